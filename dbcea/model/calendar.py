@@ -1,0 +1,122 @@
+"""When a machine works: a weekly pattern with downtime cut out of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+HOUR = 3600
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+
+Ticks = NDArray[np.int64]
+Span = tuple[int, int]
+
+
+def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """Sort spans, dropping empty ones and joining those that touch."""
+    result: list[Span] = []
+    for begin, end in sorted(span for span in spans if span[0] < span[1]):
+        if result and begin <= result[-1][1]:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        else:
+            result.append((begin, end))
+    return tuple(result)
+
+
+def _without(spans: Iterable[Span], holes: tuple[Span, ...]) -> list[Span]:
+    """Cut sorted holes out of sorted spans."""
+    result, first_hole = [], 0
+    for begin, end in spans:
+        while first_hole < len(holes) and holes[first_hole][1] <= begin:
+            first_hole += 1
+        hole = first_hole
+        while hole < len(holes) and holes[hole][0] < end:
+            result.append((begin, holes[hole][0]))
+            begin = holes[hole][1]
+            hole += 1
+        result.append((begin, end))
+    return [span for span in result if span[0] < span[1]]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Working time, in ticks after the plan's start. The default always works.
+
+    `weekly` lies within the plan's first seven days and repeats for ever, so there is no horizon.
+    """
+
+    weekly: tuple[Span, ...] = ((0, WEEK),)
+    downtime: tuple[Span, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "weekly", merged(self.weekly))
+        object.__setattr__(self, "downtime", merged((max(0, a), b) for a, b in self.downtime))
+        if not self.weekly or self.weekly[0][0] < 0 or self.weekly[-1][1] > WEEK:
+            raise ValueError("A calendar needs working time, within one week.")
+
+    @property
+    def always(self) -> bool:
+        return self.weekly == ((0, WEEK),) and not self.downtime
+
+    @cached_property
+    def week_work(self) -> int:
+        return sum(end - begin for begin, end in self.weekly)
+
+    @cached_property
+    def regular_from(self) -> int:
+        """The start of the first week after the last downtime."""
+        return -(-self.downtime[-1][1] // WEEK) * WEEK if self.downtime else 0
+
+    @cached_property
+    def table(self) -> tuple[Ticks, Ticks]:
+        """When each working span opens, through the first regular week, and the work done before it.
+
+        The second array has one more entry: the total.
+        """
+        weeks = range(0, self.regular_from + WEEK, WEEK)
+        spans = np.array(_without(((w + a, w + b) for w in weeks for a, b in self.weekly), self.downtime), np.int64)
+        return spans[:, 0].copy(), np.concatenate(([0], np.cumsum(spans[:, 1] - spans[:, 0])))
+
+    def worked(self, wall: ArrayLike) -> Ticks:
+        """Working ticks between the plan's start and each wall-clock time."""
+        wall = np.asarray(wall, np.int64)
+        if self.always:
+            return wall
+        opens, before = self.table
+        weeks = np.maximum(0, (wall - self.regular_from) // WEEK)
+        wall = wall - weeks * WEEK
+        span = np.maximum(0, np.searchsorted(opens, wall, "right") - 1)
+        within = np.clip(wall - opens[span], 0, before[span + 1] - before[span])
+        return np.asarray(weeks * self.week_work + before[span] + within)
+
+    def begins(self, work: ArrayLike) -> Ticks:
+        """The wall-clock time at which work goes on once `work` ticks are done."""
+        work = np.asarray(work, np.int64)
+        if self.always:
+            return work
+        opens, before = self.table
+        weeks = np.maximum(0, (work - before[-1]) // self.week_work + 1)
+        work = work - weeks * self.week_work
+        span = np.searchsorted(before, work, "right") - 1
+        return np.asarray(weeks * WEEK + opens[span] + work - before[span])
+
+    def ends(self, work: ArrayLike) -> Ticks:
+        """The wall-clock time at which `work` ticks, at least one, are done."""
+        return self.begins(np.asarray(work, np.int64) - 1) + 1
+
+    def working(self, begin: int, end: int) -> list[Span]:
+        """The working spans between two wall-clock times."""
+        if self.weekly == ((0, WEEK),):
+            return _without([(begin, end)], self.downtime)
+        weeks = range(begin // WEEK * WEEK, end, WEEK)
+        spans = ((max(begin, w + a), min(end, w + b)) for w in weeks for a, b in self.weekly)
+        return _without(merged(spans), self.downtime)
+
+    def resting(self, begin: int, end: int) -> list[Span]:
+        """The non-working spans between two wall-clock times."""
+        return _without([(begin, end)], tuple(self.working(begin, end)))

@@ -1,0 +1,47 @@
+"""Arithmetic on fronts: lists of (TEC, TWD) by rising TEC and falling TWD."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+Point = tuple[float, float]
+
+
+def non_dominated(points: Sequence[Point]) -> list[int]:
+    """The indices of the points that no other matches or beats, by rising TEC."""
+    kept: list[int] = []
+    for index in sorted(range(len(points)), key=points.__getitem__):
+        if not kept or points[index][1] < points[kept[-1]][1]:
+            kept.append(index)
+    return kept
+
+
+def hypervolume(points: Sequence[Point], reference: Point) -> float:
+    """The area that the points dominate, up to the reference point."""
+    area, ceiling = 0.0, reference[1]
+    for tec, twd in sorted(points):
+        if tec < reference[0] and twd < ceiling:
+            area += (reference[0] - tec) * (ceiling - twd)
+            ceiling = twd
+    return area
+
+
+def balanced(front: Sequence[Point]) -> int:
+    """The point nearest to the best of both, with each objective scaled to the front's range."""
+    points = np.array(front)
+    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-12)
+    distance = np.hypot(scaled[:, 0], scaled[:, 1]).round(9)
+    return len(front) - 1 - int(distance[::-1].argmin())  # on a tie, the one with less delay
+
+
+def thinned(front: Sequence[Point], size: int) -> list[int]:
+    """The indices of at most `size` points, evenly spaced along the front, with both extremes."""
+    if len(front) <= size:
+        return list(range(len(front)))
+    points = np.array(front)
+    steps = np.diff(points, axis=0) / np.ptp(points, axis=0)
+    along = np.concatenate(([0], np.cumsum(np.hypot(steps[:, 0], steps[:, 1]))))
+    marks = np.linspace(0, along[-1], size)
+    return sorted({int(np.abs(along - mark).argmin()) for mark in marks})

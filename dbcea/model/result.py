@@ -1,0 +1,53 @@
+"""What a search returns: a front of checked schedules, and the facts of the run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dbcea.model.front import Point, balanced
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+
+
+class OperatorUse(NamedTuple):
+    """How often a local search was tried, and how often it improved a schedule."""
+
+    name: str
+    tried: int
+    improved: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """`solutions` are mutually non-dominated, by rising TEC."""
+
+    solutions: tuple[Schedule, ...]
+    algorithm: str
+    seed: int
+    evaluations: int
+    search_seconds: float
+    workers: int = 1
+    operators: tuple[OperatorUse, ...] = ()
+
+    @property
+    def problem(self) -> Problem:
+        return self.solutions[0].problem
+
+    @property
+    def front(self) -> list[Point]:
+        """(TEC, TWD) of each solution."""
+        return [(schedule.tec, schedule.twd) for schedule in self.solutions]
+
+    def index(self, pick: str | int = "balanced") -> int:
+        """The place in `solutions` of "balanced", "energy", "delay" or an index from 0."""
+        last = len(self.solutions) - 1
+        named = {"balanced": balanced(self.front), "energy": 0, "delay": last}
+        index = named.get(pick, -1) if isinstance(pick, str) else pick
+        if not 0 <= index <= last:
+            raise ValueError(f"Cannot pick {pick!r}: choose balanced, energy, delay or an index from 0 to {last}.")
+        return index
+
+    def pick(self, pick: str | int = "balanced") -> Schedule:
+        """The schedule named as for `index`."""
+        return self.solutions[self.index(pick)]

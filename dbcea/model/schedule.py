@@ -1,0 +1,162 @@
+"""A schedule is its operations. Every figure is derived from them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dbcea.model.calendar import HOUR, Ticks
+from dbcea.model.problem import Problem
+
+DECIMALS = 6  # of TEC and TWD: far below one tick's worth, and far above float error
+
+
+class Operation(NamedTuple):
+    """One job on one machine. `start` and `end` are wall-clock hours after the plan's start."""
+
+    job: str
+    factory: str
+    stage: str
+    machine: str
+    start: float
+    end: float
+
+
+class MachineUse(NamedTuple):
+    """Working ticks of every machine between its first and last operation."""
+
+    processing: Ticks
+    changeover: Ticks
+    idle: Ticks
+
+
+class Energy(NamedTuple):
+    """kWh of every machine."""
+
+    processing: NDArray[np.float64]
+    changeover: NDArray[np.float64]
+    idle: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Operations as four parallel arrays, kept sorted by machine and start.
+
+    `job` and `machine` index into the problem; `start` and `end` are ticks.
+    """
+
+    problem: Problem
+    job: Ticks
+    machine: Ticks
+    start: Ticks
+    end: Ticks
+
+    def __post_init__(self) -> None:
+        order = np.lexsort((self.start, self.machine))
+        for name in ("job", "machine", "start", "end"):
+            column = np.asarray(getattr(self, name), np.int64)[order]
+            column.flags.writeable = False
+            object.__setattr__(self, name, column)
+
+    def __repr__(self) -> str:
+        return f"Schedule(tec={self.tec}, twd={self.twd}, operations={len(self.job)})"
+
+    @property
+    def operations(self) -> list[Operation]:
+        jobs, machines = self.problem.jobs, self.problem.machines
+        rows = zip(self.job.tolist(), self.machine.tolist(), self.start.tolist(), self.end.tolist(), strict=True)
+        return [
+            Operation(jobs[j].name, machines[m].factory, machines[m].stage, machines[m].name, start / HOUR, end / HOUR)
+            for j, m, start, end in rows
+        ]
+
+    @cached_property
+    def tec(self) -> float:
+        """Total energy consumption, kWh."""
+        return round(math.fsum(np.concatenate(self.energy)), DECIMALS)
+
+    @cached_property
+    def twd(self) -> float:
+        """Total weighted delay, weighted hours."""
+        return round(math.fsum(self.delay * self.problem.weights) / HOUR, DECIMALS)
+
+    @property
+    def makespan(self) -> float:
+        """Hours from the plan's start until the last job is finished."""
+        return int(self.end.max()) / HOUR
+
+    @cached_property
+    def finish(self) -> Ticks:
+        """When each job's last operation ends."""
+        finish = np.zeros(len(self.problem.jobs), np.int64)
+        np.maximum.at(finish, self.job, self.end)
+        return finish
+
+    @property
+    def delay(self) -> Ticks:
+        """How long after its due date each job is finished; 0 if on time."""
+        return np.maximum(0, self.finish - self.problem.due)
+
+    @property
+    def factory(self) -> Ticks:
+        """Where each job is made."""
+        factory = np.zeros(len(self.problem.jobs), np.int64)
+        factory[self.job] = self.problem.factory_of[self.machine]
+        return factory
+
+    @property
+    def work(self) -> Ticks:
+        """Each operation's working ticks."""
+        return self.problem.worked(self.machine, self.end) - self.problem.worked(self.machine, self.start)
+
+    @property
+    def follows(self) -> NDArray[np.bool_]:
+        """Whether each operation has another before it on its machine."""
+        return np.concatenate(([False], self.machine[1:] == self.machine[:-1]))
+
+    @property
+    def gap(self) -> Ticks:
+        """The working ticks on each operation's machine since the operation before it."""
+        since = self.problem.worked(self.machine, np.roll(self.end, 1))
+        return np.where(self.follows, self.problem.worked(self.machine, self.start) - since, 0)
+
+    @property
+    def changeover(self) -> Ticks:
+        """The changeover that each operation needs before it."""
+        ticks = np.zeros(len(self.job), np.int64)
+        for stage, matrix in self.problem.changeover_ticks.items():
+            rows = np.flatnonzero(self.follows & (self.problem.stage_of[self.machine] == stage))
+            ticks[rows] = matrix[self.problem.family_of[self.job[rows - 1]], self.problem.family_of[self.job[rows]]]
+        return ticks
+
+    @cached_property
+    def use(self) -> MachineUse:
+        changeover = self.changeover
+        totals = np.zeros((3, len(self.problem.machines)), np.int64)
+        for total, ticks in zip(totals, (self.work, changeover, self.gap - changeover), strict=True):
+            np.add.at(total, self.machine, ticks)
+        return MachineUse(*totals)
+
+    @property
+    def energy(self) -> Energy:
+        use, idle_kw = self.use, self.problem.idle_kw
+        processing = use.processing * self.problem.processing_kw / HOUR
+        return Energy(processing, use.changeover * idle_kw / HOUR, use.idle * idle_kw / HOUR)
+
+    def before_shift(self) -> Schedule:
+        """The same machine sequences with each operation as early as it can be, row for row."""
+        ready = self.problem.release.copy()
+        start, end = np.empty_like(self.start), np.empty_like(self.end)
+        work, changeover = self.work, self.changeover
+        for rows in np.split(np.arange(len(self.job)), np.flatnonzero(~self.follows)[1:]):
+            calendar = self.problem.machines[self.machine[rows[0]]].calendar
+            back_to_back = np.cumsum(work[rows] + changeover[rows]) - work[rows]
+            waited = np.maximum.accumulate(calendar.worked(ready[self.job[rows]]) - back_to_back)
+            start[rows] = calendar.begins(back_to_back + waited)
+            end[rows] = ready[self.job[rows]] = calendar.ends(back_to_back + waited + work[rows])
+        return Schedule(self.problem, self.job, self.machine, start, end)
