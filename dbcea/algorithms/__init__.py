@@ -1,0 +1,1 @@
+"""The algorithms, behind one signature (`search.Search`) and one registry (`solver.ALGORITHMS`)."""

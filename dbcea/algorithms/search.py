@@ -1,0 +1,89 @@
+"""What every algorithm is given, and what it must offer."""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from dbcea.algorithms.settings import DbceaSettings
+from dbcea.model.front import Point
+from dbcea.model.problem import Problem
+from dbcea.model.result import OperatorUse
+from dbcea.model.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Wall time from the budget's creation, or else a count of evaluations."""
+
+    seconds: float | None = None
+    evaluations: int | None = None
+    began: float = field(default_factory=time.perf_counter)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    def fraction(self, evaluations: int) -> float:
+        """How much is spent, once so many evaluations are made."""
+        return min(1.0, self.elapsed / self.seconds if self.seconds else evaluations / (self.evaluations or 1))
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    budget: Budget
+    seed: int
+    workers: int
+    settings: DbceaSettings
+    start_from: tuple[Schedule, ...] = ()
+
+
+class Search(ABC):
+    """One run of an algorithm. Everything but `steps` may be asked for between two steps."""
+
+    parallel: ClassVar[bool] = False
+    takes_settings: ClassVar[bool] = False
+    resumes: ClassVar[bool] = False
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+    @staticmethod
+    @abstractmethod
+    def default_budget(problem: Problem) -> Budget: ...
+
+    @staticmethod
+    @abstractmethod
+    def compile(on_compile: Callable[[], object]) -> None: ...
+
+    @abstractmethod
+    def steps(self) -> Iterator[None]:
+        """Search until the budget is spent, pausing often. There is a front at every pause."""
+
+    @property
+    @abstractmethod
+    def evaluations(self) -> int: ...
+
+    @abstractmethod
+    def front(self) -> list[Point]: ...
+
+    @abstractmethod
+    def schedules(self) -> list[Schedule]:
+        """The schedule of each point of `front`, unchecked."""
+
+    @abstractmethod
+    def operators(self) -> tuple[OperatorUse, ...]: ...
+
+    @property
+    def fraction(self) -> float:
+        return self.task.budget.fraction(self.evaluations)
+
+
+def front_capacity(problem: Problem) -> int:
+    """How many schedules a front may hold: fewer of large ones, so that a result stays quick to check and store."""
+    operations = len(problem.jobs) * len(problem.stages) // len(problem.factories)
+    return max(30, min(400, 400_000 // operations))

@@ -1,0 +1,123 @@
+"""`solve`: run a registered algorithm on a budget, and check what it returns."""
+
+from __future__ import annotations
+
+import importlib
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from dbcea.algorithms.search import Budget, Search, Task, front_capacity
+from dbcea.algorithms.settings import DbceaSettings
+from dbcea.model.checker import check
+from dbcea.model.front import Point, non_dominated, thinned
+from dbcea.model.problem import Problem
+from dbcea.model.result import Result
+
+# Imported on first use, so that reading a file never waits for numba.
+ALGORITHMS = {
+    "dbcea-plus": ("dbcea.algorithms.dbcea_plus", "DbceaPlus"),
+    "dbcea": ("dbcea.algorithms.dbcea", "Dbcea"),
+}
+DEFAULT_ALGORITHM = "dbcea-plus"
+MAX_WORKERS = 64
+_REPORT_EVERY = 0.05  # seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A search as it stands. `result()` works only during the call that hands this over."""
+
+    fraction: float
+    seconds: float
+    evaluations: int
+    front: list[Point]
+    result: Callable[[], Result] = field(repr=False)
+
+
+def solve(
+    problem: Problem,
+    *,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    settings: DbceaSettings | None = None,
+    start_from: Result | None = None,
+    on_progress: Callable[[Progress], bool | None] | None = None,
+    on_compile: Callable[[], object] | None = None,
+) -> Result:
+    """Search for the trade-offs between energy (TEC) and weighted delay (TWD).
+
+    Give `seconds` of wall time or a count of `evaluations`. With the latter, the same problem, seed
+    and `workers` (by default one a core) give the same front. `start_from` goes on from a result
+    for the same problem. `on_progress` is called up to 20 times a second and stops the search by
+    returning True. `on_compile` is called before the compilation that a new installation needs.
+    """
+    kind = _algorithm(algorithm)
+    _validate(seconds, evaluations, seed, workers)
+    if settings and not kind.takes_settings:
+        raise ValueError(f"The algorithm {algorithm} takes no settings.")
+    if start_from and not (kind.resumes and start_from.problem is problem):
+        raise ValueError(f"Only {DEFAULT_ALGORITHM} goes on from a result, and only on that result's own problem.")
+    kind.compile(on_compile or (lambda: None))
+
+    budget = Budget(seconds, evaluations) if seconds or evaluations else kind.default_budget(problem)
+    workers = (workers or available_cores()) if kind.parallel else 1
+    earlier = start_from.solutions if start_from else ()
+    search = kind(Task(problem, budget, seed, workers, settings or DbceaSettings(), earlier))
+    reported = -math.inf
+    for _ in search.steps():
+        if on_progress and budget.elapsed - reported >= _REPORT_EVERY:
+            if on_progress(_progress(search, algorithm)):
+                break
+            reported = budget.elapsed
+    return _result(search, algorithm)
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_WORKERS)
+
+
+def _algorithm(name: str) -> type[Search]:
+    if name not in ALGORITHMS:
+        raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
+    module, attribute = ALGORITHMS[name]
+    kind: type[Search] = getattr(importlib.import_module(module), attribute)
+    return kind
+
+
+def _validate(seconds: float | None, evaluations: int | None, seed: int, workers: int | None) -> None:
+    if seconds is not None and evaluations is not None:
+        raise ValueError("Give seconds or evaluations, not both.")
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise ValueError("The seconds must be more than 0.")
+    if evaluations is not None and not 1 <= evaluations <= 10**15:
+        raise ValueError("The evaluations must be from 1 to 10^15.")
+    if seed < 0:
+        raise ValueError("The seed must be 0 or more.")
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise ValueError(f"The workers must be from 1 to {MAX_WORKERS}.")
+
+
+def _progress(search: Search, algorithm: str) -> Progress:
+    points = [(schedule.tec, schedule.twd) for schedule in search.task.start_from] + search.front()
+    return Progress(
+        fraction=search.fraction,
+        seconds=search.task.budget.elapsed,
+        evaluations=search.evaluations,
+        front=[points[index] for index in non_dominated(points)],
+        result=lambda: _result(search, algorithm),
+    )
+
+
+def _result(search: Search, algorithm: str) -> Result:
+    task, seconds = search.task, search.task.budget.elapsed
+    found = [*task.start_from, *search.schedules()]
+    front = [found[index] for index in non_dominated([(schedule.tec, schedule.twd) for schedule in found])]
+    kept = thinned([(schedule.tec, schedule.twd) for schedule in front], 2 * front_capacity(task.problem))
+    solutions = tuple(check(front[index]) for index in kept)
+    return Result(solutions, algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators())

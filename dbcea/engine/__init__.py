@@ -1,0 +1,1 @@
+"""Compiled kernels. Everything here is private, and trusts a validated Problem."""

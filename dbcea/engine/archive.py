@@ -1,0 +1,107 @@
+"""An archive of mutually non-dominated solutions, sorted by rising TEC."""
+
+from __future__ import annotations
+
+from dbcea.engine.compiler import entry, inline, kernel
+from dbcea.engine.plant import NONE
+from dbcea.engine.record import Floats, Ints, Ints2, Record, floats, ints
+from dbcea.engine.rows import copy, move
+from dbcea.model.front import Point
+
+_SAME = 1e-12  # relative: sums in another order differ by less
+
+
+class Archive(Record):
+    """Past its capacity it drops the point that adds least hypervolume, never an extreme."""
+
+    capacity: int
+    width: int
+    size: int = 0
+    tec: Floats
+    twd: Floats
+    slot: Ints  # each point's row of `genes`, then the free rows
+    genes: Ints2
+
+
+def new_archive(capacity: int, width: int) -> Archive:
+    rows = capacity + 1
+    slot = ints(rows)
+    slot[:] = range(rows)
+    return Archive(capacity=capacity, width=width, tec=floats(rows), twd=floats(rows), slot=slot, genes=ints(rows, width))
+
+
+def points(archive: Archive) -> list[Point]:
+    return list(zip(archive.tec[: archive.size].tolist(), archive.twd[: archive.size].tolist(), strict=True))
+
+
+@inline
+def _count_up_to(archive: Archive, tec: float) -> int:
+    low, high = 0, archive.size
+    while low < high:
+        middle = (low + high) >> 1
+        if archive.tec[middle] <= tec:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def covers(archive: Archive, tec: float, twd: float) -> bool:
+    """Whether a member matches or beats the point."""
+    count = _count_up_to(archive, tec * (1 + _SAME))
+    return count > 0 and archive.twd[count - 1] <= twd * (1 + _SAME)
+
+
+@kernel
+def _remove(archive: Archive, index: int) -> None:
+    archive.size -= 1
+    move(archive.slot, index, archive.size)
+    for later in range(index, archive.size):
+        archive.tec[later] = archive.tec[later + 1]
+        archive.twd[later] = archive.twd[later + 1]
+
+
+@kernel
+def _least_useful(archive: Archive) -> int:
+    tec, twd = archive.tec, archive.twd
+    least, smallest = NONE, 0.0
+    for index in range(1, archive.size - 1):
+        area = (tec[index + 1] - tec[index]) * (twd[index - 1] - twd[index])
+        if least == NONE or area < smallest:
+            least, smallest = index, area
+    return least
+
+
+@kernel
+def admit(archive: Archive, tec: float, twd: float) -> int:
+    """Add a point that the archive does not cover. Return the row of `genes` for the caller to fill."""
+    index = _count_up_to(archive, tec * (1 - _SAME) - _SAME)
+    while index < archive.size and archive.twd[index] >= twd * (1 - _SAME):
+        _remove(archive, index)
+    for later in range(archive.size, index, -1):
+        archive.tec[later] = archive.tec[later - 1]
+        archive.twd[later] = archive.twd[later - 1]
+    move(archive.slot, archive.size, index)
+    archive.tec[index], archive.twd[index] = tec, twd
+    archive.size += 1
+    row: int = archive.slot[index]
+    if archive.size > archive.capacity:
+        _remove(archive, _least_useful(archive))
+    return row
+
+
+@kernel
+def offer(archive: Archive, tec: float, twd: float, genes: Ints) -> bool:
+    if covers(archive, tec, twd):
+        return False
+    copy(genes, archive.genes[admit(archive, tec, twd)], 0, archive.width)
+    return True
+
+
+@entry
+def merge(source: Archive, target: Archive) -> None:
+    """Empty one archive into another."""
+    for index in range(source.size):
+        offer(target, source.tec[index], source.twd[index], source.genes[source.slot[index]])
+    source.size = 0

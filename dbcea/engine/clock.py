@@ -1,0 +1,96 @@
+"""Conversions between the wall clock and a machine's work clock, which runs only in working time.
+
+On its work clock an operation never pauses, so kernels time each machine there and convert only
+when a job passes from one stage to the next.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dbcea.engine.compiler import inline, kernel
+from dbcea.engine.record import Ints, Ragged2, Record
+from dbcea.model.calendar import WEEK, Calendar, Ticks
+
+ALWAYS = -1  # the clock of a machine that never stops
+_BUCKETS_PER_SPAN = 16
+
+
+class Clocks(Record):
+    """One entry a calendar. Its spans reach through the first regular week, which then repeats."""
+
+    opens: Ragged2  # wall-clock start of each working span, and the end of the table
+    before: Ragged2  # work done before each span, and in all
+    week_work: Ints
+    wall_end: Ints
+    work_end: Ints
+    shift: Ints  # a time's bucket is time >> shift
+    span_by_wall: Ragged2  # for each bucket, the span where a search starts
+    span_by_work: Ragged2
+
+
+def new_clocks(calendars: Sequence[Calendar]) -> Clocks:
+    opens = [np.append(c.table[0], c.regular_from + WEEK) for c in calendars]
+    before = [c.table[1] for c in calendars]
+    shift = [int(edges[-1] // (_BUCKETS_PER_SPAN * len(edges))).bit_length() for edges in opens]
+    return Clocks(
+        opens=opens,
+        before=before,
+        week_work=np.array([c.week_work for c in calendars], np.int64),
+        wall_end=np.array([edges[-1] for edges in opens], np.int64),
+        work_end=np.array([edges[-1] for edges in before], np.int64),
+        shift=np.array(shift, np.int64),
+        span_by_wall=list(map(_buckets, opens, shift)),
+        span_by_work=list(map(_buckets, before, shift)),
+    )
+
+
+def _buckets(edges: Ticks, shift: int) -> Ticks:
+    starts = np.arange(0, edges[-1], 1 << shift)
+    return np.maximum(0, np.searchsorted(edges, starts, "right") - 1).astype(np.int64)
+
+
+@kernel
+def _worked(clocks: Clocks, clock: int, wall: int) -> int:
+    weeks = max(0, (wall - clocks.wall_end[clock]) // WEEK + 1)
+    wall -= weeks * WEEK
+    opens, before = clocks.opens[clock], clocks.before[clock]
+    span = clocks.span_by_wall[clock][wall >> clocks.shift[clock]]
+    while opens[span + 1] <= wall:
+        span += 1
+    work: int = min(before[span] + max(0, wall - opens[span]), before[span + 1]) + weeks * clocks.week_work[clock]
+    return work
+
+
+@kernel
+def _begins(clocks: Clocks, clock: int, work: int) -> int:
+    weeks = 0
+    if work >= clocks.work_end[clock]:
+        weeks = (work - clocks.work_end[clock]) // clocks.week_work[clock] + 1
+        work -= weeks * clocks.week_work[clock]
+    before = clocks.before[clock]
+    span = clocks.span_by_work[clock][work >> clocks.shift[clock]]
+    while before[span + 1] <= work:
+        span += 1
+    wall: int = clocks.opens[clock][span] + work - before[span] + weeks * WEEK
+    return wall
+
+
+@inline
+def worked(clocks: Clocks, clock: int, wall: int) -> int:
+    """The work clock's reading at a wall-clock time of 0 or more."""
+    return wall if clock == ALWAYS else _worked(clocks, clock, wall)
+
+
+@inline
+def begins(clocks: Clocks, clock: int, work: int) -> int:
+    """The wall-clock start of an operation that starts at this reading."""
+    return work if clock == ALWAYS else _begins(clocks, clock, work)
+
+
+@inline
+def ends(clocks: Clocks, clock: int, work: int) -> int:
+    """The wall-clock end of an operation that ends at this reading."""
+    return work if clock == ALWAYS else _begins(clocks, clock, work - 1) + 1

@@ -1,0 +1,78 @@
+"""How kernels are compiled, and where the compiled code is kept."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast, get_type_hints
+
+import numba
+import platformdirs
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime a kernel cannot allocate, and pays nothing for reference counts.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+
+
+@cache
+def cache_folder() -> Path:
+    """A folder for each version of the engine's source.
+
+    Numba alone notices a change only in the file of the kernel that Python calls, so it would run
+    stale code after an upgrade.
+    """
+    engine = Path(__file__).resolve().parent
+    digest = hashlib.sha256(f"{engine}{sys.version}{numba.__version__}".encode())
+    for source in sorted(engine.rglob("*.py")):
+        digest.update(source.read_bytes())
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dbcea", appauthor=False))
+    folder /= digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="dbcea-"))
+    return folder
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It is cached on disk and releases the GIL."""
+    config: Any = numba.config
+    elsewhere, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = elsewhere
+
+
+def kernel(function: Function) -> Function:
+    """A function that kernels call. Called from Python, it runs uncompiled."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A kernel that is small or hot enough to be copied into its callers."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def compile_entries(name: str, entries: Iterable[Any], on_compile: Callable[[], object]) -> None:
+    """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return
+    done = cache_folder() / f"{name}.done"
+    if not done.exists():
+        on_compile()
+    for function in entries:
+        hints = [hint for argument, hint in get_type_hints(function.py_func).items() if argument != "return"]
+        function.compile(tuple(_SCALARS.get(hint) or hint._numba_type_ for hint in hints))
+    with suppress(OSError):
+        done.touch()

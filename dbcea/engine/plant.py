@@ -1,0 +1,113 @@
+"""A Problem as the arrays that kernels read.
+
+A *stage* is numbered across all factories; a *step* is a stage's place in its own factory.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dbcea.engine.clock import ALWAYS, Clocks, new_clocks
+from dbcea.engine.compiler import inline
+from dbcea.engine.record import Floats, Floats2, Ints, Ints2, Ragged3, Record, ints
+from dbcea.model.calendar import HOUR
+from dbcea.model.problem import Problem, Stage
+
+NONE = -1  # no job, machine or table
+NEVER = 1 << 60  # later than any tick
+
+
+class Plant(Record):
+    num_jobs: int
+    num_factories: int
+    num_stages: int
+    num_machines: int
+    max_steps: int
+    first_stage: Ints  # by factory, and the total
+    first_machine: Ints  # by stage, and the total
+
+    due: Ints
+    release: Ints
+    weight: Floats  # weighted hours per tick of delay
+    num_options: Ints
+    options: Ints2  # [job]: the factories that can make it
+    route_kwh: Floats2  # [job][factory]: on the cheapest machines; infinite if impossible
+
+    ticks: Ints2  # [job][machine]
+    stage_ticks: Ints2  # [stage][job]: on the quickest machine; 0 skips
+    stage_kwh: Floats2  # [stage][job]: on the cheapest machine
+    processing_rate: Floats  # kWh per tick
+    idle_rate: Floats
+    alike: Ints  # by stage: its machines are interchangeable and need no changeovers
+    one_clock: Ints  # by stage: its machines share a calendar
+
+    clock: Ints  # by machine
+    clocks: Clocks
+    family: Ints
+    changeover_table: Ints  # by stage
+    changeovers: Ragged3  # [table][family before][family after]
+
+
+def new_plant(problem: Problem) -> Plant:
+    calendars = [calendar for calendar in problem.calendars if not calendar.always]
+    clock = ints(len(problem.machines), fill=ALWAYS)
+    for number, calendar in enumerate(calendars):
+        clock[problem.calendars[calendar]] = number
+    table = ints(len(problem.stages), fill=NONE)
+    table[list(problem.changeover_ticks)] = range(len(problem.changeover_ticks))
+    one_clock = np.array([np.ptp(clock[stage.columns]) == 0 for stage in problem.stages])
+    alike = np.array([_interchangeable(problem, stage) for stage in problem.stages]) & one_clock & (table == NONE)
+    steps = np.bincount([stage.factory for stage in problem.stages])
+    return Plant(
+        num_jobs=len(problem.jobs),
+        num_factories=len(problem.factories),
+        num_stages=len(problem.stages),
+        num_machines=len(problem.machines),
+        max_steps=int(steps.max()),
+        first_stage=np.concatenate(([0], np.cumsum(steps))).astype(np.int64),
+        first_machine=np.array([stage.machines.start for stage in problem.stages] + [len(problem.machines)], np.int64),
+        due=problem.due,
+        release=problem.release,
+        weight=problem.weights / HOUR,
+        num_options=problem.possible.sum(axis=1).astype(np.int64),
+        options=np.ascontiguousarray(np.argsort(~problem.possible, axis=1, kind="stable"), np.int64),
+        route_kwh=np.ascontiguousarray(problem.route_kwh),
+        ticks=problem.ticks,
+        stage_ticks=problem.stage_ticks,
+        stage_kwh=problem.stage_kwh,
+        processing_rate=problem.processing_kw / HOUR,
+        idle_rate=problem.idle_kw / HOUR,
+        alike=alike.astype(np.int64),
+        one_clock=one_clock.astype(np.int64),
+        clock=clock,
+        clocks=new_clocks(calendars),
+        family=problem.family_of,
+        changeover_table=table,
+        changeovers=list(problem.changeover_ticks.values()),
+    )
+
+
+def _interchangeable(problem: Problem, stage: Stage) -> bool:
+    traits = (problem.ticks[:, stage.columns], problem.processing_kw[stage.columns], problem.idle_kw[stage.columns])
+    return not any(np.ptp(trait, axis=-1).any() for trait in traits)
+
+
+@inline
+def num_steps(plant: Plant, factory: int) -> int:
+    steps: int = plant.first_stage[factory + 1] - plant.first_stage[factory]
+    return steps
+
+
+@inline
+def changeover(plant: Plant, table: int, before: int, after: int) -> int:
+    """The ticks between two jobs on one machine. Either job, and the table, may be NONE."""
+    if table == NONE or before == NONE or after == NONE:
+        return 0
+    ticks: int = plant.changeovers[table][plant.family[before]][plant.family[after]]
+    return ticks
+
+
+@inline
+def weighted_delay(plant: Plant, job: int, finish: int) -> float:
+    delay: float = plant.weight[job] * max(0, finish - plant.due[job])
+    return delay
