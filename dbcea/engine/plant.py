@@ -15,6 +15,7 @@ from dbcea.model.problem import Problem, Stage
 
 NONE = -1  # no job, machine or table
 NEVER = 1 << 60  # later than any tick
+MACHINE_BITS = 6  # a stage with more machines than these can number does not count as alike
 
 
 class Plant(Record):
@@ -25,6 +26,11 @@ class Plant(Record):
     max_steps: int
     first_stage: Ints  # by factory, and the total
     first_machine: Ints  # by stage, and the total
+
+    grain: int  # ticks; every time in the problem is a multiple
+    mean_ticks: float  # of an operation
+    ticks_per_kwh: float  # how long a typical machine idles on one kWh
+    max_kwh: float  # of any route
 
     due: Ints
     release: Ints
@@ -58,6 +64,7 @@ def new_plant(problem: Problem) -> Plant:
     one_clock = np.array([np.ptp(clock[stage.columns]) == 0 for stage in problem.stages])
     alike = np.array([_interchangeable(problem, stage) for stage in problem.stages]) & one_clock & (table == NONE)
     steps = np.bincount([stage.factory for stage in problem.stages])
+    idle_kw = problem.idle_kw.mean() or problem.processing_kw.mean() / 4 or 1.0
     return Plant(
         num_jobs=len(problem.jobs),
         num_factories=len(problem.factories),
@@ -66,6 +73,10 @@ def new_plant(problem: Problem) -> Plant:
         max_steps=int(steps.max()),
         first_stage=np.concatenate(([0], np.cumsum(steps))).astype(np.int64),
         first_machine=np.array([stage.machines.start for stage in problem.stages] + [len(problem.machines)], np.int64),
+        grain=int(np.gcd.reduce(np.concatenate((problem.ticks[problem.ticks > 0], problem.due, problem.release)))),
+        mean_ticks=problem.stage_ticks[problem.stage_ticks > 0].mean(),
+        ticks_per_kwh=HOUR / idle_kw,
+        max_kwh=problem.route_kwh[problem.possible].max(),
         due=problem.due,
         release=problem.release,
         weight=problem.weights / HOUR,
@@ -89,7 +100,7 @@ def new_plant(problem: Problem) -> Plant:
 
 def _interchangeable(problem: Problem, stage: Stage) -> bool:
     traits = (problem.ticks[:, stage.columns], problem.processing_kw[stage.columns], problem.idle_kw[stage.columns])
-    return not any(np.ptp(trait, axis=-1).any() for trait in traits)
+    return len(stage.machines) <= 1 << MACHINE_BITS and not any(np.ptp(trait, axis=-1).any() for trait in traits)
 
 
 @inline

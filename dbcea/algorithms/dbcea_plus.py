@@ -1,0 +1,94 @@
+"""dbcea-plus: subproblems along the front, annealed on every core around one archive."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import ClassVar
+
+import numpy as np
+
+from dbcea.algorithms.plus_worker import Tuning, Worker, new_annealer, new_recipe
+from dbcea.algorithms.search import Budget, Search, Task, front_capacity
+from dbcea.engine.archive import merge, new_archive, points
+from dbcea.engine.bandit import report
+from dbcea.engine.compiler import compile_entries
+from dbcea.engine.plant import new_plant
+from dbcea.engine.plus.anneal import anneal
+from dbcea.engine.plus.draft import new_genes
+from dbcea.engine.plus.moves import NAMES
+from dbcea.engine.plus.whole import FINAL, build, load
+from dbcea.engine.timetable import to_schedule
+from dbcea.model.front import Point
+from dbcea.model.problem import Problem
+from dbcea.model.result import OperatorUse
+from dbcea.model.schedule import Schedule
+
+_ROUND_SECONDS = 0.025
+_ROUND_SLICES = 32  # instead, when the budget is a count
+
+
+class DbceaPlus(Search):
+    """Workers run in rounds. Their finds enter the archive between rounds and in a fixed order, so a run can be repeated."""
+
+    parallel = True
+    resumes = True
+    tuning: ClassVar[Tuning] = Tuning()
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.plant = new_plant(task.problem)
+        self.archive = new_archive(front_capacity(task.problem), len(new_genes(self.plant)))
+        self.workers = [Worker(task, self.plant, self.archive, number, self.tuning) for number in range(task.workers)]
+
+    @staticmethod
+    def default_budget(problem: Problem) -> Budget:
+        return Budget(seconds=5.0)
+
+    @staticmethod
+    def compile(on_compile: Callable[[], object]) -> None:
+        compile_entries("dbcea-plus", (anneal, load, build, merge), on_compile)
+
+    def steps(self) -> Iterator[None]:
+        with ThreadPoolExecutor(len(self.workers)) as threads:
+            for phase in (Worker.first_solutions, Worker.steps):
+                work = [phase(worker) for worker in self.workers]
+                busy = True
+                while busy:
+                    until = time.perf_counter() + _ROUND_SECONDS
+                    busy = any(list(threads.map(self._round, self.workers, work, [until] * len(work))))
+                    for worker in self.workers:
+                        merge(worker.annealer.found, self.archive)
+                    if self.archive.size:
+                        yield
+
+    def _round(self, worker: Worker, work: Iterator[None], until: float) -> bool:
+        """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
+        slices = 0
+        while worker.fraction < 1 or (worker.quota is None and not worker.annealer.evaluations):
+            if next(work, False) is False:
+                return False
+            slices += 1
+            if slices == _ROUND_SLICES if worker.quota else time.perf_counter() >= until:
+                return True
+        return False
+
+    @property
+    def evaluations(self) -> int:
+        return sum(worker.annealer.evaluations for worker in self.workers)
+
+    def front(self) -> list[Point]:
+        return points(self.archive)
+
+    def schedules(self) -> list[Schedule]:
+        annealer = new_annealer(self.plant, new_archive(1, 1), np.random.default_rng(0), self.tuning)
+        recipe, schedules = new_recipe(self.plant), []
+        for row in self.archive.slot[: self.archive.size]:
+            recipe.genes[:] = self.archive.genes[row]
+            load(annealer, recipe, FINAL)
+            schedules.append(to_schedule(self.task.problem, self.plant, annealer.draft.trial))
+        return schedules
+
+    def operators(self) -> tuple[OperatorUse, ...]:
+        return report(NAMES, [worker.annealer.bandit for worker in self.workers])

@@ -1,0 +1,81 @@
+"""First solutions for dbcea-plus: dispatching rules, the energy floor, and schedules found before."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dbcea.engine.plant import Plant
+from dbcea.engine.plus.draft import EVEN_THRIFT, new_genes, split
+from dbcea.engine.plus.whole import BY_ARRIVAL, GAPLESS
+from dbcea.engine.record import Ints
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+
+
+class Rule(NamedTuple):
+    sequence: Ints
+    bias: NDArray[np.float64]
+    genes: Ints
+    way: int
+
+
+def rules(problem: Problem, plant: Plant) -> Iterator[Rule]:
+    """Each job order with each regard for energy, the likeliest first."""
+    regret = np.where(problem.possible, problem.route_kwh - problem.route_kwh.min(axis=1, keepdims=True), 0)
+    scale = plant.mean_ticks / (regret[regret > 0].mean() if regret.any() else 1.0)
+    sequences = _sequences(problem, plant)
+    for sequence in sequences:
+        yield Rule(sequence, 0 * regret, new_genes(plant), BY_ARRIVAL)
+        yield Rule(sequence, np.where(regret > 0, np.inf, 0), _cheapest_machines(problem, plant), GAPLESS)
+    for regard, thrift in ((1, 0), (4, 0), (16, EVEN_THRIFT - 2), (64, EVEN_THRIFT), (1024, EVEN_THRIFT + 2)):
+        for sequence in sequences:
+            genes = new_genes(plant)
+            split(plant, genes).thrift[:] = thrift
+            yield Rule(sequence, regard * scale * regret, genes, BY_ARRIVAL)
+
+
+def _sequences(problem: Problem, plant: Plant) -> list[Ints]:
+    """By due date, by weighted shortest time, and by due date for the share of jobs that can meet it."""
+    machines = np.diff(plant.first_machine)[:, None]
+    loads = [(problem.stage_ticks / machines)[problem.stages_of(f)].mean(axis=0) for f in range(plant.num_factories)]
+    load = np.where(problem.possible, np.column_stack(loads), np.inf).min(axis=1)
+    shortest = np.argsort(load / np.maximum(problem.weights, 1e-12), kind="stable")
+    turn = np.empty(plant.num_jobs)
+    turn[shortest] = np.cumsum(load[shortest]) / plant.num_factories
+    keys = (problem.due, np.maximum(turn, problem.release), np.maximum(turn, problem.due), problem.release + problem.due)
+    return [np.argsort(key, kind="stable") for key in keys]
+
+
+def _cheapest_machines(problem: Problem, plant: Plant) -> Ints:
+    """Genes that keep each job of its cheapest factory off machines that would use more energy."""
+    row = new_genes(plant)
+    genes, factory = split(plant, row), problem.route_kwh.argmin(axis=1)
+    for index, stage in enumerate(problem.stages):
+        if not plant.alike[index]:
+            ticks = problem.ticks[:, stage.columns]
+            kwh = np.where(ticks > 0, ticks * problem.processing_kw[stage.columns], np.inf)
+            jobs = (factory == stage.factory) & ((kwh > kwh.min(axis=1, keepdims=True)) & (ticks > 0)).any(axis=1)
+            genes.forced[index - plant.first_stage[stage.factory], jobs] = stage.machines.start + kwh.argmin(axis=1)[jobs]
+    return row
+
+
+def genes_of(schedule: Schedule, plant: Plant) -> Ints:
+    """Genes that decode to the schedule, or on alike machines to one that finishes no job later."""
+    problem, row = schedule.problem, new_genes(plant)
+    genes, factory = split(plant, row), schedule.factory
+    step = problem.stage_of[schedule.machine] - plant.first_stage[problem.factory_of[schedule.machine]]
+    genes.count_by_factory[:] = np.bincount(factory, minlength=plant.num_factories)
+    time = problem.release.copy()
+    for index, order in enumerate(genes.order):
+        time[schedule.job[step == index]] = schedule.start[step == index]
+        order[:] = np.lexsort((time, factory))
+    if genes.forced.size:
+        genes.forced[step, schedule.job] = schedule.machine
+    genes.opens[:] = problem.worked(np.arange(plant.num_machines), np.full(plant.num_machines, schedule.end.max()))
+    first = ~schedule.follows
+    genes.opens[schedule.machine[first]] = problem.worked(schedule.machine[first], schedule.start[first])
+    return row
