@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 
 import numpy as np
@@ -13,13 +13,13 @@ from dbcea.engine.archive import new_archive, points
 from dbcea.engine.bandit import new_bandit, report
 from dbcea.engine.chance import new_chance
 from dbcea.engine.compiler import compile_entries
-from dbcea.engine.paper.decoder import decode_given, new_decoder, schedule_of
+from dbcea.engine.paper.decoder import new_decoder
 from dbcea.engine.paper.evolution import Breeding, evolve
-from dbcea.engine.paper.local_search import NAMES, LocalSearch, improve_elite, improve_population
+from dbcea.engine.paper.local_search import NAMES, LocalSearch, improve
 from dbcea.engine.paper.neh import insert_best
-from dbcea.engine.paper.population import join_given, new_population, newcomer, offer_all, survive
+from dbcea.engine.paper.population import join, new_population, newcomer, offer_all, schedule_of, survive
 from dbcea.engine.plant import NEVER, new_plant
-from dbcea.engine.record import Ints, ints
+from dbcea.engine.record import Ints, floats, ints
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
@@ -55,7 +55,17 @@ class Dbcea(Search):
             others=ints(num_jobs + 1),
         )
         bandit = new_bandit([True] * len(NAMES), _EXPLORATION)
-        self.local = LocalSearch(chance=chance, bandit=bandit, uses_ucb=settings.ucb, weight=plant.weight, due=plant.due)
+        self.local = LocalSearch(
+            chance=chance,
+            bandit=bandit,
+            uses_ucb=settings.ucb,
+            weight=plant.weight,
+            due=plant.due,
+            rows=self.elite.slot if settings.elite_archive else self.population.row,
+            genes=self.elite.genes if settings.elite_archive else self.population.genes,
+            tec=self.elite.tec if settings.elite_archive else floats(size),
+            twd=self.elite.twd if settings.elite_archive else floats(size),
+        )
 
     @staticmethod
     def default_budget(problem: Problem) -> Budget:
@@ -63,7 +73,7 @@ class Dbcea(Search):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        entries = (decode_given, join_given, offer_all, survive, evolve, improve_elite, improve_population, insert_best)
+        entries = (join, offer_all, survive, evolve, improve, insert_best)
         compile_entries("dbcea", entries, on_compile)
 
     def steps(self) -> Iterator[None]:
@@ -74,7 +84,8 @@ class Dbcea(Search):
                 return
             if generation % _REDRAW_EVERY == 0:
                 self._draw_neighbourhoods()
-            evolve(self.breeding, self.population, self.decoder)
+            evolve(self.breeding, self.population, self.decoder.plant)
+            join(self.population, self.decoder)
             self._update_external_archive()
             survive(self.population)
             self._update_elite_archive()
@@ -90,7 +101,7 @@ class Dbcea(Search):
             for genes in self._rule(name, size):
                 if genes is not None:
                     newcomer(self.population)[:-1] = genes
-                    join_given(self.population, self.decoder)
+                    join(self.population, self.decoder)
                     self._update_external_archive()
                 if self.external.size:
                     yield
@@ -126,10 +137,11 @@ class Dbcea(Search):
         """The neighbours found compete with the next generation's children."""
         if not self.settings.local_search:
             return
-        if self.settings.elite_archive:
-            improve_elite(self.local, self.population, self.decoder, self.elite)
-        else:
-            improve_population(self.local, self.population, self.decoder)
+        size = self.elite.size if self.settings.elite_archive else self.population.size
+        if not self.settings.elite_archive:
+            living = self.population.row[:size]
+            self.local.tec[:], self.local.twd[:] = self.population.tec[living], self.population.twd[living]
+        improve(self.local, self.population, self.decoder, size)
         self._update_external_archive()
 
     @property
@@ -139,9 +151,9 @@ class Dbcea(Search):
     def front(self) -> list[Point]:
         return points(self.external)
 
-    def schedules(self) -> list[Schedule]:
+    def schedules(self, indices: Sequence[int]) -> list[Schedule]:
         decoder = new_decoder(self.decoder.plant, self.settings.right_shift)  # NEH may be using the search's own
-        rows = self.external.slot[: self.external.size]
+        rows = self.external.slot[list(indices)]
         return [schedule_of(self.task.problem, decoder, self.external.genes[row]) for row in rows]
 
     def operators(self) -> tuple[OperatorUse, ...]:

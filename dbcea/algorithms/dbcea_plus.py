@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import ClassVar
 
-import numpy as np
-
-from dbcea.algorithms.plus_worker import Tuning, Worker, new_annealer, new_recipe
+from dbcea.algorithms.plus_bench import Bench, Tuning
+from dbcea.algorithms.plus_worker import Worker
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.engine.archive import merge, new_archive, points
 from dbcea.engine.bandit import report
@@ -18,8 +17,7 @@ from dbcea.engine.plant import new_plant
 from dbcea.engine.plus.anneal import anneal
 from dbcea.engine.plus.draft import new_genes
 from dbcea.engine.plus.moves import NAMES
-from dbcea.engine.plus.whole import FINAL, build, load
-from dbcea.engine.timetable import to_schedule
+from dbcea.engine.plus.whole import build, load
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
@@ -32,7 +30,6 @@ _ROUND_SLICES = 32  # instead, when the budget is a count
 class DbceaPlus(Search):
     """Workers run in rounds. Their finds enter the archive between rounds and in a fixed order, so a run can be repeated."""
 
-    parallel = True
     resumes = True
     tuning: ClassVar[Tuning] = Tuning()
 
@@ -48,7 +45,7 @@ class DbceaPlus(Search):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries("dbcea-plus", (anneal, load, build, merge), on_compile)
+        compile_entries("dbcea-plus", (anneal, load, build, merge), on_compile, effort=1)  # more only compiles longer
 
     def steps(self) -> Iterator[None]:
         with ThreadPoolExecutor(len(self.workers)) as threads:
@@ -60,8 +57,7 @@ class DbceaPlus(Search):
                     busy = any(list(threads.map(self._round, self.workers, work, [until] * len(work))))
                     for worker in self.workers:
                         merge(worker.annealer.found, self.archive)
-                    if self.archive.size:
-                        yield
+                    yield
 
     def _round(self, worker: Worker, work: Iterator[None], until: float) -> bool:
         """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
@@ -81,14 +77,10 @@ class DbceaPlus(Search):
     def front(self) -> list[Point]:
         return points(self.archive)
 
-    def schedules(self) -> list[Schedule]:
-        annealer = new_annealer(self.plant, new_archive(1, 1), np.random.default_rng(0), self.tuning)
-        recipe, schedules = new_recipe(self.plant), []
-        for row in self.archive.slot[: self.archive.size]:
-            recipe.genes[:] = self.archive.genes[row]
-            load(annealer, recipe, FINAL)
-            schedules.append(to_schedule(self.task.problem, self.plant, annealer.draft.trial))
-        return schedules
+    def schedules(self, indices: Sequence[int]) -> list[Schedule]:
+        bench = Bench.alone(self.plant)
+        found = (bench.schedule(self.task.problem, self.archive.genes[self.archive.slot[index]]) for index in indices)
+        return [schedule for schedule in found if schedule]
 
     def operators(self) -> tuple[OperatorUse, ...]:
         return report(NAMES, [worker.annealer.bandit for worker in self.workers])

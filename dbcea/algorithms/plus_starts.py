@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.engine.plant import Plant
-from dbcea.engine.plus.draft import EVEN_THRIFT, new_genes, split
+from dbcea.engine.plus.draft import EVEN_THRIFT, Draft, new_genes, split
 from dbcea.engine.plus.whole import BY_ARRIVAL, GAPLESS
 from dbcea.engine.record import Ints
 from dbcea.model.problem import Problem
@@ -46,8 +46,15 @@ def _sequences(problem: Problem, plant: Plant) -> list[Ints]:
     shortest = np.argsort(load / np.maximum(problem.weights, 1e-12), kind="stable")
     turn = np.empty(plant.num_jobs)
     turn[shortest] = np.cumsum(load[shortest]) / plant.num_factories
-    keys = (problem.due, np.maximum(turn, problem.release), np.maximum(turn, problem.due), problem.release + problem.due)
-    return [np.argsort(key, kind="stable") for key in keys]
+    keys = (
+        problem.due,
+        np.maximum(turn, problem.release),
+        np.maximum(turn, problem.due),
+        problem.release + problem.due,
+    )
+    awaited = np.full(plant.num_jobs, np.inf)  # jobs that must reach a lock go first
+    np.minimum.at(awaited, plant.locks.job[plant.locks.awaits > 0], plant.locks.start[plant.locks.awaits > 0])
+    return [np.lexsort((key, awaited)) for key in keys]
 
 
 def _cheapest_machines(problem: Problem, plant: Plant) -> Ints:
@@ -59,23 +66,54 @@ def _cheapest_machines(problem: Problem, plant: Plant) -> Ints:
             ticks = problem.ticks[:, stage.columns]
             kwh = np.where(ticks > 0, ticks * problem.processing_kw[stage.columns], np.inf)
             jobs = (factory == stage.factory) & ((kwh > kwh.min(axis=1, keepdims=True)) & (ticks > 0)).any(axis=1)
-            genes.forced[index - plant.first_stage[stage.factory], jobs] = stage.machines.start + kwh.argmin(axis=1)[jobs]
+            genes.forced[index - plant.first_stage[stage.factory], jobs] = (
+                stage.machines.start + kwh.argmin(axis=1)[jobs]
+            )
     return row
 
 
-def genes_of(schedule: Schedule, plant: Plant) -> Ints:
-    """Genes that decode to the schedule, or on alike machines to one that finishes no job later."""
+def _steps(schedule: Schedule, plant: Plant) -> Ints:
+    problem = schedule.problem
+    return np.asarray(problem.stage_of[schedule.machine] - plant.first_stage[problem.factory_of[schedule.machine]])
+
+
+def genes_of(schedule: Schedule, plant: Plant, factory: Ints | None = None, turn: Ints | None = None) -> Ints:
+    """Genes that decode to the schedule, or on alike machines to one that finishes no job later.
+
+    A job that the schedule lacks is given its `factory`, and comes at the time `turn`.
+    """
     problem, row = schedule.problem, new_genes(plant)
-    genes, factory = split(plant, row), schedule.factory
-    step = problem.stage_of[schedule.machine] - plant.first_stage[problem.factory_of[schedule.machine]]
+    genes, step = split(plant, row), _steps(schedule, plant)
+    factory = schedule.factory if factory is None else factory
     genes.count_by_factory[:] = np.bincount(factory, minlength=plant.num_factories)
-    time = problem.release.copy()
+    time = (problem.release if turn is None else turn).copy()
     for index, order in enumerate(genes.order):
         time[schedule.job[step == index]] = schedule.start[step == index]
         order[:] = np.lexsort((time, factory))
     if genes.forced.size:
         genes.forced[step, schedule.job] = schedule.machine
-    genes.opens[:] = problem.worked(np.arange(plant.num_machines), np.full(plant.num_machines, schedule.end.max()))
+    if turn is None:
+        genes.opens[:] = problem.worked(np.arange(plant.num_machines), np.full(plant.num_machines, schedule.end.max()))
     first = ~schedule.follows
     genes.opens[schedule.machine[first]] = problem.worked(schedule.machine[first], schedule.start[first])
     return row
+
+
+def genes_near(old: Schedule, plant: Plant) -> Iterator[Ints]:
+    """What is left of an old plan, with each new job in each of its factories: at once, when due, and last."""
+    problem, known = old.problem, np.isin(np.arange(plant.num_jobs), old.job)
+    if known.all():
+        yield genes_of(old, plant)
+    soonest = np.maximum(problem.release, problem.now_tick)
+    needed = problem.due - 2 * plant.max_steps * int(plant.mean_ticks)
+    for option in range(plant.num_options[~known].max(initial=1)):
+        factory = np.where(known, old.factory, plant.options[np.arange(plant.num_jobs), option % plant.num_options])
+        for turn in (soonest, np.maximum(soonest, needed), soonest + old.end.max()):
+            yield genes_of(old, plant, factory, turn)
+
+
+def set_anchor(draft: Draft, old: Schedule) -> None:
+    step, free = _steps(old, draft.plant), ~old.locked
+    draft.anchored = True
+    draft.anchor_machine[step[free], old.job[free]] = old.machine[free]
+    draft.anchor_end[step, old.job] = old.end

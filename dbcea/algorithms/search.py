@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -40,12 +40,12 @@ class Task:
     workers: int
     settings: DbceaSettings
     start_from: tuple[Schedule, ...] = ()
+    stay_near: Schedule | None = None  # what is left of an earlier plan; it may lack jobs and be infeasible
 
 
 class Search(ABC):
     """One run of an algorithm. Everything but `steps` may be asked for between two steps."""
 
-    parallel: ClassVar[bool] = False
     takes_settings: ClassVar[bool] = False
     resumes: ClassVar[bool] = False
 
@@ -62,7 +62,7 @@ class Search(ABC):
 
     @abstractmethod
     def steps(self) -> Iterator[None]:
-        """Search until the budget is spent, pausing often. There is a front at every pause."""
+        """Search until the budget is spent, pausing often."""
 
     @property
     @abstractmethod
@@ -72,8 +72,8 @@ class Search(ABC):
     def front(self) -> list[Point]: ...
 
     @abstractmethod
-    def schedules(self) -> list[Schedule]:
-        """The schedule of each point of `front`, unchecked."""
+    def schedules(self, indices: Sequence[int]) -> list[Schedule]:
+        """The schedules of some points of `front`, unchecked."""
 
     @abstractmethod
     def operators(self) -> tuple[OperatorUse, ...]: ...

@@ -6,34 +6,53 @@ import importlib
 import math
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.algorithms.settings import DbceaSettings
-from dbcea.model.checker import check
+from dbcea.model.changes import carried_over
+from dbcea.model.checker import ScheduleError, check
 from dbcea.model.front import Point, non_dominated, thinned
 from dbcea.model.problem import Problem
 from dbcea.model.result import Result
+from dbcea.model.schedule import Schedule
+
+
+class _Entry(NamedTuple):
+    module: str
+    name: str
+    parallel: bool
+
 
 # Imported on first use, so that reading a file never waits for numba.
 ALGORITHMS = {
-    "dbcea-plus": ("dbcea.algorithms.dbcea_plus", "DbceaPlus"),
-    "dbcea": ("dbcea.algorithms.dbcea", "Dbcea"),
+    "dbcea-plus": _Entry("dbcea.algorithms.dbcea_plus", "DbceaPlus", parallel=True),
+    "dbcea": _Entry("dbcea.algorithms.dbcea", "Dbcea", parallel=False),
 }
 DEFAULT_ALGORITHM = "dbcea-plus"
 MAX_WORKERS = 64
 _REPORT_EVERY = 0.05  # seconds
 
 
+class NoScheduleError(Exception):
+    """The search ended without a schedule that keeps every lock."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A search as it stands. `result()` works only during the call that hands this over."""
+    """A search as it stands. `result` works only during the call that hands this over."""
 
     fraction: float
     seconds: float
     evaluations: int
     front: list[Point]
-    result: Callable[[], Result] = field(repr=False)
+    _result: Callable[[int | None], Result] = field(repr=False)
+
+    def result(self, size: int | None = None) -> Result:
+        """The schedules so far, thinned to about `size` if that is given."""
+        return self._result(size)
 
 
 def solve(
@@ -46,6 +65,7 @@ def solve(
     workers: int | None = None,
     settings: DbceaSettings | None = None,
     start_from: Result | None = None,
+    stay_near: Schedule | None = None,
     on_progress: Callable[[Progress], bool | None] | None = None,
     on_compile: Callable[[], object] | None = None,
 ) -> Result:
@@ -53,7 +73,8 @@ def solve(
 
     Give `seconds` of wall time or a count of `evaluations`. With the latter, the same problem, seed
     and `workers` (by default one a core) give the same front. `start_from` goes on from a result
-    for the same problem. `on_progress` is called up to 20 times a second and stops the search by
+    for the same problem. `stay_near` is a plan for a problem with mostly the same names, from which
+    the search starts and needlessly moves no job. `on_progress` is called up to 20 times a second and stops the search by
     returning True. `on_compile` is called before the compilation that a new installation needs.
     """
     kind = _algorithm(algorithm)
@@ -62,16 +83,33 @@ def solve(
         raise ValueError(f"The algorithm {algorithm} takes no settings.")
     if start_from and not (kind.resumes and start_from.problem is problem):
         raise ValueError(f"Only {DEFAULT_ALGORITHM} goes on from a result, and only on that result's own problem.")
+    if stay_near and not kind.resumes:
+        raise ValueError(f"Only {DEFAULT_ALGORITHM} stays near a plan.")
     kind.compile(on_compile or (lambda: None))
 
     budget = Budget(seconds, evaluations) if seconds or evaluations else kind.default_budget(problem)
-    workers = (workers or available_cores()) if kind.parallel else 1
+    workers = workers if workers and ALGORITHMS[algorithm].parallel else cores_for(algorithm)
     earlier = start_from.solutions if start_from else ()
-    search = kind(Task(problem, budget, seed, workers, settings or DbceaSettings(), earlier))
+    near = carried_over(stay_near, problem) if stay_near else None
+    if near:
+        with suppress(ScheduleError):
+            earlier = (check(near), *earlier)
+    search = kind(
+        Task(
+            problem,
+            budget,
+            seed,
+            workers,
+            settings or DbceaSettings(),
+            earlier,
+            near if near and len(near.job) else None,
+        )
+    )
     reported = -math.inf
     for _ in search.steps():
         if on_progress and budget.elapsed - reported >= _REPORT_EVERY:
-            if on_progress(_progress(search, algorithm)):
+            progress = _progress(search, algorithm)
+            if progress.front and on_progress(progress):
                 break
             reported = budget.elapsed
     return _result(search, algorithm)
@@ -82,10 +120,14 @@ def available_cores() -> int:
     return min(cores or 1, MAX_WORKERS)
 
 
+def cores_for(algorithm: str) -> int:
+    return available_cores() if ALGORITHMS[algorithm].parallel else 1
+
+
 def _algorithm(name: str) -> type[Search]:
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
-    module, attribute = ALGORITHMS[name]
+    module, attribute, _ = ALGORITHMS[name]
     kind: type[Search] = getattr(importlib.import_module(module), attribute)
     return kind
 
@@ -110,14 +152,20 @@ def _progress(search: Search, algorithm: str) -> Progress:
         seconds=search.task.budget.elapsed,
         evaluations=search.evaluations,
         front=[points[index] for index in non_dominated(points)],
-        result=lambda: _result(search, algorithm),
+        _result=lambda size: _result(search, algorithm, size),
     )
 
 
-def _result(search: Search, algorithm: str) -> Result:
+def _result(search: Search, algorithm: str, size: int | None = None) -> Result:
     task, seconds = search.task, search.task.budget.elapsed
-    found = [*task.start_from, *search.schedules()]
+    size = max(2, size or 2 * front_capacity(task.problem))
+    found = [*task.start_from, *search.schedules(thinned(search.front(), size))]
+    if not found:
+        raise NoScheduleError(
+            "No schedule was found in which every job finishes its earlier stages before its lock. "
+            "Search for longer, or move or delete some locks at later stages."
+        )
     front = [found[index] for index in non_dominated([(schedule.tec, schedule.twd) for schedule in found])]
-    kept = thinned([(schedule.tec, schedule.twd) for schedule in front], 2 * front_capacity(task.problem))
+    kept = thinned([(schedule.tec, schedule.twd) for schedule in front], max(size, len(task.start_from)))
     solutions = tuple(check(front[index]) for index in kept)
     return Result(solutions, algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators())

@@ -6,6 +6,7 @@ from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import NONE
 from dbcea.engine.record import Floats, Ints, Ints2, Record, floats, ints
 from dbcea.engine.rows import copy, move
+from dbcea.engine.shift import INFEASIBLE
 from dbcea.model.front import Point
 
 _SAME = 1e-12  # relative: sums in another order differ by less
@@ -27,11 +28,15 @@ def new_archive(capacity: int, width: int) -> Archive:
     rows = capacity + 1
     slot = ints(rows)
     slot[:] = range(rows)
-    return Archive(capacity=capacity, width=width, tec=floats(rows), twd=floats(rows), slot=slot, genes=ints(rows, width))
+    return Archive(
+        capacity=capacity, width=width, tec=floats(rows), twd=floats(rows), slot=slot, genes=ints(rows, width)
+    )
 
 
 def points(archive: Archive) -> list[Point]:
-    return list(zip(archive.tec[: archive.size].tolist(), archive.twd[: archive.size].tolist(), strict=True))
+    """None while the best solution still misses a lock."""
+    size = archive.size if archive.twd[0] < INFEASIBLE else 0
+    return list(zip(archive.tec[:size].tolist(), archive.twd[:size].tolist(), strict=True))
 
 
 @inline

@@ -6,8 +6,8 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
@@ -44,14 +44,21 @@ def cache_folder() -> Path:
     return folder
 
 
+@contextmanager
+def _configured(**settings: object) -> Iterator[None]:
+    """Change numba's settings without affecting other users of it."""
+    before = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(before)
+
+
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk and releases the GIL."""
-    config: Any = numba.config
-    elsewhere, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
-    try:
+    with _configured(CACHE_DIR=str(cache_folder())):
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = elsewhere
 
 
 def kernel(function: Function) -> Function:
@@ -64,15 +71,20 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def compile_entries(name: str, entries: Iterable[Any], on_compile: Callable[[], object]) -> None:
-    """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types."""
+def compile_entries(name: str, entries: Iterable[Any], on_compile: Callable[[], object], effort: int = 3) -> None:
+    """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types.
+
+    `effort` is LLVM's optimisation level.
+    """
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return
     done = cache_folder() / f"{name}.done"
     if not done.exists():
         on_compile()
-    for function in entries:
-        hints = [hint for argument, hint in get_type_hints(function.py_func).items() if argument != "return"]
-        function.compile(tuple(_SCALARS.get(hint) or hint._numba_type_ for hint in hints))
+    # The loops are too short for vectorising to pay.
+    with _configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(effort)):
+        for function in entries:
+            hints = [hint for argument, hint in get_type_hints(function.py_func).items() if argument != "return"]
+            function.compile(tuple(_SCALARS.get(hint) or hint._numba_type_ for hint in hints))
     with suppress(OSError):
         done.touch()

@@ -9,6 +9,7 @@ import numpy as np
 
 from dbcea.engine.clock import ALWAYS, Clocks, new_clocks
 from dbcea.engine.compiler import inline
+from dbcea.engine.locks import Locks, new_locks
 from dbcea.engine.record import Floats, Floats2, Ints, Ints2, Ragged3, Record, ints
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem, Stage
@@ -40,11 +41,10 @@ class Plant(Record):
     route_kwh: Floats2  # [job][factory]: on the cheapest machines; infinite if impossible
 
     ticks: Ints2  # [job][machine]
-    stage_ticks: Ints2  # [stage][job]: on the quickest machine; 0 skips
-    stage_kwh: Floats2  # [stage][job]: on the cheapest machine
+    stage_ticks: Ints2  # [stage][job]: on the quickest machine; 0 if skipped or locked
     processing_rate: Floats  # kWh per tick
     idle_rate: Floats
-    alike: Ints  # by stage: its machines are interchangeable and need no changeovers
+    alike: Ints  # by stage: its machines are interchangeable, with no changeovers or locks
     one_clock: Ints  # by stage: its machines share a calendar
 
     clock: Ints  # by machine
@@ -52,6 +52,8 @@ class Plant(Record):
     family: Ints
     changeover_table: Ints  # by stage
     changeovers: Ragged3  # [table][family before][family after]
+    locks: Locks
+    has_locks: Ints  # by stage
 
 
 def new_plant(problem: Problem) -> Plant:
@@ -62,7 +64,9 @@ def new_plant(problem: Problem) -> Plant:
     table = ints(len(problem.stages), fill=NONE)
     table[list(problem.changeover_ticks)] = range(len(problem.changeover_ticks))
     one_clock = np.array([np.ptp(clock[stage.columns]) == 0 for stage in problem.stages])
-    alike = np.array([_interchangeable(problem, stage) for stage in problem.stages]) & one_clock & (table == NONE)
+    locks = new_locks(problem)
+    has_locks = locks.leaves.any(axis=1)
+    alike = np.array([_interchangeable(problem, s) for s in problem.stages]) & one_clock & (table == NONE) & ~has_locks
     steps = np.bincount([stage.factory for stage in problem.stages])
     idle_kw = problem.idle_kw.mean() or problem.processing_kw.mean() / 4 or 1.0
     return Plant(
@@ -78,14 +82,13 @@ def new_plant(problem: Problem) -> Plant:
         ticks_per_kwh=HOUR / idle_kw,
         max_kwh=problem.route_kwh[problem.possible].max(),
         due=problem.due,
-        release=problem.release,
+        release=np.maximum(problem.release, problem.now_tick),
         weight=problem.weights / HOUR,
         num_options=problem.possible.sum(axis=1).astype(np.int64),
         options=np.ascontiguousarray(np.argsort(~problem.possible, axis=1, kind="stable"), np.int64),
         route_kwh=np.ascontiguousarray(problem.route_kwh),
         ticks=problem.ticks,
-        stage_ticks=problem.stage_ticks,
-        stage_kwh=problem.stage_kwh,
+        stage_ticks=np.where(locks.leaves, 0, problem.stage_ticks),
         processing_rate=problem.processing_kw / HOUR,
         idle_rate=problem.idle_kw / HOUR,
         alike=alike.astype(np.int64),
@@ -95,6 +98,8 @@ def new_plant(problem: Problem) -> Plant:
         family=problem.family_of,
         changeover_table=table,
         changeovers=list(problem.changeover_ticks.values()),
+        locks=locks,
+        has_locks=has_locks.astype(np.int64),
     )
 
 

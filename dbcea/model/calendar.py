@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +27,18 @@ def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
         else:
             result.append((begin, end))
     return tuple(result)
+
+
+def into_week(moment: datetime) -> int:
+    """Seconds since Monday 00:00."""
+    return moment.weekday() * DAY + moment.hour * HOUR + moment.minute * 60 + moment.second
+
+
+def shift_spans(plan_start: datetime, weekday: int, begin: int, end: int) -> tuple[Span, ...]:
+    """A shift within the plan's first seven days. If it does not end after it begins, it runs past midnight."""
+    opens = (weekday * DAY + begin - into_week(plan_start)) % WEEK
+    closes = opens + ((end - begin) % DAY or DAY)
+    return merged(((opens, min(closes, WEEK)), (0, closes - WEEK)))
 
 
 def _without(spans: Iterable[Span], holes: tuple[Span, ...]) -> list[Span]:

@@ -28,7 +28,7 @@ def check(schedule: Schedule) -> Schedule:
     if not len(known) or not known.all():
         raise ScheduleError(["The schedule is empty, or names a job or machine that the problem lacks."])
     faults = []
-    for rule, jobs in (*_machine_faults(schedule), *_route_faults(schedule)):
+    for rule, jobs in (*_machine_faults(schedule), *_route_faults(schedule), *_lock_faults(schedule)):
         faults += [f"Job {problem.jobs[job].name} {rule}." for job in np.unique(jobs)[:_NAMED_PER_RULE]]
     if faults:
         raise ScheduleError(faults)
@@ -49,17 +49,32 @@ def _machine_faults(schedule: Schedule) -> Iterator[tuple[str, NDArray[np.int64]
     yield "starts before its changeover is over", job[~overlaps & (schedule.gap < schedule.changeover)]
 
 
+def _lock_faults(schedule: Schedule) -> Iterator[tuple[str, NDArray[np.int64]]]:
+    problem, locked = schedule.problem, schedule.locked
+    yield "starts before now", schedule.job[~locked & (schedule.start < problem.now_tick)]
+    kept = set(
+        zip(*(column[locked].tolist() for column in (schedule.job, schedule.machine, schedule.start)), strict=True)
+    )
+    yield "does not keep its lock", np.array([lock.job for lock in problem.locks if lock not in kept], np.int64)
+
+
 def _route_faults(schedule: Schedule) -> Iterator[tuple[str, NDArray[np.int64]]]:
     problem = schedule.problem
     order = np.lexsort((schedule.machine, schedule.job))
     job, machine = schedule.job[order], schedule.machine[order]
     same_job = job[1:] == job[:-1]
     yield "is in two factories", job[1:][same_job & (np.diff(problem.factory_of[machine]) != 0)]
+    tied = [(index, j.factory) for index, j in enumerate(problem.jobs) if j.factory]
+    made_in = schedule.factory
+    yield (
+        "is not in the factory it is tied to",
+        np.array([i for i, f in tied if problem.factories[made_in[i]] != f], np.int64),
+    )
     early = schedule.start[order][1:] < schedule.end[order][:-1]
     yield "starts a stage before the last one is over", job[1:][same_job & early]
 
     visits = np.zeros(problem.stage_ticks.shape, np.int64)
     np.add.at(visits, (problem.stage_of[machine], job), 1)
-    in_factory = np.array([stage.factory for stage in problem.stages])[:, None] == schedule.factory
+    in_factory = np.array([stage.factory for stage in problem.stages])[:, None] == made_in
     required = in_factory & (problem.stage_ticks != 0)
     yield "misses or repeats a stage", np.flatnonzero((visits != required).any(axis=0) | ~visits.any(axis=0))

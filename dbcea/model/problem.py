@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.model.calendar import DAY, HOUR, Calendar, Ticks
+from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar, Ticks
+from dbcea.model.locks import conflicts
 
 CANNOT = -1
 SKIPS = 0
 MAX_TICKS = 100 * 366 * DAY  # of any one time or date; keeps sums over a schedule far inside int64
+MAX_PLAN_YEARS = 5_000  # for all the work, done one operation after another; keeps every date before the year 9999
 DEFAULT_WEIGHTS = {1: 2.5, 2: 1.5, 3: 1.0}
 
 Value = str | int | float | bool | datetime | None
@@ -29,7 +32,22 @@ class Job:
     priority: int | None = None
     release_tick: int = 0
     family: str = ""
+    factory: str = ""  # if it must be made there
+    product: str = ""
+    quantity: Value = None
     details: tuple[Value, ...] = ()  # one for each of Problem.detail_columns
+
+
+@dataclass(frozen=True)
+class Product:
+    """Kept for jobs that are added later. For each machine: seconds a unit, SKIPS or CANNOT."""
+
+    name: str
+    seconds: tuple[float, ...]
+
+    def ticks(self, quantity: float) -> Ticks:
+        seconds = np.array(self.seconds)
+        return np.where(seconds > 0, np.clip(np.round(seconds * quantity), 1, MAX_TICKS + 1), seconds).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -40,6 +58,17 @@ class Machine:
     processing_kw: float = 4.0
     idle_kw: float = 1.0
     calendar: Calendar = field(default_factory=Calendar)
+
+    def __str__(self) -> str:
+        return f"{self.factory} / {self.stage} / {self.name}"
+
+
+class Lock(NamedTuple):
+    """An operation that keeps its machine and start. `job` and `machine` index into the problem."""
+
+    job: int
+    machine: int
+    start_tick: int
 
 
 @dataclass(frozen=True)
@@ -80,14 +109,20 @@ class Problem:
     energy_price: float | None = None  # per kWh
     co2_per_kwh: float | None = None  # kg
     currency: str = ""
+    time_unit: int = HOUR  # the ticks of a bare number in the user's files
     detail_columns: tuple[str, ...] = ()
+    products: tuple[Product, ...] = ()
+    locks: tuple[Lock, ...] = ()
+    now_tick: int = 0  # only locked operations start earlier
 
     def __post_init__(self) -> None:
         ticks = np.array(self.ticks, np.int64, order="C")
         ticks.flags.writeable = False
         object.__setattr__(self, "ticks", ticks)
         self._validate_machines()
+        self._validate_locks()
         self._validate_jobs()
+        self._validate_length()
 
     def _validate_machines(self) -> None:
         _require(bool(self.machines), "There are no machines.")
@@ -104,7 +139,9 @@ class Problem:
     def _validate_jobs(self) -> None:
         _require(bool(self.jobs), "There are no jobs.")
         _require(len({job.name for job in self.jobs}) == len(self.jobs), "A job is listed twice.")
-        _require(self.ticks.shape == (len(self.jobs), len(self.machines)), "Times need a row a job, a column a machine.")
+        _require(
+            self.ticks.shape == (len(self.jobs), len(self.machines)), "Times need a row a job, a column a machine."
+        )
         _require(self.ticks.min() >= CANNOT and self.ticks.max() <= MAX_TICKS, "A processing time is out of range.")
         for stage in self.stages:
             skips = self.ticks[:, stage.columns] == SKIPS
@@ -115,6 +152,26 @@ class Problem:
             in_range = abs(job.due_tick) <= MAX_TICKS and 0 <= job.release_tick <= MAX_TICKS
             _require(in_range, f"A date of job {job.name} is out of range.")
             _require(len(job.details) == len(self.detail_columns), f"Job {job.name} needs a detail for each column.")
+
+    def _validate_locks(self) -> None:
+        _require(0 <= self.now_tick <= MAX_TICKS, "Now is out of range.")
+        for job, machine, start in self.locks:
+            known = 0 <= job < len(self.jobs) and 0 <= machine < len(self.machines) and start <= MAX_TICKS
+            _require(known, "A lock's job, machine or start is out of range.")
+        for conflict in conflicts(replace(self, locks=()), self.locks) if self.locks else ():
+            raise ValueError(conflict.message)
+
+    def _validate_length(self) -> None:
+        """Even the worst schedule must stay within the kernels' ticks. A short working week stretches it."""
+        setups = [self.changeover_ticks[s].max() if s in self.changeover_ticks else 0 for s in range(len(self.stages))]
+        stretch = [max(WEEK / self.machines[m].calendar.week_work for m in stage.machines) for stage in self.stages]
+        longest = np.array([self.ticks[:, stage.columns].max(axis=1) for stage in self.stages], float)
+        walls = (longest + np.array(setups)[:, None]) * np.array(stretch)[:, None] * (longest > 0)
+        worst = np.max(
+            [walls[self.stages_of(factory)].sum(axis=0) for factory in range(len(self.factories))], axis=0
+        ).sum()
+        message = f"Within the working times given, the work is over the limit of {MAX_PLAN_YEARS:,} years."
+        _require(worst <= MAX_PLAN_YEARS * 365 * DAY, f"{message} Check the times, their unit and the shifts.")
 
     @cached_property
     def factories(self) -> tuple[str, ...]:
@@ -171,7 +228,10 @@ class Problem:
     def stage_kwh(self) -> NDArray[np.float64]:
         """[stage, job]: the processing energy on the cheapest machine; infinite where none can run it."""
         kwh = np.where(self.ticks == CANNOT, np.inf, self.ticks * self.processing_kw / HOUR)
-        return np.array([kwh[:, stage.columns].min(axis=1) for stage in self.stages])
+        cheapest = np.array([kwh[:, stage.columns].min(axis=1) for stage in self.stages])
+        for job, machine, _ in self.locks:
+            cheapest[self.stage_of[machine], job] = kwh[job, machine]
+        return cheapest
 
     def stages_of(self, factory: int) -> list[int]:
         return [index for index, stage in enumerate(self.stages) if stage.factory == factory]
@@ -180,7 +240,11 @@ class Problem:
     def possible(self) -> NDArray[np.bool_]:
         """[job, factory]: whether the factory can make the job."""
         routes = [self.stage_ticks[self.stages_of(factory)] for factory in range(len(self.factories))]
-        return np.column_stack([(route != CANNOT).all(axis=0) & (route > 0).any(axis=0) for route in routes])
+        possible = np.column_stack([(route != CANNOT).all(axis=0) & (route > 0).any(axis=0) for route in routes])
+        possible &= np.array([[job.factory in ("", factory) for factory in self.factories] for job in self.jobs])
+        for job, machine, _ in self.locks:
+            possible[job] &= np.arange(len(routes)) == self.factory_of[machine]
+        return possible
 
     @cached_property
     def route_kwh(self) -> NDArray[np.float64]:
@@ -223,6 +287,16 @@ class Problem:
             rules.setdefault((rule.factory, rule.stage), []).append(rule)
         keys = [(self.factories[stage.factory], stage.name) for stage in self.stages]
         return {index: _changeover_matrix(rules[key], families) for index, key in enumerate(keys) if key in rules}
+
+    def changeover(self, machine: int, before: int, after: int) -> int:
+        """The working ticks between two jobs on a machine."""
+        matrix = self.changeover_ticks.get(int(self.stage_of[machine]))
+        return 0 if matrix is None else int(matrix[self.family_of[before], self.family_of[after]])
+
+    def end_of(self, job: int, machine: int, start: int) -> int:
+        """When an operation ends if it is worked on from then."""
+        calendar = self.machines[machine].calendar
+        return int(calendar.ends(calendar.worked(start) + self.ticks[job, machine]))
 
     def date(self, tick: int) -> datetime | None:
         """The wall-clock date of a tick, if the plan has a start."""

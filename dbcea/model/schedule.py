@@ -117,7 +117,15 @@ class Schedule:
     @property
     def follows(self) -> NDArray[np.bool_]:
         """Whether each operation has another before it on its machine."""
-        return np.concatenate(([False], self.machine[1:] == self.machine[:-1]))
+        return np.diff(self.machine, prepend=-1) == 0
+
+    @property
+    def locked(self) -> NDArray[np.bool_]:
+        """Whether a lock names each operation's job and machine."""
+        width = len(self.problem.machines)
+        return np.isin(
+            self.job * width + self.machine, [job * width + machine for job, machine, _ in self.problem.locks]
+        )
 
     @property
     def gap(self) -> Ticks:
@@ -152,11 +160,12 @@ class Schedule:
         """The same machine sequences with each operation as early as it can be, row for row."""
         ready = self.problem.release.copy()
         start, end = np.empty_like(self.start), np.empty_like(self.end)
-        work, changeover = self.work, self.changeover
+        work, changeover, locked = self.work, self.changeover, self.locked
         for rows in np.split(np.arange(len(self.job)), np.flatnonzero(~self.follows)[1:]):
             calendar = self.problem.machines[self.machine[rows[0]]].calendar
             back_to_back = np.cumsum(work[rows] + changeover[rows]) - work[rows]
-            waited = np.maximum.accumulate(calendar.worked(ready[self.job[rows]]) - back_to_back)
+            arrival = np.where(locked[rows], self.start[rows], np.maximum(ready[self.job[rows]], self.problem.now_tick))
+            waited = np.maximum.accumulate(calendar.worked(arrival) - back_to_back)
             start[rows] = calendar.begins(back_to_back + waited)
             end[rows] = ready[self.job[rows]] = calendar.ends(back_to_back + waited + work[rows])
         return Schedule(self.problem, self.job, self.machine, start, end)

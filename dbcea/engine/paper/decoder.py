@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from dbcea.engine.clock import begins, ends, worked
-from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant, changeover, num_steps, weighted_delay
-from dbcea.engine.record import Ints, Record, ints
-from dbcea.engine.timetable import Timetable, leave_early, new_timetable, right_shift, to_schedule, total
-from dbcea.model.problem import Problem
-from dbcea.model.schedule import Schedule
+from dbcea.engine.clock import ALWAYS, begins, ends, worked
+from dbcea.engine.compiler import inline, kernel
+from dbcea.engine.plant import NEVER, NONE, Plant, num_steps, weighted_delay
+from dbcea.engine.record import Ints, Record
+from dbcea.engine.shift import LAST_STAYS, NO_SHIFT, right_shift
+from dbcea.engine.timetable import Timetable, earliest_begin, new_timetable, total
 
 
 class Decoder(Record):
     plant: Plant
     table: Timetable
-    shifts: int  # whether each evaluation ends with the right shift
-    genes: Ints  # for a solution handed in from Python
+    shift: int  # the way in which each evaluation ends
     evaluations: int = 0
     limit: int = NEVER  # of evaluations
     tec: float = 0.0  # of the last evaluation
@@ -23,13 +21,8 @@ class Decoder(Record):
 
 
 def new_decoder(plant: Plant, shifts: bool) -> Decoder:
-    return Decoder(plant=plant, table=new_timetable(plant), shifts=shifts, genes=ints(2 * plant.num_jobs + 1))
-
-
-def schedule_of(problem: Problem, decoder: Decoder, genes: Ints) -> Schedule:
-    decoder.genes[:] = genes
-    decode_given(decoder)
-    return to_schedule(problem, decoder.plant, decoder.table)
+    shift = LAST_STAYS if shifts else NO_SHIFT
+    return Decoder(plant=plant, table=new_timetable(plant), shift=shift)
 
 
 @inline
@@ -45,12 +38,35 @@ def _first_free(plant: Plant, table: Timetable, stage: int, job: int) -> int:
 
 
 @inline
-def _first_free_of_alike(free: Ints, first: int, last: int) -> int:
-    best, earliest = first, free[first]
-    for machine in range(first + 1, last):
-        best += (machine - best) & ((free[machine] - earliest) >> 63)  # no branch: it could not be predicted
-        earliest = min(earliest, free[machine])
-    return best
+def _dispatch_to_few(plant: Plant, table: Timetable, factory: int, step: int) -> None:
+    """The common case of up to four alike machines that never stop, with their state in registers.
+
+    Each holds a free time with the machine's number in its last two bits. They are kept sorted.
+    """
+    stage = plant.first_stage[factory] + step
+    first, count = plant.first_machine[stage], plant.first_machine[stage + 1] - plant.first_machine[stage]
+    next_free, second, third, fourth = (
+        0,
+        1 if count > 1 else NEVER,
+        2 if count > 2 else NEVER,
+        3 if count > 3 else NEVER,
+    )
+    sequence, order, stage_ticks = table.order[factory][0], table.order[factory][step], plant.stage_ticks[stage]
+    arrival, departure, machines = table.ready[step], table.ready[step + 1], table.machine[step]
+    for position in range(table.count[factory]):
+        job = order[position] = sequence[position]
+        if stage_ticks[job] == 0:
+            machines[job], departure[job] = NONE, arrival[job]
+            continue
+        machines[job] = first + (next_free & 3)
+        departure[job] = end = max(arrival[job], next_free >> 2) + stage_ticks[job]
+        busy = (end << 2) | (next_free & 3)
+        next_free, busy = min(busy, second), max(busy, second)
+        second, busy = min(busy, third), max(busy, third)
+        third, fourth = min(busy, fourth), max(busy, fourth)
+    for _ in range(count):
+        table.free[first + (next_free & 3)] = next_free >> 2
+        next_free, second, third = second, third, fourth
 
 
 @kernel
@@ -62,34 +78,31 @@ def _dispatch(plant: Plant, table: Timetable, factory: int, step: int) -> None:
         table.last_job[machine] = NONE
     sequence, order, free = table.order[factory][0], table.order[factory][step], table.free
     arrival, departure, machines = table.ready[step], table.ready[step + 1], table.machine[step]
-    stage_ticks, alike = plant.stage_ticks[stage], plant.alike[stage]
+    stage_ticks = plant.stage_ticks[stage]
     for position in range(table.count[factory]):
         job = order[position] = sequence[position]
         if stage_ticks[job] == 0:
-            machines[job], departure[job] = NONE, arrival[job]
+            machines[job], departure[job] = NONE, plant.locks.leaves[stage][job] or arrival[job]
             continue
-        if alike:
-            machine = _first_free_of_alike(free, first, last)
-            ticks, setup = stage_ticks[job], 0
-        else:
-            machine = _first_free(plant, table, stage, job)
-            ticks = plant.ticks[job][machine]
-            setup = changeover(plant, plant.changeover_table[stage], table.last_job[machine], job)
-            table.last_job[machine] = job
+        machine = _first_free(plant, table, stage, job)
         clock = plant.clock[machine]
-        free[machine] = end = max(worked(plant.clocks, clock, arrival[job]), free[machine] + setup) + ticks
-        machines[job], departure[job] = machine, ends(plant.clocks, clock, end)
+        begin = earliest_begin(plant, table, stage, machine, job, worked(plant.clocks, clock, arrival[job]))
+        free[machine], table.last_job[machine] = begin + plant.ticks[job][machine], job
+        machines[job], departure[job] = machine, ends(plant.clocks, clock, free[machine])
 
 
 @kernel
 def decode_factory(decoder: Decoder, factory: int) -> None:
     """Schedule the jobs of the factory's first order, and set its figures."""
-    for step in range(num_steps(decoder.plant, factory)):
-        _dispatch(decoder.plant, decoder.table, factory, step)
-    if decoder.shifts:
-        right_shift(decoder.plant, decoder.table, factory, move_last=False)
-    else:
-        leave_early(decoder.plant, decoder.table, factory)
+    plant = decoder.plant
+    for step in range(num_steps(plant, factory)):
+        stage = plant.first_stage[factory] + step
+        first = plant.first_machine[stage]
+        if plant.alike[stage] and plant.clock[first] == ALWAYS and plant.first_machine[stage + 1] - first <= 4:
+            _dispatch_to_few(plant, decoder.table, factory, step)
+        else:
+            _dispatch(plant, decoder.table, factory, step)
+    right_shift(decoder.plant, decoder.table, factory, decoder.shift)
 
 
 @inline
@@ -119,8 +132,3 @@ def decode(decoder: Decoder, genes: Ints) -> None:
         decode_factory(decoder, factory)
     decoder.tec, decoder.twd = total(table.tec, plant.num_factories), total(table.twd, plant.num_factories)
     genes[2 * plant.num_jobs] = _critical_job(plant, table)
-
-
-@entry
-def decode_given(decoder: Decoder) -> None:
-    decode(decoder, decoder.genes)

@@ -6,8 +6,7 @@ import math
 
 from dbcea.engine.chance import Chance, below, bits, uniform
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.paper.decoder import Decoder
-from dbcea.engine.paper.population import Population, join, newcomer
+from dbcea.engine.paper.population import Population, newcomer
 from dbcea.engine.plant import Plant
 from dbcea.engine.record import Ints, Ints2, Record
 from dbcea.engine.rows import copy
@@ -106,9 +105,9 @@ def _mutate(breeding: Breeding, plant: Plant, genes: Ints) -> None:
 
 
 @entry
-def evolve(breeding: Breeding, population: Population, decoder: Decoder) -> None:
-    """Each subproblem's solution has two children with a neighbour. They join the population."""
-    num_jobs = decoder.plant.num_jobs
+def evolve(breeding: Breeding, population: Population, plant: Plant) -> None:
+    """Each subproblem's solution has two children with a neighbour. They wait to join the population."""
+    num_jobs = plant.num_jobs
     _normalise(breeding, population)
     for subproblem in range(population.size):
         parent = population.genes[population.row[subproblem]]
@@ -121,6 +120,5 @@ def evolve(breeding: Breeding, population: Population, decoder: Decoder) -> None
                 cross(breeding, num_jobs, parent, mate, child)
             else:
                 copy(parent, child, 0, 2 * num_jobs)
-            _mutate(breeding, decoder.plant, child)
-            join(population, decoder)
+            _mutate(breeding, plant, child)
             parent, mate = mate, parent

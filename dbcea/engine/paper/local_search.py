@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dbcea.engine.archive import Archive
 from dbcea.engine.bandit import Bandit, choose, learn
 from dbcea.engine.chance import Chance, below
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.paper.decoder import Decoder
-from dbcea.engine.paper.population import Population, join, newcomer
+from dbcea.engine.paper.decoder import Decoder, decode
+from dbcea.engine.paper.population import Population
 from dbcea.engine.plant import NONE
-from dbcea.engine.record import Floats, Ints, Record
+from dbcea.engine.record import Floats, Ints, Ints2, Record
 from dbcea.engine.rows import copy, move
 
 NAMES = (
@@ -26,6 +25,10 @@ class LocalSearch(Record):
     uses_ucb: int
     weight: Floats  # by job; a lower weight is a lower priority
     due: Ints
+    rows: Ints  # of `genes`: the solutions to improve
+    genes: Ints2
+    tec: Floats  # for each of `rows`
+    twd: Floats
 
 
 @inline
@@ -53,33 +56,31 @@ def promote(search: LocalSearch, operator: int, num_jobs: int, genes: Ints) -> b
     return False
 
 
-@kernel
-def _improve(search: LocalSearch, population: Population, decoder: Decoder, genes: Ints, tec: float, twd: float) -> None:
-    """The reward is 1 for a neighbour that dominates, 0.5 for one that is better in one objective only."""
+@inline
+def _reward(decoder: Decoder, tec: float, twd: float) -> float:
+    """1 for a neighbour that dominates, 0.5 for one that is better in one objective only."""
+    if decoder.tec >= tec and decoder.twd >= twd:
+        return 0.0
+    return 1.0 if decoder.tec <= tec and decoder.twd <= twd else 0.5
+
+
+@entry
+def improve(search: LocalSearch, population: Population, decoder: Decoder, count: int) -> None:
+    """Each of the first `count` solutions gets one local search, and its neighbour joins the population."""
     num_jobs, bandit = decoder.plant.num_jobs, search.bandit
-    if genes[2 * num_jobs] == NONE or decoder.evaluations >= decoder.limit:
-        return
-    operator = choose(bandit) if search.uses_ucb else below(search.chance, bandit.num_arms)
-    neighbour = newcomer(population)
-    copy(genes, neighbour, 0, 2 * num_jobs + 1)
-    reward = 0.0
-    moved = promote(search, operator, num_jobs, neighbour) and join(population, decoder)
-    if moved and (decoder.tec < tec or decoder.twd < twd):
-        reward = 1.0 if decoder.tec <= tec and decoder.twd <= twd else 0.5
-    learn(bandit, operator, reward)
-    bandit.tried[operator] += 1
-    bandit.improved[operator] += reward > 0
-
-
-@entry
-def improve_elite(search: LocalSearch, population: Population, decoder: Decoder, elite: Archive) -> None:
-    """Each elite solution's neighbour joins the population."""
-    for index in range(elite.size):
-        _improve(search, population, decoder, elite.genes[elite.slot[index]], elite.tec[index], elite.twd[index])
-
-
-@entry
-def improve_population(search: LocalSearch, population: Population, decoder: Decoder) -> None:
-    for index in range(population.size):
-        row = population.row[index]
-        _improve(search, population, decoder, population.genes[row], population.tec[row], population.twd[row])
+    for index in range(count):
+        genes, row = search.genes[search.rows[index]], population.row[population.count]
+        if genes[2 * num_jobs] == NONE or decoder.evaluations >= decoder.limit:
+            continue
+        operator = choose(bandit) if search.uses_ucb else below(search.chance, bandit.num_arms)
+        copy(genes, population.genes[row], 0, 2 * num_jobs + 1)
+        reward = 0.0
+        if promote(search, operator, num_jobs, population.genes[row]):
+            decode(decoder, population.genes[row])
+            population.tec[row], population.twd[row] = decoder.tec, decoder.twd
+            population.count += 1
+            decoder.evaluations += 1
+            reward = _reward(decoder, search.tec[index], search.twd[index])
+        learn(bandit, operator, reward)
+        bandit.tried[operator] += 1
+        bandit.improved[operator] += reward > 0

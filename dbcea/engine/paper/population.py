@@ -10,6 +10,9 @@ from dbcea.engine.archive import Archive, offer
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.paper.decoder import Decoder, decode
 from dbcea.engine.record import Floats, Ints, Ints2, Record, floats, ints
+from dbcea.engine.timetable import to_schedule
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
 
 
 class Population(Record):
@@ -17,6 +20,7 @@ class Population(Record):
 
     size: int
     count: int = 0  # living and joined
+    waiting: int = 0  # newcomers after those, not yet evaluated
     row: Ints
     genes: Ints2
     tec: Floats  # by row
@@ -40,29 +44,31 @@ def new_population(size: int, num_jobs: int) -> Population:
     )
 
 
+def schedule_of(problem: Problem, decoder: Decoder, genes: Ints) -> Schedule:
+    alone = new_population(1, len(problem.jobs))
+    newcomer(alone)[: len(genes)] = genes
+    join(alone, decoder)
+    return to_schedule(problem, decoder.plant, decoder.table)
+
+
 @inline
 def newcomer(population: Population) -> Ints:
-    """The genes to fill before `join`."""
-    genes: Ints = population.genes[population.row[population.count]]
+    """The genes of one more newcomer, to be filled before `join`."""
+    population.waiting += 1
+    genes: Ints = population.genes[population.row[population.count + population.waiting - 1]]
     return genes
 
 
-@kernel
-def join(population: Population, decoder: Decoder) -> bool:
-    """Evaluate the newcomer and take it in, unless the budget is spent."""
-    if decoder.evaluations >= decoder.limit:
-        return False
-    decoder.evaluations += 1
-    row = population.row[population.count]
-    decode(decoder, population.genes[row])
-    population.tec[row], population.twd[row] = decoder.tec, decoder.twd
-    population.count += 1
-    return True
-
-
 @entry
-def join_given(population: Population, decoder: Decoder) -> None:
-    join(population, decoder)
+def join(population: Population, decoder: Decoder) -> None:
+    """Evaluate the newcomers and take them in, as far as the budget reaches."""
+    for _ in range(min(population.waiting, decoder.limit - decoder.evaluations)):
+        row = population.row[population.count]
+        decode(decoder, population.genes[row])
+        population.tec[row], population.twd[row] = decoder.tec, decoder.twd
+        population.count += 1
+        decoder.evaluations += 1
+    population.waiting = 0
 
 
 @entry

@@ -9,6 +9,7 @@ from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import MACHINE_BITS, NONE, changeover
 from dbcea.engine.plus.draft import EVEN_THRIFT, Draft
 from dbcea.engine.record import Ints
+from dbcea.engine.timetable import earliest_begin
 
 _SETUP_SHARE = 0.5  # a changeover also takes time from the jobs that follow
 
@@ -62,7 +63,7 @@ def _best_machine(draft: Draft, stage: int, job: int, arrival: int) -> int:
         if not one_clock:
             arrives = worked(plant.clocks, plant.clock[machine], arrival)
         setup = changeover(plant, plant.changeover_table[stage], trial.last_job[machine], job)
-        begin = max(arrives, free + setup)
+        begin = earliest_begin(plant, trial, stage, machine, job, arrives)
         end = begin + ticks if one_clock else ends(plant.clocks, plant.clock[machine], begin + ticks)
         kwh = ticks * plant.processing_rate[machine] + (begin - free) * plant.idle_rate[machine]
         score = end + _SETUP_SHARE * setup + ticks_per_kwh * kwh
@@ -82,10 +83,12 @@ def _dispatch_unequal(draft: Draft, stage: int, step: int, order: Ints, begin: i
             if not first <= machine < last:
                 machine = _best_machine(draft, stage, job, leaves)
             clock = plant.clock[machine]
-            setup = changeover(plant, plant.changeover_table[stage], trial.last_job[machine], job)
-            done = max(worked(plant.clocks, clock, leaves), trial.free[machine] + setup) + plant.ticks[job][machine]
+            arrives = worked(plant.clocks, clock, leaves)
+            done = earliest_begin(plant, trial, stage, machine, job, arrives) + plant.ticks[job][machine]
             trial.free[machine], trial.last_job[machine] = done, job
             leaves = ends(plant.clocks, clock, done)
+        else:
+            leaves = plant.locks.leaves[stage][job] or leaves
         draft.changed |= (leaves ^ trial.ready[step + 1][job]) | (machine ^ trial.machine[step][job])
         trial.machine[step][job], trial.ready[step + 1][job] = machine, leaves
 

@@ -39,6 +39,13 @@ class Draft(Record):
     num_dials: int
     changed: int = 0  # whether decoding has altered any operation
 
+    # A plan to stay near, when re-planning.
+    anchored: int = 0
+    anchor_machine: Ints2  # [step][job]; NONE where it has no operation
+    anchor_end: Ints2
+    moved: Ints  # by factory: the trial's jobs that differ from it
+    kept_moved: Ints
+
     # What partial decoding needs to know about `kept`. A place is an index into a stage's order.
     factory: Ints  # by job
     place: Ints2  # [step][job]
@@ -66,6 +73,10 @@ def new_draft(plant: Plant) -> Draft:
         opens=genes.opens,
         thrift=genes.thrift,
         num_dials=len(dials),
+        anchor_machine=ints(plant.max_steps, jobs, fill=NONE),
+        anchor_end=ints(plant.max_steps, jobs),
+        moved=ints(factories),
+        kept_moved=ints(factories),
         factory=ints(jobs),
         place=ints(plant.max_steps, jobs),
         last_at=[ints((jobs + 1) * machines, fill=NONE) for machines in np.diff(plant.first_machine)],
@@ -124,4 +135,4 @@ def read_genes(draft: Draft, row: Ints) -> None:
                 order[place] = row[at + place]
             at += trial.count[factory]
     for dial in range(draft.num_dials):
-        draft.dials[dial] = row[at + dial]
+        draft.dials[dial] = row[plant.num_factories + plant.max_steps * plant.num_jobs + dial]

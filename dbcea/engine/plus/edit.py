@@ -30,6 +30,7 @@ class Edit(Record):
     resorts: int = 0  # whether later stages take the jobs around the change in order of arrival
     dial: int = NONE  # the one that was turned
     dial_was: int = 0
+    by_ratio: float = 0.5
     kwh: float = 0.0  # the change in energy that is known without decoding
 
 
@@ -107,7 +108,9 @@ def _lag(draft: Draft, factory: int, step: int, place: int) -> float:
     for machine in range(first, last):
         job = draft.last_at[stage][place * (last - first) + machine - first]
         free = draft.opens[machine] if job == NONE else kept.ready[step + 1][job]
-        lag += max(wanted, ends(plant.clocks, plant.clock[machine], max(1, draft.trial.free[machine]))) - max(wanted, free)
+        lag += max(wanted, ends(plant.clocks, plant.clock[machine], max(1, draft.trial.free[machine]))) - max(
+            wanted, free
+        )
     average: float = lag / (last - first)
     return average
 
@@ -141,5 +144,15 @@ def undo(draft: Draft, edit: Edit, factory: int) -> None:
         for place in range(begin, end):
             job = order[place]
             trial.machine[step][job], trial.ready[step + 1][job] = kept.machine[step][job], kept.ready[step + 1][job]
-        copy(kept.order[factory][step], order, begin, end if trial.count[factory] == kept.count[factory] else kept.count[factory])
-    trial.count[factory], trial.tec[factory], trial.twd[factory] = kept.count[factory], kept.tec[factory], kept.twd[factory]
+        copy(
+            kept.order[factory][step],
+            order,
+            begin,
+            end if trial.count[factory] == kept.count[factory] else kept.count[factory],
+        )
+    trial.count[factory], trial.tec[factory], trial.twd[factory] = (
+        kept.count[factory],
+        kept.tec[factory],
+        kept.twd[factory],
+    )
+    draft.moved[factory] = draft.kept_moved[factory]

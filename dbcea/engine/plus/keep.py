@@ -75,7 +75,12 @@ def _trace_pull(draft: Draft, factory: int, step: int) -> None:
 def keep(draft: Draft, factory: int, begin: Ints) -> None:
     """Keep a factory that is decoded and shifted, and differs from `begin[stage]` on."""
     trial, kept, steps = draft.trial, draft.kept, num_steps(draft.plant, factory)
-    kept.count[factory], kept.tec[factory], kept.twd[factory] = trial.count[factory], trial.tec[factory], trial.twd[factory]
+    kept.count[factory], kept.tec[factory], kept.twd[factory] = (
+        trial.count[factory],
+        trial.tec[factory],
+        trial.twd[factory],
+    )
+    draft.kept_moved[factory] = draft.moved[factory]
     for step in range(steps):
         _keep_stage(draft, factory, step, begin[draft.plant.first_stage[factory] + step])
         if step:

@@ -70,7 +70,9 @@ def _hurry(draft: Draft, edit: Edit, chance: Chance) -> None:
     job, worst = NONE, 0.0
     for _ in range(4):
         rival = below(chance, draft.plant.num_jobs)
-        delay = weighted_delay(draft.plant, rival, draft.kept.ready[num_steps(draft.plant, draft.factory[rival])][rival])
+        delay = weighted_delay(
+            draft.plant, rival, draft.kept.ready[num_steps(draft.plant, draft.factory[rival])][rival]
+        )
         if delay > worst and draft.place[0][rival] > 0:
             job, worst = rival, delay
     if job != NONE:
@@ -86,13 +88,33 @@ def _regret(draft: Draft, job: int, factory: int) -> float:
 
 
 @inline
-def _place_by_finish(draft: Draft, factory: int, finish: int) -> int:
-    """Roughly where a job that finishes then belongs in a factory's last order."""
-    steps = num_steps(draft.plant, factory)
+def _busiest_stage(draft: Draft, factory: int) -> int:
+    plant = draft.plant
+    busiest = plant.first_stage[factory]
+    for stage in range(busiest + 1, plant.first_stage[factory + 1]):
+        if draft.kept.occupied[plant.first_machine[stage]] > draft.kept.occupied[plant.first_machine[busiest]]:
+            busiest = stage
+    result: int = busiest
+    return result
+
+
+@kernel
+def _fitting_place(draft: Draft, factory: int, job: int, by_ratio: bool) -> int:
+    """Roughly where another factory's job belongs in this one's last order.
+
+    That is by its finish or, as suits a factory where all are late, by its time at the busiest stage for its weight.
+    """
+    plant, steps, finish = draft.plant, num_steps(draft.plant, factory), draft.kept.ready
+    ticks, own_finish = (
+        plant.stage_ticks[_busiest_stage(draft, factory)],
+        finish[num_steps(plant, draft.factory[job])][job],
+    )
     low, high = 0, draft.kept.count[factory]
     while low < high:
         middle = (low + high) >> 1
-        if draft.kept.ready[steps][draft.kept.order[factory][steps - 1][middle]] < finish:
+        other = draft.kept.order[factory][steps - 1][middle]
+        shorter = ticks[other] * plant.weight[job] < ticks[job] * plant.weight[other]
+        if shorter if by_ratio else finish[steps][other] < own_finish:
             low = middle + 1
         else:
             high = middle
@@ -114,7 +136,7 @@ def _replace(draft: Draft, edit: Edit, factory: int, leaving: int, joining: int,
         order[source] = joining
         move(order, source, target - (target > source))
         mark(edit, factory, draft.plant.first_stage[factory] + step, low, high)
-    draft.trial.count[factory] += (joining != NONE) - (leaving != NONE)
+    draft.trial.count[factory] += int(joining != NONE) - int(leaving != NONE)
     draft.changed = 1
 
 
@@ -138,9 +160,10 @@ def _cross(draft: Draft, edit: Edit, chance: Chance, exchanges: bool) -> None:
     if job == NONE:
         return
     source = draft.factory[job]
-    place = _place_by_finish(draft, target, draft.kept.ready[num_steps(plant, source)][job])
+    by_ratio = draft.kept.ready[num_steps(plant, source)][job] > plant.due[job] and uniform(chance) < edit.by_ratio
+    place = _fitting_place(draft, target, job, by_ratio)
     before = _job_near(draft, chance, target, place, 1 << below(chance, 4))
-    partner, least = NONE, plant.max_kwh
+    partner, partner_before, least = NONE, NONE, plant.max_kwh
     if exchanges:
         for _ in range(1 << below(chance, 3)):
             rival = _job_near(draft, chance, target, place, 6)
@@ -150,7 +173,10 @@ def _cross(draft: Draft, edit: Edit, chance: Chance, exchanges: bool) -> None:
             return
         edit.kwh += least
         before = partner if below(chance, 2) else before
-    _replace(draft, edit, source, job, partner, NONE if partner == NONE else job)
+        partner_before = (
+            _job_near(draft, chance, source, _fitting_place(draft, source, partner, True), 1) if by_ratio else job
+        )
+    _replace(draft, edit, source, job, partner, partner_before)
     _replace(draft, edit, target, partner, job, before)
 
 
@@ -184,7 +210,12 @@ def _force(draft: Draft, edit: Edit, chance: Chance, job: int, step: int) -> Non
     plant, factory, old = draft.plant, draft.factory[job], draft.kept.machine[step][job]
     stage = plant.first_stage[factory] + step
     new = plant.first_machine[stage] + below(chance, plant.first_machine[stage + 1] - plant.first_machine[stage])
-    if plant.alike[stage] or plant.ticks[job][new] <= 0 or (new == old and draft.forced[step][job] != old):
+    if (
+        plant.alike[stage]
+        or old == NONE
+        or plant.ticks[job][new] <= 0
+        or (new == old and draft.forced[step][job] != old)
+    ):
         return
     touch(draft, edit, factory)
     turn(draft, edit, step * plant.num_jobs + job, NONE if new == old else new)

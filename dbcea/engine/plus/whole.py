@@ -6,13 +6,14 @@ import math
 
 from dbcea.engine.compiler import entry, inline
 from dbcea.engine.plant import NONE, num_steps
-from dbcea.engine.plus.anneal import Annealer, record
+from dbcea.engine.plus.anneal import Annealer, count_moved, record
 from dbcea.engine.plus.dispatch import dispatch, rewind, sort_by_arrival
 from dbcea.engine.plus.draft import Draft, read_genes, write_genes
 from dbcea.engine.plus.keep import keep
+from dbcea.engine.plus.settle import settle
 from dbcea.engine.record import Floats2, Ints, Record
 from dbcea.engine.rows import copy
-from dbcea.engine.timetable import right_shift, settle_early
+from dbcea.engine.shift import INFEASIBLE, LAST_MOVES, right_shift
 
 AS_STORED, BY_ARRIVAL, GAPLESS, FINAL = range(4)  # ways to load
 _GAPLESS_ROUNDS = 6
@@ -70,11 +71,12 @@ def load(annealer: Annealer, recipe: Recipe, way: int) -> None:
                     break
                 if not _close_gaps(draft, factory, step, attempt == _GAPLESS_ROUNDS - 1):
                     break
-        right_shift(plant, trial, factory, True)
-        if way == FINAL:
-            settle_early(plant, trial, factory)
-        else:
+        right_shift(plant, trial, factory, LAST_MOVES)
+        count_moved(draft, factory)
+        if way != FINAL:
             keep(draft, factory, annealer.edit.begin)
+        elif trial.twd[factory] < INFEASIBLE:
+            settle(plant, trial, factory)
     if way != FINAL:
         record(annealer)
 
@@ -112,4 +114,5 @@ def build(draft: Draft, recipe: Recipe) -> None:
         copy(kept.last_job, trial.last_job, 0, plant.num_machines)
         _append(draft, best, job)
         trial.count[best] += 1
+        draft.factory[job] = best
     write_genes(draft, recipe.genes)

@@ -1,0 +1,75 @@
+"""Copies of a problem with one thing changed: a job's terms, or the plant for a what-if."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from dbcea.model.calendar import Calendar, shift_spans
+from dbcea.model.problem import Job, Lock, Machine, Problem, Product
+from dbcea.model.schedule import Schedule
+
+
+def with_job(problem: Problem, plan: Schedule, index: int, job: Job, locked: bool | None) -> Problem:
+    """New terms for a job. Its operations are locked as in the plan, freed, or with None left alone. What has started stays."""
+    locks = [
+        lock for lock in problem.locks if locked is None or lock.job != index or lock.start_tick < problem.now_tick
+    ]
+    rows = (plan.job == index) & (plan.start >= problem.now_tick) & bool(locked)
+    locks += [
+        Lock(index, *operation)
+        for operation in zip(plan.machine[rows].tolist(), plan.start[rows].tolist(), strict=True)
+    ]
+    if any(job.factory not in ("", problem.machines[lock.machine].factory) for lock in locks if lock.job == index):
+        raise ValueError(f"Job {job.name} is locked or has started, so it cannot go to another factory.")
+    return replace(problem, jobs=(*problem.jobs[:index], job, *problem.jobs[index + 1 :]), locks=tuple(locks))
+
+
+def with_twin(problem: Problem, machine: int) -> Problem:
+    """One more machine like this one, with its shifts. It is there from now on."""
+    model, stage = problem.machines[machine], problem.stages[problem.stage_of[machine]]
+    taken = {problem.machines[index].name for index in stage.machines}
+    name = next(f"M{number}" for number in count(len(taken) + 1) if f"M{number}" not in taken)
+    shared = set.intersection(*(set(problem.machines[index].calendar.downtime) for index in stage.machines))
+    twin = replace(model, name=name, calendar=Calendar(model.calendar.weekly, tuple(shared)))
+    sources = list(range(len(problem.machines)))
+    sources.insert(stage.machines.stop, machine)
+    machines = list(problem.machines)
+    machines.insert(stage.machines.stop, twin)
+    return _with_machines(problem, machines, sources)
+
+
+def without_factory(problem: Problem, factory: str) -> Problem:
+    number = problem.factories.index(factory)
+    stuck = problem.possible[:, number] & (problem.possible.sum(axis=1) == 1)
+    if stuck.any():
+        names = [job.name for job, only_here in zip(problem.jobs, stuck, strict=True) if only_here]
+        listed = ", ".join(names[:5]) + "…" * (len(names) > 5)
+        raise ValueError(f"{factory} cannot close: {len(names):,} of the jobs can be made only there ({listed}).")
+    sources = [index for index, machine in enumerate(problem.machines) if machine.factory != factory]
+    problem = replace(problem, changeovers=tuple(rule for rule in problem.changeovers if rule.factory != factory))
+    return _with_machines(problem, [problem.machines[index] for index in sources], sources)
+
+
+def _with_machines(problem: Problem, machines: Sequence[Machine], sources: list[int]) -> Problem:
+    """`sources` gives, for each machine, the old one whose times it has."""
+    return replace(
+        problem,
+        machines=tuple(machines),
+        ticks=problem.ticks[:, sources],
+        products=tuple(Product(p.name, tuple(p.seconds[source] for source in sources)) for p in problem.products),
+        locks=tuple(lock._replace(machine=sources.index(lock.machine)) for lock in problem.locks),
+    )
+
+
+def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: int) -> Problem:
+    """One more weekly shift for a factory's machines. Monday is 0; `begin` and `end` are seconds after midnight."""
+    if problem.plan_start is None:
+        raise ValueError("Shifts need a plan start.")
+    spans = shift_spans(problem.plan_start, weekday, begin, end)
+    machines = [
+        replace(m, calendar=Calendar((*m.calendar.weekly, *spans), m.calendar.downtime)) if m.factory == factory else m
+        for m in problem.machines
+    ]
+    return replace(problem, machines=tuple(machines))

@@ -1,0 +1,107 @@
+"""The figures that pages and exports show for a schedule."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dbcea.model.calendar import HOUR, Ticks
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+
+
+class Point(NamedTuple):
+    """What a list of a front's points shows of each."""
+
+    tec: float
+    twd: float
+    late_jobs: int
+    urgent_late_jobs: int
+    finish_tick: int
+
+
+def point_of(schedule: Schedule) -> Point:
+    late = schedule.delay > 0
+    urgent = late & urgent_jobs(schedule.problem)
+    return Point(schedule.tec, schedule.twd, int(late.sum()), int(urgent.sum()), int(schedule.end.max()))
+
+
+def priorities(problem: Problem) -> list[int]:
+    """The priorities in use, the most urgent first."""
+    weights: dict[int, list[float]] = {}
+    for job in problem.jobs:
+        if job.priority is not None:
+            weights.setdefault(job.priority, []).append(job.weight)
+    return sorted(weights, key=lambda priority: (-round(float(np.median(weights[priority])), 9), priority))
+
+
+def urgent_jobs(problem: Problem) -> NDArray[np.bool_]:
+    """Those of the most urgent priority or, with no priorities, of the highest weight."""
+    levels = priorities(problem)
+    if not levels:
+        return np.asarray(problem.weights == problem.weights.max())
+    return np.array([job.priority == levels[0] for job in problem.jobs])
+
+
+def late_by_priority(schedule: Schedule) -> dict[int, tuple[int, int]]:
+    """For each priority, its late jobs and all its jobs."""
+    level, late = np.array([job.priority for job in schedule.problem.jobs]), schedule.delay > 0
+    return {p: (int((late & (level == p)).sum()), int((level == p).sum())) for p in priorities(schedule.problem)}
+
+
+def kwh_by_factory(schedule: Schedule) -> NDArray[np.float64]:
+    return np.bincount(schedule.problem.factory_of, np.sum(schedule.energy, axis=0)).astype(np.float64)
+
+
+def available(schedule: Schedule) -> Ticks:
+    """Each machine's working ticks from the plan's start until its factory's last operation ends."""
+    problem = schedule.problem
+    last = np.zeros(len(problem.factories), np.int64)
+    np.maximum.at(last, problem.factory_of[schedule.machine], schedule.end)
+    return problem.worked(np.arange(len(problem.machines)), last[problem.factory_of])
+
+
+def bottlenecks(schedule: Schedule) -> dict[str, tuple[str, float]]:
+    """For each factory with work: the stage that is occupied for the largest share of its working time."""
+    problem, use = schedule.problem, schedule.use
+    share = np.bincount(problem.stage_of, use.processing + use.changeover)
+    share = share / np.maximum(1, np.bincount(problem.stage_of, available(schedule)))
+    busiest = [max(problem.stages_of(factory), key=share.__getitem__) for factory in range(len(problem.factories))]
+    return {
+        name: (problem.stages[s].name, float(share[s]))
+        for name, s in zip(problem.factories, busiest, strict=True)
+        if share[s]
+    }
+
+
+class Load(NamedTuple):
+    """A factory's busiest stage if every job were shared evenly among the factories that can make it."""
+
+    stage: str
+    work_hours: float
+    available_hours: float  # of the stage's machines, until the last due date
+
+
+def loads(problem: Problem) -> list[Load]:
+    shares = problem.possible / problem.possible.sum(axis=1, keepdims=True)
+    machines = np.arange(len(problem.machines))
+    capacity = np.bincount(
+        problem.stage_of, problem.worked(machines, np.full(len(machines), max(0, problem.due.max())))
+    )
+    work = [float(problem.stage_ticks[index] @ shares[:, stage.factory]) for index, stage in enumerate(problem.stages)]
+    size = capacity if capacity.all() else np.bincount(problem.stage_of)
+    busiest = [max(problem.stages_of(f), key=lambda s: work[s] / size[s]) for f in range(len(problem.factories))]
+    return [Load(problem.stages[s].name, work[s] / HOUR, float(capacity[s]) / HOUR) for s in busiest]
+
+
+def leanest_with_urgent_on_time(points: Sequence[Point]) -> int | None:
+    """Of a front by rising TEC."""
+    return next((index for index, point in enumerate(points) if not point.urgent_late_jobs), None)
+
+
+def promptest_within(points: Sequence[Point], kwh: float) -> int | None:
+    """Of a front by rising TEC."""
+    return max((index for index, point in enumerate(points) if point.tec <= kwh), default=None)

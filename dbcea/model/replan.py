@@ -1,0 +1,161 @@
+"""The problem that is left when a plan meets events."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dbcea.model.calendar import Calendar, Ticks
+from dbcea.model.changes import carried_over
+from dbcea.model.locks import conflicts
+from dbcea.model.problem import CANNOT, SKIPS, Job, Lock, Machine, Problem
+from dbcea.model.schedule import Schedule
+
+
+class Order(NamedTuple):
+    job: Job
+    ticks: Ticks  # by machine
+
+
+class Breakdown(NamedTuple):
+    machine: int
+    begin: int
+    end: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Events:
+    now_tick: int
+    frozen_ticks: int = 0
+    done: Collection[str] = ()  # what they have started stays, cut off at now; the rest is dropped
+    cancelled: Collection[str] = ()  # the same, and they do not count as late
+    added: Sequence[Order] = ()
+    breakdowns: Sequence[Breakdown] = ()
+    job_list: Problem | None = None  # for the same machines; it replaces the jobs, and those it lacks are done
+
+
+class Replan(NamedTuple):
+    problem: Problem
+    unfrozen: list[str]  # jobs with a started, frozen or locked operation that could not stay
+
+
+def replan(old: Schedule, events: Events) -> Replan:
+    """Raises ValueError with a plain message if the events leave no valid problem."""
+    if events.now_tick < old.problem.now_tick:
+        raise ValueError("Now is earlier than the moment from which this plan was made.")
+    orders, details = _orders(old, events)
+    if not orders:
+        raise ValueError("No job is left to plan.")
+    problem = replace(
+        old.problem,
+        jobs=tuple(order.job for order in orders),
+        machines=_broken(old.problem.machines, events.breakdowns),
+        ticks=np.array([order.ticks for order in orders]),
+        detail_columns=details,
+        locks=(),
+        now_tick=events.now_tick,
+    )
+    locks, unfrozen = _locks(old, problem, events.now_tick + events.frozen_ticks)
+    return Replan(replace(problem, locks=locks), unfrozen)
+
+
+def _broken(machines: tuple[Machine, ...], breakdowns: Sequence[Breakdown]) -> tuple[Machine, ...]:
+    result = list(machines)
+    for machine, begin, end in breakdowns:
+        if end <= begin:
+            raise ValueError(f"The breakdown of {machines[machine]} must end after it begins.")
+        calendar = result[machine].calendar
+        result[machine] = replace(
+            result[machine], calendar=Calendar(calendar.weekly, (*calendar.downtime, (begin, end)))
+        )
+    return tuple(result)
+
+
+def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]]:
+    listed = events.job_list or old.problem
+    details = tuple(dict.fromkeys((*old.problem.detail_columns, *listed.detail_columns)))
+    orders = {
+        job.name: Order(_with_details(job, listed, details), listed.ticks[i]) for i, job in enumerate(listed.jobs)
+    }
+    for job, ticks in events.added:
+        if job.name in orders or any(job.name == known.name for known in old.problem.jobs):
+            raise ValueError(f"There is already a job {job.name}. Give the new one another id.")
+        orders[job.name] = Order(replace(job, details=(None,) * len(details)), ticks)
+    for index, job in enumerate(old.problem.jobs):
+        own = Order(_with_details(job, old.problem, details), old.problem.ticks[index])
+        started = np.flatnonzero((old.job == index) & (old.start < events.now_tick))
+        closed = job.name not in orders or job.name in events.done or job.name in events.cancelled
+        if closed and len(started):
+            orders[job.name] = _closed(old, own, started, events)
+        elif closed:
+            orders.pop(job.name, None)
+        elif len(started) and events.job_list:
+            orders[job.name] = _begun(old, own, orders[job.name], started)
+    return list(orders.values()), details
+
+
+def _with_details(job: Job, source: Problem, columns: tuple[str, ...]) -> Job:
+    known = dict(zip(source.detail_columns, job.details, strict=True))
+    return replace(job, details=tuple(known.get(column) for column in columns))
+
+
+def _closed(old: Schedule, order: Order, started: Ticks, events: Events) -> Order:
+    problem, machines = old.problem, old.machine[started]
+    factory = problem.factory_of[machines[0]]
+    ticks = np.where(problem.factory_of == factory, SKIPS, CANNOT)
+    ticks[np.isin(problem.stage_of, problem.stage_of[machines])] = CANNOT
+    until = np.minimum(old.end[started], events.now_tick)
+    ticks[machines] = problem.worked(machines, until) - problem.worked(machines, old.start[started])
+    due = max(order.job.due_tick, events.now_tick) if order.job.name in events.cancelled else order.job.due_tick
+    return Order(replace(order.job, due_tick=due, factory=problem.factories[factory], quantity=None, product=""), ticks)
+
+
+def _begun(old: Schedule, before: Order, listed: Order, started: Ticks) -> Order:
+    """A job under way takes its new row, but stays in its factory and keeps the times of what has started."""
+    problem = old.problem
+    factory, last = int(problem.factory_of[old.machine[started[0]]]), problem.stage_of[old.machine[started[-1]]]
+    ticks = listed.ticks.copy()
+    for stage in problem.stages_of(factory):
+        columns = problem.stages[stage].columns
+        if stage <= last or (ticks[columns] == CANNOT).all():
+            ticks[columns] = before.ticks[columns]
+    release = min(listed.job.release_tick, int(old.start[started[0]]))
+    return Order(
+        replace(listed.job, release_tick=release, factory=listed.job.factory and problem.factories[factory]), ticks
+    )
+
+
+def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lock, ...], list[str]]:
+    """In order of start, each operation stays unless something that now ends later is in its way."""
+    plan = carried_over(old, problem)
+    was_locked = {(old.problem.jobs[lock.job].name, lock.machine) for lock in old.problem.locks}
+    job_free, last_on = problem.release.copy(), dict[int, tuple[int, int]]()
+    locks, later_locks, unfrozen = [], [], dict[int, None]()
+    for row in np.argsort(plan.start, kind="stable"):
+        lock = Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row]))
+        calendar = problem.machines[lock.machine].calendar
+        if lock.start_tick >= frozen_until:
+            later_locks += [lock] * ((problem.jobs[lock.job].name, lock.machine) in was_locked)
+            continue
+        before, free = last_on.get(lock.machine, (-1, 0))
+        free += problem.changeover(lock.machine, before, lock.job) if before >= 0 else 0
+        begin = int(calendar.worked(lock.start_tick))
+        if (
+            lock.job in unfrozen
+            or job_free[lock.job] > lock.start_tick
+            or begin < free
+            or calendar.begins(begin) != lock.start_tick
+        ):
+            unfrozen[lock.job] = None
+            continue
+        locks.append(lock)
+        job_free[lock.job], last_on[lock.machine] = plan.end[row], (lock.job, int(calendar.worked(plan.end[row])))
+    locks += later_locks
+    while found := conflicts(problem, locks):
+        latest = {max(conflict.lock, conflict.other) for conflict in found}
+        unfrozen |= dict.fromkeys(locks[index].job for index in latest)
+        locks = [lock for index, lock in enumerate(locks) if index not in latest]
+    return tuple(locks), [problem.jobs[job].name for job in unfrozen]
