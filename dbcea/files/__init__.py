@@ -1,0 +1,1 @@
+"""Spreadsheets and text in; Excel, CSV and JSON out."""

@@ -1,0 +1,57 @@
+"""A table to be shown or written: the same rows serve pages, Excel, CSV and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from dbcea.files.sheet import Cell, Row, Sheet
+from dbcea.model.calendar import HOUR
+from dbcea.model.problem import Problem
+
+Entry = Cell | None
+
+
+class Grid(NamedTuple):
+    name: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Entry]]
+
+    def without_empty(self, *optional: str) -> Grid:
+        """Drop those of the named columns in which nothing stands."""
+        kept = [i for i, h in enumerate(self.headers) if h not in optional or any(row[i] for row in self.rows)]
+        return Grid(self.name, [self.headers[i] for i in kept], [[row[i] for i in kept] for row in self.rows])
+
+    def as_sheet(self, file: str) -> Sheet:
+        rows = [{c: cell for c, cell in enumerate(row) if cell not in (None, "")} for row in (self.headers, *self.rows)]
+        return Sheet(file, self.name, [Row(number, cells) for number, cells in enumerate(rows, 1) if cells])  # type: ignore[arg-type]
+
+
+def when(problem: Problem, tick: int) -> date | float:
+    """A date, or hours after the plan's start if it has no date."""
+    return problem.date(tick) or int(tick) / HOUR
+
+
+def until(problem: Problem, tick: int) -> date | float:
+    """As `when`, for a deadline: midnight is written as the day that it ends."""
+    moment = problem.date(tick)
+    if moment and (moment.hour, moment.minute, moment.second) == (0, 0, 0):
+        return moment.date() - timedelta(days=1)
+    return when(problem, tick)
+
+
+def timed(problem: Problem, header: str) -> str:
+    return header if problem.plan_start else f"{header} (h)"
+
+
+def unique(headers: Sequence[str]) -> list[str]:
+    """Headers, with a number added to any that repeats an earlier one."""
+    result: dict[str, None] = {}
+    for header in headers:
+        name, number = header, 1
+        while name in result:
+            number += 1
+            name = f"{header} {number}"
+        result[name] = None
+    return list(result)

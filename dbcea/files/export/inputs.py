@@ -1,0 +1,190 @@
+"""A Problem as the tables that read back into it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from datetime import timedelta
+from itertools import groupby
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dbcea.files.export.grid import Entry, Grid, timed, until, when
+from dbcea.files.tables.vocabulary import KINDS, UNIT_NAMES, key
+from dbcea.model.calendar import DAY, HOUR, WEEK, Span, into_week, merged
+from dbcea.model.problem import CANNOT, Machine, Problem
+
+Trait = TypeVar("Trait", bound=Hashable)
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def input_grids(problem: Problem) -> list[Grid]:
+    weights = _usual_weights(problem)
+    grids = [_jobs(problem, weights), _factories(problem), _product_times(problem), _settings(problem, weights)]
+    grids += [_shifts(problem), _downtime(problem), _changeovers(problem), _locked(problem)]
+    return [grid for grid in grids if grid.rows]
+
+
+def _unit(seconds: NDArray[Any]) -> tuple[str, int]:
+    """The largest unit in which these times are short decimals."""
+    seconds = seconds[seconds > 0]
+    return next(
+        ((name, size) for name, size in (("h", HOUR), ("min", 60)) if not (seconds * 20 % size).any()), ("s", 1)
+    )
+
+
+def _usual_weights(problem: Problem) -> dict[int, float]:
+    pairs = Counter((job.priority, job.weight) for job in problem.jobs).most_common()
+    return dict(sorted({level: weight for (level, weight), _ in reversed(pairs) if level is not None}.items()))
+
+
+def _own_times(problem: Problem) -> NDArray[np.int64]:
+    """The ticks, blank for a job that has its product's times and in a factory that lacks a stage for the job."""
+    ticks, products = problem.ticks.copy(), {product.name: product for product in problem.products}
+    for index, job in enumerate(problem.jobs):
+        known = job.product in products and isinstance(job.quantity, int | float) and job.quantity > 0
+        if known and np.array_equal(ticks[index], products[job.product].ticks(float(str(job.quantity)))):
+            ticks[index] = CANNOT
+    for factory in range(len(problem.factories)):
+        blocked = (problem.stage_ticks[problem.stages_of(factory)] == CANNOT).any(axis=0)
+        ticks[np.ix_(blocked, problem.factory_of == factory)] = CANNOT
+    return ticks
+
+
+def _time_columns(problem: Problem, times: NDArray[Any]) -> Iterator[tuple[tuple[str, str, str], int]]:
+    """A name and a machine for each stage whose machines take the same times, and otherwise for each machine."""
+    for stage in problem.stages:
+        same = not np.ptp(times[:, stage.columns], axis=1).any()
+        for index in stage.machines[:1] if same else stage.machines:
+            machine = problem.machines[index]
+            yield (machine.factory, machine.stage, "" if same else machine.name), index
+
+
+def _jobs(problem: Problem, weights: dict[int, float]) -> Grid:
+    ticks = _own_times(problem)
+    unit, size = _unit(ticks)
+    columns = list(_time_columns(problem, ticks)) if (ticks != CANNOT).any() else []
+    times = ticks[:, [index for _, index in columns]].tolist()
+    rows: list[list[Entry]] = []
+    for job, own in zip(problem.jobs, times, strict=True):
+        usual = weights[job.priority] if job.priority is not None else None if weights else 1.0
+        rows.append([job.name, until(problem, job.due_tick), job.priority, None if job.weight == usual else job.weight])
+        rows[-1] += [
+            when(problem, job.release_tick) if job.release_tick else None,
+            job.product,
+            job.quantity,
+            job.family,
+        ]
+        rows[-1] += [job.factory, *job.details, *(None if time == CANNOT else time / size for time in own)]
+    headers = [timed(problem, field) if field in ("Due", "Release") else field for field in KINDS["Jobs"].fields]
+    fields = set(map(key, KINDS["Jobs"].fields))
+    headers += [f"Your {header}" if key(header) in fields else header for header in problem.detail_columns]
+    return Grid("Jobs", [*headers, *(f"{' / '.join(filter(None, name))} ({unit})" for name, _ in columns)], rows)
+
+
+def _product_times(problem: Problem) -> Grid:
+    seconds = np.array([product.seconds for product in problem.products]).reshape(-1, len(problem.machines))
+    unit, size = _unit(seconds)
+    columns = list(_time_columns(problem, seconds))
+    rows = [
+        [p.name, *name, p.seconds[i] / size] for p in problem.products for name, i in columns if p.seconds[i] != CANNOT
+    ]
+    return Grid("Times", ("Product", "Factory", "Stage", "Machine", f"Time ({unit})"), rows)
+
+
+def _factories(problem: Problem) -> Grid:
+    rows: list[list[Entry]] = []
+    for stage in problem.stages:
+        machines = problem.machines[stage.columns]
+        first = machines[0]
+        plain = all(
+            (m.name, m.processing_kw, m.idle_kw) == (f"M{n}", first.processing_kw, first.idle_kw)
+            for n, m in enumerate(machines, 1)
+        )
+        for m in machines[:1] if plain else machines:
+            rows.append(
+                [
+                    m.factory,
+                    m.stage,
+                    len(machines) if plain else None,
+                    None if plain else m.name,
+                    m.processing_kw,
+                    m.idle_kw,
+                ]
+            )
+    return Grid("Factories", KINDS["Factories"].fields, rows)
+
+
+def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
+    rows: list[Sequence[Entry]] = [("Plan start", problem.plan_start), ("Time unit", UNIT_NAMES[problem.time_unit])]
+    rows += [(f"Priority {level} weight", weight) for level, weight in weights.items()]
+    rows += [
+        ("Energy price", problem.energy_price),
+        ("Currency", problem.currency or None),
+        ("CO2 per kWh", problem.co2_per_kwh),
+    ]
+    if problem.now_tick:
+        rows.append(("Now", problem.date(problem.now_tick) or f"{problem.now_tick} s"))
+    return Grid("Settings", ("Setting", "Value"), [row for row in rows if row[1] is not None])
+
+
+def _by_scope(problem: Problem, trait: Callable[[Machine], Trait]) -> Iterator[tuple[tuple[str, str, str], Trait]]:
+    """A trait for each whole factory or stage whose machines share it, and otherwise for each machine."""
+    for factory, in_factory in groupby(problem.machines, lambda machine: machine.factory):
+        machines = list(in_factory)
+        if len(set(map(trait, machines))) == 1:
+            yield (factory, "", ""), trait(machines[0])
+            continue
+        for stage, in_stage in groupby(machines, lambda machine: machine.stage):
+            traits = {machine.name: trait(machine) for machine in in_stage}
+            shared = set(traits.values())
+            yield from (
+                [((factory, stage, ""), shared.pop())]
+                if len(shared) == 1
+                else (((factory, stage, n), t) for n, t in traits.items())
+            )
+
+
+def _shifts(problem: Problem) -> Grid:
+    rows: list[list[Entry]] = []
+    for scope, weekly in _by_scope(problem, lambda machine: machine.calendar.weekly):
+        if weekly != ((0, WEEK),) and problem.plan_start:
+            rows += [[*scope, *shift] for shift in _weekly_shifts(weekly, into_week(problem.plan_start))]
+    return Grid("Shifts", ("Factory", "Stage", "Machine", "Days", "From", "To"), rows)
+
+
+def _weekly_shifts(weekly: tuple[Span, ...], offset: int) -> Iterator[tuple[str, timedelta, timedelta]]:
+    days: dict[Span, list[int]] = {}
+    three_weeks = merged(
+        (week + begin + offset, week + end + offset) for week in (-WEEK, 0, WEEK) for begin, end in weekly
+    )
+    for begin, end in (span for span in three_weeks if offset <= span[0] < offset + WEEK):
+        for start in range(begin, end, DAY):
+            days.setdefault((start % DAY, min(end, start + DAY) % DAY), []).append(start // DAY % 7)
+    for (begin, end), numbers in days.items():
+        run = len(numbers) > 2 and max(numbers) - min(numbers) == len(numbers) - 1
+        names = f"{_DAYS[min(numbers)]}-{_DAYS[max(numbers)]}" if run else ", ".join(_DAYS[n] for n in sorted(numbers))
+        yield names, timedelta(seconds=begin), timedelta(seconds=end)
+
+
+def _downtime(problem: Problem) -> Grid:
+    spans = sorted({span for calendar in problem.calendars for span in calendar.downtime})
+    rows: list[list[Entry]] = []
+    for span in spans:
+        scopes = _by_scope(problem, lambda machine: span in machine.calendar.downtime)  # noqa: B023
+        rows += [[*scope, when(problem, span[0]), until(problem, span[1])] for scope, down in scopes if down]
+    return Grid("Downtime", ("Factory", "Stage", "Machine", timed(problem, "From"), timed(problem, "To")), rows)
+
+
+def _changeovers(problem: Problem) -> Grid:
+    unit, size = _unit(np.array([rule.ticks for rule in problem.changeovers]))
+    rows = [(c.factory, c.stage, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
+    return Grid("Changeovers", ("Factory", "Stage", "From family", "To family", f"Time ({unit})"), rows)
+
+
+def _locked(problem: Problem) -> Grid:
+    locks = [(problem.jobs[job].name, problem.machines[machine], start) for job, machine, start in problem.locks]
+    rows = [(job, m.factory, m.stage, m.name, when(problem, start)) for job, m, start in locks]
+    return Grid("Locked", ("Job", "Factory", "Stage", "Machine", timed(problem, "Start")), rows)

@@ -1,0 +1,167 @@
+"""A schedule as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
+from dbcea.model import figures
+from dbcea.model.calendar import HOUR
+from dbcea.model.changes import changes
+from dbcea.model.lateness import Accounts, finish_alone
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+
+LATE = "LATE"
+ENERGY, DELAY = "Energy, TEC (kWh)", "Weighted delay, TWD (weighted h)"
+_JOB_FACTS = ("Priority", "Product", "Quantity", "Family")
+
+
+def _job_facts(problem: Problem, index: int) -> list[Entry]:
+    job = problem.jobs[index]
+    return [job.priority, job.product, job.quantity, job.family]
+
+
+def summary(schedule: Schedule) -> Grid:
+    problem, point, before = schedule.problem, figures.point_of(schedule), schedule.before_shift()
+    processing, changeover, idle = (float(part.sum()) for part in schedule.energy)
+    late = figures.late_by_priority(schedule)
+    rows: list[Sequence[Entry]] = [
+        ("Energy (TEC)", point.tec, "kWh"),
+        ("Weighted delay (TWD)", point.twd, "weighted hours"),
+        ("Late jobs", point.late_jobs, f"of {len(problem.jobs):,} jobs"),
+        *((f"Late jobs of priority {level}", count, f"of {total:,} jobs") for level, (count, total) in late.items()),
+        ("Last job finishes", when(problem, point.finish_tick), "" if problem.plan_start else "hours after the start"),
+        ("Processing energy", processing, "kWh"),
+        *([("Changeover energy", changeover, "kWh")] if problem.changeovers else []),
+        ("Idle energy", idle, "kWh"),
+        ("Saved by right-shifting", round(before.tec - point.tec, 6), "kWh"),
+        ("Above the energy floor", round(point.tec - problem.energy_floor, 6), "kWh"),
+    ]
+    if problem.energy_price is not None:
+        rows.append(("Energy cost", point.tec * problem.energy_price, problem.currency or "in the price's currency"))
+    if problem.co2_per_kwh is not None:
+        rows.append(("CO2", point.tec * problem.co2_per_kwh, "kg"))
+    if problem.plan_start:
+        rows.append(("Plan start", problem.plan_start, ""))
+    return Grid("Summary", ("Figure", "Value", "Unit"), rows)
+
+
+def jobs(schedule: Schedule) -> Grid:
+    problem, factory, delay = schedule.problem, schedule.factory, (schedule.delay / HOUR).tolist()
+    start = np.full(len(problem.jobs), schedule.end.max())
+    np.minimum.at(start, schedule.job, schedule.start)
+    times = (timed(problem, header) for header in ("Start", "Finish", "Due"))
+    headers = ("Job", "Factory", *times, "Status", "Delay (h)", "Weight", "Weighted delay (h)", *_JOB_FACTS)
+    rows = [
+        [
+            *(
+                job.name,
+                problem.factories[factory[index]],
+                when(problem, start[index]),
+                when(problem, schedule.finish[index]),
+            ),
+            *(until(problem, job.due_tick), LATE if delay[index] else "on time", delay[index], job.weight),
+            *(delay[index] * job.weight, *_job_facts(problem, index), *job.details),
+        ]
+        for index, job in enumerate(problem.jobs)
+    ]
+    own = [f"{header} (yours)" if header in headers else header for header in problem.detail_columns]
+    return Grid("Jobs", unique([*headers, *own]), rows).without_empty(*_JOB_FACTS)
+
+
+def operations(schedule: Schedule, factory: int | None = None) -> Grid:
+    """In machine order: a factory's dispatch list, or all of them."""
+    problem, late, locked = schedule.problem, schedule.delay > 0, schedule.locked
+    work, changeover = (schedule.work / HOUR).tolist(), (schedule.changeover / HOUR).tolist()
+    rows: list[list[Entry]] = []
+    for row, (job, index) in enumerate(zip(schedule.job.tolist(), schedule.machine.tolist(), strict=True)):
+        if factory is None or problem.factory_of[index] == factory:
+            machine, start, end = problem.machines[index], schedule.start[row], schedule.end[row]
+            rows.append([machine.factory, machine.stage, machine.name, problem.jobs[job].name])
+            rows[-1] += [when(problem, start), when(problem, end), work[row], changeover[row]]
+            rows[-1] += [until(problem, problem.due[job]), LATE * bool(late[job]), "yes" * bool(locked[row])]
+            rows[-1] += _job_facts(problem, job)
+    headers = ["Factory", "Stage", "Machine", "Job", timed(problem, "Start"), timed(problem, "End"), "Working hours"]
+    headers += ["Changeover before (h)", timed(problem, "Due"), "Late", "Locked", *_JOB_FACTS]
+    if factory is None:
+        return Grid("Operations", headers, rows)
+    return Grid(problem.factories[factory], headers, rows).without_empty("Changeover before (h)", "Locked", *_JOB_FACTS)
+
+
+def energy(schedule: Schedule) -> Grid:
+    problem, use, kwh = schedule.problem, schedule.use, schedule.energy
+    utilisation = 100 * use.processing / np.maximum(1, figures.available(schedule))
+    numbers = np.column_stack([*(np.array(use) / HOUR), utilisation, *kwh, np.sum(kwh, axis=0)]).tolist()
+    rows = [[m.factory, m.stage, m.name, *row] for m, row in zip(problem.machines, numbers, strict=True)]
+    headers = ["Factory", "Stage", "Machine", "Processing (h)", "Changeover (h)", "Idle (h)", "Utilisation (%)"]
+    headers += ["Processing (kWh)", "Changeover (kWh)", "Idle (kWh)", "Total (kWh)"]
+    return Grid("Energy by machine", headers, rows).without_empty("Changeover (h)", "Changeover (kWh)")
+
+
+def front(problem: Problem, points: Sequence[figures.Point], pick: int) -> Grid:
+    rows: list[list[Entry]] = [
+        [index + 1, point.tec, point.twd, point.late_jobs, when(problem, point.finish_tick), "chosen" * (index == pick)]
+        for index, point in enumerate(points)
+    ]
+    return Grid("Front", ("Plan", ENERGY, DELAY, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
+
+
+def late_jobs(schedule: Schedule) -> Grid:
+    """Where each late job's time went, the largest weighted delay first."""
+    problem, accounts, alone, delay = (
+        schedule.problem,
+        Accounts(schedule),
+        finish_alone(schedule.problem),
+        schedule.delay,
+    )
+    rows: list[list[Entry]] = []
+    for job in sorted(np.flatnonzero(delay).tolist(), key=lambda job: -delay[job] * problem.weights[job]):
+        account = accounts.of(job)
+        ticks = (
+            delay[job],
+            account.total,
+            account.processing,
+            account.waiting,
+            account.changeover,
+            account.non_working,
+        )
+        longest = max(account.waits, key=lambda wait: wait.ticks, default=None)
+        rows.append([problem.jobs[job].name, *(int(part) / HOUR for part in (*ticks, account.held_back))])
+        rows[-1].append(f"{longest.stage}, behind {', '.join(longest.behind[:3])}" if longest else "")
+        rows[-1].append(when(problem, alone[job]) if alone[job] > problem.due[job] else None)
+    headers = [
+        "Job",
+        "Delay (h)",
+        "Release to finish (h)",
+        "Processing (h)",
+        "Behind other jobs (h)",
+        "Changeovers (h)",
+    ]
+    headers += ["Non-working (h)", "Held back (h)", "Longest wait", timed(problem, "Late even alone, earliest")]
+    return Grid("Late jobs", headers, rows).without_empty("Changeovers (h)", "Non-working (h)", headers[-1])
+
+
+def changed(old: Schedule, new: Schedule) -> Grid:
+    problem = new.problem
+    rows = [
+        [
+            c.job,
+            ", ".join(c.kinds),
+            c.old_factory,
+            c.new_factory,
+            *(None if t is None else when(problem, t) for t in c[4:]),
+        ]
+        for c in changes(old, new)
+    ]
+    headers = (
+        "Job",
+        "Change",
+        "Factory before",
+        "Factory now",
+        timed(problem, "Finish before"),
+        timed(problem, "Finish now"),
+    )
+    return Grid("Changes", headers, rows)

@@ -1,0 +1,77 @@
+"""The exported workbook."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from dbcea.files.export import views
+from dbcea.files.export.book import BLUE, VERMILION, Book
+from dbcea.files.export.gantt_sheet import write_gantt
+from dbcea.files.export.grid import Grid
+from dbcea.files.export.inputs import input_grids
+from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
+from dbcea.files.whole import write_whole
+from dbcea.model.checker import check
+from dbcea.model.figures import Point, point_of
+from dbcea.model.result import Result
+from dbcea.model.schedule import Schedule
+
+_MAX_PAGE_BREAKS = 1000
+
+
+def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "balanced") -> None:
+    """Export one schedule of a result: "balanced", "energy", "delay" or an index from 0."""
+    points = [point_of(schedule) for schedule in result.solutions]
+    write_whole(Path(path), workbook_bytes(result.pick(pick), points, result.index(pick)))
+
+
+def workbook_bytes(schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None) -> bytes:
+    """`points[pick]` is the schedule's own. `previous` is the plan that it replaces."""
+    problem, book = check(schedule).problem, Book()
+    book.table(views.summary(schedule))
+    book.table(views.jobs(schedule)).freeze_panes(1, 1)
+    if previous:
+        book.table(views.changed(previous, schedule))
+    for factory in range(len(problem.factories)):
+        _write_dispatch(book, views.operations(schedule, factory))
+    for factory in range(len(problem.factories)):
+        write_gantt(book, schedule, factory)
+    if schedule.delay.any():
+        book.table(views.late_jobs(schedule))
+    book.table(views.energy(schedule))
+    _write_front(book, views.front(problem, points, pick), pick)
+    for grid in input_grids(problem):
+        marked = grid._replace(rows=[*grid.rows, (FORMAT_SETTING, FORMAT)]) if grid.name == "Settings" else grid
+        book.table(marked, INPUT_PREFIX + grid.name, rounded=False).set_tab_color("gray")
+    return book.close()
+
+
+def _write_dispatch(book: Book, grid: Grid) -> None:
+    """A line between machines, and a new page for each stage."""
+    rows = grid.rows
+    new_machine = [index for index in range(1, len(rows)) if rows[index][1:3] != rows[index - 1][1:3]]
+    sheet = book.table(grid, f"Dispatch {grid.name}", ruled_at=new_machine)
+    sheet.set_h_pagebreaks(
+        [index + 1 for index in new_machine if rows[index][1] != rows[index - 1][1]][:_MAX_PAGE_BREAKS]
+    )
+
+
+def _write_front(book: Book, grid: Grid, pick: int) -> None:
+    sheet = book.table(grid)
+    chart = book.workbook.add_chart({"type": "scatter"})
+    for name, first, last, shape, size, colour in (
+        ("Trade-offs", 1, len(grid.rows), "circle", 4, BLUE),
+        ("Chosen", pick + 1, pick + 1, "diamond", 12, VERMILION),
+    ):
+        marker = {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+        cells = {"categories": [sheet.name, first, 1, last, 1], "values": [sheet.name, first, 2, last, 2]}
+        chart.add_series({"name": name, "marker": marker, **cells})
+    low, high = (float(str(grid.rows[end][1])) for end in (0, -1))
+    chart.set_title({"name": "Energy against delay"})
+    chart.set_x_axis({"name": views.ENERGY, "num_format": "#,##0", "min": int(low - (high - low) / 20) or None})
+    chart.set_y_axis({"name": views.DELAY, "num_format": "#,##0"})
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 620, "height": 400})
+    sheet.insert_chart(1, len(grid.headers) + 1, chart)

@@ -1,0 +1,29 @@
+"""How a workbook that this program exported carries its own input."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dbcea.files.findings import Findings, Place
+from dbcea.files.sheet import Sheet, as_text
+
+FORMAT = 1
+FORMAT_SETTING = "Export format"  # the row of its Settings that marks such a workbook
+INPUT_PREFIX = "Input - "
+
+
+def export_formats(sheets: Sequence[Sheet]) -> dict[str, str]:
+    """The format of each file that is an export."""
+    rows = ((sheet.file, row) for sheet in sheets if sheet.name == f"{INPUT_PREFIX}Settings" for row in sheet.rows)
+    return {file: as_text(row.cells.get(1)) for file, row in rows if row.cells.get(0) == FORMAT_SETTING}
+
+
+def input_sheets(sheets: Sequence[Sheet], findings: Findings) -> list[Sheet]:
+    formats = export_formats(sheets)
+    for file, version in formats.items():
+        findings.note(f'{file} is an exported plan. Its input is read from the sheets named "{INPUT_PREFIX}…" alone.')
+        if version != str(FORMAT):
+            findings.fault(
+                Place(file), "file", f"It has format {version}, from a newer dbcea. Update dbcea to open it."
+            )
+    return [sheet for sheet in sheets if sheet.file not in formats or sheet.name.startswith(INPUT_PREFIX)]

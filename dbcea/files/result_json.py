@@ -1,0 +1,78 @@
+"""result.json: a whole front, with every operation."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from dbcea.files.findings import InputError
+from dbcea.model.calendar import HOUR
+from dbcea.model.checker import ScheduleError, check
+from dbcea.model.problem import Problem
+from dbcea.model.result import Result
+from dbcea.model.schedule import Schedule
+
+FORMAT = 1
+
+
+def json_bytes(result: Result) -> bytes:
+    start = result.problem.plan_start
+    facts = {
+        "format": FORMAT,
+        "algorithm": result.algorithm,
+        "seed": result.seed,
+        "workers": result.workers,
+        "evaluations": result.evaluations,
+        "search_seconds": round(result.search_seconds, 4),
+        "plan_start": start and start.isoformat(),
+    }
+    solutions = (
+        json.dumps({"tec": s.tec, "twd": s.twd, "operations": [operation._asdict() for operation in s.operations]})
+        for s in map(check, result.solutions)
+    )
+    return (json.dumps(facts)[:-1] + ', "solutions": [\n' + ",\n".join(solutions) + "\n]}\n").encode()
+
+
+def read_result(path: Path, problem: Problem) -> Result:
+    """Raises InputError unless every schedule in the file is valid for this problem."""
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] != FORMAT:
+            raise InputError(
+                [f"{path}: It has format {stored['format']}, from a newer dbcea. Update dbcea to open it."]
+            )
+        solutions = tuple(check(_schedule(problem, solution["operations"])) for solution in stored["solutions"])
+        facts = (
+            str(stored["algorithm"]),
+            int(stored["seed"]),
+            int(stored["evaluations"]),
+            float(stored["search_seconds"]),
+        )
+        if solutions:
+            return Result(solutions, *facts, workers=int(stored.get("workers", 1)))
+        message = "It holds no schedule."
+    except InputError:
+        raise
+    except OSError as error:
+        message = f"It cannot be opened: {(error.strerror or str(error)).lower()}."
+    except ScheduleError as error:
+        message = f"It is not a result for this input. {error.faults[0]}"
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+        message = "It is damaged, or is not a result of dbcea solve."
+    raise InputError([f"{path}: {message}"])
+
+
+def _schedule(problem: Problem, operations: list[dict[str, str]]) -> Schedule:
+    jobs = {job.name: index for index, job in enumerate(problem.jobs)}
+    machines = {(m.factory, m.stage, m.name): index for index, m in enumerate(problem.machines)}
+    rows = [
+        (
+            jobs.get(op["job"], -1),
+            machines.get((op["factory"], op["stage"], op["machine"]), -1),
+            *(max(0, round(float(op[time]) * HOUR)) for time in ("start", "end")),
+        )
+        for op in operations
+    ]
+    return Schedule(problem, *np.array(rows, np.int64).reshape(-1, 4).T)

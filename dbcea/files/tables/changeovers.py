@@ -1,0 +1,61 @@
+"""The Changeovers table."""
+
+from __future__ import annotations
+
+from dbcea.files import limits
+from dbcea.files.findings import Place, counted, quoted, some
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.factories import Layout
+from dbcea.files.tables.jobs import Order
+from dbcea.files.tables.names import Names
+from dbcea.model.problem import Changeover
+
+
+def read_changeovers(context: Context, layout: Layout, orders: list[Order]) -> tuple[Changeover, ...]:
+    """A factory's own row overrules the row for all factories with the same two families."""
+    families = Names(order.job.family for order in orders if order.job.family)
+    rules: dict[tuple[str, str, str, str], dict[bool, tuple[int, Place]]] = {}
+    for table in (table for table in context.tables if table.kind == "Changeovers"):
+        unit = context.column_unit(table, table.columns["Time"])
+        for row in table.rows:
+            machines = [layout.machines[index] for index in layout.choose(context, table, row, required=("Stage",))]
+            texts = [context.text(table, row, field, required=True) for field in ("From family", "To family")]
+            before, after = (families.find(text) or text for text in texts)
+            filled = context.cell(table, row, table.columns["Time"], required=True) is not None
+            seconds = context.row_seconds(table, row, unit) if filled else None
+            place, own = table.place(row, "Time"), table.cell(row, "Factory") is not None
+            for factory, stage in dict.fromkeys((m.factory, m.stage) for m in machines if seconds is not None):
+                ticks, first = rules.setdefault((factory, stage, before, after), {}).setdefault(
+                    own, (round(seconds or 0), place)
+                )
+                if ticks != round(seconds or 0):
+                    context.findings.fault(
+                        place, "repeated changeover", f"This changeover has another time in {first}. Keep one."
+                    )
+    if rules:
+        _review(context, rules, families, orders)
+    return tuple(Changeover(*rule, times[max(times)][0]) for rule, times in rules.items())
+
+
+def _review(
+    context: Context,
+    rules: dict[tuple[str, str, str, str], dict[bool, tuple[int, Place]]],
+    families: Names,
+    orders: list[Order],
+) -> None:
+    place = next(iter(next(iter(rules.values())).values()))[1]
+    if (len(families.names) + 1) ** 2 * len({rule[:2] for rule in rules}) > limits.MAX_CHANGEOVER_CELLS:
+        message = f"Families × families × stages with changeovers is over the limit of {limits.MAX_CHANGEOVER_CELLS:,}."
+        context.findings.fault(place, "size", message)
+    if orders and not any("Family" in order.table.columns for order in orders):
+        context.findings.fault(
+            place, "no families", "Changeovers need each job's family. Add a Family column to the job list."
+        )
+    elif blank := [order.job.name for order in orders if not order.job.family]:
+        context.findings.note(
+            f"Only changeovers with * apply to the {counted(len(blank), 'job')} with no family: {some(blank, 3)}."
+        )
+    if unused := dict.fromkeys(name for rule in rules for name in rule[2:] if name != "*" and not families.find(name)):
+        context.findings.note(f"Changeovers name families that no job has: {some(list(map(quoted, unused)))}.")
+    for twins in families.twins():
+        context.findings.note(f"{' and '.join(map(quoted, twins))} are read as different families.")

@@ -1,0 +1,140 @@
+"""The Settings table, and settings given beside the files."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from dbcea.files.exported import FORMAT_SETTING
+from dbcea.files.findings import quoted
+from dbcea.files.sheet import Row, Sheet, as_text, tidy
+from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.locate import FIELDS
+from dbcea.files.tables.moments import as_datetime, read_moments, read_ticks
+from dbcea.files.tables.names import Names
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import UNIT_NAMES, key, split_unit, time_unit
+
+_ANSWERS = ("Date order", "Decimal mark", "Large numbers", "Most urgent priority", "Job list", "Encoding")
+_VALUES = ("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Now")
+_NAMES = (*_VALUES, *_ANSWERS, FORMAT_SETTING, *(f"{field} column" for field in FIELDS))
+_BY_KEY = {key(name): name for name in _NAMES} | {
+    "planstartdate": "Plan start",
+    "startdate": "Plan start",
+    "timeunits": "Time unit",
+    "electricityprice": "Energy price",
+    "energypriceperkwh": "Energy price",
+    "priceperkwh": "Energy price",
+    "co2": "CO2 per kWh",
+    "co2factor": "CO2 per kWh",
+}
+_CURRENCY = re.compile(r"[€$£¥₹]|\b(?!KWH|MWH|PER)[A-Z]{3}\b")
+
+
+@dataclass
+class Settings:
+    weights: dict[int, float] = field(default_factory=dict)  # by priority, where given
+    energy_price: float | None = None
+    co2_per_kwh: float | None = None
+    currency: str = ""
+    now_tick: int = 0
+
+
+def read_settings(context: Context) -> Settings:
+    """Also sets the context's plan start and time unit, and adds the table's answers to its own."""
+    entries = _entries(context)
+    typed = {name: context.text(entry, entry.rows[0], "Value") for name, entry in entries.items() if name in _ANSWERS}
+    context.answers = Answers(typed | dict(context.answers.general), context.answers.by_layout)
+    if entry := entries.get("Time unit"):
+        _read_time_unit(context, entry)
+    if entry := entries.get("Plan start"):
+        _read_plan_start(context, entry)
+    unit = UNIT_NAMES[context.time_unit]
+    context.findings.note(f'A time with no unit in its cell or header counts in {unit} (the setting "Time unit").')
+    settings = Settings()
+    for name, entry in entries.items():
+        row = entry.rows[0]
+        if priority := re.fullmatch(r"Priority (\d+) weight", name):
+            settings.weights[int(priority[1])] = context.number(entry, row, "Value") or 0.0
+        elif name == "Energy price":
+            settings.energy_price = _rate(context, entry, {"mwh": 0.001, "ct|cents?": 0.01})
+            sign = _CURRENCY.search(f"{as_text(entry.cell(row, 'Setting'))} {as_text(entry.cell(row, 'Value'))}")
+            settings.currency = settings.currency or (sign[0] if sign else "")
+        elif name == "CO2 per kWh":
+            settings.co2_per_kwh = _rate(context, entry, {"g|grams?": 0.001})
+        elif name == "Currency":
+            settings.currency = context.text(entry, row, "Value")
+        elif name == "Now":
+            settings.now_tick = max(0, read_ticks(context, entry, "Value", day_ends=False, required=True)[0] or 0)
+    return settings
+
+
+def _entries(context: Context) -> dict[str, Table]:
+    """Each setting that has a value, as a table of one row."""
+    rows = [Row(0, {0: tidy(name), 1: tidy(value)}) for name, value in context.answers.general.items() if tidy(value)]
+    given = Table(
+        Sheet("The settings given"), "Settings", 0, {0: "Setting", 1: "Value"}, rows, "", {"Setting": 0, "Value": 1}
+    )
+    entries: dict[str, Table] = {}
+    for table in [*(table for table in context.tables if table.kind == "Settings"), given]:
+        for row in table.rows:
+            name = _name(context, table, row) if table.cell(row, "Value") is not None else None
+            earlier = entries.get(name or "")
+            if earlier and table is not given and earlier.cell(earlier.rows[0], "Value") != table.cell(row, "Value"):
+                message = f"{name} is also set in {earlier.place(earlier.rows[0], 'Value')}. Keep one of them."
+                context.findings.fault(table.place(row, "Value"), "repeated setting", message)
+            elif name:
+                entries[name] = replace(table, rows=[row], headers={**table.headers, table.columns["Value"]: name})
+    return entries
+
+
+def _name(context: Context, table: Table, row: Row) -> str | None:
+    text = context.text(table, row, "Setting", required=True)
+    bare = key(split_unit(text)[0])
+    if priority := re.fullmatch(r"(?:weight(?:of|for)?)?priority(\d{1,6})(?:weight)?", bare):
+        return f"Priority {int(priority[1])} weight"
+    name = _BY_KEY.get(key(text)) or _BY_KEY.get(bare)
+    known = Names([*_VALUES, "Priority 1 weight", *_ANSWERS])
+    if text and not name and (not row.number or known.nearest(text, 0.7)):
+        message = f"There is no setting {quoted(text)}. {known.hint(text)}"
+        context.findings.fault(table.place(row, "Setting"), "unknown setting", message)
+    elif text and not name:
+        context.findings.note(f"{table.place(row, 'Setting')}: {quoted(text)} is no setting, and is not used.")
+    return name
+
+
+def _read_time_unit(context: Context, entry: Table) -> None:
+    text = context.text(entry, entry.rows[0], "Value")
+    context.time_unit = time_unit(text) or context.time_unit
+    if text and not time_unit(text):
+        message = f"{quoted(text)} is no unit of time. Use seconds, minutes, hours or days."
+        context.findings.fault(entry.place(entry.rows[0], "Value"), "unit", message)
+
+
+def _read_plan_start(context: Context, entry: Table) -> None:
+    context.plan_start_given = True
+    (moment,) = read_moments(context, entry, "Value", required=True)
+    if isinstance(moment, date) and 1970 <= moment.year <= 2200:
+        context.plan_start = as_datetime(moment).replace(microsecond=0)
+        context.findings.note(f"The plan starts on {context.plan_start:%A %Y-%m-%d at %H:%M}.")
+    elif moment is not None:
+        message = (
+            "The plan's start must be a date within the limit of the years 1970 to 2200, such as 2027-03-01 06:00."
+        )
+        context.findings.fault(entry.place(entry.rows[0], "Value"), "plan start", message)
+
+
+def _rate(context: Context, entry: Table, scales: dict[str, float]) -> float | None:
+    """An amount per kWh. A unit in the setting's name or value may scale it."""
+    row, column = entry.rows[0], entry.columns["Value"]
+    cell = row.cells[column]
+    words = f"{as_text(entry.cell(row, 'Setting'))} {as_text(cell)}".lower()
+    if isinstance(cell, str):
+        row = Row(row.number, {column: re.sub(r"^([€$£¥₹]|[A-Z]{3}) ?", "", cell)})
+    rate = context.number(entry, row, "Value", suffix=r"[^\d.,].*")
+    for pattern, scale in scales.items():
+        if rate and re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", words):
+            rate *= scale
+    return rate

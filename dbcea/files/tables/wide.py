@@ -1,0 +1,119 @@
+"""Times in columns headed Factory / Stage or Factory / Stage / Machine, in one row or stacked in several."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from dbcea.files.findings import quoted
+from dbcea.files.sheet import Row, as_text
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.factories import Layout
+from dbcea.files.tables.names import Names
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import split_unit
+
+
+class TimeColumn(NamedTuple):
+    machines: list[int]
+    one_machine: bool  # it overrules a column for the whole stage
+    unit: int
+
+
+def _stage(layout: Layout, text: str) -> str | None:
+    return layout.stages.find(text) or layout.stages.find(split_unit(text)[0])
+
+
+def join_header_rows(table: Table, layout: Layout) -> None:
+    """Turn factories over stages, and those perhaps over machines, into one row of headers."""
+    rows = table.sheet.rows
+    at = next(index for index, row in enumerate(rows) if row.number == table.header_row)
+    names = {machine.name for machine in layout.machines}
+    id_column = table.columns.get("Job", table.columns.get("Product", -1))
+
+    def heads(row: Row) -> bool:
+        return as_text(row.cells.get(id_column)) in ("", table.headers.get(id_column))
+
+    for middle in range(max(1, at - 1), min(len(rows), at + 2)):
+        top, stages = rows[middle - 1], rows[middle]
+        columns = [
+            c for c, cell in stages.cells.items() if c not in table.columns.values() and _stage(layout, as_text(cell))
+        ]
+        named = [
+            as_text(cell)
+            for c, cell in top.cells.items()
+            if columns and c >= min(columns) and c not in table.columns.values()
+        ]
+        if not (heads(stages) and any(layout.factories.nearest(split_unit(text)[0], 0.8) for text in named)):
+            continue
+        levels = [top, stages]
+        if (
+            middle + 1 < len(rows)
+            and heads(rows[middle + 1])
+            and names & set(map(as_text, rows[middle + 1].cells.values()))
+        ):
+            levels.append(rows[middle + 1])
+        if levels[-1].number >= table.header_row:
+            _join(table, levels)
+            return
+
+
+def _join(table: Table, levels: list[Row]) -> None:
+    """A blank above a filled cell repeats its left neighbour, as a merged cell saved to CSV does."""
+    above = [""] * len(levels)
+    for column in sorted({column for row in levels for column in row.cells} - set(table.columns.values())):
+        texts = [as_text(row.cells.get(column)) for row in levels]
+        first = next(level for level, text in enumerate(texts) if text)
+        above = [*above[:first], *texts[first:]]
+        if len(set(texts) - {""}) == 1 and (first == 0 or not above[0]):
+            table.headers[column], above = texts[first], [""] * len(levels)
+        else:
+            unit = split_unit(above[0])[1] if not split_unit(above[-1] or above[1])[1] else ""
+            parts = [split_unit(above[0])[0] if unit else above[0], *above[1:]]
+            table.headers[column] = " / ".join(dict.fromkeys(filter(None, parts))) + (f" ({unit})" if unit else "")
+    table.headers = dict(sorted(table.headers.items()))
+    table.rows = [row for row in table.rows if row.number > levels[-1].number]
+
+
+def _paths(layout: Layout) -> dict[str, tuple[list[int], bool]]:
+    paths = {}
+    for factory, stages in layout.index.items():
+        for stage, machines in stages.items():
+            paths |= {f"{factory} / {stage} / {name}": ([machine], True) for name, machine in machines.items()}
+            paths[f"{factory} / {stage}"] = (list(machines.values()), False)
+    return paths
+
+
+def time_columns(context: Context, table: Table, layout: Layout, bare_stages: bool) -> dict[int, TimeColumn]:
+    """With `bare_stages` and no other time columns, a stage's name alone heads its time in every factory."""
+    paths = _paths(layout)
+    names, found, seen = Names(paths), {}, dict[str, int]()
+    for column in table.other_columns():
+        header = table.headers[column]
+        whole = names.find(header)
+        path = whole or names.find(split_unit(header)[0])
+        if path and seen.setdefault(path, column) != column:
+            message = f"There are two columns for {quoted(path)}. Keep one."
+            context.findings.fault(table.sheet.place(table.header_row, column), "repeated column", message)
+        elif path:
+            found[column] = TimeColumn(*paths[path], context.column_unit(table, column, "" if whole else header))
+        elif "/" in header:
+            _refuse_near_miss(context, table, column, layout, names)
+    for column in table.other_columns() if bare_stages and not found else ():
+        if stage := _stage(layout, table.headers[column]):
+            machines = [index for index, machine in enumerate(layout.machines) if machine.stage == stage]
+            header = "" if layout.stages.find(table.headers[column]) else None
+            found[column] = TimeColumn(machines, False, context.column_unit(table, column, header))
+            context.findings.note(f"{table}: a column headed by a stage alone gives its time in every factory.")
+    return found
+
+
+def _refuse_near_miss(context: Context, table: Table, column: int, layout: Layout, paths: Names) -> None:
+    """A header such as Customer / Project is the user's own, but one that nearly names a stage is a slip."""
+    path = split_unit(table.headers[column])[0]
+    factory, stage, *rest = (*re.split(r"\s*/\s*", path), "")
+    if layout.factories.nearest(factory, 0.75) or layout.stages.nearest(stage, 0.75):
+        known = layout.factories.find(factory)
+        what = "factory" if not known else "machine" if rest[0] and Names(layout.index[known]).find(stage) else "stage"
+        message = f"{quoted(table.headers[column])} names a {what} that is not in Factories. {paths.hint(path)}"
+        context.findings.fault(table.sheet.place(table.header_row, column), "unknown column", message)

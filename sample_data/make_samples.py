@@ -1,0 +1,215 @@
+"""Write the sample workbooks beside this script: `python sample_data/make_samples.py`. The plant is invented."""
+
+from __future__ import annotations
+
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from dbcea.files.export.book import Book, tables_bytes
+from dbcea.files.export.grid import Entry, Grid
+
+START = datetime(2027, 3, 22, 6)
+STAGES = ("Cutting", "Bending", "Welding", "Painting")
+MINUTES = {  # a piece, by stage
+    "Control cabinet": (5, 6, 12, 6),
+    "Server rack": (6, 5, 9, 5),
+    "Tool trolley": (3, 4, 7, 3.5),
+    "Locker": (3, 4, 4, 3),
+    "Workbench": (4, 3, 10, 4),
+    "Shelf unit": (2, 2.5, 0, 2),
+    "Cable tray": (1.5, 2, 0, 0),
+    "Machine guard": (4, 3, 6, 3),
+}
+MACHINES = (  # factory, stage, name, processing kW, idle kW, time against the usual
+    ("Leeds", "Cutting", "Fibre laser", 24, 5, 0.8),
+    ("Leeds", "Bending", "Press 1", 11, 3, 1.0),
+    ("Leeds", "Welding", "Robot", 16, 4, 0.9),
+    ("Leeds", "Welding", "Booth 1", 12, 2, 1.5),
+    ("Leeds", "Painting", "Powder line", 48, 22, 0.9),
+    ("Derby", "Cutting", "CO2 laser", 38, 12, 1.0),
+    ("Derby", "Bending", "Press 1", 15, 5, 1.2),
+    ("Derby", "Bending", "Press 2", 15, 5, 1.2),
+    ("Derby", "Welding", "Booth 1", 13, 2, 1.3),
+    ("Derby", "Welding", "Booth 2", 13, 2, 1.3),
+    ("Derby", "Painting", "Powder line", 58, 28, 1.0),
+    ("Swindon", "Cutting", "Punch", 26, 6, 1.2),
+    ("Swindon", "Bending", "Press 1", 13, 4, 1.1),
+    ("Swindon", "Welding", "Booth 1", 14, 2, 1.2),
+    ("Swindon", "Painting", "Spray booth", 50, 18, 1.3),
+)
+FACTORIES = ("Leeds", "Derby", "Swindon")
+CHANGEOVERS = (("*", "*", 20), ("*", "White", 45), ("Black", "White", 60), ("White", "*", 10))
+TRADES = ("Rail depot", "Hospital", "Data centre", "School trust", "Brewery", "Airport", "Wholesaler", "Shipyard")
+
+
+def paper_example() -> list[Grid]:
+    """Table 2 of Xu, Huang, Tao, Zhang and Zheng (2026), doi:10.20944/preprints202603.1709.v1."""
+    times = ((5, 4, 6, 7), (9, 7, 6, 6), (8, 9, 7, 4), (6, 5, 8, 7), (9, 8, 7, 6), (10, 9, 6, 5))
+    terms = ((17, 2), (16, 1), (18, 3), (15, 2), (18, 1), (16, 3))
+    columns = [f"F{f} / S{s} / M{m}" for f in (1, 2) for s in (1, 2) for m in (1, 2)]
+    jobs = [(f"J{n}", *term, *own, *own) for n, (term, own) in enumerate(zip(terms, times, strict=True), 1)]
+    stages = [(f"F{f}", f"S{s}", 2, 4, 2) for f in (1, 2) for s in (1, 2)]
+    return [
+        Grid("Jobs", ("Job", "Due", "Priority", *columns), jobs),
+        Grid("Factories", ("Factory", "Stage", "Machines", "Processing kW", "Idle kW"), stages),
+    ]
+
+
+def plant() -> list[Grid]:
+    times = [
+        (product, factory, stage, name, round(minutes[STAGES.index(stage)] * pace, 1))
+        for product, minutes in MINUTES.items()
+        for factory, stage, name, _, _, pace in MACHINES
+        if (product, factory) != ("Server rack", "Swindon")
+    ]
+    hours = [(timedelta(hours=6), timedelta(hours=14)), (timedelta(hours=14), timedelta(hours=22))]
+    downtime: list[tuple[Entry, ...]] = [
+        (f, None, None, date(2027, 3, 26), date(2027, 3, 29), "Easter") for f in FACTORIES
+    ]
+    downtime.append(("Leeds", "Welding", "Robot", datetime(2027, 3, 24, 10), datetime(2027, 3, 24, 16), "Maintenance"))
+    settings = [
+        ("Plan start", START),
+        ("Time unit", "minutes"),
+        ("Energy price", 0.24),
+        ("Currency", "GBP"),
+        ("CO2 per kWh", 0.2),
+    ]
+    return [
+        Grid(
+            "Factories",
+            ("Factory", "Stage", "Machine", "Processing kW", "Idle kW"),
+            [machine[:5] for machine in MACHINES],
+        ),
+        Grid("Times", ("Product", "Factory", "Stage", "Machine", "Time (min)"), times),
+        Grid(
+            "Shifts", ("Factory", "Days", "From", "To"), [(f, "Mon-Fri", *shift) for f in FACTORIES for shift in hours]
+        ),
+        Grid("Downtime", ("Factory", "Stage", "Machine", "From", "To", "Reason"), downtime),
+        Grid(
+            "Changeovers", ("Stage", "From family", "To family", "Time (min)"), [("Painting", *c) for c in CHANGEOVERS]
+        ),
+        Grid("Settings", ("Setting", "Value"), settings),
+    ]
+
+
+def job_list(count: int, working_days: int) -> Grid:
+    generator = np.random.default_rng(count)
+    days = [START.date() + timedelta(days=n) for n in range(2 * working_days + 7)]
+    days = [day for day in days if day.weekday() < 5 and not date(2027, 3, 26) <= day <= date(2027, 3, 29)][
+        :working_days
+    ]
+    rows = []
+    for number in range(count):
+        product = list(MINUTES)[generator.integers(len(MINUTES))]
+        quantity = 5 * max(1, round(generator.uniform(450, 1250) / sum(MINUTES[product]) / 5))
+        due = int(generator.integers(1, working_days))
+        release = days[due - 3] if due > 3 and generator.random() < 0.25 else None
+        colour = str(generator.choice(["Grey", "White", "Blue", "Black"], p=[0.4, 0.25, 0.2, 0.15]))
+        tied = "Derby" if number % 25 == 7 else None
+        priority = int(generator.choice([1, 2, 3], p=[0.2, 0.4, 0.4]))
+        rows.append(
+            (
+                f"W{1001 + number}",
+                product,
+                quantity,
+                days[due],
+                priority,
+                colour,
+                release,
+                tied,
+                str(generator.choice(TRADES)),
+            )
+        )
+    return Grid(
+        "Jobs", ("Job", "Product", "Quantity", "Due", "Priority", "Family", "Release", "Factory", "Customer"), rows
+    )
+
+
+NOTES = (
+    (
+        "Jobs",
+        "One row a job. Job and Due are needed. Priority 1 is the most urgent. Fill in Factory only to make a job there.",
+    ),
+    (
+        "Factories",
+        "One row a stage, in running order, with its number of machines. For machines that differ, use one row each and a name under Machine.",
+    ),
+    (
+        "Times",
+        "The time for one piece of a product. Type 0 where it skips a stage. With no row, it cannot be made in that factory.",
+    ),
+    ("Settings", "Plan start is needed as soon as there are dates or shifts. Bare numbers count in the Time unit."),
+    (
+        "Shifts",
+        "Optional. A factory with no rows works day and night. Rows for a stage or machine replace the factory's.",
+    ),
+    ("Downtime", "Optional. Holidays and maintenance. A To date with no time of day includes that day."),
+    ("Changeovers", "Optional. The time between two families of jobs on a stage's machines. * is any other family."),
+    ("Locked", "Optional. Operations that must keep their machine and start."),
+    ("All sheets", "Replace the example rows with your own. Further columns of Jobs are kept and exported."),
+)
+
+
+def template() -> bytes:
+    sites, stages = ("North", "South"), ("Cutting", "Painting")
+    jobs = [
+        ("A-100", date(2027, 3, 23), 1, "Cabinet", 20, "White"),
+        ("A-101", date(2027, 3, 24), 3, "Shelf", 60, "Grey"),
+    ]
+    times = [(p, f, s, None, minutes) for p, minutes in (("Cabinet", 12), ("Shelf", 4)) for f in sites for s in stages]
+    settings = [
+        ("Plan start", START),
+        ("Time unit", "hours"),
+        *((f"Priority {n} weight", w) for n, w in ((1, 2.5), (2, 1.5), (3, 1))),
+    ]
+    grids = (
+        Grid(
+            "Jobs",
+            ("Job", "Due", "Priority", "Product", "Quantity", "Family", "Release", "Factory"),
+            [(*job, None, None) for job in jobs],
+        ),
+        Grid(
+            "Factories",
+            ("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
+            [(f, s, 2, None, 4, 1) for f in sites for s in stages],
+        ),
+        Grid("Times", ("Product", "Factory", "Stage", "Machine", "Time (min)"), times),
+        Grid(
+            "Settings",
+            ("Setting", "Value"),
+            [*settings, ("Energy price", None), ("Currency", None), ("CO2 per kWh", None)],
+        ),
+        Grid("Shifts", ("Factory", "Stage", "Machine", "Days", "From", "To"), []),
+        Grid("Downtime", ("Factory", "Stage", "Machine", "From", "To"), []),
+        Grid("Changeovers", ("Factory", "Stage", "From family", "To family", "Time (min)"), []),
+        Grid("Locked", ("Job", "Factory", "Stage", "Machine", "Start"), []),
+    )
+    lists = {"Priority": [1, 2, 3], "Days": ["Mon-Fri", "Mon-Sat", "Mon-Sun", "Sat", "Sun"]}
+    lists |= {"Factory": "=Factories!$A$2:$A$200", "Stage": "=Factories!$B$2:$B$200"}
+    book = Book()
+    book.table(Grid("Read me", ("Sheet", "How to fill it in"), NOTES), rounded=False).set_column(1, 1, 130)
+    for grid in grids:
+        sheet = book.table(grid, rounded=False)
+        sheet.write_comment(0, 0, dict(NOTES)[grid.name], {"x_scale": 2.5})
+        for column, header in enumerate(grid.headers):
+            if header in lists and grid.name != "Factories":
+                sheet.data_validation(
+                    1, column, 2000, column, {"validate": "list", "source": lists[header], "show_error": False}
+                )
+        if grid.name == "Settings":
+            sheet.data_validation("B3", {"validate": "list", "source": ["seconds", "minutes", "hours", "days"]})
+    return book.close()
+
+
+if __name__ == "__main__":
+    files = {
+        "paper_example.xlsx": tables_bytes(paper_example()),
+        "plant_jobs.xlsx": tables_bytes([job_list(60, 6)]),
+        "plant_factories.xlsx": tables_bytes(plant()),
+        "plant_500_jobs.xlsx": tables_bytes([job_list(500, 48), *plant()]),
+        "template.xlsx": template(),
+    }
+    for name, data in files.items():
+        (Path(__file__).parent / name).write_bytes(data)
