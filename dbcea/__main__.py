@@ -1,0 +1,7 @@
+"""`python -m dbcea` is the `dbcea` command."""
+
+import sys
+
+from dbcea.cli import main
+
+sys.exit(main())

@@ -1,0 +1,113 @@
+"""How problems, schedules and sheets are stored: compressed JSON and arrays of integers, never pickles."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from dbcea.files.sheet import Broken, Row, Sheet, Shown
+from dbcea.model.calendar import Calendar, Ticks
+from dbcea.model.changes import started_at
+from dbcea.model.checker import check
+from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem, Product
+from dbcea.model.schedule import Schedule
+
+_SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
+
+
+def _tagged(value: object) -> dict[str, object]:
+    if isinstance(value, date):
+        return {"$datetime" if isinstance(value, datetime) else "$date": value.isoformat()}
+    if isinstance(value, timedelta):
+        return {"$seconds": value.total_seconds()}
+    if isinstance(value, Shown):
+        return {"$shown": [value.number, value.text]}
+    if isinstance(value, Broken):
+        return {"$broken": value.text}
+    raise TypeError(f"Cannot store {value!r}.")
+
+
+_TAGS: dict[str, Any] = {
+    "$date": date.fromisoformat,
+    "$datetime": datetime.fromisoformat,
+    "$seconds": lambda seconds: timedelta(seconds=seconds),
+    "$shown": lambda pair: Shown(*pair),
+    "$broken": Broken,
+}
+
+
+def _untagged(entry: dict[str, Any]) -> Any:
+    tag = next(iter(entry), "")
+    return _TAGS[tag](entry[tag]) if tag in _TAGS else entry
+
+
+def _pack(facts: object, numbers: bytes = b"") -> bytes:
+    return zlib.compress(json.dumps(facts, default=_tagged).encode() + b"\n" + numbers, 1)
+
+
+def _unpack(blob: bytes) -> tuple[Any, Ticks]:
+    text, _, numbers = zlib.decompress(blob).partition(b"\n")
+    return json.loads(text, object_hook=_untagged), np.frombuffer(numbers, "<i8")
+
+
+def encode_problem(problem: Problem) -> bytes:
+    calendars = list(problem.calendars)
+    facts = {
+        "jobs": [vars(job) for job in problem.jobs],
+        "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
+        "machines": [vars(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines],
+        "changeovers": [vars(rule) for rule in problem.changeovers],
+        "products": [(product.name, product.seconds) for product in problem.products],
+        "locks": problem.locks,
+        "detail_columns": problem.detail_columns,
+    }
+    return _pack(facts | {name: getattr(problem, name) for name in _SCALARS}, problem.ticks.astype("<i8").tobytes())
+
+
+def decode_problem(blob: bytes) -> Problem:
+    facts, ticks = _unpack(blob)
+    calendars = [Calendar(*(tuple(map(tuple, spans)) for spans in parts)) for parts in facts["calendars"]]
+    return Problem(
+        jobs=tuple(Job(**job | {"details": tuple(job["details"])}) for job in facts["jobs"]),
+        machines=tuple(
+            Machine(**machine | {"calendar": calendars[machine["calendar"]]}) for machine in facts["machines"]
+        ),
+        ticks=ticks.reshape(len(facts["jobs"]), -1),
+        changeovers=tuple(Changeover(**rule) for rule in facts["changeovers"]),
+        products=tuple(Product(name, tuple(seconds)) for name, seconds in facts["products"]),
+        locks=tuple(Lock(*lock) for lock in facts["locks"]),
+        detail_columns=tuple(facts["detail_columns"]),
+        **{name: facts[name] for name in _SCALARS},
+    )
+
+
+def encode_schedule(schedule: Schedule) -> bytes:
+    """Jobs, and the steps between machines and between starts, with bytes of one rank together. Ends follow from them."""
+    columns = np.array([schedule.job, np.diff(schedule.machine, prepend=0), np.diff(schedule.start, prepend=0)], "<i8")
+    return zlib.compress(columns.view(np.uint8).reshape(-1, 8).T.tobytes(), 1)
+
+
+def decode_schedule(blob: bytes, problem: Problem) -> Schedule:
+    ranks = np.frombuffer(zlib.decompress(blob), np.uint8).reshape(8, -1)
+    job, machine_steps, start_steps = np.ascontiguousarray(ranks.T).view("<i8").reshape(3, -1)
+    return check(started_at(problem, job, np.cumsum(machine_steps), np.cumsum(start_steps)))
+
+
+def encode_sheets(sheets: Sequence[Sheet]) -> bytes:
+    rows = ([(row.number, list(row.cells), list(row.cells.values())) for row in sheet.rows] for sheet in sheets)
+    return _pack(
+        [vars(s) | {"rows": r, "hidden_rows": sorted(s.hidden_rows)} for s, r in zip(sheets, rows, strict=True)]
+    )
+
+
+def decode_sheets(blob: bytes) -> list[Sheet]:
+    sheets = []
+    for facts in _unpack(blob)[0]:
+        rows = [Row(number, dict(zip(columns, cells, strict=True))) for number, columns, cells in facts["rows"]]
+        sheets.append(Sheet(**facts | {"rows": rows, "hidden_rows": set(facts["hidden_rows"])}))
+    return sheets

@@ -1,0 +1,196 @@
+"""Runs in the store: what pages read, and what they ask for."""
+
+from __future__ import annotations
+
+import json
+import secrets
+import sqlite3
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import datetime
+
+import numpy as np
+
+from dbcea.algorithms.solver import cores_for
+from dbcea.files.export.inputs import input_grids
+from dbcea.files.sheet import Sheet
+from dbcea.files.tables.answers import Answers
+from dbcea.model.figures import Point, point_of
+from dbcea.model.front import Point as FrontPoint
+from dbcea.model.problem import Problem
+from dbcea.model.result import OperatorUse
+from dbcea.model.schedule import Schedule
+from dbcea.runs import codec
+from dbcea.runs.database import transaction
+from dbcea.runs.run import ACTIVE, Request, Run, State
+
+SILENCE = 8.0  # seconds without a heartbeat, after which a run counts as interrupted
+RULE, OWN_PLAN = "rule", "own plan"  # schedules kept beside the front, for comparison
+
+
+class Gone(Exception):
+    """The run has been deleted, or its front has been replaced."""
+
+
+def create(
+    name: str,
+    problem: Problem,
+    request: Request,
+    *,
+    source: tuple[Sequence[Sheet], Answers] | None = None,
+    previous: Schedule | None = None,
+    parent: str = "",
+) -> str:
+    """A queued run. `source` is the input as it was uploaded; `previous` is a plan to stay near."""
+    parts = {"problem": codec.encode_problem(problem)}
+    if source:
+        parts["sheets"] = codec.encode_sheets(source[0])
+        parts["answers"] = json.dumps([source[1].general, source[1].by_layout]).encode()
+    if previous:
+        parts["previous problem"] = codec.encode_problem(previous.problem)
+        parts["previous"] = codec.encode_schedule(previous)
+    with transaction(write=True) as db:
+        run_id = _insert(db, name, len(problem.jobs), len(problem.factories), request, parent)
+        db.executemany("INSERT INTO parts VALUES (?, ?, ?)", [(run_id, *part) for part in parts.items()])
+    return run_id
+
+
+def _insert(db: sqlite3.Connection, name: str, jobs: int, factories: int, request: Request, parent: str) -> str:
+    run_id, now = secrets.token_hex(6), time.time()
+    db.execute(
+        "INSERT INTO runs (id, name, created, parent, jobs, factories, request, cores, state, heartbeat)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            run_id,
+            name,
+            now,
+            parent,
+            jobs,
+            factories,
+            json.dumps(asdict(request)),
+            cores_for(request.algorithm),
+            State.QUEUED,
+            now,
+        ),
+    )
+    return run_id
+
+
+def create_sequel(run: Run, name: str, request: Request) -> str:
+    """A queued run that starts with another's input, front and history. That one stays as it is."""
+    with transaction(write=True) as db:
+        if not db.execute("SELECT 1 FROM runs WHERE id = ?", (run.id,)).fetchone():
+            raise Gone
+        ids = (_insert(db, name, run.jobs, run.factories, request, run.id), run.id)
+        db.execute("INSERT INTO parts SELECT ?, name, data FROM parts WHERE run = ?", ids)
+        db.execute("INSERT INTO schedules SELECT ?, point, data FROM schedules WHERE run = ?", ids)
+        db.execute("INSERT INTO history SELECT ?, seconds, front FROM history WHERE run = ?", ids)
+        copied = "points, seconds, evaluations"
+        db.execute(f"UPDATE runs SET ({copied}) = (SELECT {copied} FROM runs WHERE id = ?) WHERE id = ?", ids[::-1])
+    return ids[0]
+
+
+def _run(row: sqlite3.Row) -> Run:
+    state = State(row["state"])
+    return Run(
+        created=datetime.fromtimestamp(row["created"]),
+        request=Request(**json.loads(row["request"])),
+        state=State.INTERRUPTED if state in ACTIVE and time.time() - row["heartbeat"] > SILENCE else state,
+        stopping=bool(row["stop"]),
+        points=tuple(Point(*point) for point in json.loads(row["points"])),
+        operators=tuple(OperatorUse(*use) for use in json.loads(row["operators"])),
+        **{name: row[name] for name in ("id", "name", "parent", "jobs", "factories", "error")},
+        **{name: row[name] for name in ("fraction", "seconds", "evaluations", "version")},
+    )
+
+
+def get(run_id: str) -> Run | None:
+    with transaction() as db:
+        db.row_factory = sqlite3.Row
+        row = db.execute("SELECT * FROM runs WHERE id = ?", (run_id,)).fetchone()
+    return _run(row) if row else None
+
+
+def recent(count: int, skip: int = 0) -> list[Run]:
+    with transaction() as db:
+        db.row_factory = sqlite3.Row
+        return [
+            _run(row) for row in db.execute("SELECT * FROM runs ORDER BY created DESC LIMIT ? OFFSET ?", (count, skip))
+        ]
+
+
+def place_in_queue(run_id: str) -> int:
+    """1 for the run that starts next."""
+    with transaction() as db:
+        query = "SELECT count(*) FROM runs WHERE state = ? AND heartbeat > ? AND created <= (SELECT created FROM runs WHERE id = ?)"
+        return int(db.execute(query, (State.QUEUED, time.time() - SILENCE, run_id)).fetchone()[0])
+
+
+def _parts(run_id: str, *names: str) -> Mapping[str, bytes]:
+    with transaction() as db:
+        query = "SELECT name, data FROM parts WHERE run = ? AND name = ?"
+        return dict(row for name in names for row in db.execute(query, (run_id, name)))
+
+
+def problem(run_id: str) -> Problem:
+    if not (parts := _parts(run_id, "problem")):
+        raise Gone
+    return codec.decode_problem(parts["problem"])
+
+
+def source(run: Run) -> tuple[list[Sheet], Answers]:
+    """The input as it was uploaded or, for a run that was derived from another, as tables made from its problem."""
+    if parts := _parts(run.id, "sheets", "answers"):
+        return codec.decode_sheets(parts["sheets"]), Answers(*json.loads(parts["answers"]))
+    return [grid.as_sheet(run.name) for grid in input_grids(problem(run.id))], Answers()
+
+
+def previous(run_id: str) -> Schedule | None:
+    parts = _parts(run_id, "previous", "previous problem")
+    return codec.decode_schedule(parts["previous"], codec.decode_problem(parts["previous problem"])) if parts else None
+
+
+def schedule(run: Run, point: int, problem: Problem) -> Schedule:
+    """A point's schedule, checked again, and with the figures that the run lists for it."""
+    with transaction() as db:
+        query = "SELECT data FROM schedules JOIN runs ON run = id WHERE id = ? AND version = ? AND point = ?"
+        row = db.execute(query, (run.id, run.version, point)).fetchone()
+    found = codec.decode_schedule(row[0], problem) if row else None
+    if found is None or point_of(found) != run.points[point]:
+        raise Gone
+    return found
+
+
+def extra(run_id: str, name: str, problem: Problem) -> Schedule | None:
+    parts = _parts(run_id, name)
+    return codec.decode_schedule(parts[name], problem) if parts else None
+
+
+def save_extra(run_id: str, name: str, plan: Schedule) -> None:
+    with transaction(write=True) as db:
+        query = "INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?"
+        db.execute(query, (name, codec.encode_schedule(plan), run_id))
+
+
+def history(run_id: str) -> list[tuple[float, list[FrontPoint]]]:
+    """The front at moments of the search, by seconds."""
+    with transaction() as db:
+        rows = db.execute("SELECT seconds, front FROM history WHERE run = ? ORDER BY seconds", (run_id,)).fetchall()
+    return [(seconds, list(map(tuple, np.frombuffer(front, "<f8").reshape(-1, 2).tolist()))) for seconds, front in rows]
+
+
+def rename(run_id: str, name: str) -> None:
+    with transaction(write=True) as db:
+        db.execute("UPDATE runs SET name = ? WHERE id = ?", (name, run_id))
+
+
+def stop(run_id: str) -> None:
+    with transaction(write=True) as db:
+        db.execute("UPDATE runs SET stop = 1 WHERE id = ?", (run_id,))
+
+
+def delete(run_id: str) -> None:
+    """Its worker, if it has one, notices and ends."""
+    with transaction(write=True) as db:
+        db.execute("DELETE FROM runs WHERE id = ?", (run_id,))

@@ -1,0 +1,1 @@
+"""The dashboard: pages, shared widgets, and charts as pure functions."""

@@ -1,0 +1,1 @@
+"""Charts: functions from data to figures. None of them knows Streamlit."""

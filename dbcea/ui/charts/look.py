@@ -1,0 +1,30 @@
+"""One look for all charts. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+from __future__ import annotations
+
+from typing import Any
+
+BLUE, SKY, VERMILION, ORANGE, GREEN, YELLOW, PURPLE = (
+    "#0072B2",
+    "#56B4E9",
+    "#D55E00",
+    "#E69F00",
+    "#009E73",
+    "#F0E442",
+    "#CC79A7",
+)
+INK, SHADE = "#222222", "#E4E4E4"
+ENERGY_AXIS, DELAY_AXIS = "Energy, TEC (kWh)", "Delay, TWD (weighted hours)"
+
+
+def layout(height: int, top: int = 30) -> dict[str, Any]:
+    return {
+        "template": "simple_white",
+        "height": height,
+        "margin": {"l": 10, "r": 15, "t": top, "b": 10},
+        "font": {"size": 12, "color": INK},
+        "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0, "itemdoubleclick": False},
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "align": "left"},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+    }

@@ -1,0 +1,50 @@
+"""The tables beneath the charts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from dbcea.files.export import views
+from dbcea.files.export.grid import Grid
+from dbcea.model.schedule import Schedule
+from dbcea.ui import widgets
+from dbcea.ui.choose.selection import choose
+from dbcea.ui.choose.timeline import follow
+from dbcea.ui.current import Pick
+
+
+def render(pick: Pick, previous: Schedule | None) -> None:
+    schedule = pick.schedule
+    tables: dict[str, Callable[[], Grid]] = (
+        {"What changed": lambda: views.changed(previous, schedule)} if previous else {}
+    )
+    tables |= {"Jobs": lambda: views.jobs(schedule), "Why jobs are late": lambda: views.late_jobs(schedule)}
+    tables |= {"Energy by machine": lambda: views.energy(schedule)}
+    tables |= {"All plans": lambda: views.front(pick.problem, pick.run.points, pick.point)}
+    name = st.segmented_control(
+        "Table", list(tables), default=next(iter(tables)), required=True, label_visibility="collapsed"
+    )
+    grid = tables[name]()
+    if not grid.rows:
+        st.success("No job is late." if name == "Why jobs are late" else "Nothing has changed.")
+    elif name == "Energy by machine":
+        widgets.table(grid)
+        st.caption(
+            "Utilisation is processing time against working time, from the plan's start until the factory is done."
+        )
+    else:
+        key = f"{name} {pick.run.id} {pick.point}"
+        st.caption(
+            f"Tick a row to {'choose that plan' if name == 'All plans' else 'follow that job, lock it or change it'}."
+        )
+        widgets.table(grid, key=key, on_select=lambda: _on_select(pick, grid, key), selection_mode="single-row")
+
+
+def _on_select(pick: Pick, grid: Grid, key: str) -> None:
+    for row in st.session_state[key]["selection"]["rows"]:
+        if grid.name == "Front":
+            choose(row)
+        else:
+            follow(pick, next((i for i, job in enumerate(pick.problem.jobs) if job.name == grid.rows[row][0]), None))

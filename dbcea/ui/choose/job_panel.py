@@ -1,0 +1,115 @@
+"""One job: where its time went, and changing its terms."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dbcea.files.findings import some
+from dbcea.model import amend, figures
+from dbcea.model.lateness import Accounts, finish_alone
+from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
+from dbcea.runs import store
+from dbcea.ui import widgets
+from dbcea.ui.current import Pick
+from dbcea.ui.text import deadline, hours, moment, plain
+
+_ANY = "Any factory"
+
+
+def render(pick: Pick, index: int) -> None:
+    with st.container(border=True):
+        left, right = st.columns(2, gap="medium")
+        left.markdown(_explanation(pick, index))
+        with right:
+            _change(pick, index)
+
+
+def _explanation(pick: Pick, index: int) -> str:
+    problem, schedule, job = pick.problem, pick.schedule, pick.problem.jobs[index]
+    account, delay = Accounts(schedule).of(index), schedule.delay[index]
+    head = f"Job {job.name} is {f'{hours(delay)} late' if delay else 'on time'}."
+    dates = f"It is due {deadline(problem, job.due_tick)}, and finished {moment(problem, schedule.finish[index])}."
+    parts = [(account.processing, "processing")]
+    parts += [(wait.ticks, f"waiting for {wait.stage}, behind {some(wait.behind, 4)}") for wait in account.waits]
+    parts += [(account.changeover, "changeovers"), (account.non_working, "non-working time")]
+    parts += [(account.held_back, "held back with its machine free, to save energy or let other work go first")]
+    lines = [f"**{plain(head)}** {plain(dates)} The {hours(account.total)} from its release to its finish:"]
+    lines += [f"- {hours(ticks)} {plain(what)}" for ticks, what in parts if ticks]
+    if delay:
+        alone = int(finish_alone(problem)[index])
+        verdict = (
+            "It would be late even alone in the plant"
+            if alone > job.due_tick
+            else "Alone in the plant it would be on time"
+        )
+        lines.append(f"\n{verdict}: the earliest it could finish is {moment(problem, alone)}.")
+    return "\n".join(lines)
+
+
+def _terms(problem: Problem, index: int, key: str) -> Job:
+    job, weights = problem.jobs[index], priority_weights(problem)
+    factories = [
+        name
+        for f, name in enumerate(problem.factories)
+        if (problem.stage_ticks[problem.stages_of(f), index] >= 0).all()
+    ]
+    columns = st.columns([3, 2, 4])
+    factory = columns[0].selectbox(
+        "Make it in", ["", *factories], ["", *factories].index(job.factory), lambda name: name or _ANY, key=f"tie {key}"
+    )
+    levels = list(weights)
+    priority = columns[1].selectbox(
+        "Priority", levels, levels.index(job.priority) if job.priority in levels else None, key=f"priority {key}"
+    )
+    with columns[2]:
+        due = widgets.tick_input(problem, "Due", job.due_tick, f"due {key}")
+    weight = job.weight if priority is None or priority == job.priority else weights[priority]
+    return replace(job, factory=factory, priority=priority, weight=weight, due_tick=due)
+
+
+def priority_weights(problem: Problem) -> dict[int, float]:
+    """The priorities on offer, the most urgent first."""
+    in_use = {
+        level: max(job.weight for job in problem.jobs if job.priority == level) for level in figures.priorities(problem)
+    }
+    usual = all(DEFAULT_WEIGHTS.get(level) == weight for level, weight in in_use.items())
+    return dict(DEFAULT_WEIGHTS) if usual else in_use
+
+
+def _change(pick: Pick, index: int) -> None:
+    """Changes to several jobs can be collected before optimising again."""
+    pending: dict[int, tuple[Job, bool | None]] = st.session_state.setdefault(f"pending {pick.run.id} {pick.point}", {})
+    key, rows = f"{pick.run.id} {pick.point} {index}", pick.schedule.job == index
+    job = _terms(pick.problem, index, key)
+    was_locked = bool((pick.schedule.locked & rows & (pick.schedule.start >= pick.problem.now_tick)).any())
+    locked = st.checkbox("Lock it: keep its machines and times", was_locked, key=f"lock {key}")
+    change = (
+        {index: (job, None if locked == was_locked else locked)}
+        if job != pick.problem.jobs[index] or locked != was_locked
+        else {}
+    )
+    with st.container(horizontal=True):
+        if st.button("Optimise again", type="primary", disabled=not (pending or change)):
+            _optimise_again(pick, pending | change)
+        if st.button("Keep this and change another job", disabled=not change):
+            pending |= change
+        if pending and st.button("Drop the kept changes", type="tertiary"):
+            pending.clear()
+            st.rerun()
+    if pending:
+        st.caption(plain(f"Changes kept for {some([job.name for job, _ in pending.values()], 10)}."))
+
+
+def _optimise_again(pick: Pick, changes: dict[int, tuple[Job, bool | None]]) -> None:
+    problem = pick.problem
+    try:
+        for index, (job, locked) in changes.items():
+            problem = amend.with_job(problem, pick.schedule, index, job, locked)
+    except ValueError as error:
+        st.error(plain(error))
+        return
+    name = widgets.sequel_name(pick.run.name, f"changed {some([job.name for job, _ in changes.values()], 2)}")
+    request = widgets.sequel_request(pick.run.request, 5.0)
+    widgets.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))

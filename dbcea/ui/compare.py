@@ -1,0 +1,166 @@
+"""The Compare page: the chosen plan against the hand rule, the planner's own plan, and a changed plant."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import time
+
+import streamlit as st
+
+from dbcea.files.containers.detect import open_sheets
+from dbcea.files.export import views
+from dbcea.files.export.grid import Entry, Grid, unique
+from dbcea.files.findings import Findings, InputError
+from dbcea.files.plan_reader import read_plan
+from dbcea.files.tables.answers import Answers
+from dbcea.model import amend
+from dbcea.model.calendar import HOUR
+from dbcea.model.figures import point_of
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+from dbcea.runs import store
+from dbcea.runs.run import Request
+from dbcea.ui import current, frame, widgets
+from dbcea.ui.charts.front import overlay_figure
+from dbcea.ui.current import Pick
+from dbcea.ui.text import against, amount, plain
+
+_SATURDAY = 5
+
+
+def render() -> None:
+    pick = current.pick()
+    if pick is None:
+        return
+    left, right = st.columns([10, 11], gap="medium")
+    with left:
+        chart = st.container()
+        other = _other_run(pick)
+    plans = {"This plan": pick.schedule} | ({"The other run": other.schedule} if other else {})
+    for label, name in ((current.RULE_NAME, store.RULE), (current.OWN_NAME, store.OWN_PLAN)):
+        if plan := store.extra(pick.run.id, name, pick.problem):
+            plans[label] = plan
+    shown = [pick, *([other] if other else [])]
+    fronts = [
+        (name, p.run.points, p.point) for name, p in zip(unique([p.run.name[:50] for p in shown]), shown, strict=True)
+    ]
+    chart.plotly_chart(overlay_figure(fronts, current.yardsticks(pick)), theme=None, config=widgets.CHART_CONFIG)
+    with right:
+        widgets.table(_side_by_side(plans), height="content", row_height=27)
+        own = point_of(pick.schedule)
+        st.markdown(
+            "  \n".join(
+                plain(f"Against {label.lower()}: {against(pick.problem, own, point_of(plan))}")
+                for label, plan in list(plans.items())[1:]
+            )
+        )
+        st.caption("Planning by due date: earliest due date first, into the factory that would finish it first.")
+    _what_if(pick)
+    _own_plan(pick)
+
+
+def _other_run(pick: Pick) -> Pick | None:
+    wanted = store.get(st.query_params.get("other", pick.run.parent))
+    runs = {
+        run.id: run
+        for run in [*filter(None, [wanted]), *store.recent(50)]
+        if run.points and not run.active and run.id != pick.run.id
+    }
+    names = dict(
+        zip(runs, unique([f"{run.name} ({run.created:%Y-%m-%d %H:%M})" for run in runs.values()]), strict=True)
+    )
+    left, right = st.columns(2)
+    chosen = left.selectbox(
+        "Overlay another run", list(runs), 0 if wanted and wanted.id in runs else None, names.__getitem__
+    )
+    if chosen is None:
+        return None
+    st.query_params["other"] = chosen
+    other = current.pick_of(runs[chosen])
+    if len(other.run.points) > 1:
+        number = right.slider("Its plan", 1, len(other.run.points), other.point + 1, key=f"other {chosen}")
+        other = current.pick_of(other.run, str(number - 1))
+    return other
+
+
+def _side_by_side(plans: dict[str, Schedule]) -> Grid:
+    rows: dict[Entry, list[Entry]] = {}
+    for column, plan in enumerate(plans.values(), 1):
+        for figure, value, unit in views.summary(plan).rows:
+            label = figure if str(unit).startswith("of ") or not unit else f"{figure}, {unit}"
+            rows.setdefault(label, [label, *[None] * len(plans)])[column] = (
+                amount(value) if isinstance(value, int | float) else value
+            )
+    return Grid("", ["Figure", *plans], [row for label, row in rows.items() if label != "Plan start"])
+
+
+def _what_if(pick: Pick) -> None:
+    problem = pick.problem
+    st.markdown(
+        "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
+    )
+    more, saturday, closed = (column.container(border=True) for column in st.columns(3))
+    with more:
+        machine = st.selectbox(
+            "One more machine like", range(len(problem.machines)), format_func=lambda m: str(problem.machines[m])
+        )
+        _try(
+            pick,
+            "Try one more machine",
+            f"one more at {problem.machines[machine].stage}",
+            lambda: amend.with_twin(problem, machine),
+        )
+    with saturday:
+        with_shifts = list(dict.fromkeys(m.factory for m in problem.machines if m.calendar.week_work < 168 * HOUR))
+        columns = st.columns([3, 2, 2])
+        factory = columns[0].selectbox("A Saturday shift in", with_shifts, placeholder="All work every day")
+        times = (columns[1].time_input("From", time(6)), columns[2].time_input("To", time(14)))
+        begin, end = (clock.hour * HOUR + clock.minute * 60 for clock in times)
+        if factory:
+            _try(
+                pick,
+                "Try a Saturday shift",
+                f"Saturdays in {factory}",
+                lambda: amend.with_shift(problem, factory, _SATURDAY, begin, end),
+            )
+    with closed:
+        name = st.selectbox("Close the factory", problem.factories)
+        _try(pick, "Try without it", f"without {name}", lambda: amend.without_factory(problem, name))
+    frame.link("Data", "For any other change, edit the tables and optimise again")
+
+
+def _try(pick: Pick, label: str, what: str, changed: Callable[[], Problem]) -> None:
+    """With the same effort as the run itself, so that the comparison is fair."""
+    if not st.button(label):
+        return
+    try:
+        problem = changed()
+    except ValueError as error:
+        st.error(plain(error))
+        return
+    request = pick.run.request if pick.run.request.seconds else Request()
+    widgets.start(store.create(widgets.sequel_name(pick.run.name, what), problem, request, parent=pick.run.id))
+
+
+def _own_plan(pick: Pick) -> None:
+    label = "Check a plan of your own: one row an operation, with the columns Job, Factory, Stage, Machine and Start"
+    uploads = st.session_state.setdefault("own plans", 0)
+    if file := st.file_uploader(label, key=f"own plan {uploads}"):
+        findings = Findings()
+        sheets = open_sheets(file.name, file.getvalue(), findings)
+        try:
+            if findings.blocked:
+                raise InputError(findings.messages())
+            store.save_extra(pick.run.id, store.OWN_PLAN, read_plan(sheets, pick.problem, Answers()))
+        except InputError as error:
+            st.error(
+                "\n".join(
+                    [
+                        "**The plant cannot run this plan as it stands:**",
+                        *(f"- {plain(m)}" for m in error.messages[:20]),
+                    ]
+                )
+            )
+            return
+        st.session_state["own plans"] += 1
+        st.rerun()

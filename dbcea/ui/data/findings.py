@@ -1,0 +1,86 @@
+"""Questions, faults, and the report of how the files were read."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dbcea.files.containers.encoding import CHOICES
+from dbcea.files.export.book import tables_bytes
+from dbcea.files.export.grid import Grid
+from dbcea.files.findings import Findings, Question, counted
+from dbcea.ui import widgets
+from dbcea.ui.text import plain
+from dbcea.ui.workspace import Workspace
+
+_SHOWN = 30  # messages
+_DOWNLOADED = 20_000  # faults
+
+
+def settle(work: Workspace, findings: Findings) -> None:
+    for question in findings.questions:
+        _ask(work, question)
+    if findings.faults:
+        messages = findings.fault_messages()
+        lines = [f"- {plain(message)}" for message in messages[:_SHOWN]] + ["- …"] * (len(messages) > _SHOWN)
+        st.error(
+            "\n".join(
+                [f"**{counted(len(set(findings.faults)), 'thing')} to put right, here or in your file:**", *lines]
+            )
+        )
+        rows = [(*fault.place, fault.message) for fault in list(dict.fromkeys(findings.faults))[:_DOWNLOADED]]
+        faults = Grid("Faults", ("File", "Sheet", "Cell", "What to do"), rows)
+        st.download_button("Download the list of faults", lambda: tables_bytes([faults]), "faults.xlsx", widgets.XLSX)
+
+
+def _ask(work: Workspace, question: Question) -> None:
+    key, answer = f"{question.setting} {question.layout}", ""
+    with st.container(border=True):
+        st.markdown(f":material/help: **{plain(question.text)}** :gray[{plain(question.place)}]")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for choice in question.choices:
+                answer = choice if st.button(plain(choice), key=f"{key} {choice}") else answer
+            if not question.choices:
+                start = st.datetime_input(
+                    question.setting, widgets.next_monday(), format="YYYY-MM-DD", width=240, key=key
+                )
+                answer = f"{start:%Y-%m-%d %H:%M}" if st.button("Use this start", type="primary") and start else ""
+    if answer:
+        work.answer(question.setting, answer, question.layout)
+        st.rerun()
+
+
+def report(work: Workspace, findings: Findings) -> None:
+    with st.expander("How I read your files", expanded=not findings.blocked):
+        st.markdown("\n".join(f"- {plain(note)}" for note in findings.notes[:100]) or "Nothing could be read yet.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _offer_corrections(work)
+
+
+def _offer_corrections(work: Workspace) -> None:
+    """For readings that were not asked about, and for answers that were wrong."""
+    tables = work.reading.tables
+    for table in (table for table in tables if table.kind == "Jobs" and "Priority" in table.columns):
+        turned = work.answers.get("Most urgent priority", table.layout) == "highest number"
+        if st.button(
+            f"The {'lowest' if turned else 'highest'} priority number is the most urgent",
+            key=f"turn {table}{table.header_row}",
+        ):
+            work.answer("Most urgent priority", "lowest number" if turned else "highest number", table.layout)
+            st.rerun()
+    answered = {table.layout for table in tables if work.answers.by_layout.get(table.layout)}
+    if (answered or work.answers.general) and st.button("Forget my answers"):
+        work.answers = type(work.answers)({}, work.answers.by_layout)
+        work.changed()
+        for layout in answered:
+            work.set_layout_answers(layout, {})
+        st.rerun()
+    if any(
+        source.data and (source.findings.notes or "ncoding" in str(source.findings.faults))
+        for source in work.sources.values()
+    ):
+        encoding = st.selectbox(
+            "Wrong letters? Read the text as", CHOICES, None, width=240, key=f"encoding {work.revision}"
+        )
+        if encoding:
+            work.answer("Encoding", encoding)
+            st.rerun()

@@ -1,0 +1,86 @@
+"""Telling the reader which column is which."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dbcea.files.export.grid import Grid
+from dbcea.files.reader import Reading
+from dbcea.files.sheet import as_text, column_letters
+from dbcea.files.tables.answers import NO_COLUMN, NO_TABLE
+from dbcea.files.tables.locate import candidate_columns
+from dbcea.files.tables.survey import MISSING
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import KINDS, key
+from dbcea.ui import widgets
+from dbcea.ui.workspace import Workspace
+
+_KINDS = ("Jobs", "Times", "Factories", *(kind for kind in KINDS if kind not in ("Jobs", "Times", "Factories")))
+
+
+def render(work: Workspace, reading: Reading) -> None:
+    """Open at once if a table is missing and some sheet was not understood."""
+    tables = sorted(reading.tables, key=lambda table: bool(table.kind))
+    missing = [fault for fault in reading.findings.faults if fault.kind == MISSING]
+    if not tables:
+        return
+    tables.sort(key=lambda table: not any(fault.place[:2] == table.sheet.place()[:2] for fault in missing))
+    needed = bool(missing) and not tables[0].kind
+    if st.toggle("Tell me which column is which", needed, key=f"map {work.revision}"):
+        with st.container(border=True):
+            left, right = st.columns([2, 3])
+            index = right.selectbox(
+                "Sheet", range(len(tables)), format_func=lambda i: str(tables[i]), key=f"mapped {work.revision}"
+            )
+            table = tables[index]
+            with right:
+                rows = [[as_text(row.cells.get(column)) for column in table.headers] for row in table.rows[:8]]
+                widgets.table(Grid("", list(table.headers.values()), rows))
+            with left:
+                _choose_columns(work, table, reading)
+
+
+def _likely_kind(work: Workspace, table: Table, reading: Reading) -> str:
+    have = candidate_columns(table.headers, work.answers, table.layout).keys()
+    absent = [kind for kind in _KINDS if all(other.kind != kind for other in reading.tables)] or list(_KINDS)
+    return table.kind or max(
+        absent, key=lambda kind: len(have & set("|".join(KINDS[kind].required).split("|"))) + (kind == "Jobs")
+    )
+
+
+def _choose_columns(work: Workspace, table: Table, reading: Reading) -> None:
+    prefix, kinds = f"{work.revision} {table} {table.header_row}", [*_KINDS, NO_TABLE]
+    default = kinds.index(_likely_kind(work, table, reading))
+    kind = st.selectbox(
+        "This sheet holds",
+        kinds,
+        default,
+        lambda k: "Nothing for the plan" if k == NO_TABLE else k,
+        key=f"kind {prefix}",
+    )
+    guessed = candidate_columns(table.headers, work.answers, table.layout)
+    answers = {
+        name: value
+        for name, value in work.answers.by_layout.get(table.layout, {}).items()
+        if not name.endswith(" column")
+    }
+    options, slots = [-1, *table.headers], st.columns(2)
+    for number, field in enumerate(KINDS[kind].fields if kind in KINDS else ()):
+        label = field if field in KINDS[kind].required else f"{field} (if any)"
+        guess = guessed.get(field, [-1])[0]
+        column = slots[number % 2].selectbox(
+            label, options, options.index(guess), lambda c: table.headers.get(c, "—"), key=f"{field} {kind} {prefix}"
+        )
+        if column >= 0 or guess >= 0:
+            answers[f"{field} column"] = _answer(table, column)
+    if st.button("Use these columns", type="primary", help="They are remembered for files with the same headers."):
+        work.set_layout_answers(table.layout, answers | {"Table": kind})
+        st.rerun()
+
+
+def _answer(table: Table, column: int) -> str:
+    if column < 0:
+        return NO_COLUMN
+    header = table.headers[column]
+    alone = sum(key(other) == key(header) for other in table.headers.values()) == 1 and header != NO_COLUMN
+    return header if alone else f"column {column_letters(column)}"

@@ -1,0 +1,79 @@
+"""Where the input comes from: files, pasted rows and saved plants."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dbcea.files.export.cleaned import cleaned, plant_only
+from dbcea.files.sheet import tidy
+from dbcea.runs import library
+from dbcea.ui.text import plain
+from dbcea.ui.workspace import Source, Workspace
+
+
+def render(work: Workspace) -> None:
+    left, right = st.columns([3, 2], vertical_alignment="bottom")
+    with left:
+        uploader(work, "Job list and factory data: Excel, OpenDocument or CSV")
+    with right, st.container(horizontal=True):
+        with st.popover("Paste rows", key=f"paste {work.revision}"):
+            _paste(work)
+        with st.popover("Saved plants", key=f"plants {work.revision}"):
+            _saved_plants(work)
+    chips(work)
+
+
+def uploader(work: Workspace, label: str) -> None:
+    """It empties itself: files live in the workspace, which outlasts the page."""
+    files = st.file_uploader(label, accept_multiple_files=True, key=f"{label} {work.revision}")
+    if files:
+        with st.spinner("Opening…"):
+            work.add_files((file.name, file.getvalue()) for file in files)
+        st.rerun()
+
+
+def chips(work: Workspace) -> None:
+    with st.container(horizontal=True):
+        for name in work.sources:
+            if st.button(
+                plain(name),
+                key=f"remove {name}",
+                icon=":material/close:",
+                icon_position="right",
+                help="Remove this file",
+            ):
+                work.remove(name)
+                st.rerun()
+
+
+def _paste(work: Workspace) -> None:
+    with st.form("paste", border=False, clear_on_submit=True):
+        text = st.text_area("Copy the cells in Excel, with their headers, and paste them here", height=180, width=520)
+        if st.form_submit_button("Read these rows") and text.strip():
+            number = next(n for n in range(1, len(work.sources) + 2) if f"Pasted rows {n}" not in work.sources)
+            work.add_files([(f"Pasted rows {number}", text.encode(errors="replace"))])
+            st.rerun()
+
+
+def _saved_plants(work: Workspace) -> None:
+    names = library.plant_names()
+    if names:
+        name = st.selectbox("Saved plant", names)
+        with st.container(horizontal=True):
+            if st.button("Use this plant", type="primary"):
+                work.add({f"Plant {name}": Source(library.plant(name))})
+                st.rerun()
+            if st.button("Delete it", type="tertiary"):
+                library.delete_plant(name)
+                st.rerun()
+    if not any(table.kind == "Factories" and table.rows for table in work.reading.tables):
+        st.caption("Once factories are loaded or typed in, save them here. Next week, upload only the job list.")
+        return
+    with st.form("save plant", border=False):
+        name = tidy(
+            st.text_input("Save the loaded plant as", max_chars=60, help="A plant of the same name is replaced.")
+        )
+        if st.form_submit_button("Save the plant") and name:
+            grids = plant_only(cleaned(work.reading.tables, work.answers))
+            library.save_plant(name, [grid.as_sheet(f"Plant {name}") for grid in grids])
+            st.success("Saved, without the jobs and the plan's start.")

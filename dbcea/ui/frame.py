@@ -1,0 +1,80 @@
+"""What every page shares: the guard, the menu, and plain words in place of a traceback."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from functools import wraps
+from typing import NoReturn, ParamSpec
+
+import streamlit as st
+
+from dbcea.runs.database import StoreError
+from dbcea.runs.store import Gone
+from dbcea.ui.sign_in import admitted
+from dbcea.ui.text import plain
+
+Arguments = ParamSpec("Arguments")
+
+PAGES = {
+    "Home": ("app.py", "Home"),
+    "Data": ("pages/data.py", "1 Data"),
+    "Optimise": ("pages/optimise.py", "2 Optimise"),
+    "Choose": ("pages/choose.py", "3 Choose and export"),
+    "Re-plan": ("pages/replan.py", "Re-plan"),
+    "Compare": ("pages/compare.py", "Compare"),
+    "Runs": ("pages/runs.py", "Runs"),
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 0.2rem 2.2rem 3rem; }
+[data-testid="stHeader"] { display: none; }
+[data-testid="stMetricValue"] { font-size: 1.45rem; }
+.st-key-menu { border-bottom: 1px solid #ddd; padding-bottom: 0.3rem; }
+</style>"""
+
+
+def show(page: str, render: Callable[[], None]) -> None:
+    st.set_page_config(page_title=f"{page} · dbcea", page_icon="🏭", layout="wide")
+    st.html(_STYLE)
+    if admitted():
+        with st.container(horizontal=True, vertical_alignment="center", key="menu"):
+            for name, (path, label) in PAGES.items():
+                st.page_link(path, label=f"**:primary[{label}]**" if name == page else label, query_params=carried())
+            if st.user.get("is_logged_in"):
+                st.button("Sign out", type="tertiary", on_click=st.logout)
+        guarded(render)()
+
+
+def guarded(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Also for fragments and callbacks, which Streamlit runs outside the page."""
+
+    @wraps(function)
+    def run(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
+        try:
+            function(*arguments, **named)
+        except StoreError as error:
+            st.error(plain(error))
+        except Gone:
+            st.warning("This run has just been changed or deleted. Reload the page.")
+        except Exception:
+            logging.getLogger("dbcea").exception("A page failed")
+            st.error(
+                "Something went wrong on this page. Your saved runs are safe; the details are in the server's window."
+            )
+
+    return run
+
+
+def carried() -> dict[str, str]:
+    """The part of the URL that goes along from page to page."""
+    return {name: st.query_params[name] for name in ("run", "point") if name in st.query_params}
+
+
+def link(page: str, label: str, **query: object) -> None:
+    st.page_link(
+        PAGES[page][0], label=f":primary[{label} →]", query_params={k: str(v) for k, v in query.items()} or carried()
+    )
+
+
+def go(page: str, **query: object) -> NoReturn:
+    st.switch_page(PAGES[page][0], query_params={name: str(value) for name, value in query.items()})

@@ -1,0 +1,166 @@
+"""The Optimise page: start a search, and watch it."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dbcea.algorithms.settings import DbceaSettings
+from dbcea.algorithms.solver import ALGORITHMS
+from dbcea.files.export.grid import Grid
+from dbcea.files.findings import counted
+from dbcea.files.sheet import tidy
+from dbcea.runs import store
+from dbcea.runs.run import Request, Run, State
+from dbcea.ui import current, frame, widgets, workspace
+from dbcea.ui.charts.live import convergence_chart, growing_front
+from dbcea.ui.text import amount, plain
+
+_ALGORITHM_NAMES = {"dbcea-plus": "dbcea-plus (recommended)", "dbcea": "dbcea (as in the paper)"}
+
+
+def render() -> None:
+    run = current.run()
+    if run is None:
+        _offer_start(workspace.own())
+        return
+    st.subheader(plain(run.name), anchor=False)
+    if run.active:
+        _watch(run.id)
+    else:
+        _review(run)
+
+
+def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
+    problem = work.reading.problem if work.sources else None
+    if problem is None:
+        st.info(
+            "The data has faults or open questions. Settle them first."
+            if work.sources
+            else "There is no data yet. Load your job list first."
+        )
+        frame.link("Data", "Go to Data")
+        return
+    if not again:
+        st.subheader(
+            plain(
+                f"Optimise {counted(len(problem.jobs), 'job')} in {counted(len(problem.factories), 'factory', 'factories')}"
+            ),
+            anchor=False,
+        )
+        st.write(
+            "The search finds the plans that trade energy (TEC) against weighted delay (TWD). You choose among them afterwards."
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        seconds = widgets.effort("start effort")
+        name = tidy(st.text_input("Name of the run", work.title[:100], max_chars=100, width=320))
+        go = st.button("Optimise", type="secondary" if again else "primary", icon=":material/play_arrow:")
+    with st.expander("Advanced"):
+        request = _advanced(seconds)
+    if go:
+        run_id = store.create(name or "Plan", problem, request, source=work.stored_form(), parent=work.parent)
+        work.run_id = work.parent = run_id
+        widgets.start(run_id)
+
+
+def _advanced(seconds: float) -> Request:
+    left, right = st.columns(2)
+    algorithm = left.selectbox("Algorithm", list(ALGORITHMS), format_func=lambda name: _ALGORITHM_NAMES.get(name, name))
+    seed = right.number_input("Seed", 0, 10**9, 1)
+    unused, defaults, columns = algorithm != "dbcea", DbceaSettings(), st.columns(3)
+    st.caption("The paper's parameters apply to the paper's algorithm; dbcea-plus sets its own from the problem.")
+    settings = {
+        "population": columns[0].number_input("Population (ps)", 4, 1000, defaults.population, disabled=unused),
+        "crossover_rate": columns[1].number_input(
+            "Crossover rate (Pc)", 0.0, 1.0, defaults.crossover_rate, disabled=unused
+        ),
+        "mutation_rate": columns[2].number_input(
+            "Mutation rate (Pm)", 0.0, 1.0, defaults.mutation_rate, disabled=unused
+        ),
+    }
+    return Request(algorithm=algorithm, seconds=seconds, seed=seed, settings={} if unused else settings)
+
+
+@st.fragment(run_every=0.5)
+@frame.guarded
+def _watch(run_id: str) -> None:
+    run = store.get(run_id)
+    if run is None or not run.active:
+        st.rerun()
+    bar, button = st.columns([5, 1], vertical_alignment="bottom")
+    bar.progress(run.fraction, _status(run))
+    button.button("Stop", disabled=run.stopping, on_click=frame.guarded(store.stop), args=(run.id,), width="stretch")
+    _charts(run)
+    st.caption(
+        "Stop keeps the best plans so far. You can also close this tab: the search goes on, and is saved under Runs."
+    )
+
+
+def _status(run: Run) -> str:
+    if run.state == State.COMPILING:
+        return "Compiling the engine. This happens once after installing, and takes up to 30 s."
+    if run.stopping:
+        return "Stopping…"
+    if (
+        run.state == State.QUEUED
+        and (place := store.place_in_queue(run.id))
+        and sum(r.active for r in store.recent(50)) > 1
+    ):
+        return f"Waiting for free cores: number {place} in the queue."
+    if run.state != State.RUNNING:
+        return "Starting…"
+    return f"About {(1 - run.fraction) * run.request.seconds:.0f} s left · {run.evaluations:,} plans tried"
+
+
+def _charts(run: Run) -> None:
+    history = store.history(run.id)
+    left, right = st.columns(2)
+    total = max(run.seconds, run.seconds + (1 - run.fraction) * run.request.seconds * run.active)
+    with left:
+        reached = f" · {counted(len(history), 'measurement')}" if history else ""
+        st.markdown(
+            f"**Quality of the plans: hypervolume (HV)**:gray[{reached}]",
+            help="When the curve is flat, more time adds little.",
+        )
+        st.echarts_chart(convergence_chart(history, total), height=340, key="hypervolume")
+    with right:
+        st.markdown(f"**Trade-offs found**:gray[ · {counted(len(history[-1][1]) if history else 0, 'plan')}]")
+        st.echarts_chart(growing_front(history[-1][1] if history else []), height=340, key="growing front")
+
+
+def _review(run: Run) -> None:
+    _say_how_it_ended(run)
+    if run.points:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if st.button("Choose a plan", type="primary", icon=":material/arrow_forward:"):
+                frame.go("Choose", run=run.id)
+            if run.parent and store.get(run.parent) and st.button("Compare with the run before"):
+                frame.go("Compare", run=run.id)
+            st.space("stretch")
+            seconds = widgets.effort()
+            if st.button("Keep improving"):
+                name = widgets.sequel_name(run.name, "improved")
+                widgets.start(store.create_sequel(run, name, widgets.sequel_request(run.request, seconds)))
+        _charts(run)
+    if any(use.tried for use in run.operators):
+        st.markdown("**Which local searches paid off**")
+        uses = sorted(run.operators, key=lambda use: -use.improved)
+        rows = [(use.name, use.tried, use.improved, 100 * use.improved / max(1, use.tried)) for use in uses]
+        widgets.table(
+            Grid("", ("Local search", "Times tried", "Times it improved a plan", "Success (%)"), rows), height="content"
+        )
+    if st.toggle("Start again from the same input", value=not run.points):
+        _offer_start(workspace.for_run(run), again=True)
+
+
+def _say_how_it_ended(run: Run) -> None:
+    kept = " The best plans up to then are kept, and you can go on from them." if run.points else ""
+    if run.state == State.FAILED:
+        st.error(plain(run.error + kept))
+    elif run.state == State.INTERRUPTED:
+        st.warning(f"This run was interrupted.{kept}")
+    elif not run.points:
+        st.info("This run was stopped before it found a plan.")
+    else:
+        ended = f"{'Stopped' if run.state == State.STOPPED else 'Finished'} after {run.seconds:.0f} s"
+        best = f"Energy goes down to {amount(run.points[0].tec)} kWh, and delay to {amount(run.points[-1].twd)} weighted hours."
+        st.success(f"{ended}, with {counted(len(run.points), 'plan')} to choose from. {best}")

@@ -1,0 +1,187 @@
+"""The Re-plan page: say what has happened, and plan on from now."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import numpy as np
+import streamlit as st
+
+from dbcea.files.findings import counted, some
+from dbcea.files.job_list import read_job_list
+from dbcea.files.sheet import tidy
+from dbcea.model.calendar import DAY, HOUR
+from dbcea.model.problem import Job, Problem
+from dbcea.model.replan import Breakdown, Events, Order, Replan, replan
+from dbcea.runs import store
+from dbcea.ui import current, widgets, workspace
+from dbcea.ui.choose.job_panel import priority_weights
+from dbcea.ui.current import Pick
+from dbcea.ui.data import findings, mapping, sources
+from dbcea.ui.text import amount, deadline, moment, plain
+
+
+@dataclass
+class _News:
+    orders: list[Order] = field(default_factory=list)
+    breakdowns: list[Breakdown] = field(default_factory=list)
+
+
+def render() -> None:
+    pick = current.pick()
+    if pick is None:
+        return
+    problem, names = pick.problem, [job.name for job in pick.problem.jobs]
+    news: _News = st.session_state.setdefault(f"news {pick.run.id}", _News())
+    figures = f"{amount(pick.schedule.tec)} kWh, {amount(pick.schedule.twd)} weighted h of delay"
+    st.markdown(f"**Re-plan {plain(pick.run.name)}** :gray[· from plan {pick.point + 1}: {figures}]")
+    columns = st.columns([3, 2, 3, 3])
+    with columns[0]:
+        now = widgets.tick_input(problem, "Now", _default_now(pick), f"now {pick.run.id}")
+    frozen = columns[1].number_input(
+        "Frozen period (h)", 0.0, 10_000.0, 0.0, 1.0, help="What starts this soon after now also stays."
+    )
+    done = columns[2].multiselect("Jobs done ahead of the plan", names, select_all=False)
+    cancelled = columns[3].multiselect("Jobs cancelled", names, select_all=False)
+    left, right = st.columns([3, 2])
+    with left:
+        _rush_order(problem, news, now)
+    with right:
+        _breakdown(problem, news, now)
+    _list_news(problem, news)
+    readable, job_list = _new_job_list(pick)
+    events = Events(
+        now_tick=now,
+        frozen_ticks=round(frozen * HOUR),
+        done=done,
+        cancelled=cancelled,
+        added=news.orders,
+        breakdowns=news.breakdowns,
+        job_list=job_list,
+    )
+    try:
+        outcome = replan(pick.schedule, events)
+    except ValueError as error:
+        st.error(plain(error))
+        return
+    if readable:
+        _offer_start(pick, outcome)
+
+
+def _default_now(pick: Pick) -> int:
+    """The clock's time, if the plan covers it."""
+    problem = pick.problem
+    tick = (
+        int((datetime.now().replace(second=0, microsecond=0) - problem.plan_start).total_seconds())
+        if problem.plan_start
+        else -1
+    )
+    return tick if problem.now_tick <= tick <= pick.schedule.end.max() else problem.now_tick
+
+
+def _rush_order(problem: Problem, news: _News, now: int) -> None:
+    with st.form("rush order"):
+        st.markdown("**Add a rush order**")
+        top, bottom = st.columns([2, 3, 2]), st.columns([4, 2, 3, 3], vertical_alignment="bottom")
+        name = tidy(top[0].text_input("Order id", max_chars=60))
+        models = [f"Product {product.name}" for product in problem.products] + [
+            f"Like job {job.name}" for job in problem.jobs
+        ]
+        model = top[1].selectbox("What is made", range(len(models)), format_func=models.__getitem__)
+        quantity = top[2].number_input(
+            "Quantity", 0.001, 1e6, 1.0, 1.0, "%g", help="Of the product, or as a multiple of that job."
+        )
+        with bottom[0]:
+            due = widgets.tick_input(problem, "Due", now + 2 * DAY, f"rush due {now}")
+        weights = priority_weights(problem)
+        priority = bottom[1].selectbox("Priority", list(weights))
+        families = list(dict.fromkeys(job.family for job in problem.jobs)) if problem.changeovers else [""]
+        family = bottom[2].selectbox("Family", families) if problem.changeovers else ""
+        if bottom[3].form_submit_button("Add the order"):
+            job = Job(name, due, weights[priority], priority, max(0, now), family)
+            if not name or name in [other.name for other in (*problem.jobs, *(order.job for order in news.orders))]:
+                st.error("Give the order an id that no other job has.")
+            else:
+                news.orders.append(_order(problem, job, model, quantity))
+
+
+def _order(problem: Problem, job: Job, model: int, quantity: float) -> Order:
+    if model < len(problem.products):
+        product = problem.products[model]
+        return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
+    ticks = problem.ticks[model - len(problem.products)]
+    return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
+
+
+def _breakdown(problem: Problem, news: _News, now: int) -> None:
+    with st.form("breakdown"):
+        st.markdown("**Add a breakdown**")
+        top, bottom = st.columns([2, 1], vertical_alignment="bottom"), st.columns(2)
+        machine = top[0].selectbox(
+            "Machine", range(len(problem.machines)), format_func=lambda m: str(problem.machines[m])
+        )
+        with bottom[0]:
+            begin = widgets.tick_input(problem, "Down from", now, f"down from {now}")
+        with bottom[1]:
+            end = widgets.tick_input(problem, "Down until", now + 4 * HOUR, f"down until {now}")
+        if top[1].form_submit_button("Add the breakdown"):
+            news.breakdowns.append(Breakdown(machine, begin, end))
+
+
+def _list_news(problem: Problem, news: _News) -> None:
+    labels = [f"Rush order {order.job.name}, due {deadline(problem, order.job.due_tick)}" for order in news.orders]
+    labels += [
+        f"{problem.machines[m]} down from {moment(problem, a)} to {moment(problem, b)}" for m, a, b in news.breakdowns
+    ]
+    with st.container(horizontal=True):
+        for index, label in enumerate(labels):
+            if st.button(
+                plain(label), key=f"news item {index}", icon=":material/close:", icon_position="right", help="Remove"
+            ):
+                if index < len(news.orders):
+                    del news.orders[index]
+                else:
+                    del news.breakdowns[index - len(news.orders)]
+                st.rerun()
+
+
+def _new_job_list(pick: Pick) -> tuple[bool, Problem | None]:
+    """Whether nothing is wrong with it, and the list if there is one."""
+    work = workspace.own(f"job list {pick.run.id}")
+    with st.expander("Or upload the new job list", expanded=bool(work.sources)):
+        sources.uploader(work, "The whole list: jobs are matched by id, and those it lacks count as done")
+        if not work.sources:
+            return True, None
+        sources.chips(work)
+        reading = read_job_list(work.sheets, work.answers, work.opening_findings(), pick.problem)
+        findings.settle(work, reading.findings)
+        mapping.render(work, reading)
+        if reading.problem:
+            old, new = ({job.name for job in problem.jobs} for problem in (pick.problem, reading.problem))
+            st.write(
+                f"{counted(len(new - old), 'new job')}, {len(new & old):,} matched, and {len(old - new):,} not listed any more."
+            )
+            st.caption(
+                "  \n".join(plain(note) for note in reading.findings.notes if not note.startswith("The current plan"))
+            )
+        return reading.problem is not None, reading.problem
+
+
+def _offer_start(pick: Pick, outcome: Replan) -> None:
+    problem = outcome.problem
+    if outcome.unfrozen:
+        st.warning(
+            plain(
+                f"These jobs cannot keep all their started, frozen or locked operations, and will be planned anew from there: {some(outcome.unfrozen, 10)}."
+            )
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        seconds = widgets.effort()
+        if st.button("Re-plan", type="primary", icon=":material/play_arrow:"):
+            name = widgets.sequel_name(pick.run.name, f"re-planned from {moment(problem, problem.now_tick)}")
+            request = widgets.sequel_request(pick.run.request, seconds)
+            widgets.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
+        st.markdown(
+            f":gray[{len(problem.locks):,} of {counted(len(pick.schedule.job), 'operation')} stay as they are. Nothing else starts before {moment(problem, problem.now_tick)}.]"
+        )

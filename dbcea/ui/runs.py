@@ -1,0 +1,67 @@
+"""The list of saved runs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from dbcea.files.findings import counted
+from dbcea.files.sheet import tidy
+from dbcea.runs import store
+from dbcea.runs.run import Run
+from dbcea.ui import frame, workspace
+from dbcea.ui.text import amount, plain
+
+_PER_PAGE = 15
+
+
+def render() -> None:
+    st.subheader("Saved runs", anchor=False)
+    page = st.session_state.get("runs page", 0)
+    runs = store.recent(_PER_PAGE + 1, page * _PER_PAGE)
+    list_runs(runs[:_PER_PAGE], manage=True)
+    with st.container(horizontal=True):
+        for label, target, possible in (("Newer", page - 1, page > 0), ("Older", page + 1, len(runs) > _PER_PAGE)):
+            if possible and st.button(label):
+                st.session_state["runs page"] = target
+                st.rerun()
+
+
+def list_runs(runs: Sequence[Run], manage: bool) -> None:
+    if not runs:
+        st.write("No runs yet. Each optimisation is saved here with its input.")
+    for run in runs:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{plain(run.name)}**  \n:gray[{_facts(run)}]", width="stretch")
+            if st.button("Open", key=f"open {run.id}"):
+                workspace.fresh()
+                frame.go("Choose" if run.points and not run.active else "Optimise", run=run.id)
+            if manage:
+                _manage(run)
+
+
+def _facts(run: Run) -> str:
+    facts = [
+        f"{run.created:%Y-%m-%d %H:%M}",
+        counted(run.jobs, "job"),
+        counted(run.factories, "factory", "factories"),
+        run.state,
+    ]
+    if run.points:
+        facts += [f"energy from {amount(run.points[0].tec)} kWh", f"delay from {amount(run.points[-1].twd)} weighted h"]
+    return " · ".join(facts)
+
+
+def _manage(run: Run) -> None:
+    with st.popover("Rename", key=f"rename {run.id} {run.name}"), st.form(f"name {run.id}", border=False):
+        name = tidy(st.text_input("New name", run.name, max_chars=100))
+        if st.form_submit_button("Save the name") and name:
+            store.rename(run.id, name)
+            st.rerun()
+    with st.popover("Delete", key=f"delete {run.id}"):
+        if st.button("Delete this run for good", key=f"confirm {run.id}", type="primary"):
+            store.delete(run.id)
+            if st.query_params.get("run") == run.id:
+                st.query_params.clear()
+            st.rerun()

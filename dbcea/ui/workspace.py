@@ -1,0 +1,143 @@
+"""The input that one browser tab is working on. Nobody else sees it until a run is started."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+import streamlit as st
+
+from dbcea.files.containers.detect import open_sheets
+from dbcea.files.findings import Findings
+from dbcea.files.reader import Reading, read_sheets
+from dbcea.files.sheet import Sheet, tidy
+from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.locate import locate
+from dbcea.runs import library, store
+from dbcea.runs.database import StoreError
+from dbcea.runs.run import Run
+
+
+@dataclass
+class Source:
+    """One file, or what stands in for one."""
+
+    sheets: list[Sheet]
+    findings: Findings = field(default_factory=Findings)  # of opening it
+    data: bytes = b""  # kept only while its encoding may still be corrected
+    borrowed: bool = False  # from a sample or a run: the user's own files replace it
+
+
+@dataclass
+class Workspace:
+    sources: dict[str, Source] = field(default_factory=dict)
+    answers: Answers = field(default_factory=Answers)
+    name: str = ""
+    run_id: str = ""  # the run whose input this still is
+    parent: str = ""  # the run whose input this once was
+    revision: int = 0
+    _reading: Reading | None = None
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        return [sheet for source in self.sources.values() for sheet in source.sheets]
+
+    def opening_findings(self) -> Findings:
+        opened = [source.findings for source in self.sources.values()]
+        return Findings([fault for f in opened for fault in f.faults], [], [note for f in opened for note in f.notes])
+
+    @property
+    def reading(self) -> Reading:
+        if self._reading is None:
+            self._reading = read_sheets(self.sheets, self.answers, self.opening_findings())
+        return self._reading
+
+    @property
+    def title(self) -> str:
+        files = [table.sheet.file for table in self.reading.tables if table.kind == "Jobs"]
+        return self.name or PurePath(files[0] if files else "Plan").stem
+
+    def changed(self) -> None:
+        self._reading, self.run_id = None, ""
+        self.revision += 1
+
+    def add_files(self, files: Iterable[tuple[str, bytes]], borrowed: bool = False) -> None:
+        opened = {}
+        for name, data in files:
+            findings, name = Findings(), tidy(name)
+            sheets = open_sheets(name, data, findings, self.answers.get("Encoding"))
+            opened[name] = Source(sheets, findings, data if findings.notes or findings.faults else b"", borrowed)
+        self.add(opened)
+
+    def add(self, sources: Mapping[str, Source]) -> None:
+        with suppress(StoreError):
+            self.answers = Answers(self.answers.general, library.remembered() | dict(self.answers.by_layout))
+        kinds = {kind for source in sources.values() for sheet in source.sheets for kind in self._kinds(sheet)}
+        for name, source in list(self.sources.items()):
+            if source.borrowed and kinds:
+                replaced = kinds | ({"Locked"} if "Jobs" in kinds else set())
+                source.sheets = [s for s in source.sheets if "Factories" not in kinds and not self._kinds(s) & replaced]
+                if not source.sheets:
+                    del self.sources[name]
+        self.name = "" if "Jobs" in kinds else self.name
+        self.sources |= sources
+        self.changed()
+
+    def _kinds(self, sheet: Sheet) -> set[str]:
+        return {table.kind for table in locate(sheet, self.answers, Findings())} - {""}
+
+    def remove(self, name: str) -> None:
+        self.sources.pop(name, None)
+        self.answers = self.answers if self.sources else Answers()
+        self.changed()
+
+    def replace_sheet(self, old: Sheet, new: Sheet) -> None:
+        for source in self.sources.values():
+            source.sheets = [new if sheet is old else sheet for sheet in source.sheets]
+        self.changed()
+
+    def answer(self, setting: str, value: str, layout: str = "") -> None:
+        self.answers = self.answers.with_answer(setting, value, layout)
+        self.changed()
+        if setting == "Encoding":
+            self.add_files([(name, source.data) for name, source in self.sources.items() if source.data])
+        if layout:
+            library.remember(layout, self.answers.by_layout[layout])
+
+    def set_layout_answers(self, layout: str, answers: Mapping[str, str]) -> None:
+        self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: answers})
+        self.changed()
+        library.remember(layout, answers)
+
+    def stored_form(self) -> tuple[list[Sheet], Answers]:
+        """The sheets, with only the answers that concern them."""
+        layouts = {table.layout for table in self.reading.tables}
+        return self.sheets, replace(
+            self.answers, by_layout={k: v for k, v in self.answers.by_layout.items() if k in layouts}
+        )
+
+
+def own(key: str = "workspace") -> Workspace:
+    workspace: Workspace = st.session_state.setdefault(key, Workspace())
+    return workspace
+
+
+def fresh() -> Workspace:
+    st.session_state["workspace"] = Workspace(revision=own().revision + 1)
+    return own()
+
+
+def for_run(run: Run | None) -> Workspace:
+    """The tab's workspace. It takes a run's input when the URL comes to name another run."""
+    workspace = own()
+    if run and run.id == workspace.parent and not workspace.run_id:
+        st.query_params.clear()  # the input has been changed since, so it is no run's
+    elif run and run.id != workspace.run_id:
+        workspace = fresh()
+        sheets, workspace.answers = store.source(run)
+        for sheet in sheets:
+            workspace.sources.setdefault(sheet.file, Source([], borrowed=True)).sheets.append(sheet)
+        workspace.name, workspace.run_id, workspace.parent = run.name, run.id, run.id
+    return workspace
