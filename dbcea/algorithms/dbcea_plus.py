@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import ClassVar
 
-from dbcea.algorithms.plus_bench import Bench, Tuning
+from dbcea.algorithms.plus_bench import Bench, Ingredients
 from dbcea.algorithms.plus_worker import Worker
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.engine.archive import merge, new_archive, points
@@ -31,13 +31,15 @@ class DbceaPlus(Search):
     """Workers run in rounds. Their finds enter the archive between rounds and in a fixed order, so a run can be repeated."""
 
     resumes = True
-    tuning: ClassVar[Tuning] = Tuning()
+    ingredients: ClassVar[Ingredients] = Ingredients()
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         self.plant = new_plant(task.problem)
         self.archive = new_archive(front_capacity(task.problem), len(new_genes(self.plant)))
-        self.workers = [Worker(task, self.plant, self.archive, number, self.tuning) for number in range(task.workers)]
+        self.workers = [
+            Worker(task, self.plant, self.archive, number, self.ingredients) for number in range(task.workers)
+        ]
 
     @staticmethod
     def default_budget(problem: Problem) -> Budget:

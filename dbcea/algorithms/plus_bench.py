@@ -1,7 +1,8 @@
-"""The kernels' working memory for one solution at a time, and dbcea-plus's constants."""
+"""The kernels' working memory for one solution at a time."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,36 +22,28 @@ from dbcea.engine.timetable import to_schedule
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
+# For each kind of move, how many are made in a row. With these, even turns give the best mix, and UCB only tilts it.
+_BATCH = (24, 24, 16, 16, 24, 32, 12, 3, 16)
+_EXPLORATION, _MEMORY = 10.0, 0.999
+_RESORT_SHARE = 0.8
+
 
 @dataclass(frozen=True, kw_only=True)
-class Tuning:
-    share: tuple[int, ...] = (24, 24, 16, 16, 6, 24, 32, 8, 1, 16)
-    hot: float = 1.5
-    cold: float = 0.05
-    warm: float = 0.2
-    energy_heat: float = 0.15
-    pilot: float = 0.08
-    deep: float = 0.15
-    deep_until: float = 0.7
-    deep_moves: float = 2000
-    burst: float = 0.004
-    prices: tuple[float, ...] = (0.1, 1.5, 0.5, 6, 0.02, 1, 0.25, 3, 20)
-    loss: float = 0.08
-    lookahead: int = 2
-    resort_share: float = 0.7
-    rule: float = 0.1
-    rule_tries: float = 1
-    chill: float = 5
-    chill_cold: float = 0
-    exploration: float = 10
-    by_ratio: float = 0.5
-    trim: float = 0.05
+class Ingredients:
+    """Switches for measuring what each part adds."""
+
+    left_out: tuple[int, ...] = ()  # kinds of move
+    resorting: bool = True
+    early_stop: bool = True
+    ucb: bool = True
+    tuned_rule: bool = True
+    deep_anneals: bool = True
 
 
 class Bench:
-    def __init__(self, plant: Plant, shared: Archive, generator: np.random.Generator, tuning: Tuning) -> None:
+    def __init__(self, plant: Plant, shared: Archive, generator: np.random.Generator, parts: Ingredients) -> None:
         self.plant = plant
-        enabled = [share > 0 for share in tuning.share]
+        enabled = [kind not in parts.left_out for kind in range(len(moves.NAMES))]
         enabled[moves.MACHINE] &= not plant.alike.all()
         for kind in (moves.TRANSFER, moves.EXCHANGE):
             enabled[kind] &= bool(plant.num_options.max() > 1)
@@ -58,15 +51,13 @@ class Bench:
             draft=new_draft(plant),
             edit=new_edit(plant),
             chance=new_chance(generator),
-            bandit=new_bandit(enabled, tuning.exploration, 0.999),
+            bandit=new_bandit(enabled, _EXPLORATION if parts.ucb else 1e9, _MEMORY),
             shared=shared,
             found=new_archive(shared.capacity, shared.width),
-            batch=np.array(tuning.share, np.int64),
-            loss=tuning.loss,
-            lookahead=tuning.lookahead,
-            resort_share=tuning.resort_share,
+            batch=np.array(_BATCH, np.int64),
+            margin=1.0 if parts.early_stop else math.inf,
+            resort_share=_RESORT_SHARE * parts.resorting,
         )
-        self.annealer.edit.by_ratio = tuning.by_ratio
         self.recipe = Recipe(
             sequence=ints(plant.num_jobs), bias=floats(plant.num_jobs, plant.num_factories), genes=new_genes(plant)
         )
@@ -74,7 +65,7 @@ class Bench:
     @classmethod
     def alone(cls, plant: Plant) -> Bench:
         """For decoding outside a search."""
-        return cls(plant, new_archive(1, 1), np.random.default_rng(0), Tuning())
+        return cls(plant, new_archive(1, 1), np.random.default_rng(0), Ingredients())
 
     def load(self, genes: Ints, way: int) -> None:
         self.recipe.genes[:] = genes

@@ -18,6 +18,8 @@ from dbcea.engine.shift import INFEASIBLE, LAST_MOVES, right_shift
 from dbcea.engine.timetable import total
 
 _TIE_BREAK = 1e-9  # weighted hours for each moved job, so that the archive prefers the steadier of two equal plans
+_LOOKAHEAD = 3  # places decoded past a change before its first estimate
+_LOSS = 0.08  # the share of acceptable moves that stopping early may drop
 _AUDIT_EVERY = 32  # moves; these are decoded to the end whatever their estimate
 
 
@@ -32,13 +34,9 @@ class Annealer(Record):
     price: float = 1.0  # weighted hours per kWh
     temperature: float = 1.0  # weighted hours
     margin: float = 1.0  # in temperatures: by how much an estimate must miss for its move to be dropped
-    loss: float = 0.1  # the share of acceptable moves that the margin may drop
-    lookahead: int = 2
-    resort_share: float = 0.5
+    resort_share: float  # of the moves, after which later stages take the jobs around the change in order of arrival
     steadiness: float = 0.0  # weighted hours that each job moved from the anchor adds to the cost
     evaluations: int = 0
-    shifted: int = 0
-    accepted: int = 0
 
     # The move at hand.
     kind: int = 0
@@ -109,7 +107,7 @@ def _prepare(annealer: Annealer) -> float:
 def _decode(annealer: Annealer, margin: float) -> bool:
     """Decode in growing stretches. Return False as soon as the move looks hopeless or proves to change nothing."""
     draft, edit = annealer.draft, annealer.edit
-    stretch, unfinished = annealer.lookahead, True
+    stretch, unfinished = _LOOKAHEAD, True
     while unfinished:
         unfinished, estimate = False, annealer.price * edit.kwh
         for index in range(edit.num_touched):
@@ -135,13 +133,12 @@ def _cost_change(annealer: Annealer, factory: int) -> float:
 
 @inline
 def _accept(annealer: Annealer) -> None:
-    """An audited move steers the margin to where it would drop the share `loss` of acceptable moves."""
+    """An audited move steers the margin to where it would drop the share _LOSS of acceptable moves."""
     for index in range(annealer.edit.num_touched):
         keep(annealer.draft, annealer.edit.touched[index], annealer.edit.begin)
-    annealer.accepted += 1
     if annealer.audited:
         missed = annealer.overshoot > annealer.margin * annealer.temperature
-        annealer.margin = max(0.01, annealer.margin * (1 + 0.3 * (missed - annealer.loss)))
+        annealer.margin = max(0.01, annealer.margin * (1 + 0.3 * (missed - _LOSS)))
 
 
 @inline
@@ -166,7 +163,6 @@ def anneal(annealer: Annealer, moves: int) -> None:
                 count_moved(draft, edit.touched[index])
                 change += _cost_change(annealer, edit.touched[index])
             record(annealer)
-            annealer.shifted += 1
         if change <= annealer.allowed:
             _accept(annealer)
         else:

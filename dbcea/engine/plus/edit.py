@@ -30,7 +30,6 @@ class Edit(Record):
     resorts: int = 0  # whether later stages take the jobs around the change in order of arrival
     dial: int = NONE  # the one that was turned
     dial_was: int = 0
-    by_ratio: float = 0.5
     kwh: float = 0.0  # the change in energy that is known without decoding
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dbcea.engine.chance import Chance, below, bits, uniform
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, num_steps, weighted_delay
+from dbcea.engine.plant import NONE, num_steps
 from dbcea.engine.plus.draft import MAX_THRIFT, Draft
 from dbcea.engine.plus.edit import Edit, mark, touch, turn
 from dbcea.engine.rows import move
@@ -14,14 +14,13 @@ NAMES = (
     "Swap two nearby jobs",
     "Move a job at some stages",
     "Swap two jobs at some stages",
-    "Bring a late job forward",
     "Move a job to another factory",
     "Swap jobs between factories",
     "Start a machine earlier or later",
     "Weigh energy more or less at a stage",
     "Put an operation on another machine",
 )
-INSERT, SWAP, INSERT_PARTLY, SWAP_PARTLY, HURRY, TRANSFER, EXCHANGE, OPEN, THRIFT, MACHINE = range(len(NAMES))
+INSERT, SWAP, INSERT_PARTLY, SWAP_PARTLY, TRANSFER, EXCHANGE, OPEN, THRIFT, MACHINE = range(len(NAMES))
 
 
 @kernel
@@ -62,23 +61,6 @@ def _reorder_nearby(draft: Draft, edit: Edit, chance: Chance, job: int, kind: in
         first_step, end_step = 0 if shape == 0 else step, steps if shape == 1 else step + 1
     if other != job:
         _reorder(draft, edit, job, other, kind & 1 == SWAP, first_step, end_step)
-
-
-@inline
-def _hurry(draft: Draft, edit: Edit, chance: Chance) -> None:
-    """The most delayed of a few jobs passes one that is ahead of it."""
-    job, worst = NONE, 0.0
-    for _ in range(4):
-        rival = below(chance, draft.plant.num_jobs)
-        delay = weighted_delay(
-            draft.plant, rival, draft.kept.ready[num_steps(draft.plant, draft.factory[rival])][rival]
-        )
-        if delay > worst and draft.place[0][rival] > 0:
-            job, worst = rival, delay
-    if job != NONE:
-        factory, place = draft.factory[job], draft.place[0][job]
-        other = draft.kept.order[factory][0][place - 1 - int(place * uniform(chance) ** 2)]
-        _reorder(draft, edit, job, other, below(chance, 2) == 0, 0, num_steps(draft.plant, factory))
 
 
 @inline
@@ -160,7 +142,7 @@ def _cross(draft: Draft, edit: Edit, chance: Chance, exchanges: bool) -> None:
     if job == NONE:
         return
     source = draft.factory[job]
-    by_ratio = draft.kept.ready[num_steps(plant, source)][job] > plant.due[job] and uniform(chance) < edit.by_ratio
+    by_ratio = draft.kept.ready[num_steps(plant, source)][job] > plant.due[job] and below(chance, 2) == 0
     place = _fitting_place(draft, target, job, by_ratio)
     before = _job_near(draft, chance, target, place, 1 << below(chance, 4))
     partner, partner_before, least = NONE, NONE, plant.max_kwh
@@ -233,8 +215,6 @@ def propose(draft: Draft, edit: Edit, chance: Chance, kind: int) -> None:
     stage = draft.plant.first_stage[factory] + step
     if kind <= SWAP_PARTLY:
         _reorder_nearby(draft, edit, chance, job, kind)
-    elif kind == HURRY:
-        _hurry(draft, edit, chance)
     elif kind <= EXCHANGE:
         _cross(draft, edit, chance, kind == EXCHANGE)
     elif kind == OPEN:

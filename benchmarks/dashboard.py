@@ -1,0 +1,102 @@
+"""In Chromium: from a click to the painted charts, and eight browsers on one server."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks import plants
+from benchmarks.common import row
+from dbcea import Result, solve
+from dbcea.model.front import thinned
+from dbcea.runs import store
+from tests.ui.browsing import Server, chart, click, click_in_chart, saved_run, sees, settled
+from tests.ui.conftest import QUIET
+
+_WATCH = """() => {
+    const titles = () => document.querySelector('.st-key-gantt .js-plotly-plot')?.layout?.annotations?.map(a => a.text).join();
+    const old = titles();
+    window.painted = new Promise(done => document.addEventListener('mouseup', () => {
+        const began = performance.now();
+        const look = () => titles() && titles() != old && document.querySelector('.st-key-gantt .point')
+            ? requestAnimationFrame(() => done(performance.now() - began)) : requestAnimationFrame(look);
+        look();
+        setTimeout(() => done(null), 8000);
+    }, {once: true, capture: true}));
+}"""
+
+
+def new_page(browser: Browser, url: str) -> Page:
+    page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+    page.goto(url)
+    return page
+
+
+def click_to_paint(page: Page, result: Result) -> float:
+    """A click whose plan leaves this factory's figures as they were is not counted."""
+    times = []
+    for point in thinned(result.front, 60)[::-8]:
+        chart(page, "gantt")
+        page.evaluate(_WATCH)
+        click_in_chart(page, "front", *result.front[point])
+        times.append(page.evaluate("window.painted"))
+    return median(filter(None, times)) / 1000
+
+
+def crowd(browser: Browser, server: Server, result: Result) -> None:
+    run = saved_run(result)
+    readers = [new_page(browser, f"{server.url}/choose?run={run}") for _ in range(5)]
+    starters = [new_page(browser, f"{server.url}/optimise?run={run}") for _ in range(3)]
+    for page in starters:
+        page.get_by_text("Normal, 30 s").click()
+        settled(page)
+    for page in starters:
+        click(page, "Keep improving")
+    sees(starters[2], "number 2 in the queue")
+    times = []
+    for page in readers:
+        for name, index in (("Lowest energy", 1), ("Lowest delay", len(result.front))):
+            settled(page)
+            began = time.perf_counter()
+            page.get_by_role("button", name=name).click()
+            page.get_by_text(f"plan {index} of").wait_for()
+            times.append(time.perf_counter() - began)
+    row("eight browsers, three runs: median and longest answer (s)", median(times), max(times))
+    for started in store.recent(3):
+        store.delete(started.id)
+    for page in (*readers, *starters):
+        page.context.close()
+
+
+def memory(browser: Browser, server: Server, result: Result) -> None:
+    page, sizes = new_page(browser, server.url), []
+    for number in range(1, 201):
+        page.goto(f"{server.url}/choose?run={saved_run(result)}")
+        page.get_by_text("Export to Excel").wait_for()
+        sizes += [psutil.Process(server.process.pid).memory_info().rss >> 20] * (number % 50 == 0)
+    row("the server's memory after opening 50, 100, 150 and 200 runs (MB)", *sizes)
+
+
+def main(folder: Path) -> None:
+    os.environ["DBCEA_HOME"] = str(folder)
+    results = {size: solve(plants.realistic(size, 5, 3), seconds=2) for size in (100, 500, 5000)}
+    with sync_playwright() as playwright, Server(folder) as server:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        for size, result in results.items():
+            page = new_page(browser, f"{server.url}/choose?run={saved_run(result)}")
+            row(f"{size} jobs: click to painted charts (s)", click_to_paint(page, result))
+            page.context.close()
+        crowd(browser, server, results[100])
+        memory(browser, server, solve(plants.realistic(30, 3, 3), evaluations=500))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,124 @@
+import random
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dbcea.algorithms.hand_rule import by_hand_rule
+from dbcea.files.editing import apply_edits
+from dbcea.files.export.book import tables_bytes
+from dbcea.files.export.cleaned import cleaned, plant_only
+from dbcea.files.export.inputs import input_grids
+from dbcea.files.findings import Findings
+from dbcea.files.job_list import read_job_list
+from dbcea.files.reader import read_sheets
+from dbcea.files.tables.answers import Answers
+from tests.files import forms
+from tests.files.forms import HOURS, JOBS, START, hours, problem_of, read, read_files
+from tests.problems import random_problem, with_random_locks
+
+WORDS = {
+    "Job": ["Order", "JOB", "Reference"],
+    "Factory": ["Plant", "Site"],
+    "Stage": ["Work center", "Operation"],
+    "Due": ["Deadline"],
+}
+
+
+def assert_same(one, other):
+    assert (one.jobs, one.machines, one.plan_start, one.now_tick) == (
+        other.jobs,
+        other.machines,
+        other.plan_start,
+        other.now_tick,
+    )
+    assert set(one.locks) == set(other.locks)
+    assert np.array_equal(one.possible, other.possible)
+    usable = one.possible[:, one.factory_of]
+    assert np.array_equal(one.ticks[usable], other.ticks[usable])
+    assert {s: m.tolist() for s, m in one.changeover_ticks.items()} == {
+        s: m.tolist() for s, m in other.changeover_ticks.items()
+    }
+
+
+def respelt(header, cell, rng):
+    if isinstance(cell, float) and header.endswith("(h)"):
+        return rng.choice([cell, f"{cell:.2f}".replace(".", ","), f"{cell * 60:.0f} min", f"{cell:.0f}:00"])
+    if isinstance(cell, date):
+        day = rng.choice([f"{cell:%Y-%m-%d}", f"{cell:%d %B %Y}", f"{cell:%b %d, %Y}"])
+        return f"{day} {cell:%H:%M}" if isinstance(cell, datetime) else rng.choice([cell, day])
+    if header == "Priority":
+        return rng.choice([cell, ("High", "Medium", "Low")[cell - 1]])
+    return f" {cell} " if isinstance(cell, str) and rng.random() < 0.2 else cell
+
+
+def untidy(grid, rng):
+    order = rng.sample(range(len(grid.headers)), len(grid.headers))
+    header = [rng.choice([grid.headers[c], *WORDS.get(grid.headers[c], [])]) for c in order]
+    rows = [header]
+    for row in grid.rows:
+        rows += [[respelt(grid.headers[c], row[c], rng) for c in order], *rng.choice([[], [], [], [[]], [header]])]
+    margin = [None] * rng.randrange(3)
+    return rng.choice([[], [["Week 12"], []]]) + [[*margin, *row] for row in rows]
+
+
+@settings(max_examples=80)
+@given(
+    st.integers(0, 10**6), st.sampled_from([forms.xlsx, forms.xls, forms.ods, forms.html_page, forms.xml_2003, None])
+)
+def test_random_problems_in_random_forms_read_back_equal(seed, write):
+    problem, rng = random_problem(seed), random.Random(seed)
+    sheets = {f"Sheet{rng.random():.6f}": untidy(grid, rng) for grid in input_grids(problem)}
+    sheets = dict(sorted(sheets.items()))
+    dialect = rng.choice(",;\t"), rng.choice(["utf-8", "utf-8-sig", "utf-16"])
+    files = (
+        {"plan": write(sheets)} if write else {name: forms.delimited(rows, *dialect) for name, rows in sheets.items()}
+    )
+    assert_same(problem_of(read_files(files)), problem)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_problem_written_as_tables_reads_back_equal(seed):
+    problem = with_random_locks(by_hand_rule(random_problem(seed)), seed)
+    problem = problem if problem.locks else replace(problem, now_tick=3661)
+    assert_same(problem_of(read_files({"x.xlsx": tables_bytes(input_grids(problem))})), problem)
+
+
+def test_the_sample_plant_reads_back_with_its_products(plant):
+    again = problem_of(read_files({"x.xlsx": tables_bytes(input_grids(plant))}))
+    assert_same(again, plant)
+    assert [p.seconds for p in again.products] == [pytest.approx(p.seconds) for p in plant.products]
+
+
+def test_cleaned_tables_need_no_answers():
+    rows = [["Auftrag", "Due", *JOBS[0][2:]], ["A", "04/05/2027", *JOBS[1][2:]]]
+    answers = Answers(
+        {"Plan start": "2027-03-01"},
+        {read(Jobs=rows).tables[0].layout: {"Job column": "Auftrag", "Date order": "day first"}},
+    )
+    reading = read(answers, Jobs=rows)
+    grids = cleaned(reading.tables, answers)
+    assert_same(problem_of(read_files({"x.xlsx": tables_bytes(grids)})), problem_of(reading))
+    assert [(grid.name, len(grid.rows)) for grid in plant_only(grids)] == [("Factories", 4), ("Settings", 1)]
+
+
+def test_edits_change_only_their_cells():
+    reading = read(Jobs=[*JOBS, [], *START])
+    jobs, factories = reading.tables[0], reading.tables[2]
+    new = {0: "007", 1: "2027-03-02", 3: "1.250", 4: "30 min"}
+    sheet = apply_edits(jobs, changed={2: {3: "2,5", 8: "4"}}, added=[new], deleted={3})
+    edited = read_sheets([sheet, factories.sheet], Answers())
+    assert hours(edited) == [[2.5, *HOURS[0][1:]], [1.25, 0.5, 0.5, None, None]]
+    assert [(job.name, job.release_tick) for job in edited.problem.jobs] == [("A", 4 * 3600), ("007", 0)]
+
+
+def test_a_new_job_list_is_read_with_the_plans_plant_and_time_unit(plant):
+    rows = [["Job", "Due", "Product", "Quantity"], ["N", 120, "Locker", 10]]
+    next_day = [START[0], ["Plan start", plant.plan_start + timedelta(1)]]
+    for sheets, due in (({"a": rows}, 7200), ({"a": rows, "b": next_day}, 86_400 + 7200)):
+        uploaded = [table.sheet for table in read_files({"x.xlsx": forms.xlsx(sheets)}).tables]
+        listed = problem_of(read_job_list(uploaded, Answers(), Findings(), plant))
+        assert (listed.jobs[0].due_tick, listed.ticks[0, 0]) == (due, 10 * 2.4 * 60)

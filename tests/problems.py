@@ -1,0 +1,100 @@
+"""Small problems: written by hand, or drawn at random with every feature."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
+from dbcea.model.problem import CANNOT, SKIPS, Changeover, Job, Lock, Machine, Problem
+from dbcea.model.schedule import Schedule
+
+
+def line(hours, dues, stages=1, calendar=None, **more):
+    """One factory with one machine a stage. Jobs are named A, B…"""
+    machines = tuple(Machine("F", f"S{s + 1}", "M1", calendar=calendar or Calendar()) for s in range(stages))
+    jobs = tuple(Job(chr(65 + j), due * HOUR) for j, due in enumerate(dues))
+    return Problem(jobs, machines, np.array(hours).reshape(len(dues), stages) * HOUR, **more)
+
+
+def schedule(problem, *operations):
+    """From (job, machine, start, end), in hours."""
+    job, machine, start, end = np.array(operations).T
+    return Schedule(problem, job, machine, start * HOUR, end * HOUR)
+
+
+def random_calendar(rng):
+    if rng.random() < 0.25:
+        return Calendar()
+    opens = [
+        day * DAY + int(rng.integers(24)) * HOUR for day in rng.choice(7, rng.integers(2, 8), replace=False).tolist()
+    ]
+    weekly = [(at, min(WEEK, at + int(rng.integers(3, 20)) * HOUR)) for at in opens]
+    down = [
+        (at * HOUR, (at + int(rng.integers(1, 40))) * HOUR) for at in rng.integers(0, 200, rng.integers(3)).tolist()
+    ]
+    return Calendar(tuple(weekly), tuple(down))
+
+
+def random_machines(rng, calendars):
+    machines = []
+    for factory in range(rng.integers(1, 4)):
+        shared = random_calendar(rng) if calendars else Calendar()
+        for stage in range(rng.integers(1, 4)):
+            unequal = rng.random() < 0.5
+            for number in range(rng.choice([1, 2, 2, 3, 5])):
+                power = (float(rng.integers(1, 9)), float(rng.integers(0, 4))) if unequal else (4.0, 1.0)
+                own = random_calendar(rng) if calendars and unequal and rng.random() < 0.4 else shared
+                machines.append(Machine(f"F{factory + 1}", f"S{stage + 1}", f"M{number + 1}", *power, own))
+    return tuple(machines)
+
+
+def random_ticks(rng, machines, num_jobs):
+    frame = Problem((Job("J", 0),), machines, np.ones((1, len(machines))))
+    ticks = np.zeros((num_jobs, len(machines)), np.int64)
+    home = rng.integers(len(frame.factories), size=num_jobs)
+    for index, stage in enumerate(frame.stages):
+        width = len(stage.machines) if rng.random() < 0.4 else 1
+        hours = rng.integers(1, 10, (num_jobs, width)) * HOUR
+        hours[:, 1:][rng.random((num_jobs, width - 1)) < 0.25] = CANNOT
+        if index != frame.stages_of(stage.factory)[0] or len(frame.stages_of(stage.factory)) == 3:
+            hours[(rng.random(num_jobs) < 0.2) & (stage.name != "S3")] = SKIPS
+        hours[(home != stage.factory) & (rng.random(num_jobs) < 0.1)] = CANNOT
+        ticks[:, stage.columns] = hours
+    return ticks
+
+
+def random_problem(seed, num_jobs=None, calendars=None, changeovers=None):
+    """In whole hours, so that the slow twins can step through the clock."""
+    rng = np.random.default_rng(seed)
+    num_jobs = num_jobs or int(rng.integers(1, 13))
+    calendars, changeovers = (rng.random() < 0.5 if flag is None else flag for flag in (calendars, changeovers))
+    machines = random_machines(rng, calendars)
+    jobs = []
+    for number in range(num_jobs):
+        priority, release = int(rng.integers(1, 4)), int(rng.integers(0, 20) * (rng.random() < 0.4))
+        due, family = int(rng.integers(-2, 120 if calendars else 40)), str(rng.choice(["red", "white", "blue"]))
+        jobs.append(Job(f"J{number + 1}", due * HOUR, (2.5, 1.5, 1.0)[priority - 1], priority, release * HOUR, family))
+    stages = [
+        stage for stage in dict.fromkeys((m.factory, m.stage) for m in machines) if changeovers and rng.random() < 0.6
+    ]
+    pairs = [(a, b) for a in ("red", "white", "*") for b in ("red", "blue", "*")]
+    rules = tuple(
+        Changeover(*s, *pair, int(rng.integers(6)) * HOUR) for s in stages for pair in pairs if rng.random() < 0.5
+    )
+    start = (
+        datetime(2027, 1, 4 + int(rng.integers(7)), int(rng.integers(24))) if calendars or rng.random() < 0.5 else None
+    )
+    return Problem(tuple(jobs), machines, random_ticks(rng, machines, num_jobs), rules, start)
+
+
+def with_random_locks(plan, seed, share=0.3):
+    """Some of a valid plan's operations as locks, where they leave time for direct changeovers."""
+    rng, problem = np.random.default_rng(seed), plan.problem
+    for row in np.flatnonzero(rng.random(len(plan.job)) < share):
+        lock = Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row]))
+        try:
+            problem = replace(problem, locks=(*problem.locks, lock))
+        except ValueError as error:
+            assert "changeover" in str(error)  # noqa: PT017
+    return problem

@@ -1,0 +1,133 @@
+"""Driving the dashboard as a planner would."""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import parse_qs, urlparse
+
+import openpyxl
+from playwright.sync_api import expect
+
+from dbcea.runs import journal, store
+from dbcea.runs.run import Request, State
+from tests.waiting import until
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Server:
+    """`dbcea app`, started in a folder of its own. DBCEA_COMMAND names an installed one to use instead."""
+
+    def __init__(self, folder, *options, port=None):
+        self.folder, self.options, self.port = folder, options, port or free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def __enter__(self):
+        installed = os.environ.get("DBCEA_COMMAND")
+        command = [installed] if installed else [sys.executable, "-m", "dbcea"]
+        environment = os.environ | ({"PYTHONPATH": ""} if installed else {})
+        with (self.folder / "server.log").open("a") as log:
+            arguments = [*command, "app", "--port", str(self.port), "--no-browser", *self.options]
+            self.process = subprocess.Popen(arguments, cwd=self.folder, env=environment, stdout=log, stderr=log)
+        until(lambda: listens(self.port))
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        assert "Traceback" not in (log := (self.folder / "server.log").read_text()), log
+
+
+def saved_run(result, name="Saved plan"):
+    run_id = store.create(name, result.problem, Request(seconds=1))
+    journal.save_front(run_id, result.solutions, result.operators, State.FINISHED)
+    return run_id
+
+
+def settled(page):
+    """Streamlit has no script running, twice in a row."""
+    for _ in range(2):
+        page.wait_for_timeout(150)
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def click(page, name):
+    settled(page)
+    page.get_by_role("button", name=name).first.click()
+
+
+def sees(page, text):
+    expect(page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+
+def menu(page, name):
+    settled(page)
+    page.get_by_role("link", name=name).first.click()
+
+
+def select(page, label, option):
+    settled(page)
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option).first.click()
+
+
+def upload(page, *files):
+    settled(page)
+    named = [{"name": f[0], "mimeType": "text/plain", "buffer": f[1]} if isinstance(f, tuple) else f for f in files]
+    page.locator("input[type=file]").first.set_input_files(named)
+
+
+def query(page, name):
+    return parse_qs(urlparse(page.url).query).get(name, [""])[0]
+
+
+def download(page, name):
+    settled(page)
+    with page.expect_download() as event:
+        click(page, name)
+    return event.value.suggested_filename, Path(event.value.path()).read_bytes()
+
+
+def export(page, folder):
+    name, data = download(page, "Export to Excel")
+    (folder / name).write_bytes(data)
+    return openpyxl.load_workbook(folder / name), folder / name
+
+
+def chart(page, key):
+    plot = page.locator(f".st-key-{key} .js-plotly-plot")
+    expect(plot.locator(".point").first).to_be_attached()
+    return plot
+
+
+def click_in_chart(page, key, x, y, y_axis="yaxis"):
+    settled(page)
+    plot = chart(page, key)
+    plot.scroll_into_view_if_needed()
+    code = (
+        "(p, [x, y, a]) => [p._fullLayout.xaxis, p._fullLayout[a]].map((axis, i) => axis._offset + axis.d2p([x, y][i]))"
+    )
+    left, top = plot.evaluate(code, [x, y, y_axis])
+    box = plot.bounding_box()
+    page.mouse.move(box["x"] + left, box["y"] + top, steps=3)
+    page.wait_for_timeout(150)
+    page.mouse.click(box["x"] + left, box["y"] + top, delay=30)
+
+
+def bars(page, y_axis):
+    """The middle, lane and job of each operation in one of the two Gantt panels."""
+    code = """(p, a) => p.data.filter(t => t.yaxis == a && t.customdata)
+        .flatMap(t => t.base.map((base, i) => [base + t.x[i] / 2, t.y[i], t.customdata[i], t.x[i]]))"""
+    return chart(page, "gantt").evaluate(code, y_axis)

@@ -1,0 +1,99 @@
+from datetime import datetime
+
+import pytest
+
+from dbcea import read_problem
+from dbcea.files.export import views
+from dbcea.files.export.flat import csv_bytes
+from dbcea.runs import store
+from tests.ui.browsing import bars, click, click_in_chart, export, menu, query, saved_run, sees, select, settled, upload
+from tests.waiting import until
+from tests.workbooks import figures_from_operations, operations, records
+
+NOW = datetime(2027, 3, 24, 6)
+
+
+def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_path):
+    page.goto(server.url)
+    click(page, "Try the sample plant")
+    click(page, "Next: optimise")
+    click(page, "play_arrow Optimise")
+    click(page, "Choose a plan")
+    sees(page, "Against planning by due date")
+    old = operations(export(page, tmp_path)[0])
+
+    menu(page, "Re-plan")
+    sees(page, "Add a rush order")
+    settled(page)
+    page.get_by_test_id("stDateTimeInput").first.get_by_role("spinbutton", name="day").click()
+    page.keyboard.type("24")
+    page.get_by_text("Add a rush order").click()
+    sees(page, "Nothing else starts before Wed 24 Mar 2027 06:00")
+    page.get_by_label("Order id").fill("RUSH")
+    page.get_by_role("spinbutton", name="Quantity").fill("20")
+    click(page, "Add the order")
+    sees(page, "Rush order RUSH")
+    select(page, "Machine", "Leeds / Painting / Powder line")
+    click(page, "Add the breakdown")
+    sees(page, "Powder line down from Wed 24 Mar 2027 06:00")
+    click(page, "play_arrow Re-plan")
+    click(page, "Choose a plan")
+    sees(page, "Against the plan before: 1 job new")
+
+    book, path = export(page, tmp_path)
+    new, problem = operations(book), read_problem(path)
+    begun = [
+        {tuple(row[c] for c in ("Job", "Factory", "Stage", "Machine", "Start")) for row in rows if row["Start"] < NOW}
+        for rows in (old, new)
+    ]
+    assert begun[0] == begun[1] != set()
+    assert any(row["Job"] == "RUSH" and row["Change"].startswith("New") for row in records(book["Changes"]))
+    assert (48 * 3600, 52 * 3600) in problem.machines[4].calendar.downtime
+    picked = store.get(query(page, "run")).front[int(query(page, "point"))]
+    assert figures_from_operations(book, problem) == pytest.approx(picked)
+
+    elsewhere = new_page()
+    elsewhere.goto(f"{server.url}/data")
+    upload(elsewhere, path)
+    click(elsewhere, "Go on from this workbook's plan")
+    sees(elsewhere, "Export to Excel")
+    assert store.get(query(elsewhere, "run")).front == [picked]
+
+
+def test_a_clicked_job_is_explained_locked_and_kept(server, page, plant_result):
+    page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
+    x, lane, job, _ = max(bars(page, "y2"), key=lambda bar: bar[3])
+    name = plant_result.problem.jobs[job].name
+    click_in_chart(page, "gantt", x, lane, "yaxis2")
+    sees(page, f"Job {name} is")
+    sees(page, "from its release to its finish")
+    page.get_by_text("Lock it").click()
+    click(page, "Optimise again")
+    sees(page, "Choose a plan")
+    run = store.get(query(page, "run"))
+    kept = [op for op in plant_result.pick().operations if op.job == name]
+    for point in (0, len(run.points) - 1):
+        assert [op for op in store.schedule(run, point, store.problem(run.id)).operations if op.job == name] == kept
+
+
+def test_targets_what_ifs_and_a_plan_of_ones_own(server, page, plant_result):
+    page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
+    click(page, "By target")
+    page.get_by_role("spinbutton", name="Energy limit").fill("10")
+    page.keyboard.press("Enter")
+    click(page, "The least delay within that limit")
+    sees(page, "No plan found meets that")
+    page.keyboard.press("Escape")
+    click(page, "Lowest energy")
+    until(lambda: query(page, "point") == "0")
+
+    menu(page, "Compare")
+    sees(page, "What if the plant were different?")
+    upload(page, ("own.csv", csv_bytes(views.operations(plant_result.pick("delay")))))
+    sees(page, "Against your own plan")
+    select(page, "Close the factory", "Derby")
+    click(page, "Try without it")
+    sees(page, "Derby cannot close")
+    click(page, "Try a Saturday shift")
+    click(page, "Compare with the run before")
+    sees(page, "Against the other run")

@@ -1,0 +1,133 @@
+from dataclasses import replace
+
+import pytest
+from oidc_provider_mock import run_server_in_thread
+from playwright.sync_api import expect
+
+from dbcea import solve
+from dbcea.runs import store
+from dbcea.ui.frame import PAGES
+from tests.conftest import SAMPLES
+from tests.ui.browsing import (
+    Server,
+    bars,
+    click,
+    click_in_chart,
+    download,
+    free_port,
+    menu,
+    saved_run,
+    sees,
+    settled,
+    upload,
+)
+from tests.waiting import until
+
+HOSTILE = ["=cmd()", "<img src=x>", "![a](b)", "'); DROP TABLE", "../x", "**b** :red[c] $d$"]
+PATHS = ["" if name == "Home" else path.removeprefix("pages/").removesuffix(".py") for name, (path, _) in PAGES.items()]
+
+
+def test_names_stay_text_on_pages_and_in_the_report(server, page, example, tmp_path):
+    jobs = tuple(replace(job, name=name, due_tick=0) for job, name in zip(example.jobs, HOSTILE, strict=True))
+    machines = tuple(
+        replace(m, factory=f"{m.factory}![a](b)<img src=x>", stage=f"<b>{m.stage}") for m in example.machines
+    )
+    run = saved_run(solve(replace(example, jobs=jobs, machines=machines), evaluations=2000), " ".join(HOSTILE))
+    for path in PATHS:
+        page.goto(f"{server.url}/{path}?run={run}")
+        sees(
+            page,
+            {"data": "will be late whatever the plan", "compare": "What if"}.get(
+                path, "<img src=x> ![a](b) '); DROP TABLE ../x **b**"
+            ),
+        )
+        settled(page)
+        expect(page.locator("img")).to_have_count(0)
+    page.goto(f"{server.url}/choose?run={run}")
+    x, lane, job, _ = bars(page, "y")[0]
+    click_in_chart(page, "gantt", x, lane)
+    sees(page, "from its release to its finish")
+    assert f"Job {HOSTILE[job]} is" in page.locator("body").inner_text().replace("\u2060", "")
+    sees(page, "<b>S1 · M1")
+    name, report = download(page, "HTML report")
+    assert name.startswith("cmd img src x a b DROP TABLE x")
+    (tmp_path / "report.html").write_bytes(report)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.get_by_role("cell", name="<img src=x>", exact=True)).to_be_visible()
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_a_run_outlives_the_server(page, new_page, tmp_path):
+    with Server(tmp_path) as server:
+        page.goto(server.url)
+        click(page, "Try the sample plant")
+        click(page, "Next: optimise")
+        page.get_by_text("Thorough, 5 min").click()
+        click(page, "play_arrow Optimise")
+        sees(page, "plans tried")
+    with Server(tmp_path, port=server.port):
+        other = new_page()
+        other.goto(page.url)
+        other.get_by_role("button", name="Stop").click()
+        sees(other, "Stopped after")
+        page.reload()
+        sees(page, "Stopped after")
+
+
+def test_tabs_share_saved_runs_and_nothing_else(server, page, new_page, plant_result):
+    run, other = saved_run(plant_result), new_page()
+    page.goto(f"{server.url}/data")
+    upload(page, SAMPLES / "paper_example.xlsx")
+    sees(page, "Your data is ready")
+    other.goto(f"{server.url}/data")
+    sees(other, "Upload your job list")
+    other.goto(f"{server.url}/choose?run={run}")
+    sees(other, "Export to Excel")
+
+    menu(page, "Runs")
+    click(page, "Rename")
+    page.get_by_label("New name").fill("Week 12")
+    click(page, "Save the name")
+    until(lambda: store.get(run).name == "Week 12")
+    click(page, "Delete")
+    click(page, "Delete this run for good")
+    sees(page, "No runs yet")
+    click(other, "Lowest delay")
+    sees(other, "That run does not exist")
+
+
+@pytest.fixture
+def guarded(browser, tmp_path):
+    port = free_port()
+    with run_server_in_thread() as provider:
+        (tmp_path / "team.toml").write_text(
+            f'allowed = ["Planner@example.com"]\n[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\n'
+            f'cookie_secret = "{"test" * 10}"\nclient_id = "dbcea"\nclient_secret = "test"\n'
+            f'server_metadata_url = "http://127.0.0.1:{provider.server_port}/.well-known/openid-configuration"\n'
+        )
+        with Server(tmp_path, "--sign-in", "team.toml", port=port) as running:
+            yield running
+
+
+def sign_in(page, url, email):
+    page.goto(url)
+    click(page, "Sign in")
+    page.get_by_placeholder("sub").fill(email)
+    page.get_by_role("button", name="Authorize").first.click()
+
+
+def test_with_sign_in_every_page_is_guarded_and_only_the_listed_enter(guarded, page, new_page, example):
+    run = saved_run(solve(example, evaluations=100), "Secret plan")
+    for path in PATHS:
+        page.goto(f"{guarded.url}/{path}?run={run}")
+        sees(page, "Sign in to plan")
+        settled(page)
+        expect(page.get_by_role("link")).to_have_count(0)
+    sign_in(page, guarded.url, "visitor@example.com")
+    sees(page, "may not enter")
+    page.goto(f"{guarded.url}/choose?run={run}")
+    sees(page, "may not enter")
+    expect(page.get_by_text("Secret plan")).to_have_count(0)
+    planner = new_page()
+    sign_in(planner, guarded.url, "planner@example.com")
+    sees(planner, "Secret plan")
