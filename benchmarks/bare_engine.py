@@ -1,4 +1,7 @@
-"""For `speed`: compile the engine, with --bare without calendars and changeovers, then time each algorithm named on standard input."""
+"""For `speed`: compile the engine, then time each algorithm named on standard input.
+
+With --bare, calendars and changeovers are compiled out.
+"""
 
 from __future__ import annotations
 

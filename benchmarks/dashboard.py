@@ -21,7 +21,8 @@ from tests.ui.browsing import Server, chart, click, click_in_chart, saved_run, s
 from tests.ui.conftest import QUIET
 
 _WATCH = """() => {
-    const titles = () => document.querySelector('.st-key-gantt .js-plotly-plot')?.layout?.annotations?.map(a => a.text).join();
+    const plot = () => document.querySelector('.st-key-gantt .js-plotly-plot');
+    const titles = () => plot()?.layout?.annotations?.map(a => a.text).join();
     const old = titles();
     window.painted = new Promise(done => document.addEventListener('mouseup', () => {
         const began = performance.now();

@@ -19,7 +19,8 @@ def main() -> None:
     memory.append(psutil.Process().memory_info().rss)
     long = solve(problem, seconds=600, seed=2)
     print(
-        f"30 s reach {share_of(long.front)(short.front):.3f} of the hypervolume of 10 minutes, in {max(memory) >> 20} MB."
+        f"30 s reach {share_of(long.front)(short.front):.3f} of "
+        f"the hypervolume of 10 minutes, in {max(memory) >> 20} MB."
     )
     print(f"Lowest TWD: {short.front[-1][1]:,.0f} against {long.front[-1][1]:,.0f}.")
 

@@ -38,10 +38,12 @@ def main() -> None:
         at_floor.append(lowest == public(options.folder, instance.stem).energy_floor)
         row(instance.stem, shares[-1], figures.get("covers", ""), at_floor[-1])
     print(
-        f"Share: mean {mean(shares):.3f}, least {min(shares):.3f}, above 1 on {sum(s > 1 for s in shares)} of {len(shares)}."
+        f"Share: mean {mean(shares):.3f}, least {min(shares):.3f}, "
+        f"above 1 on {sum(s > 1 for s in shares)} of {len(shares)}."
     )
     print(
-        f"Covers 1.00 on {sum(covered)} of {len(covered)}. Lowest TEC is the floor on {sum(at_floor)} of {len(at_floor)}."
+        f"Covers 1.00 on {sum(covered)} of {len(covered)}. "
+        f"Lowest TEC is the floor on {sum(at_floor)} of {len(at_floor)}."
     )
 
 

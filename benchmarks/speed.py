@@ -69,7 +69,7 @@ def with_all_tables(problem: Problem) -> Problem:
 
 
 class Twin:
-    """A process with an engine of its own, freshly compiled: the product's, or one with no calendars and changeovers."""
+    """A process with an engine of its own, freshly compiled. A bare one knows no calendars or changeovers."""
 
     def __init__(self, instance: Path, cache: str, bare: bool) -> None:
         command = [sys.executable, "-m", "benchmarks.bare_engine", str(instance), *["--bare"] * bare]

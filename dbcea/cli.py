@@ -140,7 +140,8 @@ def _check(options: argparse.Namespace) -> int:
         print(f"{counted(len(hopeless), 'job')} will be late whatever the plan: {some(hopeless)}.")
     sizes = f"{counted(len(problem.jobs), 'job')}, {counted(len(problem.factories), 'factory', 'factories')}"
     print(
-        f"No faults: {sizes}, {counted(len(problem.machines), 'machine')}. The energy floor is {problem.energy_floor:,.2f} kWh."
+        f"No faults: {sizes}, {counted(len(problem.machines), 'machine')}. "
+        f"The energy floor is {problem.energy_floor:,.2f} kWh."
     )
     return 0
 
@@ -169,10 +170,12 @@ def _solve(options: argparse.Namespace) -> int:
     write_whole(out, _output(result, index, out.suffix.lower()))
     pick = point_of(result.solutions[index])
     print(
-        f"{counted(len(result.solutions), 'trade-off')} from {result.evaluations:,} evaluations in {result.search_seconds:.1f} s."
+        f"{counted(len(result.solutions), 'trade-off')} from "
+        f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s."
     )
     print(
-        f"At index {index}: energy (TEC) {pick.tec:,.2f} kWh, weighted delay (TWD) {pick.twd:,.2f} h, {counted(pick.late_jobs, 'late job')}."
+        f"At index {index}: energy (TEC) {pick.tec:,.2f} kWh, "
+        f"weighted delay (TWD) {pick.twd:,.2f} h, {counted(pick.late_jobs, 'late job')}."
     )
     print(f"Wrote {out}.")
     return 0

@@ -28,16 +28,16 @@ MACHINES = (  # factory, stage, name, processing kW, idle kW, time against the u
     ("Leeds", "Welding", "Robot", 16, 4, 0.9),
     ("Leeds", "Welding", "Booth 1", 12, 2, 1.5),
     ("Leeds", "Painting", "Powder line", 48, 22, 0.9),
-    ("Derby", "Cutting", "CO2 laser", 38, 12, 1.0),
+    ("Derby", "Cutting", "CO2 laser", 28, 10, 0.9),
     ("Derby", "Bending", "Press 1", 15, 5, 1.2),
     ("Derby", "Bending", "Press 2", 15, 5, 1.2),
     ("Derby", "Welding", "Booth 1", 13, 2, 1.3),
     ("Derby", "Welding", "Booth 2", 13, 2, 1.3),
-    ("Derby", "Painting", "Powder line", 58, 28, 1.0),
-    ("Swindon", "Cutting", "Punch", 26, 6, 1.2),
+    ("Derby", "Painting", "Powder line", 50, 26, 0.95),
+    ("Swindon", "Cutting", "Punch", 20, 6, 1.1),
     ("Swindon", "Bending", "Press 1", 13, 4, 1.1),
-    ("Swindon", "Welding", "Booth 1", 14, 2, 1.2),
-    ("Swindon", "Painting", "Spray booth", 50, 18, 1.3),
+    ("Swindon", "Welding", "Booth 1", 14, 2, 1.0),
+    ("Swindon", "Painting", "Spray booth", 40, 18, 1.2),
 )
 FACTORIES = ("Leeds", "Derby", "Swindon")
 CHANGEOVERS = (("*", "*", 20), ("*", "White", 45), ("Black", "White", 60), ("White", "*", 10))
@@ -57,9 +57,14 @@ def paper_example() -> list[Grid]:
     ]
 
 
+def tooling(product: str, factory: str) -> float:
+    """Each product has one factory that is tooled for it, and is quicker there."""
+    return 0.8 if FACTORIES[list(MINUTES).index(product) % 3] == factory else 1.05
+
+
 def plant() -> list[Grid]:
     times = [
-        (product, factory, stage, name, round(minutes[STAGES.index(stage)] * pace, 1))
+        (product, factory, stage, name, round(minutes[STAGES.index(stage)] * pace * tooling(product, factory), 1))
         for product, minutes in MINUTES.items()
         for factory, stage, name, _, _, pace in MACHINES
         if (product, factory) != ("Server rack", "Swindon")
@@ -69,7 +74,7 @@ def plant() -> list[Grid]:
         (f, None, None, date(2027, 3, 26), date(2027, 3, 29), "Easter") for f in FACTORIES
     ]
     downtime.append(("Leeds", "Welding", "Robot", datetime(2027, 3, 24, 10), datetime(2027, 3, 24, 16), "Maintenance"))
-    settings = [
+    settings: list[tuple[str, Entry]] = [
         ("Plan start", START),
         ("Time unit", "minutes"),
         ("Energy price", 0.24),
@@ -130,15 +135,18 @@ def job_list(count: int, working_days: int) -> Grid:
 NOTES = (
     (
         "Jobs",
-        "One row a job. Job and Due are needed. Priority 1 is the most urgent. Fill in Factory only to make a job there.",
+        "One row a job. Job and Due are needed. Priority 1 is the most urgent. "
+        "Fill in Factory only to make a job there.",
     ),
     (
         "Factories",
-        "One row a stage, in running order, with its number of machines. For machines that differ, use one row each and a name under Machine.",
+        "One row a stage, in running order, with its number of machines. "
+        "For machines that differ, use one row each and a name under Machine.",
     ),
     (
         "Times",
-        "The time for one piece of a product. Type 0 where it skips a stage. With no row, it cannot be made in that factory.",
+        "The time for one piece of a product. Type 0 where it skips a stage. "
+        "With no row, it cannot be made in that factory.",
     ),
     ("Settings", "Plan start is needed as soon as there are dates or shifts. Bare numbers count in the Time unit."),
     (
@@ -159,7 +167,7 @@ def template() -> bytes:
         ("A-101", date(2027, 3, 24), 3, "Shelf", 60, "Grey"),
     ]
     times = [(p, f, s, None, minutes) for p, minutes in (("Cabinet", 12), ("Shelf", 4)) for f in sites for s in stages]
-    settings = [
+    settings: list[tuple[str, Entry]] = [
         ("Plan start", START),
         ("Time unit", "hours"),
         *((f"Priority {n} weight", w) for n, w in ((1, 2.5), (2, 1.5), (3, 1))),

@@ -133,7 +133,10 @@ def test_a_file_that_is_open_in_excel_is_left_whole(capsys, monkeypatch):
 def test_a_full_disk_leaves_the_old_file_whole():
     main(["solve", EXAMPLE, "--out", "r.json", *QUICK])
     old = Path("r.json").read_bytes()
-    code = "import resource, sys, dbcea.cli; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)); sys.exit(dbcea.cli.main())"
+    code = (
+        "import resource, sys, dbcea.cli; resource.setrlimit(resource.RLIMIT_FSIZE, "
+        "(500, 500)); sys.exit(dbcea.cli.main())"
+    )
     run = subprocess.run(
         [sys.executable, "-B", "-c", code, "solve", EXAMPLE, "--out", "r.json", *QUICK], capture_output=True, text=True
     )

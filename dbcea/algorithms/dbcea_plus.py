@@ -28,7 +28,7 @@ _ROUND_SLICES = 32  # instead, when the budget is a count
 
 
 class DbceaPlus(Search):
-    """Workers run in rounds. Their finds enter the archive between rounds and in a fixed order, so a run can be repeated."""
+    """Workers run in rounds. Their finds enter the archive in between, in a fixed order, so a run repeats."""
 
     resumes = True
     ingredients: ClassVar[Ingredients] = Ingredients()

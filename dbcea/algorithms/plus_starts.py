@@ -27,10 +27,13 @@ def rules(problem: Problem, plant: Plant) -> Iterator[Rule]:
     """Each job order with each regard for energy, the likeliest first."""
     regret = np.where(problem.possible, problem.route_kwh - problem.route_kwh.min(axis=1, keepdims=True), 0)
     scale = plant.mean_ticks / (regret[regret > 0].mean() if regret.any() else 1.0)
+    dearer = regret > 0
+    if not plant.alike.all():  # machines are forced for one factory, so a job cannot have its choice among equals
+        dearer = np.arange(plant.num_factories) != problem.route_kwh.argmin(axis=1)[:, None]
     sequences = _sequences(problem, plant)
     for sequence in sequences:
         yield Rule(sequence, 0 * regret, new_genes(plant), BY_ARRIVAL)
-        yield Rule(sequence, np.where(regret > 0, np.inf, 0), _cheapest_machines(problem, plant), GAPLESS)
+        yield Rule(sequence, np.where(dearer, np.inf, 0), _cheapest_machines(problem, plant), GAPLESS)
     for regard, thrift in ((1, 0), (4, 0), (16, EVEN_THRIFT - 2), (64, EVEN_THRIFT), (1024, EVEN_THRIFT + 2)):
         for sequence in sequences:
             genes = new_genes(plant)

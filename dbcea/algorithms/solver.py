@@ -74,8 +74,9 @@ def solve(
     Give `seconds` of wall time or a count of `evaluations`. With the latter, the same problem, seed
     and `workers` (by default one a core) give the same front. `start_from` goes on from a result
     for the same problem. `stay_near` is a plan for a problem with mostly the same names, from which
-    the search starts and needlessly moves no job. `on_progress` is called up to 20 times a second and stops the search by
-    returning True. `on_compile` is called before the compilation that a new installation needs.
+    the search starts and needlessly moves no job. `on_progress` is called up to 20 times a
+    second and stops the search by returning True. `on_compile` is called before the compilation
+    that a new installation needs.
     """
     kind = _algorithm(algorithm)
     _validate(seconds, evaluations, seed, workers)

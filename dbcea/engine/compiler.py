@@ -76,7 +76,7 @@ def compile_entries(name: str, entries: Iterable[Any], on_compile: Callable[[], 
 
     `effort` is LLVM's optimisation level.
     """
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    if numba.config.DISABLE_JIT:
         return
     done = cache_folder() / f"{name}.done"
     if not done.exists():

@@ -99,7 +99,7 @@ def new_plant(problem: Problem) -> Plant:
         changeover_table=table,
         changeovers=list(problem.changeover_ticks.values()),
         locks=locks,
-        has_locks=has_locks.astype(np.int64),
+        has_locks=np.array(has_locks, np.int64),
     )
 
 

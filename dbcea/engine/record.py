@@ -54,7 +54,7 @@ def _numba_type(hint: Any) -> types.Type:
     if hint in (int, float):
         return types.int64 if hint is int else types.float64
     if isinstance(hint, type):
-        return hint._numba_type_  # type: ignore[attr-defined,no-any-return]
+        return hint._numba_type_  # type: ignore[attr-defined]
     _, dtype, dimensions = get_args(hint)
     pointer: types.Type = types.int64 if dtype is np.int64 else types.float64
     for _ in range(dimensions):

@@ -12,7 +12,7 @@ from dbcea.model.schedule import Schedule
 
 
 def with_job(problem: Problem, plan: Schedule, index: int, job: Job, locked: bool | None) -> Problem:
-    """New terms for a job. Its operations are locked as in the plan, freed, or with None left alone. What has started stays."""
+    """New terms for a job. What it has not started is locked as in the plan, freed, or with None left alone."""
     locks = [
         lock for lock in problem.locks if locked is None or lock.job != index or lock.start_tick < problem.now_tick
     ]

@@ -67,8 +67,8 @@ def available(schedule: Schedule) -> Ticks:
 def bottlenecks(schedule: Schedule) -> dict[str, tuple[str, float]]:
     """For each factory with work: the stage that is occupied for the largest share of its working time."""
     problem, use = schedule.problem, schedule.use
-    share = np.bincount(problem.stage_of, use.processing + use.changeover)
-    share = share / np.maximum(1, np.bincount(problem.stage_of, available(schedule)))
+    occupied = np.bincount(problem.stage_of, use.processing + use.changeover)
+    share = occupied / np.maximum(1, np.bincount(problem.stage_of, available(schedule)))
     busiest = [max(problem.stages_of(factory), key=share.__getitem__) for factory in range(len(problem.factories))]
     return {
         name: (problem.stages[s].name, float(share[s]))

@@ -29,8 +29,13 @@ def hypervolume(points: Sequence[Point], reference: Point) -> float:
 
 
 def balanced(front: Sequence[Point]) -> int:
-    """The point nearest to the best of both, with each objective scaled to the front's range."""
-    points = np.array(front)
+    """The point nearest to the best of both, with each objective scaled to the front's range.
+
+    Delay is judged by ratio. On a plain scale, the huge delays that the last kWh cost would make a
+    plan with most jobs late look nearly as good as one with none.
+    """
+    points = np.array(front, float)
+    points[:, 1] = np.log(points[:, 1] + max(np.ptp(points[:, 1]) / 100, 1e-9))
     scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-12)
     distance = np.hypot(scaled[:, 0], scaled[:, 1]).round(9)
     return len(front) - 1 - int(distance[::-1].argmin())  # on a tie, the one with less delay

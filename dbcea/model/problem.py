@@ -146,7 +146,7 @@ class Problem:
         for stage in self.stages:
             skips = self.ticks[:, stage.columns] == SKIPS
             _require(bool((skips.any(1) == skips.all(1)).all()), f"A job skips only some machines of {stage.name}.")
-        for job, possible in zip(self.jobs, self.possible.any(axis=1), strict=True):
+        for job, possible in zip(self.jobs, np.ravel(self.possible.any(axis=1)), strict=True):
             _require(bool(possible), f"No factory can make job {job.name}.")
             _require(0 <= job.weight < math.inf, f"Job {job.name} needs a weight of 0 or more.")
             in_range = abs(job.due_tick) <= MAX_TICKS and 0 <= job.release_tick <= MAX_TICKS

@@ -100,7 +100,7 @@ class Schedule:
     @property
     def delay(self) -> Ticks:
         """How long after its due date each job is finished; 0 if on time."""
-        return np.maximum(0, self.finish - self.problem.due)
+        return np.asarray(np.maximum(0, self.finish - self.problem.due))
 
     @property
     def factory(self) -> Ticks:
@@ -117,7 +117,7 @@ class Schedule:
     @property
     def follows(self) -> NDArray[np.bool_]:
         """Whether each operation has another before it on its machine."""
-        return np.diff(self.machine, prepend=-1) == 0
+        return np.asarray(np.diff(self.machine, prepend=-1) == 0)
 
     @property
     def locked(self) -> NDArray[np.bool_]:

@@ -87,7 +87,7 @@ def decode_problem(blob: bytes) -> Problem:
 
 
 def encode_schedule(schedule: Schedule) -> bytes:
-    """Jobs, and the steps between machines and between starts, with bytes of one rank together. Ends follow from them."""
+    """Jobs and the steps between machines and between starts, with bytes of one rank together. Ends follow."""
     columns = np.array([schedule.job, np.diff(schedule.machine, prepend=0), np.diff(schedule.start, prepend=0)], "<i8")
     return zlib.compress(columns.view(np.uint8).reshape(-1, 8).T.tobytes(), 1)
 

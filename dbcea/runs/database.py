@@ -20,13 +20,18 @@ CREATE TABLE IF NOT EXISTS runs (
     fraction REAL NOT NULL DEFAULT 0, seconds REAL NOT NULL DEFAULT 0, evaluations INTEGER NOT NULL DEFAULT 0,
     version INTEGER NOT NULL DEFAULT 0, points TEXT NOT NULL DEFAULT '[]', operators TEXT NOT NULL DEFAULT '[]');
 CREATE TABLE IF NOT EXISTS parts (
-    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, name TEXT NOT NULL, data BLOB NOT NULL, PRIMARY KEY (run, name));
+    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, name TEXT NOT NULL, data BLOB NOT NULL,
+    PRIMARY KEY (run, name));
 CREATE TABLE IF NOT EXISTS schedules (
-    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, point INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (run, point));
+    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, point INTEGER NOT NULL, data BLOB NOT NULL,
+    PRIMARY KEY (run, point));
 CREATE TABLE IF NOT EXISTS history (
-    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, seconds REAL NOT NULL, front BLOB NOT NULL, PRIMARY KEY (run, seconds));
+    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, seconds REAL NOT NULL, front BLOB NOT NULL,
+    PRIMARY KEY (run, seconds));
 CREATE TABLE IF NOT EXISTS plants (name TEXT PRIMARY KEY, saved REAL NOT NULL, sheets BLOB NOT NULL);
-CREATE TABLE IF NOT EXISTS answers (layout TEXT NOT NULL, setting TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (layout, setting));
+CREATE TABLE IF NOT EXISTS answers (
+    layout TEXT NOT NULL, setting TEXT NOT NULL, value TEXT NOT NULL,
+    PRIMARY KEY (layout, setting));
 """
 
 
@@ -79,7 +84,10 @@ def _explained(error: Exception, path: Path) -> str:
         return f"Nothing could be saved in {path.parent}: the disk is full or failing. Free some space and try again."
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return f"Another program is holding {path}. Close it and try again."
-    return f"The data folder {path.parent} cannot be used ({error}). Make it writable, or set DBCEA_HOME to another folder."
+    return (
+        f"The data folder {path.parent} cannot be used ({error}). "
+        "Make it writable, or set DBCEA_HOME to another folder."
+    )
 
 
 def _set_aside(path: Path) -> str:

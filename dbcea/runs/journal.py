@@ -30,7 +30,10 @@ def beat(run_id: str) -> bool:
 def take_turn(run_id: str) -> bool:
     """Leave the queue if this run is first in it and enough cores are free."""
     with transaction(write=True) as db:
-        query = "SELECT id, state, cores FROM runs WHERE state IN (?, ?, ?, ?) AND (heartbeat > ? OR id = ?) ORDER BY created"
+        query = (
+            "SELECT id, state, cores FROM runs WHERE state IN (?, "
+            "?, ?, ?) AND (heartbeat > ? OR id = ?) ORDER BY created"
+        )
         states = (State.QUEUED, State.STARTING, State.COMPILING, State.RUNNING)
         live = db.execute(query, (*states, time.time() - SILENCE, run_id)).fetchall()
         first, cores = next(((id_, cores) for id_, state, cores in live if state == State.QUEUED), ("", 0))

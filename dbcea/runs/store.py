@@ -123,7 +123,10 @@ def recent(count: int, skip: int = 0) -> list[Run]:
 def place_in_queue(run_id: str) -> int:
     """1 for the run that starts next."""
     with transaction() as db:
-        query = "SELECT count(*) FROM runs WHERE state = ? AND heartbeat > ? AND created <= (SELECT created FROM runs WHERE id = ?)"
+        query = (
+            "SELECT count(*) FROM runs WHERE state = ? AND heartbeat "
+            "> ? AND created <= (SELECT created FROM runs WHERE id = ?)"
+        )
         return int(db.execute(query, (State.QUEUED, time.time() - SILENCE, run_id)).fetchone()[0])
 
 

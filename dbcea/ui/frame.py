@@ -26,7 +26,7 @@ PAGES = {
     "Runs": ("pages/runs.py", "Runs"),
 }
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 0.2rem 2.2rem 3rem; }
+[data-testid="stMainBlockContainer"] { padding: 0.5rem 2.2rem 3rem; }
 [data-testid="stHeader"] { display: none; }
 [data-testid="stMetricValue"] { font-size: 1.45rem; }
 .st-key-menu { border-bottom: 1px solid #ddd; padding-bottom: 0.3rem; }

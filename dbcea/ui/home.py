@@ -16,7 +16,8 @@ _SAMPLE_FILES = ("plant_jobs.xlsx", "plant_factories.xlsx")
 def render() -> None:
     st.title("dbcea", anchor=False)
     st.markdown(
-        "##### Turn an Excel job list into a schedule for your factories, at the balance of energy and delay that you choose."
+        "##### Turn an Excel job list into a schedule for your factories, "
+        "at the balance of energy and delay that you choose."
     )
     with st.container(horizontal=True):
         if st.button("Try the sample plant", type="primary", icon=":material/play_arrow:"):

@@ -43,12 +43,14 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
     if not again:
         st.subheader(
             plain(
-                f"Optimise {counted(len(problem.jobs), 'job')} in {counted(len(problem.factories), 'factory', 'factories')}"
+                f"Optimise {counted(len(problem.jobs), 'job')} in "
+                f"{counted(len(problem.factories), 'factory', 'factories')}"
             ),
             anchor=False,
         )
         st.write(
-            "The search finds the plans that trade energy (TEC) against weighted delay (TWD). You choose among them afterwards."
+            "The search finds the plans that trade energy (TEC) against "
+            "weighted delay (TWD). You choose among them afterwards."
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seconds = widgets.effort("start effort")
@@ -162,5 +164,8 @@ def _say_how_it_ended(run: Run) -> None:
         st.info("This run was stopped before it found a plan.")
     else:
         ended = f"{'Stopped' if run.state == State.STOPPED else 'Finished'} after {run.seconds:.0f} s"
-        best = f"Energy goes down to {amount(run.points[0].tec)} kWh, and delay to {amount(run.points[-1].twd)} weighted hours."
+        best = (
+            f"Energy goes down to {amount(run.points[0].tec)} kWh, "
+            f"and delay to {amount(run.points[-1].twd)} weighted hours."
+        )
         st.success(f"{ended}, with {counted(len(run.points), 'plan')} to choose from. {best}")

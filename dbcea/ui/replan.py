@@ -130,7 +130,7 @@ def _breakdown(problem: Problem, news: _News, now: int) -> None:
 
 
 def _list_news(problem: Problem, news: _News) -> None:
-    labels = [f"Rush order {order.job.name}, due {deadline(problem, order.job.due_tick)}" for order in news.orders]
+    labels = [f"Rush order {order.job.name}, due by {deadline(problem, order.job.due_tick)}" for order in news.orders]
     labels += [
         f"{problem.machines[m]} down from {moment(problem, a)} to {moment(problem, b)}" for m, a, b in news.breakdowns
     ]
@@ -160,7 +160,8 @@ def _new_job_list(pick: Pick) -> tuple[bool, Problem | None]:
         if reading.problem:
             old, new = ({job.name for job in problem.jobs} for problem in (pick.problem, reading.problem))
             st.write(
-                f"{counted(len(new - old), 'new job')}, {len(new & old):,} matched, and {len(old - new):,} not listed any more."
+                f"{counted(len(new - old), 'new job')}, {len(new & old):,} matched, "
+                f"and {len(old - new):,} not listed any more."
             )
             st.caption(
                 "  \n".join(plain(note) for note in reading.findings.notes if not note.startswith("The current plan"))
@@ -173,7 +174,8 @@ def _offer_start(pick: Pick, outcome: Replan) -> None:
     if outcome.unfrozen:
         st.warning(
             plain(
-                f"These jobs cannot keep all their started, frozen or locked operations, and will be planned anew from there: {some(outcome.unfrozen, 10)}."
+                "These jobs cannot keep all their started, frozen or locked operations, "
+                f"and will be planned anew from there: {some(outcome.unfrozen, 10)}."
             )
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -183,5 +185,6 @@ def _offer_start(pick: Pick, outcome: Replan) -> None:
             request = widgets.sequel_request(pick.run.request, seconds)
             widgets.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
         st.markdown(
-            f":gray[{len(problem.locks):,} of {counted(len(pick.schedule.job), 'operation')} stay as they are. Nothing else starts before {moment(problem, problem.now_tick)}.]"
+            f":gray[{len(problem.locks):,} of {counted(len(pick.schedule.job), 'operation')} "
+            f"stay as they are. Nothing else starts before {moment(problem, problem.now_tick)}.]"
         )

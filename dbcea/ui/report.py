@@ -21,7 +21,8 @@ from dbcea.ui.text import amount, trade_off
 
 _WINDOWS = 3  # drawn for each factory
 _STYLE = """body { font: 15px sans-serif; margin: 2em auto; max-width: 1250px; color: #222 }
-table { border-collapse: collapse; font-size: 13px } th, td { border-bottom: 1px solid #ddd; padding: 3px 10px; text-align: left }
+table { border-collapse: collapse; font-size: 13px }
+th, td { border-bottom: 1px solid #ddd; padding: 3px 10px; text-align: left }
 td.number { text-align: right } tr.late { background: #FCE4D1; font-weight: bold }"""
 
 

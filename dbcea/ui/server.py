@@ -48,7 +48,10 @@ def _require_free(address: str, port: int) -> None:
                 probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             probe.bind((address, port))
     except OSError as error:
-        advice = f"If the dashboard is already running, open http://{address}:{port}. Otherwise choose another port with --port."
+        advice = (
+            f"If the dashboard is already running, open http://{address}:{port}. "
+            "Otherwise choose another port with --port."
+        )
         raise InputError(
             [f"Port {port} on {address} is in use or cannot be used ({error.strerror}). {advice}"]
         ) from error

@@ -16,7 +16,7 @@ def admitted() -> bool:
         st.error("This server can be reached from other computers, and has no sign-in. Start it with `dbcea app`.")
         return False
     if not st.user.get("is_logged_in"):
-        st.subheader("dbcea")
+        st.subheader("dbcea", anchor=False)
         st.write("Sign in to plan, and to see the saved runs.")
         st.button("Sign in", type="primary", on_click=st.login)
         return False

@@ -11,7 +11,7 @@ from dbcea import DbceaSettings, NoScheduleError, solve
 from dbcea.algorithms.hand_rule import by_hand_rule
 from dbcea.engine.locks import new_locks
 from dbcea.model.calendar import HOUR
-from dbcea.model.front import convergence
+from dbcea.model.front import convergence, hypervolume
 from dbcea.model.problem import Lock
 from tests import slow
 from tests.problems import line, random_problem, with_random_locks
@@ -89,9 +89,13 @@ def test_units_do_not_change_the_search():
             replace(m, processing_kw=100 * m.processing_kw, idle_kw=100 * m.idle_kw) for m in hours.machines
         ),
     )
-    front = solve(hours, evaluations=300_000, workers=1).front
-    scaled = [(tec * 60 / 100, twd * 60) for tec, twd in solve(minutes, evaluations=300_000, workers=1).front]
-    assert min(convergence([scaled, front])[0], convergence([front, scaled])[0]) > 97
+    areas = []
+    for problem, scale in ((hours, (1, 1)), (minutes, (60 / 100, 60))):
+        fronts = [np.array(solve(problem, evaluations=200_000, workers=1, seed=s).front) * scale for s in range(4)]
+        areas.append(fronts)
+    corner = tuple(1.1 * np.max([front.max(axis=0) for fronts in areas for front in fronts], axis=0))
+    in_hours, in_minutes = (sum(hypervolume(front.tolist(), corner) for front in fronts) for fronts in areas)
+    assert in_minutes == pytest.approx(in_hours, rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +109,8 @@ def test_units_do_not_change_the_search():
 )
 def test_each_part_of_the_papers_algorithm_can_be_switched_off(plant, switch):
     whole, without = (
-        solve(plant, algorithm="dbcea", evaluations=4000, settings=DbceaSettings(**s)) for s in ({}, switch)
+        solve(plant, algorithm="dbcea", evaluations=4000, settings=DbceaSettings(population=10, **s))
+        for s in ({}, switch)
     )
     assert without.front != whole.front
     assert bool(without.operators) == ("local_search" not in switch)

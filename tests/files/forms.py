@@ -129,11 +129,16 @@ def html_page(sheets):
 def xml_2003(sheets):
     def cell(value):
         kind = "Number" if isinstance(value, int | float) else "DateTime" if isinstance(value, datetime) else "String"
-        return f'<Cell><Data ss:Type="{kind}">{value.isoformat() if kind == "DateTime" else html.escape(words(value))}</Data></Cell>'
+        return (
+            "<Cell><Data "
+            f'ss:Type="{kind}">{value.isoformat() if kind == "DateTime" else html.escape(words(value))}</Data></Cell>'
+        )
 
     tables = {name: "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows) for name, rows in sheets.items()}
     body = "".join(f'<Worksheet ss:Name="{name}"><Table>{rows}</Table></Worksheet>' for name, rows in tables.items())
-    return f'<?xml version="1.0"?><Workbook xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">{body}</Workbook>'.encode()
+    return (
+        f'<?xml version="1.0"?><Workbook xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">{body}</Workbook>'
+    ).encode()
 
 
 def delimited(rows, delimiter=",", encoding="utf-8", first_line=""):

@@ -55,7 +55,10 @@ def test_the_encoding_can_be_given():
 
 
 def test_html_spans_are_merged_cells():
-    page = "<table><tr><th>Factory<th>Stage<th>Machines<tr><td rowspan=2>North<td>Cut<td>1<tr><td>Paint<td>2<tr><td rowspan=2>South<td>Cut<td>1<tr><td>Paint<td>1</table>"
+    page = (
+        "<table><tr><th>Factory<th>Stage<th>Machines<tr><td rowspan=2>North<td>Cut<td>1<tr>"
+        "<td>Paint<td>2<tr><td rowspan=2>South<td>Cut<td>1<tr><td>Paint<td>1</table>"
+    )
     assert hours(read_files({"plant.xls": page.encode(), "jobs.csv": delimited(JOBS)})) == HOURS
 
 

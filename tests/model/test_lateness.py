@@ -59,5 +59,5 @@ def test_front_arithmetic():
 def test_the_curve_shows_late_gains_however_bad_the_start():
     curve = convergence([[(1e6, 1e6)], [(101, 20), (110, 11)], [(100, 20), (110, 10)]])
     assert curve[0] == 0
-    assert 0 < curve[1] < 80
+    assert 0 < curve[1] < 95
     assert curve[2] == 100

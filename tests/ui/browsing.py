@@ -1,6 +1,7 @@
 """Driving the dashboard as a planner would."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -63,7 +64,7 @@ def settled(page):
 
 def click(page, name):
     settled(page)
-    page.get_by_role("button", name=name).first.click()
+    page.get_by_role("button", name=re.compile(re.escape(name))).first.click()
 
 
 def sees(page, text):
@@ -90,7 +91,7 @@ def upload(page, *files):
 
 
 def query(page, name):
-    return parse_qs(urlparse(page.url).query).get(name, [""])[0]
+    return parse_qs(urlparse(page.evaluate("location.href")).query).get(name, [""])[0]
 
 
 def download(page, name):

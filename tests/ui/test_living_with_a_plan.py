@@ -17,7 +17,7 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     page.goto(server.url)
     click(page, "Try the sample plant")
     click(page, "Next: optimise")
-    click(page, "play_arrow Optimise")
+    click(page, "Optimise")
     click(page, "Choose a plan")
     sees(page, "Against planning by due date")
     old = operations(export(page, tmp_path)[0])
@@ -36,7 +36,7 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     select(page, "Machine", "Leeds / Painting / Powder line")
     click(page, "Add the breakdown")
     sees(page, "Powder line down from Wed 24 Mar 2027 06:00")
-    click(page, "play_arrow Re-plan")
+    click(page, "Re-plan")
     click(page, "Choose a plan")
     sees(page, "Against the plan before: 1 job new")
 

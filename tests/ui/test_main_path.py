@@ -27,7 +27,7 @@ def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     upload(page, SAMPLES / "plant_factories.xlsx")
     click(page, "Next: optimise")
     page.get_by_text("Normal, 30 s").click()
-    click(page, "play_arrow Optimise")
+    click(page, "Optimise")
 
     first = until(lambda: measurements(page))
     expect(page.locator(".st-key-hypervolume canvas").first).to_be_visible()
@@ -87,7 +87,7 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
     for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
         page.wait_for_timeout(200)
         page.keyboard.press(key)
-    page.locator("#portal textarea").fill("90 min")
+    page.locator(".gdg-input").fill("90 min")
     page.keyboard.press("Enter")
     sees(page, "Your data is ready")
     (tmp_path / "tables.xlsx").write_bytes(download(page, "Download the tables")[1])
@@ -117,7 +117,7 @@ def test_the_template_downloads_and_its_example_runs(server, page):
     sees(page, "Upload your job list")
     upload(page, (name, data))
     click(page, "Next: optimise")
-    click(page, "play_arrow Optimise")
+    click(page, "Optimise")
     click(page, "Choose a plan")
     sees(page, "Good news")
     chart(page, "gantt")

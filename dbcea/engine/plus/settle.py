@@ -43,7 +43,7 @@ def _sweep_forward(plant: Plant, table: Timetable, factory: int, step: int) -> N
 
 @kernel
 def settle(plant: Plant, table: Timetable, factory: int) -> None:
-    """A first sweep finds each machine's earliest end. The second starts it no more than its shifted span before that."""
+    """A first sweep finds each machine's earliest end. The second starts it at most its shifted span earlier."""
     for step in range(num_steps(plant, factory)):
         stage = plant.first_stage[factory] + step
         for sweep in range(2):

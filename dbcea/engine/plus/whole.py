@@ -62,7 +62,7 @@ def load(annealer: Annealer, recipe: Recipe, way: int) -> None:
         for step in range(num_steps(plant, factory)):
             stage = plant.first_stage[factory] + step
             annealer.edit.begin[stage] = 0
-            if step and (way == BY_ARRIVAL or way == GAPLESS):
+            if step and way in (BY_ARRIVAL, GAPLESS):
                 sort_by_arrival(trial.order[factory][step], trial.ready[step], 0, trial.count[factory])
             for attempt in range(_GAPLESS_ROUNDS + 1):
                 rewind(draft, stage, step, 0)

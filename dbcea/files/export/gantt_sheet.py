@@ -33,7 +33,10 @@ def write_gantt(book: Book, schedule: Schedule, factory: int) -> None:
     shown = (lanes != _RESTING).any(axis=0)
     lanes, starts = lanes[:, shown], starts[shown]
     _lay_out(book, sheet, problem, machines, len(starts))
-    key = "Blue: on time. Orange with !: late. Dark: changeover. Grey: not working. Time when no machine works is left out."
+    key = (
+        "Blue: on time. Orange with !: late. Dark: changeover. "
+        "Grey: not working. Time when no machine works is left out."
+    )
     step = f"{size // HOUR} h" if size >= HOUR else f"{size // 60} min" if size >= 60 else f"{size} s"
     sheet.write_string(
         0, _LEFT, f"One column is {step}; the dispatch sheet has the exact times, and any shorter operations."

@@ -25,7 +25,7 @@ class Grid(NamedTuple):
 
     def as_sheet(self, file: str) -> Sheet:
         rows = [{c: cell for c, cell in enumerate(row) if cell not in (None, "")} for row in (self.headers, *self.rows)]
-        return Sheet(file, self.name, [Row(number, cells) for number, cells in enumerate(rows, 1) if cells])  # type: ignore[arg-type]
+        return Sheet(file, self.name, [Row(number, cells) for number, cells in enumerate(rows, 1) if cells])
 
 
 def when(problem: Problem, tick: int) -> date | float:

@@ -88,7 +88,7 @@ def _product_times(problem: Problem) -> Grid:
     seconds = np.array([product.seconds for product in problem.products]).reshape(-1, len(problem.machines))
     unit, size = _unit(seconds)
     columns = list(_time_columns(problem, seconds))
-    rows = [
+    rows: list[list[Entry]] = [
         [p.name, *name, p.seconds[i] / size] for p in problem.products for name, i in columns if p.seconds[i] != CANNOT
     ]
     return Grid("Times", ("Product", "Factory", "Stage", "Machine", f"Time ({unit})"), rows)

@@ -54,7 +54,10 @@ def _shifts(context: Context, layout: Layout) -> dict[int, list[Span]]:
     weekly = {machine: spans[max(spans)] for machine, spans in levels.items()}
     for machine in (machine for machine, spans in weekly.items() if not spans):
         (table, row), idle = closed[machine, max(levels[machine])], layout.machines[machine]
-        message = f"This leaves {idle.factory} / {idle.stage} with no working time. Give it days, or take it out of Factories."
+        message = (
+            f"This leaves {idle.factory} / {idle.stage} with no working time. "
+            "Give it days, or take it out of Factories."
+        )
         context.findings.fault(table.place(row, "Days"), "no working time", message)
     return weekly
 

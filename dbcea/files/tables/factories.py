@@ -82,7 +82,10 @@ def read_factories(context: Context, tables: list[Table]) -> Layout:
             place = table.place(row, "Machine" if table.cell(row, "Machine") is not None else "Stage")
             for name in _machine_names(context, table, row):
                 if name in listed:
-                    message = f"{factory} / {stage} / {name} is also in {listed[name][1]}. List each once, or name the machines."
+                    message = (
+                        f"{factory} / {stage} / {name} is also in {listed[name][1]}. "
+                        "List each once, or name the machines."
+                    )
                     context.findings.fault(place, "repeated machine", message)
                     break
                 listed[name] = Machine(factory, stage, name, power[0], power[1]), place

@@ -11,7 +11,7 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.factories import Layout
 from dbcea.files.tables.locate import assign_columns, candidate_columns
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import KINDS, key
+from dbcea.files.tables.vocabulary import KINDS, key, split_unit
 from dbcea.files.tables.wide import join_header_rows, time_columns
 
 MISSING = "missing table"
@@ -144,7 +144,7 @@ def describe(context: Context, table: Table) -> None:
     renamed = [
         f"{quoted(table.headers[c])} as {field}"
         for field, c in table.columns.items()
-        if key(table.headers[c]) != key(field)
+        if key(field) not in (key(table.headers[c]), key(split_unit(table.headers[c])[0]))
     ]
     columns = f", with {', '.join(renamed)}" if renamed else ""
     context.findings.note(f"{table}: read as {table.kind}, {counted(len(table.rows), 'row')}{columns}.")

@@ -110,7 +110,8 @@ def _entries(
                 strangers[quoted(name)] = None
         if strangers:
             context.findings.note(
-                f"{table}: left out the times of {counted(len(strangers), 'job')} not in the job list: {some(list(strangers))}."
+                f"{table}: left out the times of {counted(len(strangers), 'job')} "
+                f"not in the job list: {some(list(strangers))}."
             )
         if unit and "Factory" not in table.columns:
             context.findings.note(f"{table} has no Factory column, so its times hold in every factory.")
@@ -143,7 +144,10 @@ def _row(context: Context, entries: list[_Entry], layout: Layout) -> NDArray[np.
         first = seen.setdefault((entry.machines[0], entry.exactness), entry)
         if first is not entry and first.seconds >= 0 and entry.seconds >= 0:
             machine = layout.machines[entry.machines[0]]
-            message = f"This time for {machine.factory} / {machine.stage} is also given in {first.place}. Keep one, or add them up."
+            message = (
+                f"This time for {machine.factory} / {machine.stage} is "
+                f"also given in {first.place}. Keep one, or add them up."
+            )
             context.findings.fault(entry.place, "repeated time", message)
         for index in entry.machines:
             seconds[index] = entry.seconds

@@ -33,8 +33,8 @@ KINDS = {
 
 # The field's own name is the best header. Words after a semicolon count only if none before it is there.
 _SYNONYMS = {
-    "Job": "jobs, order, orders, work order, production order, manufacturing order, shop order, process order, job order,"
-    " prod order, wo, mo; reference, ref, order reference; no, nr, id, number, #, sales order, lot, batch",
+    "Job": "jobs, order, orders, work order, production order, manufacturing order, shop order, process order,"
+    " job order, prod order, wo, mo; reference, ref, order reference; no, nr, id, number, #, sales order, lot, batch",
     "Due": "due date, deadline, due by, due on, due time, date due; delivery date, basic finish date, basic finish,"
     " basic fin date, basic end date, required date, required by, requested delivery date, promised date, promise date,"
     " need date, need by, need by date, ship date, requested date; delivery, finish date, finish by",
@@ -43,8 +43,8 @@ _SYNONYMS = {
     "Release": "release date, release time, earliest start, earliest start date, ready date, ready time,"
     " available from, not before, material available",
     "Product": "material, item, article, part, sku",
-    "Quantity": "qty, order quantity, order qty, target quantity, target qty, total order quantity, quantity to produce;"
-    " pieces, pcs, units",
+    "Quantity": "qty, order quantity, order qty, target quantity, target qty, total order quantity,"
+    " quantity to produce; pieces, pcs, units",
     "Family": "product family, setup family, changeover family, setup group",
     "Factory": "plant, site, production plant, production site, facility",
     "Stage": "work center, work centre, workcenter, work ctr, operation, process, step, process step; department",

@@ -76,7 +76,7 @@ def _join(table: Table, levels: list[Row]) -> None:
 
 
 def _paths(layout: Layout) -> dict[str, tuple[list[int], bool]]:
-    paths = {}
+    paths: dict[str, tuple[list[int], bool]] = {}
     for factory, stages in layout.index.items():
         for stage, machines in stages.items():
             paths |= {f"{factory} / {stage} / {name}": ([machine], True) for name, machine in machines.items()}
@@ -102,7 +102,7 @@ def time_columns(context: Context, table: Table, layout: Layout, bare_stages: bo
     for column in table.other_columns() if bare_stages and not found else ():
         if stage := _stage(layout, table.headers[column]):
             machines = [index for index, machine in enumerate(layout.machines) if machine.stage == stage]
-            header = "" if layout.stages.find(table.headers[column]) else None
+            header = "" if layout.stages.find(table.headers[column]) else table.headers[column]
             found[column] = TimeColumn(machines, False, context.column_unit(table, column, header))
             context.findings.note(f"{table}: a column headed by a stage alone gives its time in every factory.")
     return found

@@ -20,7 +20,10 @@ def landmarks(points: Sequence[Point]) -> dict[str, int]:
 
 
 def _hover(point: Point) -> str:
-    return f"Energy {amount(point.tec)} kWh<br>Delay {amount(point.twd)} weighted h<br>{counted(point.late_jobs, 'late job')}"
+    return (
+        f"Energy {amount(point.tec)} kWh<br>Delay {amount(point.twd)} "
+        f"weighted h<br>{counted(point.late_jobs, 'late job')}"
+    )
 
 
 def _plans(points: Sequence[Point], pick: int, name: str, colour: str, symbol: str) -> go.Scatter:

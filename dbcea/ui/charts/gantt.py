@@ -63,7 +63,8 @@ def windows(before: Schedule, after: Schedule, factory: int) -> list[Span]:
     longest = (
         max(7, _LANE_DAYS // len(machines)) * DAY if any(not m.calendar.always for m in machines) else int(ends[-1])
     )
-    periods, begin = [], int(starts[0])
+    periods: list[Span] = []
+    begin = int(starts[0])
     while begin < ends[-1] and len(periods) < 2000:
         crowded = np.searchsorted(starts, begin, "right") + 2 * _OPERATIONS
         end = min(int(starts[crowded] if crowded < len(starts) else ends[-1]), begin + longest)
@@ -87,9 +88,12 @@ def gantt_figure(before: Schedule, after: Schedule, view: View) -> go.Figure:
     machines = np.flatnonzero(problem.factory_of == view.factory).tolist()
     axis = TimeAxis(problem, view.window, open_spans(problem, view.factory, view.window) if view.folded else None)
     panel = max(90, len(machines) * (22 if len(machines) < 30 else 14))
-    height, kwh = 2 * panel + 150, [kwh_by_factory(schedule)[view.factory] for schedule in (before, after)]
+    height, kwh = 2 * panel + 150, [round(kwh_by_factory(schedule)[view.factory], 2) for schedule in (before, after)]
     share = panel / (height - 100)
-    layout = look.layout(height, top=52) | {"barmode": "overlay", "uniformtext": {"minsize": 9, "mode": "hide"}}
+    layout: dict[str, Any] = look.layout(height, top=52) | {
+        "barmode": "overlay",
+        "uniformtext": {"minsize": 9, "mode": "hide"},
+    }
     layout |= {"xaxis": axis.layout() | {"anchor": "y2", "automargin": True}, "annotations": []}
     titles = (
         f"Before right-shifting: {amount(kwh[0])} kWh",
@@ -199,6 +203,7 @@ def _bar_traces(
                 "type": "bar",
                 "orientation": "h",
                 "name": kind,
+                "selected": {"textfont": {"color": look.INK}},  # without it, a click on a labelled bar fails
                 "unselected": {"marker": {"opacity": 1}, "textfont": {"color": look.INK}},
             }
             yield (
@@ -231,12 +236,14 @@ def _words(kind: str, bars: Sequence[_Bar], schedule: Schedule, before: Schedule
 def _hover(schedule: Schedule, before: Schedule, row: int, work: int, delay: int) -> str:
     problem = schedule.problem
     job, shift = problem.jobs[schedule.job[row]], schedule.start[row] - before.start[row]
-    facts = " · ".join(filter(None, (job.product, job.family, job.priority is not None and f"priority {job.priority}")))
+    facts = " · ".join(
+        filter(None, (job.product, job.family, "" if job.priority is None else f"priority {job.priority}"))
+    )
     lines = [f"<b>{in_chart(job.name)}</b> {in_chart(facts)}", in_chart(problem.machines[schedule.machine[row]])]
     lines.append(
         f"{moment(problem, schedule.start[row])} to {moment(problem, schedule.end[row])} ({hours(work)} of work)"
     )
-    lines.append(f"Due {deadline(problem, job.due_tick)}: {f'<b>{hours(delay)} late</b>' if delay else 'on time'}")
+    lines.append(f"Due by {deadline(problem, job.due_tick)}: {f'<b>{hours(delay)} late</b>' if delay else 'on time'}")
     return "<br>".join(lines + [f"Moved {hours(shift)} later"] * bool(shift))
 
 

@@ -13,7 +13,7 @@ from dbcea.ui.charts.look import BLUE, DELAY_AXIS, ENERGY_AXIS
 def _chart(x_axis: dict[str, Any], y_axis: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
     return {
         "animation": False,
-        "grid": {"left": 75, "right": 25, "top": 15, "bottom": 50},
+        "grid": {"left": 30, "right": 25, "top": 15, "bottom": 25},
         "xAxis": {"type": "value", "nameLocation": "middle", "nameGap": 28, **x_axis},
         "yAxis": {"type": "value", "nameLocation": "middle", "nameGap": 55, **y_axis},
         "series": [{"color": BLUE, **series}],

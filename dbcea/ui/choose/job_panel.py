@@ -30,7 +30,7 @@ def _explanation(pick: Pick, index: int) -> str:
     problem, schedule, job = pick.problem, pick.schedule, pick.problem.jobs[index]
     account, delay = Accounts(schedule).of(index), schedule.delay[index]
     head = f"Job {job.name} is {f'{hours(delay)} late' if delay else 'on time'}."
-    dates = f"It is due {deadline(problem, job.due_tick)}, and finished {moment(problem, schedule.finish[index])}."
+    dates = f"It is due by {deadline(problem, job.due_tick)}, and finished {moment(problem, schedule.finish[index])}."
     parts = [(account.processing, "processing")]
     parts += [(wait.ticks, f"waiting for {wait.stage}, behind {some(wait.behind, 4)}") for wait in account.waits]
     parts += [(account.changeover, "changeovers"), (account.non_working, "non-working time")]

@@ -62,7 +62,7 @@ def _offer_corrections(work: Workspace) -> None:
     for table in (table for table in tables if table.kind == "Jobs" and "Priority" in table.columns):
         turned = work.answers.get("Most urgent priority", table.layout) == "highest number"
         if st.button(
-            f"The {'lowest' if turned else 'highest'} priority number is the most urgent",
+            f"Wrong way round? Make the {'lowest' if turned else 'highest'} priority number the most urgent",
             key=f"turn {table}{table.header_row}",
         ):
             work.answer("Most urgent priority", "lowest number" if turned else "highest number", table.layout)

@@ -34,7 +34,8 @@ def render(problem: Problem) -> None:
     _warn_of_hopeless(problem)
     widgets.table(_factories(problem), height="content")
     st.caption(
-        "Load: the busiest stage's work against its working time until the last due date, with each job shared evenly among its factories."
+        "Load: the busiest stage's work against its working time until the "
+        "last due date, with each job shared evenly among its factories."
     )
 
 
