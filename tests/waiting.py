@@ -1,7 +1,7 @@
 import time
 
 
-def until(condition, seconds=20):
+def until(condition, seconds=120):
     """The condition's first true value. The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

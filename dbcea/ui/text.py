@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import re
 from collections.abc import Sequence
 
@@ -27,7 +28,12 @@ def in_chart(text: object) -> str:
 
 def amount(value: float) -> str:
     """With up to two decimals, as the export shows it."""
-    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 0.005 else "0"
+    return _two_decimals(value).rstrip("0").rstrip(".") if abs(value) >= 0.005 else "0"
+
+
+def _two_decimals(value: float) -> str:
+    """Halves round up, as in Excel."""
+    return f"{value + math.copysign(1e-7, value):,.2f}"
 
 
 def hours(ticks: float) -> str:
@@ -45,7 +51,7 @@ def deadline(problem: Problem, tick: int) -> str:
 
 
 def money(problem: Problem, kwh: float) -> str:
-    return f"{kwh * (problem.energy_price or 0):,.2f} {problem.currency}".strip()
+    return f"{_two_decimals(kwh * (problem.energy_price or 0))} {problem.currency}".strip()
 
 
 def _less_or_more(change: float, unit: str, what: str) -> str:

@@ -85,11 +85,12 @@ def zipped(parts):
         (b"\xd0\xcf\x11\xe0" + bytes(500) + "EncryptedPackage".encode("utf-16-le"), "password-protected"),
         (zipped({"content.xml": "x", "META-INF/manifest.xml": "<encryption-data/>"}), "password-protected"),
         (b"", "empty"),
+        ("Job,Due\nGröße,1\n".encode() + b"\xff,2", "damaged letter in line 3"),
         (b"%PDF-1.7", "not a spreadsheet"),
         (forms.xlsx({"Jobs": JOBS})[:900], "damaged"),
         (b'Job,Due\n"A,1\nB,2\nC,3\n', "quotation mark in row 2"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_file_that_cannot_be_read_is_named_with_its_cause(data, message):
     assert refusal(read_files({"jobs.xlsx": data})).startswith("jobs.xlsx: ")

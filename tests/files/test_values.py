@@ -203,3 +203,9 @@ def test_prices_may_carry_their_unit():
         "EUR",
         pytest.approx(0.38),
     )
+
+
+@pytest.mark.parametrize("header", ["Processing kW", "Processing k W", "processing_k_w", "Power (kW)"])
+def test_kilowatts_are_never_taken_for_watts(header):
+    factories = [[*FACTORIES[0], header], *([*row, 7] for row in FACTORIES[1:])]
+    assert problem_of(read(Factories=factories)).machines[0].processing_kw == 7

@@ -129,6 +129,6 @@ def click_in_chart(page, key, x, y, y_axis="yaxis"):
 
 def bars(page, y_axis):
     """The middle, lane and job of each operation in one of the two Gantt panels."""
-    code = """(p, a) => p.data.filter(t => t.yaxis == a && t.customdata)
+    code = """(p, a) => p.data?.filter(t => t.yaxis == a && t.customdata)
         .flatMap(t => t.base.map((base, i) => [base + t.x[i] / 2, t.y[i], t.customdata[i], t.x[i]]))"""
-    return chart(page, "gantt").evaluate(code, y_axis)
+    return until(lambda: chart(page, "gantt").evaluate(code, y_axis))

@@ -59,3 +59,7 @@ def test_the_trade_off_in_a_sentence():
         "Against the lowest-energy plan it saves 30 weighted hours of delay for 10 kWh more; "
         "against the lowest-delay plan it saves 40.5 kWh for 5 weighted hours more delay."
     )
+
+
+def test_halves_round_as_in_excel():
+    assert [text.amount(value) for value in (18493.875, 2.675, 1200.0, -0.001)] == ["18,493.88", "2.68", "1,200", "0"]

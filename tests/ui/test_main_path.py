@@ -83,10 +83,12 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
 
     grid = page.get_by_test_id("stDataFrame").last
     grid.scroll_into_view_if_needed()
-    grid.click(position={"x": 110, "y": 50})
-    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
+    grid.click(position={"x": 300, "y": 50}, delay=50)
+    for key in ["ArrowLeft"] * 4 + ["ArrowRight"] * 4:
         page.wait_for_timeout(200)
         page.keyboard.press(key)
+    page.wait_for_timeout(300)
+    page.keyboard.press("Enter")
     page.locator(".gdg-input").fill("90 min")
     page.keyboard.press("Enter")
     sees(page, "Your data is ready")

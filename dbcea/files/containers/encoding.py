@@ -28,10 +28,14 @@ def decode(data: bytes, given: str = "") -> tuple[str, str]:
         return _strictly(data, marked), ""
     try:
         return data.decode("utf-8"), ""
-    except UnicodeDecodeError:
-        declared = _DECLARED.search(data[:2000])
+    except UnicodeDecodeError as error:
+        declared, line = _DECLARED.search(data[:2000]), data.count(b"\n", 0, error.start) + 1
     if given or (declared and b"utf" not in declared[1].lower()):
         return _strictly(data, given or (declared[1].decode() if declared else "")), ""
+    mended = data.decode("utf-8", "replace")
+    broken = mended.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", mended)) - broken >= 2 * broken:
+        raise Unreadable(f'It is UTF-8 but for a damaged letter in line {line}. Retype it, or set "Encoding".')
     readings = dict(_readings(data))
     if not readings:
         raise Unreadable(

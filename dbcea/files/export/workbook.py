@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -67,10 +68,12 @@ def _write_front(book: Book, grid: Grid, pick: int) -> None:
     ):
         marker = {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
         cells = {"categories": [sheet.name, first, 1, last, 1], "values": [sheet.name, first, 2, last, 2]}
-        chart.add_series({"name": name, "marker": marker, **cells})
+        label = {"series_name": name == "Chosen", "position": "above", "font": {"bold": True, "color": colour}}
+        chart.add_series({"name": name, "marker": marker, "data_labels": label if name == "Chosen" else {}, **cells})
     low, high = (float(str(grid.rows[end][1])) for end in (0, -1))
+    step = 10 ** math.floor(math.log10(high - low or high or 1))
     chart.set_title({"name": "Energy against delay"})
-    chart.set_x_axis({"name": views.ENERGY, "num_format": "#,##0", "min": int(low - (high - low) / 20) or None})
+    chart.set_x_axis({"name": views.ENERGY, "num_format": "#,##0", "min": step * (low // step)})
     chart.set_y_axis({"name": views.DELAY, "num_format": "#,##0"})
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 620, "height": 400})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -14,7 +15,7 @@ _SUGGESTIONS = 50  # finding the nearest of thousands of names is slow, and only
 def _loose(name: str) -> str:
     """Without case, spaces, or the zeros that a number gains and loses on its way through spreadsheets."""
     number = re.fullmatch(r"'?0*(\d+)(?:\.0+)?", name)
-    return number[1] if number else name.casefold().replace(" ", "")
+    return number[1] if number else unicodedata.normalize("NFKC", name).casefold().replace(" ", "")
 
 
 class Names:

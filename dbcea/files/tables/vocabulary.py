@@ -108,6 +108,7 @@ _RANKS = _ranks()
 @lru_cache(maxsize=8192)
 def split_unit(header: str) -> tuple[str, str]:
     """A header's name, and its unit or other remark in lower case."""
+    header = re.sub(r"(?i)(?<![a-z])([km])[\s_-]+(w\W*)$", r"\1\2", header)  # "k W" is no watt
     if len(header) < 200 and (match := _BRACKETED.fullmatch(header) or _TRAILING_UNIT.fullmatch(header)):
         return match[1], match[2].strip().lower().removeprefix("in ").rstrip(".")
     return header, header.lower() if header.lower() in UNITS else ""

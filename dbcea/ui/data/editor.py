@@ -25,8 +25,10 @@ def render(work: Workspace) -> None:
     tables = sorted((table for table in work.reading.tables if table.kind), key=lambda table: _ORDER.index(table.kind))
     by_name = dict(zip(unique([table.kind for table in tables]), tables, strict=True))
     st.markdown("**Your tables.** Click a cell to correct it; add a row at the bottom.")
-    if st.session_state.get("table") not in by_name:
-        st.session_state["table"] = next(iter(by_name), None)
+    if st.session_state.get("table") not in by_name or st.session_state.get("tables") != list(by_name):
+        at_fault = {fault.place[:2] for fault in work.reading.findings.faults}
+        first = min(by_name, key=lambda name: by_name[name].sheet.place()[:2] not in at_fault, default=None)
+        st.session_state["table"], st.session_state["tables"] = first, list(by_name)
     st.session_state["table"] = st.session_state.pop("new table", st.session_state["table"])
     with st.container(horizontal=True, vertical_alignment="center"):
         name = (
