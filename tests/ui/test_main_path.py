@@ -95,7 +95,7 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
     (tmp_path / "tables.xlsx").write_bytes(download(page, "Download the tables")[1])
     assert read_problem(tmp_path / "tables.xlsx").ticks[0, 0] == 5400
     click(page, "Saved plants")
-    page.get_by_label("Save the loaded plant as").first.fill("Ours")
+    page.get_by_role("textbox", name="Save the loaded plant as").fill("Ours")
     click(page, "Save the plant")
     sees(page, "Saved, without the jobs")
 
