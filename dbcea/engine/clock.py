@@ -15,7 +15,7 @@ from dbcea.engine.record import Ints, Ragged2, Record
 from dbcea.model.calendar import WEEK, Calendar, Ticks
 
 ALWAYS = -1  # the clock of a machine that never stops
-_BUCKETS_PER_SPAN = 16
+_BUCKETS_PER_SPAN = 64
 
 
 class Clocks(Record):
@@ -54,8 +54,10 @@ def _buckets(edges: Ticks, shift: int) -> Ticks:
 
 @kernel
 def _worked(clocks: Clocks, clock: int, wall: int) -> int:
-    weeks = max(0, (wall - clocks.wall_end[clock]) // WEEK + 1)
-    wall -= weeks * WEEK
+    weeks = 0
+    if wall >= clocks.wall_end[clock]:
+        weeks = (wall - clocks.wall_end[clock]) // WEEK + 1
+        wall -= weeks * WEEK
     opens, before = clocks.opens[clock], clocks.before[clock]
     span = clocks.span_by_wall[clock][wall >> clocks.shift[clock]]
     while opens[span + 1] <= wall:

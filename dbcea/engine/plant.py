@@ -45,6 +45,7 @@ class Plant(Record):
     processing_rate: Floats  # kWh per tick
     idle_rate: Floats
     alike: Ints  # by stage: its machines are interchangeable, with no changeovers or locks
+    plain: Ints  # by stage: alike, and never stopping
     one_clock: Ints  # by stage: its machines share a calendar
 
     clock: Ints  # by machine
@@ -92,6 +93,7 @@ def new_plant(problem: Problem) -> Plant:
         processing_rate=problem.processing_kw / HOUR,
         idle_rate=problem.idle_kw / HOUR,
         alike=alike.astype(np.int64),
+        plain=(alike & (clock[[stage.machines.start for stage in problem.stages]] == ALWAYS)).astype(np.int64),
         one_clock=one_clock.astype(np.int64),
         clock=clock,
         clocks=new_clocks(calendars),

@@ -31,16 +31,24 @@ def _pass_locks(plant: Plant, table: Timetable, setups: int, machine: int, back_
     table.next_lock[machine] = lock
 
 
-@kernel
-def _sweep_back(plant: Plant, table: Timetable, factory: int, step: int) -> None:
-    """Place a stage's operations as late as their deadlines and each machine's `last_end` allow."""
+@inline
+def _sweep_plainly(plant: Plant, table: Timetable, factory: int, step: int) -> None:
+    """With no calendar, changeover or lock to look out for."""
+    order, machines, begin = table.order[factory][step], table.machine[step], table.begin[step]
+    stage_ticks = plant.stage_ticks[plant.first_stage[factory] + step]
+    for place in range(table.count[factory] - 1, -1, -1):
+        job = order[place]
+        machine = machines[job]
+        if machine != NONE:
+            latest = min(table.deadline[job], table.first_begin[machine])
+            begin[job] = table.first_begin[machine] = latest - stage_ticks[job]
+            table.busy[machine] += stage_ticks[job]
+
+
+@inline
+def _sweep_with_care(plant: Plant, table: Timetable, factory: int, step: int) -> None:
     stage = plant.first_stage[factory] + step
-    first, last = plant.first_machine[stage], plant.first_machine[stage + 1]
     setups, has_locks = plant.changeover_table[stage], plant.has_locks[stage]
-    for machine in range(first, last):
-        table.first_begin[machine], table.next_job[machine] = table.last_end[machine], NONE
-        table.busy[machine] = table.occupied[machine] = 0
-        table.next_lock[machine] = plant.locks.first[machine + 1]
     order, machines, begin = table.order[factory][step], table.machine[step], table.begin[step]
     constrained = setups != NONE or has_locks
     for place in range(table.count[factory] - 1, -1, -1):
@@ -56,6 +64,22 @@ def _sweep_back(plant: Plant, table: Timetable, factory: int, step: int) -> None
         latest = min(worked(plant.clocks, clock, table.deadline[job]), table.first_begin[machine])
         begin[job] = table.first_begin[machine] = latest - ticks
         table.busy[machine] += ticks
+
+
+@kernel
+def _sweep_back(plant: Plant, table: Timetable, factory: int, step: int) -> None:
+    """Place a stage's operations as late as their deadlines and each machine's `last_end` allow."""
+    stage = plant.first_stage[factory] + step
+    first, last = plant.first_machine[stage], plant.first_machine[stage + 1]
+    setups, has_locks = plant.changeover_table[stage], plant.has_locks[stage]
+    for machine in range(first, last):
+        table.first_begin[machine], table.next_job[machine] = table.last_end[machine], NONE
+        table.busy[machine] = table.occupied[machine] = 0
+        table.next_lock[machine] = plant.locks.first[machine + 1]
+    if plant.plain[stage]:
+        _sweep_plainly(plant, table, factory, step)
+    else:
+        _sweep_with_care(plant, table, factory, step)
     for machine in range(first, last):
         if has_locks:
             _pass_locks(plant, table, setups, machine, 0)
@@ -65,11 +89,16 @@ def _sweep_back(plant: Plant, table: Timetable, factory: int, step: int) -> None
 @inline
 def _pass_deadlines(plant: Plant, table: Timetable, factory: int, step: int) -> None:
     order, machines, begin = table.order[factory][step], table.machine[step], table.begin[step]
+    stage, locks = plant.first_stage[factory] + step, plant.locks
+    if plant.plain[stage]:
+        for place in range(table.count[factory]):
+            if machines[order[place]] != NONE:
+                table.deadline[order[place]] = begin[order[place]]
+        return
     for place in range(table.count[factory]):
         job = order[place]
         if machines[job] != NONE:
             table.deadline[job] = begins(plant.clocks, plant.clock[machines[job]], begin[job])
-    stage, locks = plant.first_stage[factory] + step, plant.locks
     for lock in range(locks.first[plant.first_machine[stage]], locks.first[plant.first_machine[stage + 1]]):
         table.deadline[locks.job[lock]] = locks.start[lock]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dbcea.engine.clock import ALWAYS, begins, ends, worked
+from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NEVER, NONE, Plant, num_steps, weighted_delay
 from dbcea.engine.record import Ints, Record
@@ -32,8 +32,9 @@ def _first_free(plant: Plant, table: Timetable, stage: int, job: int) -> int:
         free = table.free[machine]
         if not plant.one_clock[stage]:
             free = begins(plant.clocks, plant.clock[machine], free)
-        if free < earliest and plant.ticks[job][machine] > 0:
-            best, earliest = machine, free
+        free = free if plant.ticks[job][machine] > 0 else NEVER
+        best += (machine - best) & ((free - earliest) >> 63)  # no branch: it could not be predicted
+        earliest = min(earliest, free)
     return best
 
 
@@ -97,8 +98,7 @@ def decode_factory(decoder: Decoder, factory: int) -> None:
     plant = decoder.plant
     for step in range(num_steps(plant, factory)):
         stage = plant.first_stage[factory] + step
-        first = plant.first_machine[stage]
-        if plant.alike[stage] and plant.clock[first] == ALWAYS and plant.first_machine[stage + 1] - first <= 4:
+        if plant.plain[stage] and plant.first_machine[stage + 1] - plant.first_machine[stage] <= 4:
             _dispatch_to_few(plant, decoder.table, factory, step)
         else:
             _dispatch(plant, decoder.table, factory, step)

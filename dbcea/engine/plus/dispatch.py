@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from dbcea.engine.clock import ends, worked
+from dbcea.engine.clock import ALWAYS, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import MACHINE_BITS, NONE, changeover
 from dbcea.engine.plus.draft import EVEN_THRIFT, Draft
@@ -30,11 +30,11 @@ def _best_of_alike(free: Ints, first: int, last: int, arrives: int, thrift: int)
 
 
 @inline
-def _dispatch_alike(draft: Draft, stage: int, step: int, order: Ints, begin: int, end: int) -> None:
+def _dispatch_alike(draft: Draft, stage: int, step: int, order: Ints, begin: int, end: int, clock: int) -> None:
     plant, trial = draft.plant, draft.trial
     first, last, thrift = plant.first_machine[stage], plant.first_machine[stage + 1], draft.thrift[stage]
     arrival, departure, machines = trial.ready[step], trial.ready[step + 1], trial.machine[step]
-    free, stage_ticks, clock, changed = trial.free, plant.stage_ticks[stage], plant.clock[first], 0
+    free, stage_ticks, changed = trial.free, plant.stage_ticks[stage], 0
     for place in range(begin, end):
         job = order[place]
         machine, leaves = NONE, arrival[job]
@@ -97,8 +97,10 @@ def _dispatch_unequal(draft: Draft, stage: int, step: int, order: Ints, begin: i
 def dispatch(draft: Draft, factory: int, step: int, begin: int, end: int) -> None:
     """Decode some places of the trial's order, going on from its machines' `free` and `last_job`."""
     stage, order = draft.plant.first_stage[factory] + step, draft.trial.order[factory][step]
-    if draft.plant.alike[stage]:
-        _dispatch_alike(draft, stage, step, order, begin, end)
+    if draft.plant.plain[stage]:  # a copy of the loop of its own, with the clock compiled out
+        _dispatch_alike(draft, stage, step, order, begin, end, ALWAYS)
+    elif draft.plant.alike[stage]:
+        _dispatch_alike(draft, stage, step, order, begin, end, draft.plant.clock[draft.plant.first_machine[stage]])
     else:
         _dispatch_unequal(draft, stage, step, order, begin, end)
 
