@@ -18,10 +18,11 @@ def main() -> None:
     options_parser.add_argument("--seconds", default="5")
     options_parser.add_argument("--algorithm", default="dbcea-plus")
     options_parser.add_argument("--seed", default="1")
+    options_parser.add_argument("--only", default="*", help="a pattern for the instances' names")
     options = options_parser.parse_args()
     shares, covered, at_floor = [], [], []
     row("instance", "share", "covers", "lowest TEC is the floor")
-    for instance in sorted((options.folder / "instances").glob("*.txt")):
+    for instance in sorted((options.folder / "instances").glob(f"{options.only}.txt")):
         with tempfile.TemporaryDirectory() as scratch:
             out = Path(scratch) / "result.json"
             flags = [f"--{name}={getattr(options, name)}" for name in ("seconds", "algorithm", "seed")]

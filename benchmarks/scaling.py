@@ -58,7 +58,7 @@ def steps(num_jobs: int) -> list[str]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.environ["DBCEA_HOME"] = folder
-        steps(5)  # loads the libraries
+        steps(30)  # loads the libraries
         row("jobs", "reading", "first front", "storing", "drawing", "exporting")
         for size in (50, 500, 5000):
             row(size, *steps(size))

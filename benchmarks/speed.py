@@ -39,6 +39,11 @@ def rate(problem: Problem, algorithm: str, workers: int = 1) -> float:
     return result.evaluations / result.search_seconds
 
 
+def rate_in_time(problem: Problem, workers: int) -> float:
+    result = solve(problem, seconds=1, workers=workers)
+    return result.evaluations / result.search_seconds
+
+
 def ratio(one: Callable[[], float], other: Callable[[], float]) -> float:
     """Measured in turns, so that the machine's moods hit both alike."""
     return median(one() / other() for _ in range(ROUNDS))
@@ -105,7 +110,16 @@ def throughput(folder: Path, scratch: str) -> None:
     row("compiling (s)", *whole.compile_seconds)
     row("evaluations a second, one core", *(round(median(rate(problem, a) for _ in range(3))) for a in ALGORITHMS))
     row("over the plain-Python decoder", "", ratio(lambda: rate(problem, "dbcea"), lambda: slow_rate(problem)))
-    row("two workers over one", ratio(lambda: rate(problem, "dbcea-plus", 2), lambda: rate(problem, "dbcea-plus")), "")
+    row(
+        "two workers over one, for a time",
+        ratio(lambda: rate_in_time(problem, 2), lambda: rate_in_time(problem, 1)),
+        "",
+    )
+    row(
+        "two workers over one, for a count",
+        ratio(lambda: rate(problem, "dbcea-plus", 2), lambda: rate(problem, "dbcea-plus")),
+        "",
+    )
     row(
         "over an engine without the tables",
         *(ratio(lambda a=a: whole.rate(a), lambda a=a: bare.rate(a)) for a in ALGORITHMS),

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.findings import Findings, Place
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.locate import locate
-from dbcea.files.tables.vocabulary import key
+from dbcea.files.tables.vocabulary import KINDS, key
 from dbcea.model.problem import Problem
 
 
@@ -26,6 +27,8 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
             plant.append(grid._replace(rows=[row for row in grid.rows if key(as_text(row[0])) not in {*named, "now"}]))
         elif grid.name in ("Factories", "Times") and grid.name not in given:
             plant.append(grid)
+    if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
+        plant.append(_planned_times(planned))
     reading = read_sheets([*sheets, *(grid.as_sheet("The current plan") for grid in plant)], answers, findings)
     listed = reading.problem
     if listed is None:
@@ -47,3 +50,9 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
         for j in listed.jobs
     ]
     return replace(reading, problem=replace(listed, jobs=tuple(jobs), locks=()))
+
+
+def _planned_times(planned: Problem) -> Grid:
+    """For a list that brings no times: each job's id, and the time columns that end its row."""
+    jobs, first = input_grids(planned)[0], len(KINDS["Jobs"].fields) + len(planned.detail_columns)
+    return Grid("Times", ["Job", *jobs.headers[first:]], [[row[0], *row[first:]] for row in jobs.rows])

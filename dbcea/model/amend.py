@@ -27,11 +27,11 @@ def with_job(problem: Problem, plan: Schedule, index: int, job: Job, locked: boo
 
 
 def with_twin(problem: Problem, machine: int) -> Problem:
-    """One more machine like this one, with its shifts. It is there from now on."""
+    """One more machine like this one, with its shifts and the downtime that its whole factory has."""
     model, stage = problem.machines[machine], problem.stages[problem.stage_of[machine]]
     taken = {problem.machines[index].name for index in stage.machines}
     name = next(f"M{number}" for number in count(len(taken) + 1) if f"M{number}" not in taken)
-    shared = set.intersection(*(set(problem.machines[index].calendar.downtime) for index in stage.machines))
+    shared = set.intersection(*(set(m.calendar.downtime) for m in problem.machines if m.factory == model.factory))
     twin = replace(model, name=name, calendar=Calendar(model.calendar.weekly, tuple(shared)))
     sources = list(range(len(problem.machines)))
     sources.insert(stage.machines.stop, machine)

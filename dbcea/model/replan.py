@@ -108,7 +108,9 @@ def _closed(old: Schedule, order: Order, started: Ticks, events: Events) -> Orde
     ticks = np.where(problem.factory_of == factory, SKIPS, CANNOT)
     ticks[np.isin(problem.stage_of, problem.stage_of[machines])] = CANNOT
     until = np.minimum(old.end[started], events.now_tick)
-    ticks[machines] = problem.worked(machines, until) - problem.worked(machines, old.start[started])
+    broken = _broken(problem.machines, events.breakdowns)
+    for machine, start, end in zip(machines, old.start[started], until, strict=True):
+        ticks[machine] = max(1, np.ptp(broken[machine].calendar.worked([start, end])))
     due = max(order.job.due_tick, events.now_tick) if order.job.name in events.cancelled else order.job.due_tick
     return Order(replace(order.job, due_tick=due, factory=problem.factories[factory], quantity=None, product=""), ticks)
 

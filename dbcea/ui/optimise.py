@@ -151,7 +151,7 @@ def _review(run: Run) -> None:
             Grid("", ("Local search", "Times tried", "Times it improved a plan", "Success (%)"), rows), height="content"
         )
     if st.toggle("Start again from the same input", value=not run.points):
-        _offer_start(workspace.for_run(run), again=True)
+        _offer_start(workspace.of_run(run), again=True)
 
 
 def _say_how_it_ended(run: Run) -> None:

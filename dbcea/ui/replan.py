@@ -56,7 +56,7 @@ def render() -> None:
         frozen_ticks=round(frozen * HOUR),
         done=done,
         cancelled=cancelled,
-        added=news.orders,
+        added=[Order(replace(job, release_tick=max(0, now)), ticks) for job, ticks in news.orders],
         breakdowns=news.breakdowns,
         job_list=job_list,
     )
@@ -99,7 +99,7 @@ def _rush_order(problem: Problem, news: _News, now: int) -> None:
         families = list(dict.fromkeys(job.family for job in problem.jobs)) if problem.changeovers else [""]
         family = bottom[2].selectbox("Family", families) if problem.changeovers else ""
         if bottom[3].form_submit_button("Add the order"):
-            job = Job(name, due, weights[priority], priority, max(0, now), family)
+            job = Job(name, due, weights[priority], priority, family=family)
             if not name or name in [other.name for other in (*problem.jobs, *(order.job for order in news.orders))]:
                 st.error("Give the order an id that no other job has.")
             else:

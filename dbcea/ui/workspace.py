@@ -74,16 +74,26 @@ class Workspace:
     def add(self, sources: Mapping[str, Source]) -> None:
         with suppress(StoreError):
             self.answers = Answers(self.answers.general, library.remembered() | dict(self.answers.by_layout))
-        kinds = {kind for source in sources.values() for sheet in source.sheets for kind in self._kinds(sheet)}
+        self.sources |= sources
+        self._displace_borrowed(sources.values())
+        self.changed()
+
+    def _displace_borrowed(self, new: Iterable[Source]) -> None:
+        """A file that is not yet understood is taken for a job list, so that the old jobs are never planned for it."""
+        kinds = set()
+        for source in (source for source in new if not source.borrowed):
+            kinds |= {kind for sheet in source.sheets for kind in self._kinds(sheet)} or {"Jobs"}
+        if "Jobs" in kinds:
+            kinds.add("Locked")
+            self.name = ""
+        if kinds & {"Jobs", "Settings"} and any(source.borrowed for source in self.sources.values()):
+            general = {name: value for name, value in self.answers.general.items() if name != "Plan start"}
+            self.answers = Answers(general, self.answers.by_layout)
         for name, source in list(self.sources.items()):
             if source.borrowed and kinds:
-                replaced = kinds | ({"Locked"} if "Jobs" in kinds else set())
-                source.sheets = [s for s in source.sheets if "Factories" not in kinds and not self._kinds(s) & replaced]
+                source.sheets = [s for s in source.sheets if "Factories" not in kinds and not self._kinds(s) & kinds]
                 if not source.sheets:
                     del self.sources[name]
-        self.name = "" if "Jobs" in kinds else self.name
-        self.sources |= sources
-        self.changed()
 
     def _kinds(self, sheet: Sheet) -> set[str]:
         return {table.kind for table in locate(sheet, self.answers, Findings())} - {""}
@@ -108,6 +118,8 @@ class Workspace:
 
     def set_layout_answers(self, layout: str, answers: Mapping[str, str]) -> None:
         self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: answers})
+        if answers.get("Table") in ("Factories", "Times"):
+            self._displace_borrowed(self.sources.values())
         self.changed()
         library.remember(layout, answers)
 
@@ -135,9 +147,13 @@ def for_run(run: Run | None) -> Workspace:
     if run and run.id == workspace.parent and not workspace.run_id:
         st.query_params.clear()  # the input has been changed since, so it is no run's
     elif run and run.id != workspace.run_id:
-        workspace = fresh()
-        sheets, workspace.answers = store.source(run)
-        for sheet in sheets:
-            workspace.sources.setdefault(sheet.file, Source([], borrowed=True)).sheets.append(sheet)
-        workspace.name, workspace.run_id, workspace.parent = run.name, run.id, run.id
+        st.session_state["workspace"] = workspace = of_run(run, workspace.revision + 1)
+    return workspace
+
+
+def of_run(run: Run, revision: int = 0) -> Workspace:
+    sheets, answers = store.source(run)
+    workspace = Workspace({}, answers, run.name, run.id, run.id, revision)
+    for sheet in sheets:
+        workspace.sources.setdefault(sheet.file, Source([], borrowed=True)).sheets.append(sheet)
     return workspace

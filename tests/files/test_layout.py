@@ -199,3 +199,21 @@ def test_a_machines_own_time_and_power_and_a_tie():
         ("New", 5, 0),
     ]
     assert reading.problem.energy_floor == 10
+
+
+def test_shifts_and_downtime_with_a_duration_column_are_no_changeovers():
+    shifts = [["Factory", "Stage", "Days", "From", "To", "Hours"], ["North", "Cut", "Mon", "6:00", "14:00", 8]]
+    down = [["Factory", "Stage", "From", "To", "Duration"], ["North", "Cut", 1, 2, 1]]
+    calendar = problem_of(read(Settings=START, x=shifts, y=down)).machines[0].calendar
+    assert (calendar.week_work, calendar.downtime) == (8 * 3600, ((3600, 7200),))
+
+
+@pytest.mark.parametrize("header", ["Time per unit (min)", "Cycle time (min)", "Time (min/pc)"])
+def test_a_jobs_own_time_per_unit_is_multiplied(header):
+    times = [["Job", "Stage", header], ["A", "Cut", 3], ["A", "Paint", 6]]
+    assert hours(read(Jobs=[["Job", "Due", "Qty"], ["A", 9, 100]], Times=times)) == [[5, 10, 10, 5, 10]]
+
+
+def test_a_row_number_in_times_is_no_job():
+    times = [["No.", "Product", "Stage", "Time"], [1, "P", "Cut", 1], [2, "P", "Paint", 2]]
+    assert hours(read(Jobs=[["Job", "Due", "Product", "Qty"], [1, 9, "P", 2]], Times=times)) == [[2, 4, 4, 2, 4]]

@@ -121,4 +121,9 @@ def test_a_new_job_list_is_read_with_the_plans_plant_and_time_unit(plant):
     for sheets, due in (({"a": rows}, 7200), ({"a": rows, "b": next_day}, 86_400 + 7200)):
         uploaded = [table.sheet for table in read_files({"x.xlsx": forms.xlsx(sheets)}).tables]
         listed = problem_of(read_job_list(uploaded, Answers(), Findings(), plant))
-        assert (listed.jobs[0].due_tick, listed.ticks[0, 0]) == (due, 10 * 2.4 * 60)
+        assert (listed.jobs[0].due_tick, listed.ticks[0, 0]) == (due, 1140)
+
+
+def test_a_new_job_list_with_no_times_takes_the_plans():
+    uploaded = [table.sheet for table in read_files({"x.csv": b"Job,Due\nB,3\n"}).tables]
+    assert hours(read_job_list(uploaded, Answers(), Findings(), problem_of(read()))) == HOURS[1:]

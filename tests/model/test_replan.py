@@ -116,3 +116,8 @@ def test_what_ifs_change_one_thing(plant):
     assert amend.without_factory(plant, "Swindon").factories == ("Leeds", "Derby")
     with pytest.raises(ValueError, match="3 of the jobs can be made only there"):
         amend.without_factory(plant, "Derby")
+
+
+def test_a_job_cancelled_during_a_breakdown_ends_where_it_stopped():
+    result, _ = replanned(OLD, now_tick=2 * HOUR, cancelled=["A"], breakdowns=[Breakdown(0, HOUR, 4 * HOUR)])
+    assert times(result.pick())["A"] == (0, 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -115,8 +116,8 @@ class Context:
         header = table.headers[column] if header is None else header
         remark = split_unit(header)[1]
         unit = time_unit(remark)
-        if remark and ":" not in remark and remark not in ("per unit", "per piece", "each") and not unit:
-            message = f"The unit in {quoted(header)} is not known. Use (s), (min), (h) or (days)."
+        if remark and not unit and not re.fullmatch(r"h+:mm(:ss)?|per unit|per piece|each", remark):
+            message = f"The unit in {quoted(header)} is not known. Use (s), (min), (h), (days) or (h:mm)."
             self.findings.fault(table.sheet.place(table.header_row, column), "unit", message)
         return unit or self.time_unit
 

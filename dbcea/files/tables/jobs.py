@@ -84,6 +84,10 @@ def _own_columns(context: Context, table: Table, time_columns: set[int]) -> dict
         headers = some([quoted(table.headers[column]) for column in unknown], 12)
         context.findings.note(f"{table}: not used for planning, but kept for the export: {headers}.")
     for column in unknown:
+        if key(table.headers[column]) == "duetime":
+            context.findings.note(
+                f"{table}: the time of day under Due time is not used; put it in the due date's cell."
+            )
         if PLANNED_START.fullmatch(key(split_unit(table.headers[column])[0])):
             context.findings.note(f"{table}: {quoted(table.headers[column])} is a planned start, not a release date.")
     columns: dict[str, int] = {}

@@ -9,7 +9,7 @@ from dbcea.files.findings import Findings, Question, quoted
 from dbcea.files.sheet import Row, Sheet, as_text, column_letters
 from dbcea.files.tables.answers import NO_COLUMN, NO_TABLE, Answers
 from dbcea.files.tables.table import Table, layout_of
-from dbcea.files.tables.vocabulary import KINDS, key, meanings
+from dbcea.files.tables.vocabulary import KINDS, ROW_NUMBER, key, meanings
 
 _HEADER_WITHIN = 60  # filled rows
 FIELDS = tuple(dict.fromkeys(field for kind in KINDS.values() for field in kind.fields))
@@ -64,8 +64,11 @@ def _header_rows(sheet: Sheet, answers: Answers) -> Iterator[tuple[int, str]]:
 def _kind(row: Row, answers: Answers, layout: str) -> str:
     texts = {column: as_text(cell) for column, cell in row.cells.items()}
     candidates = candidate_columns(texts, answers, layout)
+    chosen = answers.get("From family column", layout)
     for name, kind in KINDS.items():
         if all(any(field in candidates for field in either.split("|")) for either in kind.required):
+            if name == "Changeovers" and not any("family" in key(text) for text in texts.values()) and not chosen:
+                continue  # From, To and a duration: shifts or downtime
             if name == "Locked" and "Due" in candidates:
                 continue  # a job list with the ERP's own plan in it
             if name == "Times" and "Due" in candidates and sum("/" in text for text in texts.values()) > 1:
@@ -100,6 +103,8 @@ def _label(column: int) -> str:
 
 def assign_columns(table: Table, answers: Answers, findings: Findings) -> None:
     candidates = candidate_columns(table.headers, answers, table.layout)
+    if table.kind == "Times" and "Product" in candidates and not answers.get("Job column", table.layout):
+        candidates["Job"] = [c for c in candidates.get("Job", []) if not ROW_NUMBER.fullmatch(key(table.headers[c]))]
     for field in KINDS[table.kind].fields:
         columns = [column for column in candidates.get(field, []) if column not in table.columns.values()]
         columns = _distinct(table, columns) if len(columns) > 1 else columns

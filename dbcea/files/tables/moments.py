@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -90,6 +91,8 @@ def read_moments(context: Context, table: Table, field: str, required: bool) -> 
     order = _date_order(context, table, field, options)
     numbers = [None if cell is None or option else _number(cell) for cell, option in zip(cells, options, strict=True)]
     serials = not unit and _are_serials(context, table, field, numbers, has_dates=any(options))
+    dated = any(options) or "date" in key(table.headers[column])
+    _refuse_mixed_dates(context, table, field, cells, options)
     moments: list[Moment | None] = []
     for row, cell, option, number in zip(table.rows, cells, options, numbers, strict=True):
         if option:
@@ -97,11 +100,45 @@ def read_moments(context: Context, table: Table, field: str, required: bool) -> 
         elif serials and number is not None and _SERIALS[0] <= number <= _SERIALS[1]:
             moment = from_serial(number, table.sheet.from_1904)
             moments.append(moment if number % 1 else moment.date())
+        elif not unit and _is_half_a_date(table, field, cell, dated):
+            message = (
+                f"{quoted(as_text(cell))} is not a whole date. Type one such as 2027-03-31 14:00, or hours as 14 h."
+            )
+            context.fault(table, row, column, f"date {field}", message)
+            moments.append(None)
         else:
             moments.append(None if cell is None else _offset(context, table, row, field, unit or context.time_unit))
     if any(isinstance(cell, str) and dates.has_zone(cell) for cell in cells):
         context.findings.note(f"{table}: time zones are ignored; every time is read as the plant's wall clock.")
     return moments
+
+
+def _is_half_a_date(table: Table, field: str, cell: Cell | None, dated: bool) -> bool:
+    """15.03 among dates has lost its year. A lone 14:00 under a header such as Due time has lost its day."""
+    if dated and isinstance(cell, str | float) and re.fullmatch(r"\d\d?\.(0[1-9]|1[0-2])\.?", as_text(cell)):
+        return True
+    clock = re.fullmatch(r"([01]?\d|2[0-3]):\d\d(:\d\d)?", as_text(cell))
+    return (
+        bool(clock)
+        and field in ("Due", "Release", "Start")
+        and (dated or "time" in key(table.headers[table.columns[field]]))
+    )
+
+
+def _refuse_mixed_dates(
+    context: Context, table: Table, field: str, cells: list[Cell | None], options: list[dict[str, date]]
+) -> None:
+    """Excel turns 04/03 into 3 April and leaves 15/03 as text when it opens a file of the other date order."""
+    real = [(row, cell) for row, cell in zip(table.rows, cells, strict=True) if isinstance(cell, date)]
+    texts = [option for cell, option in zip(cells, options, strict=True) if isinstance(cell, str) and option]
+    suspects = [(row, cell) for row, cell in real if cell.day != cell.month]
+    if suspects and texts and all(len(option) == 1 for option in texts) and all(cell.day <= 12 for _, cell in real):
+        row, cell = suspects[0]
+        message = (
+            f"Excel may have swapped day and month in {cell:%d %B %Y}: in this column only the dates that allow it "
+            "are real dates, and the rest are text. Check them, and retype the text ones as dates."
+        )
+        context.fault(table, row, table.columns[field], "mixed dates", message)
 
 
 def _number(cell: Cell) -> float | None:
@@ -144,12 +181,14 @@ def _proof(options: Iterable[dict[str, date]]) -> list[str]:
 
 
 def _date_order(context: Context, table: Table, field: str, options: list[dict[str, date]]) -> str:
-    """What the column proves, else the setting, else what the file's other dates prove, else a question."""
+    """The setting where it matters, else what the column proves, else the file, else a question."""
     proof = _proof(options)
     unclear = [row for row, option in zip(table.rows, options, strict=True) if len(set(option.values())) > 1]
     if not proof and not unclear:
         return ""
     order = max(_ORDERS, key=proof.count) if proof else context.choice(table, "Date order", _ORDERS)
+    if len(set(proof)) == 1 and context.choice(table, "Date order", _ORDERS) and unclear:
+        order = context.choice(table, "Date order", _ORDERS)  # the cells that contradict it become faults
     if not order:
         near = [other for other in context.tables if other.sheet.file == table.sheet.file]
         cells = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from dbcea.files.tables.factories import Layout
 from dbcea.files.tables.jobs import Order
 from dbcea.files.tables.names import Names
 from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import PER_UNIT, split_unit
 from dbcea.files.tables.wide import TimeColumn
 
 _DASHES = ("-", "–", "—")  # as good as a blank
@@ -85,11 +87,33 @@ def _times_quantity(context: Context, order: Order, per_unit: NDArray[np.float64
     return np.full_like(per_unit, -1)
 
 
+@lru_cache(maxsize=8192)
+def _is_per_unit(header: str, whole: bool) -> bool:
+    """In a Factory / Stage header, only the remark in brackets can say so."""
+    return bool(PER_UNIT.search(header if whole else split_unit(header)[1]))
+
+
+def _for_whole_job(context: Context, order: Order, entries: list[_Entry]) -> list[_Entry]:
+    """A job's own time is for all of it, unless its header says that it is per unit."""
+    for index, entry in enumerate(entries):
+        header = entry.table.headers[entry.column]
+        if entry.seconds > 0 and _is_per_unit(header, entry.column == entry.table.columns.get("Time")):
+            context.findings.note(f"{entry.table}: {quoted(header)} is per unit, and is multiplied by the quantity.")
+            entries[index] = entry._replace(
+                seconds=float(_times_quantity(context, order, np.array([entry.seconds]))[0])
+            )
+    return entries
+
+
 def _entries(
     context: Context, orders: list[Order], layout: Layout, wide: dict[int, dict[int, TimeColumn]]
 ) -> tuple[dict[str, list[_Entry]], dict[str, list[_Entry]]]:
     jobs = Names(order.job.name for order in orders)
-    by_job = {o.job.name: list(_wide_entries(context, o.table, o.row, wide.get(id(o.table), {}))) for o in orders}
+    by_name = {order.job.name: order for order in orders}
+    by_job = {
+        name: _for_whole_job(context, o, list(_wide_entries(context, o.table, o.row, wide.get(id(o.table), {}))))
+        for name, o in by_name.items()
+    }
     by_product: dict[str, list[_Entry]] = {}
     for table in (table for table in context.tables if table.kind == "Times"):
         unit = context.column_unit(table, table.columns["Time"]) if "Time" in table.columns else 0
@@ -101,11 +125,14 @@ def _entries(
                 by_product.setdefault(name, []) if field == "Product" and name else by_job.get(jobs.find(name) or "")
             )
             if target is not None:
+                known = len(target)
                 target += (
                     _long_entries(context, table, row, layout, unit)
                     if unit
                     else _wide_entries(context, table, row, wide[id(table)])
                 )
+                if field == "Job":
+                    target[known:] = _for_whole_job(context, by_name[jobs.find(name) or ""], target[known:])
             elif name:
                 strangers[quoted(name)] = None
         if strangers:

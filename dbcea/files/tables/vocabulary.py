@@ -35,9 +35,9 @@ KINDS = {
 _SYNONYMS = {
     "Job": "jobs, order, orders, work order, production order, manufacturing order, shop order, process order,"
     " job order, prod order, wo, mo; reference, ref, order reference; no, nr, id, number, #, sales order, lot, batch",
-    "Due": "due date, deadline, due by, due on, due time, date due; delivery date, basic finish date, basic finish,"
+    "Due": "due date, deadline, due by, due on, date due; delivery date, basic finish date, basic finish,"
     " basic fin date, basic end date, required date, required by, requested delivery date, promised date, promise date,"
-    " need date, need by, need by date, ship date, requested date; delivery, finish date, finish by",
+    " need date, need by, need by date, ship date, requested date; due time, delivery, finish date, finish by",
     "Priority": "prio, pri, priority level, priority class, order priority, urgency, importance",
     "Weight": "delay weight, priority weight, tardiness weight, weighting",
     "Release": "release date, release time, earliest start, earliest start date, ready date, ready time,"
@@ -66,6 +66,8 @@ _SYNONYMS = {
     "Start": "start time, start date, locked start",
 }
 NAME_FIELDS = ("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family")
+ROW_NUMBER = re.compile(r"no|nr|id|number|#")
+PER_UNIT = re.compile(r"(per|/)[\s_]*(unit|piece|pc|ea|st)|\beach\b|(unit|cycle)[\s_]*time", re.IGNORECASE)
 PLANNED_START = re.compile(r"(planned|scheduled|basic|plan)?start(date|time)?")
 
 UNITS = {

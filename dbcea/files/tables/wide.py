@@ -105,7 +105,20 @@ def time_columns(context: Context, table: Table, layout: Layout, bare_stages: bo
             header = "" if layout.stages.find(table.headers[column]) else table.headers[column]
             found[column] = TimeColumn(machines, False, context.column_unit(table, column, header))
             context.findings.note(f"{table}: a column headed by a stage alone gives its time in every factory.")
+    if found and bare_stages:
+        _refuse_lost_stages(context, table, layout, found)
     return found
+
+
+def _refuse_lost_stages(context: Context, table: Table, layout: Layout, found: dict[int, TimeColumn]) -> None:
+    """A stage with no column would be skipped by every job, so a header that comes near its name is a slip."""
+    timed = {layout.machines[column.machines[0]].stage for column in found.values()}
+    lost = Names(stage for stage in layout.stages.names if stage not in timed)
+    for column in set(table.other_columns()) - found.keys():
+        header = table.headers[column]
+        if "/" not in header and (stage := lost.nearest(split_unit(header)[0], 0.7)):
+            message = f"No column gives the times of {stage}. If {quoted(header)} does, head it like the other stages."
+            context.findings.fault(table.sheet.place(table.header_row, column), "unknown column", message)
 
 
 def _refuse_near_miss(context: Context, table: Table, column: int, layout: Layout, paths: Names) -> None:
