@@ -1,0 +1,47 @@
+"""Files of every released format must keep opening. The fixtures are never rewritten."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from dbcea import read_problem
+from dbcea.files.containers.detect import open_sheets
+from dbcea.files.findings import Findings
+from dbcea.files.plan_reader import read_plan
+from dbcea.files.reader import read_sheets
+from dbcea.files.result_json import read_result
+from dbcea.files.tables.answers import Answers
+from dbcea.runs import library, store
+from tests.files import forms
+
+FORMAT_1 = Path(__file__).parent / "formats" / "1"
+FRONT = [(847.558333, 37.666667), (943.783333, 33.825)]
+
+
+def test_a_store_of_format_1(home):
+    home.mkdir()
+    shutil.copy(FORMAT_1 / "store.sqlite", home)
+    (run,) = store.recent(9)
+    problem = store.problem(run.id)
+    assert [store.schedule(run, point, problem).tec for point in range(len(run.points))] == [tec for tec, _ in FRONT]
+    assert (run.name, run.front, store.history(run.id)) == ("Week 12", FRONT, [(1.0, FRONT)])
+    assert read_sheets(*store.source(run)).problem.jobs == problem.jobs
+    assert store.previous(run.id).operations == store.extra(run.id, store.RULE, problem).operations
+    assert [sheet.name for sheet in library.plant("Ours")][:2] == ["Factories", "Times"]
+    assert library.remembered() == {"0123456789abcdef": {"Date order": "day first"}}
+
+
+def test_a_workbook_and_a_result_of_format_1():
+    problem = read_problem(FORMAT_1 / "plan.xlsx")
+    plan = read_plan(open_sheets("plan.xlsx", (FORMAT_1 / "plan.xlsx").read_bytes(), Findings()), problem, Answers())
+    assert (plan.tec, plan.twd) == pytest.approx(FRONT[0])
+    assert read_result(FORMAT_1 / "result.json", problem).front == FRONT
+    assert problem.locks
+    assert problem.changeovers
+
+
+def test_a_workbook_of_a_newer_format_is_refused():
+    sheets = {"Input - Jobs": forms.JOBS, "Input - Factories": forms.FACTORIES}
+    data = forms.xlsx(sheets | {"Input - Settings": [["Setting", "Value"], ["Export format", 2]]})
+    assert "format 2, from a newer dbcea" in forms.refusal(forms.read_files({"plan.xlsx": data}))
