@@ -23,7 +23,8 @@ def install(extras: str) -> None:
         return
     print("Installing dbcea. This takes a few minutes, once.", flush=True)
     try:
-        venv.create(ENVIRONMENT, with_pip=True)
+        if not PYTHON.with_name(f"pip{PYTHON.suffix}").exists():
+            venv.create(ENVIRONMENT, with_pip=True, symlinks=sys.platform != "win32")
         subprocess.run(
             [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"], cwd=ROOT, check=True
         )
