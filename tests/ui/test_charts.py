@@ -53,6 +53,13 @@ def test_a_large_front_is_thinned_with_its_extremes_and_the_pick():
     assert {0, 277, 399} <= set(shown)
 
 
+def test_a_distant_yardstick_waits_at_the_edge_and_says_so():
+    points = [Point(100, 50, 0, 0, 0), Point(104, 10, 0, 0, 0)]
+    near, far = front_figure(points, 0, {"Near": Point(104.5, 20, 0, 0, 0), "Far": Point(900, 20, 0, 0, 0)}).data[2:]
+    assert [(mark.name, mark.x) for mark in (near, far)] == [("Near", (104.5,)), ("Far, off the scale", (105,))]
+    assert "900 kWh" in far.hovertext[0]
+
+
 def test_the_trade_off_in_a_sentence():
     points = [Point(100, 50, 0, 0, 0), Point(110, 20, 0, 0, 0), Point(150.5, 15, 0, 0, 0)]
     assert text.trade_off(points, 1) == (

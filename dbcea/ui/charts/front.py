@@ -13,6 +13,7 @@ from dbcea.ui.charts import look
 from dbcea.ui.text import amount, in_chart
 
 _SHOWN = 60
+_REACH = 0.25  # of the front's range
 
 
 def landmarks(points: Sequence[Point]) -> dict[str, int]:
@@ -54,10 +55,20 @@ def _mark(point: Point, name: str, symbol: str, colour: str, size: int, hover: b
     )
 
 
+def _within_reach(mark: go.Scatter, plans: go.Scatter) -> go.Scatter:
+    """A yardstick far from the front would squeeze it flat, so it waits at the edge. Its hover stays true."""
+    place = {}
+    for axis in ("x", "y"):
+        low, high = min(plans[axis]), max(plans[axis])
+        place[axis] = [min(mark[axis][0], high + (high - low) * _REACH) if high > low else mark[axis][0]]
+    moved = any(place[axis][0] != mark[axis][0] for axis in place)
+    return mark.update(name=mark.name + ", off the scale" * moved, **place)
+
+
 def _figure(traces: Sequence[go.Scatter], yardsticks: Mapping[str, Point], height: int) -> go.Figure:
     shapes = (("x", look.INK), ("star", look.PURPLE))
     marks = [_mark(point, name, *shape, 13) for (name, point), shape in zip(yardsticks.items(), shapes, strict=False)]
-    figure = go.Figure([*traces, *marks], look.layout(height))
+    figure = go.Figure([*traces, *(_within_reach(mark, traces[0]) for mark in marks)], look.layout(height))
     for update, title in ((figure.update_xaxes, look.ENERGY_AXIS), (figure.update_yaxes, look.DELAY_AXIS)):
         update(title=title, tickformat=",~f", showgrid=True, automargin=True)
     return figure
@@ -77,7 +88,7 @@ def front_figure(points: Sequence[Point], pick: int, yardsticks: Mapping[str, Po
             if index == len(points) - 1
             else {"ax": 62, "ay": 0}
             if index == 0
-            else {"ax": 42, "ay": -30}
+            else {"ax": 42, "ay": -60}
         )
         figure.add_annotation(
             x=points[index].tec, y=points[index].twd, text=text, standoff=9, arrowcolor="grey", arrowwidth=1, **offset
