@@ -8,7 +8,20 @@ from dbcea.runs import store
 from dbcea.ui.text import amount
 from tests.conftest import SAMPLES
 from tests.files import forms
-from tests.ui.browsing import bars, chart, click, click_in_chart, download, export, menu, query, sees, select, upload
+from tests.ui.browsing import (
+    bars,
+    chart,
+    click,
+    click_in_chart,
+    download,
+    export,
+    menu,
+    query,
+    retype,
+    sees,
+    select,
+    upload,
+)
 from tests.waiting import until
 from tests.workbooks import figures_from_operations
 
@@ -81,16 +94,7 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
     sees(page, 'cell D2: "-1" is a negative time')
     assert download(page, "Download the list of faults")[0] == "faults.xlsx"
 
-    grid = page.get_by_test_id("stDataFrame").last
-    grid.scroll_into_view_if_needed()
-    grid.click(position={"x": 300, "y": 50}, delay=50)
-    for key in ["ArrowLeft"] * 4 + ["ArrowRight"] * 4:
-        page.wait_for_timeout(200)
-        page.keyboard.press(key)
-    page.wait_for_timeout(300)
-    page.keyboard.press("Enter")
-    page.locator(".gdg-input").fill("90 min")
-    page.keyboard.press("Enter")
+    retype(page, "-1", "90 min")
     sees(page, "Your data is ready")
     (tmp_path / "tables.xlsx").write_bytes(download(page, "Download the tables")[1])
     assert read_problem(tmp_path / "tables.xlsx").ticks[0, 0] == 5400
