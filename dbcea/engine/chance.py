@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.record import Ints, Record
+from dbcea.engine.record import Record
 
 _MASK = 0xFFFFFFFF
 
@@ -45,10 +45,3 @@ def below(chance: Chance, limit: int) -> int:
 def uniform(chance: Chance) -> float:
     """A number strictly between 0 and 1."""
     return (bits(chance) + 0.5) / 4294967296.0
-
-
-@kernel
-def shuffle(chance: Chance, values: Ints, count: int) -> None:
-    for index in range(count - 1, 0, -1):
-        other = below(chance, index + 1)
-        values[index], values[other] = values[other], values[index]

@@ -44,15 +44,11 @@ def read_problem(*files: str | os.PathLike[str], settings: Mapping[str, object] 
     `settings` overrule the Settings table and answer the reader's questions, as in
     `{"Date order": "day first"}`. Raises InputError, which lists every fault.
     """
-    reading = read_paths(files, Answers({name: str(value) for name, value in (settings or {}).items()}))
+    answers, findings = Answers({name: str(value) for name, value in (settings or {}).items()}), Findings()
+    reading = read_sheets(open_paths(files, answers, findings), answers, findings)
     if reading.problem is None:
         raise InputError(reading.findings.messages())
     return reading.problem
-
-
-def read_paths(paths: Iterable[str | os.PathLike[str]], answers: Answers) -> Reading:
-    findings = Findings()
-    return read_sheets(open_paths(paths, answers, findings), answers, findings)
 
 
 def open_paths(paths: Iterable[str | os.PathLike[str]], answers: Answers, findings: Findings) -> list[Sheet]:
