@@ -6,9 +6,10 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from dbcea import cli_study
 from dbcea.algorithms.solver import ALGORITHMS, DEFAULT_ALGORITHM, NoScheduleError, solve
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
@@ -21,7 +22,7 @@ from dbcea.files.whole import WriteError, write_whole
 from dbcea.model.figures import point_of
 from dbcea.model.lateness import finish_alone
 from dbcea.model.problem import Problem
-from dbcea.model.result import Result
+from dbcea.model.result import Proof, Result
 from dbcea.runs import library
 from dbcea.runs.database import StoreError
 
@@ -45,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("dbcea", description="Plan several factories for low energy and low delay.")
-    commands = parser.add_subparsers(required=True, metavar="{app,check,solve}")
+    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,study}")
     app = commands.add_parser("app", help="open the dashboard")
     app.add_argument("--port", type=int, default=8501)
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -75,13 +76,14 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--pick", default="balanced", type=_pick, help="balanced (default), energy, delay or an index from 0"
     )
-    run.add_argument("--algorithm", default=DEFAULT_ALGORITHM, choices=ALGORITHMS)
+    run.add_argument("--algorithm", default=DEFAULT_ALGORITHM, type=str.lower, choices=ALGORITHMS)
     budget = run.add_mutually_exclusive_group()
     budget.add_argument("--seconds", type=float, help="the search's wall time, compiling excluded")
     budget.add_argument("--evaluations", type=int, help="a budget that gives the same front every time")
     run.add_argument("--seed", type=int, default=1)
     run.add_argument("--workers", type=int, help="default: one a core")
     run.add_argument("--start-from", metavar="RESULT.json", type=Path, help="go on from a result for the same input")
+    cli_study.add_commands(commands.add_parser("study", help="rerun the paper's study, on its instances or your own"))
     return parser
 
 
@@ -177,8 +179,19 @@ def _solve(options: argparse.Namespace) -> int:
         f"At index {index}: energy (TEC) {pick.tec:,.2f} kWh, "
         f"weighted delay (TWD) {pick.twd:,.2f} h, {counted(pick.late_jobs, 'late job')}."
     )
+    if result.proof:
+        print(*_proven(result, result.proof), sep="\n")
     print(f"Wrote {out}.")
     return 0
+
+
+def _proven(result: Result, proof: Proof) -> Iterator[str]:
+    for index, ((tec, twd), gap) in enumerate(zip(result.front, proof.gaps, strict=True)):
+        verdict = f"not proven, with a gap of {100 * gap:.3g}%" if gap else "proven optimal"
+        yield f"  {index}: {tec:,.2f} kWh, {twd:,.2f} weighted h: {verdict}"
+    yield (
+        "The front is complete." if proof.complete else "The front may lack trade-offs. A larger budget may find them."
+    )
 
 
 def _refuse_target(out: Path, inputs: Sequence[Path]) -> None:

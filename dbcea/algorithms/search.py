@@ -11,7 +11,7 @@ from typing import ClassVar
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
-from dbcea.model.result import OperatorUse
+from dbcea.model.result import OperatorUse, Proof
 from dbcea.model.schedule import Schedule
 
 
@@ -46,7 +46,7 @@ class Task:
 class Search(ABC):
     """One run of an algorithm. Everything but `steps` may be asked for between two steps."""
 
-    takes_settings: ClassVar[bool] = False
+    default_settings: ClassVar[DbceaSettings | None] = None  # None if it takes no settings
     resumes: ClassVar[bool] = False
 
     def __init__(self, task: Task) -> None:
@@ -59,6 +59,11 @@ class Search(ABC):
     @staticmethod
     @abstractmethod
     def compile(on_compile: Callable[[], object]) -> None: ...
+
+    @staticmethod
+    def refusal(problem: Problem) -> str:
+        """Why the algorithm cannot take the problem, if so."""
+        return ""
 
     @abstractmethod
     def steps(self) -> Iterator[None]:
@@ -78,9 +83,18 @@ class Search(ABC):
     @abstractmethod
     def operators(self) -> tuple[OperatorUse, ...]: ...
 
+    def proof(self, front: Sequence[Point]) -> Proof | None:
+        """What an exact method has proven about a front."""
+        return None
+
     @property
     def fraction(self) -> float:
         return self.task.budget.fraction(self.evaluations)
+
+
+def paper_evaluations(problem: Problem) -> int:
+    """The paper names no budget. This is the one of its benchmark's authors."""
+    return max(20_000, 400 * len(problem.jobs))
 
 
 def front_capacity(problem: Problem) -> int:

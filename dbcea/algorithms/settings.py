@@ -9,7 +9,10 @@ INITIAL_RULES = ("rank", "load balance", "random", "neh")
 
 @dataclass(frozen=True, kw_only=True)
 class DbceaSettings:
-    """Settings of the algorithm "dbcea". The defaults are the paper's."""
+    """Settings of the algorithm "dbcea". The defaults are the paper's.
+
+    Its rivals read only the population, the two rates and the right shift.
+    """
 
     population: int = 100
     crossover_rate: float = 0.9
@@ -29,3 +32,6 @@ class DbceaSettings:
             raise ValueError("The crossover and mutation rates must be from 0 to 1.")
         if not self.initial_rules or not set(self.initial_rules) <= set(INITIAL_RULES):
             raise ValueError(f"The initial rules must be some of: {', '.join(INITIAL_RULES)}.")
+
+
+COMPARISON = DbceaSettings(crossover_rate=1.0)  # what section 5.4 gives every algorithm

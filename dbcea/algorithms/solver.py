@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from dbcea.algorithms.extra import needs_study_extra
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.changes import carried_over
@@ -23,13 +24,19 @@ from dbcea.model.schedule import Schedule
 class _Entry(NamedTuple):
     module: str
     name: str
-    parallel: bool
+    parallel: bool = False
 
 
 # Imported on first use, so that reading a file never waits for numba.
 ALGORITHMS = {
     "dbcea-plus": _Entry("dbcea.algorithms.dbcea_plus", "DbceaPlus", parallel=True),
-    "dbcea": _Entry("dbcea.algorithms.dbcea", "Dbcea", parallel=False),
+    "dbcea": _Entry("dbcea.algorithms.dbcea", "Dbcea"),
+    "nsga2": _Entry("dbcea.algorithms.nsga2", "Nsga2"),
+    "moead": _Entry("dbcea.algorithms.moead", "Moead"),
+    "ensga2": _Entry("dbcea.algorithms.ensga2", "Ensga2"),
+    "d2qce": _Entry("dbcea.algorithms.d2qce", "D2qce"),
+    "milp": _Entry("dbcea.algorithms.milp", "Milp"),
+    **{f"ex{number}": _Entry("dbcea.algorithms.variants", f"Ex{number}") for number in range(1, 5)},
 }
 DEFAULT_ALGORITHM = "dbcea-plus"
 MAX_WORKERS = 64
@@ -78,9 +85,9 @@ def solve(
     second and stops the search by returning True. `on_compile` is called before the compilation
     that a new installation needs.
     """
-    kind = _algorithm(algorithm)
-    _validate(seconds, evaluations, seed, workers)
-    if settings and not kind.takes_settings:
+    kind = algorithm_for(problem, algorithm)
+    validate_budget(seconds, evaluations, seed, workers)
+    if settings and not kind.default_settings:
         raise ValueError(f"The algorithm {algorithm} takes no settings.")
     if start_from and not (kind.resumes and start_from.problem is problem):
         raise ValueError(f"Only {DEFAULT_ALGORITHM} goes on from a result, and only on that result's own problem.")
@@ -101,7 +108,7 @@ def solve(
             budget,
             seed,
             workers,
-            settings or DbceaSettings(),
+            settings or kind.default_settings or DbceaSettings(),
             earlier,
             near if near and len(near.job) else None,
         )
@@ -113,7 +120,7 @@ def solve(
             if progress.front and on_progress(progress):
                 break
             reported = budget.elapsed
-    return _result(search, algorithm)
+    return result_of(search, algorithm)
 
 
 def available_cores() -> int:
@@ -125,15 +132,19 @@ def cores_for(algorithm: str) -> int:
     return available_cores() if ALGORITHMS[algorithm].parallel else 1
 
 
-def _algorithm(name: str) -> type[Search]:
+def algorithm_for(problem: Problem, name: str) -> type[Search]:
+    """Raises ValueError if there is none of that name, or it is not installed, or it cannot take the problem."""
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
     module, attribute, _ = ALGORITHMS[name]
-    kind: type[Search] = getattr(importlib.import_module(module), attribute)
+    with needs_study_extra(f"The algorithm {name}"):
+        kind: type[Search] = getattr(importlib.import_module(module), attribute)
+    if refusal := kind.refusal(problem):
+        raise ValueError(refusal)
     return kind
 
 
-def _validate(seconds: float | None, evaluations: int | None, seed: int, workers: int | None) -> None:
+def validate_budget(seconds: float | None, evaluations: int | None, seed: int, workers: int | None) -> None:
     if seconds is not None and evaluations is not None:
         raise ValueError("Give seconds or evaluations, not both.")
     if seconds is not None and not 0 < seconds < math.inf:
@@ -153,11 +164,11 @@ def _progress(search: Search, algorithm: str) -> Progress:
         seconds=search.task.budget.elapsed,
         evaluations=search.evaluations,
         front=[points[index] for index in non_dominated(points)],
-        _result=lambda size: _result(search, algorithm, size),
+        _result=lambda size: result_of(search, algorithm, size),
     )
 
 
-def _result(search: Search, algorithm: str, size: int | None = None) -> Result:
+def result_of(search: Search, algorithm: str, size: int | None = None) -> Result:
     task, seconds = search.task, search.task.budget.elapsed
     size = max(2, size or 2 * front_capacity(task.problem))
     found = [*task.start_from, *search.schedules(thinned(search.front(), size))]
@@ -169,4 +180,5 @@ def _result(search: Search, algorithm: str, size: int | None = None) -> Result:
     front = [found[index] for index in non_dominated([(schedule.tec, schedule.twd) for schedule in found])]
     kept = thinned([(schedule.tec, schedule.twd) for schedule in front], max(size, len(task.start_from)))
     solutions = tuple(check(front[index]) for index in kept)
-    return Result(solutions, algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators())
+    proof = search.proof([(schedule.tec, schedule.twd) for schedule in solutions])
+    return Result(solutions, algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators(), proof)

@@ -28,9 +28,13 @@ def json_bytes(result: Result) -> bytes:
         "search_seconds": round(result.search_seconds, 4),
         "plan_start": start and start.isoformat(),
     }
+    proofs: list[dict[str, object]] = [{}] * len(result.solutions)
+    if result.proof:
+        facts["complete"] = result.proof.complete
+        proofs = [{"proven": gap == 0, "gap": gap} for gap in result.proof.gaps]
     solutions = (
-        json.dumps({"tec": s.tec, "twd": s.twd, "operations": [operation._asdict() for operation in s.operations]})
-        for s in map(check, result.solutions)
+        json.dumps({"tec": s.tec, "twd": s.twd, **proof, "operations": [row._asdict() for row in s.operations]})
+        for s, proof in zip(map(check, result.solutions), proofs, strict=True)
     )
     return (json.dumps(facts)[:-1] + ', "solutions": [\n' + ",\n".join(solutions) + "\n]}\n").encode()
 

@@ -28,6 +28,13 @@ def write_whole(path: Path, data: bytes) -> None:
             partial.unlink()
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"Cannot make the folder {path}: {cause(error)}") from error
+
+
 def cause(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return "the disk is full. Free some space and try again."
@@ -35,6 +42,8 @@ def cause(error: OSError) -> str:
         return (
             "it is open in another program, such as Excel, or its folder is read-only. Close it or use another place."
         )
+    if error.errno == errno.EEXIST:
+        return "a file has that name."
     if error.errno in (errno.ENOENT, errno.ENOTDIR):
         return "its folder does not exist."
     return f"{(error.strerror or str(error)).lower()}."

@@ -18,6 +18,17 @@ class OperatorUse(NamedTuple):
     improved: int
 
 
+class Proof(NamedTuple):
+    """What an exact method has proven.
+
+    A solution's gap is the largest share by which its TEC or TWD might still fall without the other
+    rising, so 0 means optimal. A complete front lacks no trade-off.
+    """
+
+    gaps: tuple[float, ...]
+    complete: bool
+
+
 @dataclass(frozen=True)
 class Result:
     """`solutions` are mutually non-dominated, by rising TEC."""
@@ -29,6 +40,7 @@ class Result:
     search_seconds: float
     workers: int = 1
     operators: tuple[OperatorUse, ...] = ()
+    proof: Proof | None = None
 
     @property
     def problem(self) -> Problem:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping, Sequence
 
+from dbcea.files import codec
 from dbcea.files.sheet import Sheet
-from dbcea.runs import codec
 from dbcea.runs.database import store_path, transaction
 
 

@@ -13,6 +13,7 @@ from datetime import datetime
 import numpy as np
 
 from dbcea.algorithms.solver import cores_for
+from dbcea.files import codec
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
@@ -21,7 +22,6 @@ from dbcea.model.front import Point as FrontPoint
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
-from dbcea.runs import codec
 from dbcea.runs.database import transaction
 from dbcea.runs.run import ACTIVE, Request, Run, State
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import os
-import subprocess
 import sys
 import threading
 import time
 import traceback
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from dbcea.algorithms.settings import DbceaSettings
@@ -18,6 +16,7 @@ from dbcea.model.problem import Problem
 from dbcea.model.result import Result
 from dbcea.runs import journal, store
 from dbcea.runs.database import StoreError, data_folder
+from dbcea.runs.process import start_apart
 from dbcea.runs.run import Run, State
 
 _BEAT_SECONDS = 0.25
@@ -27,25 +26,10 @@ _OVERTIME = 600.0  # seconds past the budget, compiling included, after which a 
 
 
 def launch(run_id: str) -> None:
-    """Start a worker that is tied neither to this process nor to its console."""
-    package_parent = str(Path(__file__).resolve().parents[2])
-    paths = os.pathsep.join(filter(None, (package_parent, os.environ.get("PYTHONPATH"))))
-    apart: dict[str, Any] = {"start_new_session": True}
-    if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
     try:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "dbcea.runs.worker", run_id],
-            env=os.environ | {"PYTHONPATH": paths, "DBCEA_HOME": str(data_folder())},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            **apart,
-        )
+        start_apart("dbcea.runs.worker", run_id)
     except OSError as error:
         journal.set_state(run_id, State.FAILED, f"The search could not be started: {error}.")
-    else:
-        threading.Thread(target=process.wait, daemon=True).start()
 
 
 class _Worker:

@@ -6,9 +6,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from html import escape
 
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
-
 from dbcea.files.export import views
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.sheet import as_text
@@ -17,39 +14,31 @@ from dbcea.model.figures import Point
 from dbcea.model.schedule import Schedule
 from dbcea.ui.charts.front import front_figure
 from dbcea.ui.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.ui.document import chart_html, document_bytes
 from dbcea.ui.text import amount, trade_off
 
 _WINDOWS = 3  # drawn for each factory
-_STYLE = """body { font: 15px sans-serif; margin: 2em auto; max-width: 1250px; color: #222 }
-table { border-collapse: collapse; font-size: 13px }
-th, td { border-bottom: 1px solid #ddd; padding: 3px 10px; text-align: left }
-td.number { text-align: right } tr.late { background: #FCE4D1; font-weight: bold }"""
 
 
 def report_bytes(
     name: str, schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None
 ) -> bytes:
     before = check(check(schedule).before_shift())
-    parts = [f"<h1>{escape(name)}</h1>", _table(views.summary(schedule)), "<h2>Energy against delay</h2>"]
-    parts += [f"<p>{escape(trade_off(points, pick))}</p>", _chart(front_figure(points, pick))]
+    parts = [_table(views.summary(schedule)), "<h2>Energy against delay</h2>"]
+    parts += [f"<p>{escape(trade_off(points, pick))}</p>", chart_html(front_figure(points, pick))]
     for factory, title in enumerate(schedule.problem.factories):
         periods = windows(before, schedule, factory)
         parts += [f"<h2>{escape(title)}</h2>", "" if periods else "<p>No work in this plan.</p>"]
         for period in periods[:_WINDOWS]:
             parts.append(
-                _chart(gantt_figure(before, schedule, View(factory, period, folds(schedule.problem, factory, period))))
+                chart_html(
+                    gantt_figure(before, schedule, View(factory, period, folds(schedule.problem, factory, period)))
+                )
             )
         parts += ["<p>Later work is listed in the Excel export.</p>"] * (len(periods) > _WINDOWS)
     grids = [*([views.changed(previous, schedule)] if previous else []), views.jobs(schedule), views.energy(schedule)]
     parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in grids]
-    head = (
-        f'<meta charset="utf-8"><title>{escape(name)}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script>'
-    )
-    return f'<!DOCTYPE html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'.encode()
-
-
-def _chart(figure: go.Figure) -> str:
-    return str(figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False}))
+    return document_bytes(name, parts)
 
 
 def _table(grid: Grid) -> str:

@@ -6,8 +6,9 @@ import pytest
 
 from dbcea import solve
 from dbcea.algorithms.hand_rule import by_hand_rule
+from dbcea.files import codec
 from dbcea.files.tables.answers import Answers
-from dbcea.runs import codec, journal, store
+from dbcea.runs import journal, store
 from dbcea.runs.database import StoreError, store_path, transaction
 from dbcea.runs.run import Request, State
 from tests.files import forms

@@ -21,6 +21,7 @@ class Breeding(Record):
     kept: Ints  # by job: POX's first set
     exchanged: Ints  # by job: UX's mask
     others: Ints  # scratch
+    couples: Ints2  # for `breed_couples`: two rows of the population's genes each
     best_tec: float = 0.0
     best_twd: float = 0.0
     tec_range: float = 1.0
@@ -104,21 +105,32 @@ def _mutate(breeding: Breeding, plant: Plant, genes: Ints) -> None:
         mutate_factories(breeding.chance, plant, genes)
 
 
+@kernel
+def _breed(breeding: Breeding, population: Population, plant: Plant, row: int, mate_row: int) -> None:
+    """Two children, who wait to join the population."""
+    parent, mate = population.genes[row], population.genes[mate_row]
+    crosses = uniform(breeding.chance) < breeding.crossover_rate
+    _draw_masks(breeding, plant.num_jobs)
+    for _ in range(2):
+        child = newcomer(population)
+        if crosses:
+            cross(breeding, plant.num_jobs, parent, mate, child)
+        else:
+            copy(parent, child, 0, 2 * plant.num_jobs)
+        _mutate(breeding, plant, child)
+        parent, mate = mate, parent
+
+
 @entry
 def evolve(breeding: Breeding, population: Population, plant: Plant) -> None:
-    """Each subproblem's solution has two children with a neighbour. They wait to join the population."""
-    num_jobs = plant.num_jobs
+    """Each subproblem's solution breeds with a neighbour."""
     _normalise(breeding, population)
     for subproblem in range(population.size):
-        parent = population.genes[population.row[subproblem]]
-        mate = population.genes[_mate(breeding, population, subproblem)]
-        crosses = uniform(breeding.chance) < breeding.crossover_rate
-        _draw_masks(breeding, num_jobs)
-        for _ in range(2):
-            child = newcomer(population)
-            if crosses:
-                cross(breeding, num_jobs, parent, mate, child)
-            else:
-                copy(parent, child, 0, 2 * num_jobs)
-            _mutate(breeding, plant, child)
-            parent, mate = mate, parent
+        _breed(breeding, population, plant, population.row[subproblem], _mate(breeding, population, subproblem))
+
+
+@entry
+def breed_couples(breeding: Breeding, population: Population, plant: Plant, count: int) -> None:
+    """For algorithms that choose the parents in their own way."""
+    for index in range(count):
+        _breed(breeding, population, plant, breeding.couples[index][0], breeding.couples[index][1])

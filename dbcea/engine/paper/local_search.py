@@ -17,12 +17,13 @@ NAMES = (
     "LS3: swap with a job due later",
     "LS4: insert before a job due later",
 )
+BY_UCB, AT_RANDOM = -1, -2
 
 
 class LocalSearch(Record):
     chance: Chance
     bandit: Bandit
-    uses_ucb: int
+    operator: int  # one of NAMES by its number, or a way to choose it
     weight: Floats  # by job; a lower weight is a lower priority
     due: Ints
     rows: Ints  # of `genes`: the solutions to improve
@@ -64,23 +65,34 @@ def _reward(decoder: Decoder, tec: float, twd: float) -> float:
     return 1.0 if decoder.tec <= tec and decoder.twd <= twd else 0.5
 
 
+@kernel
+def _add_neighbour(search: LocalSearch, population: Population, decoder: Decoder, index: int, operator: int) -> bool:
+    """Return whether the operator gave one of the solutions a neighbour. That then joins the population."""
+    num_jobs, row = decoder.plant.num_jobs, population.row[population.count]
+    copy(search.genes[search.rows[index]], population.genes[row], 0, 2 * num_jobs + 1)
+    if not promote(search, operator, num_jobs, population.genes[row]):
+        return False
+    decode(decoder, population.genes[row])
+    population.tec[row], population.twd[row] = decoder.tec, decoder.twd
+    population.count += 1
+    decoder.evaluations += 1
+    return True
+
+
 @entry
 def improve(search: LocalSearch, population: Population, decoder: Decoder, count: int) -> None:
-    """Each of the first `count` solutions gets one local search, and its neighbour joins the population."""
-    num_jobs, bandit = decoder.plant.num_jobs, search.bandit
+    """Each of the first `count` solutions gets one local search, unless it has no late job."""
+    bandit = search.bandit
     for index in range(count):
-        genes, row = search.genes[search.rows[index]], population.row[population.count]
-        if genes[2 * num_jobs] == NONE or decoder.evaluations >= decoder.limit:
+        if search.genes[search.rows[index]][2 * decoder.plant.num_jobs] == NONE or decoder.evaluations >= decoder.limit:
             continue
-        operator = choose(bandit) if search.uses_ucb else below(search.chance, bandit.num_arms)
-        copy(genes, population.genes[row], 0, 2 * num_jobs + 1)
-        reward = 0.0
-        if promote(search, operator, num_jobs, population.genes[row]):
-            decode(decoder, population.genes[row])
-            population.tec[row], population.twd[row] = decoder.tec, decoder.twd
-            population.count += 1
-            decoder.evaluations += 1
-            reward = _reward(decoder, search.tec[index], search.twd[index])
+        operator = search.operator
+        if operator == BY_UCB:
+            operator = choose(bandit)
+        elif operator == AT_RANDOM:
+            operator = below(search.chance, bandit.num_arms)
+        found = _add_neighbour(search, population, decoder, index, operator)
+        reward = _reward(decoder, search.tec[index], search.twd[index]) if found else 0.0
         learn(bandit, operator, reward)
         bandit.tried[operator] += 1
         bandit.improved[operator] += reward > 0

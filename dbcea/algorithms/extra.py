@@ -1,0 +1,32 @@
+"""What to say when the optional libraries are not installed."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+_LIBRARIES = ("dask", "distributed", "highspy", "moocore", "pymoo", "scipy", "threadpoolctl")
+
+
+class MissingExtraError(ValueError):
+    def __init__(self, subject: str) -> None:
+        command = f'"{sys.executable}" -m pip install "dbcea[study]"'
+        super().__init__(f"{subject} needs libraries that are not installed. Install them with: {command}")
+
+
+@contextmanager
+def needs_study_extra(subject: str) -> Iterator[None]:
+    """Put this around an import."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] in _LIBRARIES:
+            raise MissingExtraError(subject) from error
+        raise
+
+
+def require_study_extra() -> None:
+    if not all(map(find_spec, _LIBRARIES)):
+        raise MissingExtraError("A study")

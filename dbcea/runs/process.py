@@ -1,0 +1,29 @@
+"""Starting a process that is tied neither to this one nor to its console."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from dbcea.runs.database import data_folder
+
+
+def start_apart(module: str, *arguments: str) -> None:
+    package_parent = str(Path(__file__).resolve().parents[2])
+    paths = os.pathsep.join(filter(None, (package_parent, os.environ.get("PYTHONPATH"))))
+    apart: dict[str, Any] = {"start_new_session": True}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", module, *arguments],
+        env=os.environ | {"PYTHONPATH": paths, "DBCEA_HOME": str(data_folder())},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        **apart,
+    )
+    threading.Thread(target=process.wait, daemon=True).start()

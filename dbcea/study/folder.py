@@ -1,0 +1,154 @@
+"""A study on disk: `study.json`, its problems, and a file for each finished run. Each is written whole."""
+
+from __future__ import annotations
+
+import json
+import time
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from dbcea.algorithms.settings import DbceaSettings
+from dbcea.algorithms.solver import algorithm_for
+from dbcea.files.codec import encode_problem
+from dbcea.files.findings import InputError
+from dbcea.files.whole import make_folder, write_whole
+from dbcea.model.problem import Problem
+from dbcea.study.design import Design, Method, Trial
+from dbcea.study.trial import MARKS, Outcome
+
+FORMAT = 1
+_SILENCE = 10.0  # seconds without a heartbeat, after which a study no longer counts as running
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, RecursionError)
+
+
+class StudyError(InputError):
+    def __init__(self, message: str) -> None:
+        super().__init__([message])
+
+
+class Study:
+    def __init__(self, path: Path) -> None:
+        """Open a stored study."""
+        self.path, file = path, path / "study.json"
+        try:
+            facts = json.loads(file.read_bytes())
+            if facts["format"] != FORMAT:
+                raise StudyError(
+                    f"{file}: It has format {facts['format']}, from a newer dbcea. Update dbcea to open it."
+                )
+            self.design, self.created = _design(facts["design"]), float(facts["created"])
+        except StudyError:
+            raise
+        except FileNotFoundError as error:
+            raise StudyError(f"{path}: There is no study here.") from error
+        except _DAMAGE as error:
+            raise StudyError(f"{file}: It is damaged, or cannot be opened.") from error
+
+    @classmethod
+    def begin(cls, path: Path, design: Design, problems: Mapping[str, Problem]) -> Study:
+        """A new study, or the same one as is stored there already. That may be given more seeds."""
+        _refuse_misfits(design, problems)
+        blobs, created = [encode_problem(problems[name]) for name in design.instances], time.time()
+        if (path / "study.json").exists():
+            stored = cls(path)
+            same = replace(stored.design, seeds=design.seeds) == design
+            if not same or any(
+                zlib.decompress(stored.problem_bytes(i)) != zlib.decompress(blob) for i, blob in enumerate(blobs)
+            ):
+                raise StudyError(f"{path}: It holds a study of other input, algorithms or budget. Use another folder.")
+            design, created = replace(design, seeds=max(design.seeds, stored.design.seeds)), stored.created
+        for folder in (path, path / "problems", path / "runs"):
+            make_folder(folder)
+        for index, blob in enumerate(blobs):
+            write_whole(path / "problems" / f"{index}.bin", blob)
+        methods = [[method.label, method.algorithm, asdict(method.settings)] for method in design.methods]
+        facts = {"format": FORMAT, "created": created, "design": vars(design) | {"methods": methods}}
+        write_whole(path / "study.json", json.dumps(facts, indent=1).encode())
+        return cls(path)
+
+    def problem_bytes(self, instance: int) -> bytes:
+        file = self.path / "problems" / f"{instance}.bin"
+        try:
+            blob = file.read_bytes()
+            zlib.decompress(blob)
+        except (OSError, zlib.error) as error:
+            raise StudyError(f"{file}: It is missing or damaged.") from error
+        return blob
+
+    def _file(self, trial: Trial) -> Path:
+        return self.path / "runs" / f"{trial.instance}-{trial.method}-{trial.seed}.json"
+
+    def save(self, trial: Trial, outcome: Outcome) -> None:
+        write_whole(self._file(trial), json.dumps(outcome._asdict(), separators=(",", ":")).encode())
+
+    def outcome(self, trial: Trial) -> Outcome | None:
+        """None if the run is not finished, or its file is damaged. It is then run again."""
+        with suppress(*_DAMAGE):
+            facts = json.loads(self._file(trial).read_bytes())
+            front, *history = ([(float(x), float(y)) for x, y in f] for f in (facts["front"], *facts["history"]))
+            if len(history) == MARKS - 1:
+                return Outcome(
+                    front, history, int(facts["evaluations"]), *(float(facts[n]) for n in Outcome._fields[3:])
+                )
+        return None
+
+    @property
+    def num_finished(self) -> int:
+        return sum(1 for _ in (self.path / "runs").glob("*.json"))
+
+    # A running study and the pages that watch it speak through three small files.
+
+    def beat(self) -> None:
+        write_whole(self.path / "running", b"")
+
+    def reset(self) -> None:
+        """Before a start."""
+        self.end()
+        self.beat()
+
+    def end(self, error: str = "") -> None:
+        with suppress(OSError):
+            for name in ("error.txt", "stop", "running"):
+                (self.path / name).unlink(missing_ok=True)
+            if error:
+                (self.path / "error.txt").write_text(error, encoding="utf-8")
+
+    def stop(self) -> None:
+        write_whole(self.path / "stop", b"")
+
+    @property
+    def stopping(self) -> bool:
+        return (self.path / "stop").exists()
+
+    @property
+    def running(self) -> bool:
+        with suppress(OSError):
+            return time.time() - (self.path / "running").stat().st_mtime < _SILENCE
+        return False
+
+    @property
+    def error(self) -> str:
+        with suppress(OSError):
+            return (self.path / "error.txt").read_text(encoding="utf-8", errors="replace")
+        return ""
+
+
+def _refuse_misfits(design: Design, problems: Mapping[str, Problem]) -> None:
+    for name, problem in problems.items():
+        try:
+            for method in design.methods:
+                algorithm_for(problem, method.algorithm)
+        except ValueError as error:
+            raise StudyError(f"{name}: {error}") from error
+
+
+def _design(facts: dict[str, Any]) -> Design:
+    methods = tuple(
+        Method(str(label), str(name), DbceaSettings(**values | {"initial_rules": tuple(values["initial_rules"])}))
+        for label, name, values in facts["methods"]
+    )
+    return Design(**facts | {"methods": methods, "instances": tuple(map(str, facts["instances"]))})

@@ -1,0 +1,1 @@
+"""Studies: their page, their report, and where they are kept."""
