@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from dbcea.algorithms.milp_model import TEC, TWD, Model, grain_of, horizon_of
+from dbcea.algorithms.milp_model import TEC, TWD, Effort, Model, grain_of, horizon_of
 from dbcea.algorithms.search import Budget, Search, Task
 from dbcea.model.calendar import HOUR, WEEK
 from dbcea.model.front import Point, non_dominated
@@ -37,10 +38,12 @@ class Milp(Search):
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
-        self.model, self.nodes = Model(task.problem, task.seed), 0
-        self.found = [_one_after_another(task.problem)]
-        self.bounds = [_Bound(TEC, math.inf, task.problem.energy_floor), _Bound(TWD, math.inf, 0.0)]
-        self.step = _least_difference(task.problem)
+        problem = task.problem
+        self.nodes, self.found = 0, [_one_after_another(problem)]
+        self.bounds = [_Bound(TEC, math.inf, problem.energy_floor), _Bound(TWD, math.inf, 0.0)]
+        powers = [*problem.processing_kw.tolist(), *problem.idle_kw.tolist()]
+        self.least_gain = [_least_difference(problem, rates) for rates in (powers, problem.weights.tolist())]
+        self.step = self.least_gain[TWD]
 
     @staticmethod
     def default_budget(problem: Problem) -> Budget:
@@ -96,18 +99,21 @@ class Milp(Search):
         for _ in range(2):
             best = self._best(objective, cap)
             if self.fraction < 1 and self._bound(objective, cap) < best[objective] - _TOLERANCE:
-                self._solve(objective, cap, share)
+                self._solve(objective, cap, best[objective], share)
                 best = self._best(objective, cap)
                 yield
             objective, cap = 1 - objective, best[objective]
         return best
 
-    def _solve(self, objective: int, cap: float, share: float) -> None:
+    def _solve(self, objective: int, cap: float, to_beat: float, share: float) -> None:
         budget, left = self.task.budget, share * (1 - self.fraction)
-        seconds, nodes = budget.seconds and left * budget.seconds, budget.evaluations and left * budget.evaluations
-        answer = self.model.minimise(objective, cap + _TOLERANCE, seconds, None if nodes is None else math.ceil(nodes))
+        nodes = math.ceil(left * budget.evaluations) if budget.evaluations else sys.maxsize
+        effort = Effort(left * budget.seconds if budget.seconds else math.inf, nodes, self.task.seed)
+        caps = [cap + _TOLERANCE] * 2
+        caps[objective] = to_beat - self.least_gain[objective] + _TOLERANCE
+        answer = Model(self.task.problem, caps[TWD]).minimise(objective, caps, effort)
         self.nodes += answer.nodes
-        self.bounds.append(_Bound(objective, cap, answer.bound))
+        self.bounds.append(_Bound(objective, cap, min(to_beat, answer.bound)))
         if answer.schedule:
             found = [*self.found, answer.schedule]
             self.found = [found[index] for index in non_dominated([(s.tec, s.twd) for s in found])]
@@ -144,11 +150,11 @@ class Milp(Search):
         return ()
 
 
-def _least_difference(problem: Problem) -> float:
-    """Between two values of TWD, as far as the solver can tell them apart."""
-    weights = [Fraction(weight).limit_denominator(10**6) for weight in problem.weights.tolist()]
-    denominator = math.lcm(*(weight.denominator for weight in weights))
-    unit = math.gcd(*(int(weight * denominator) for weight in weights)) / denominator
+def _least_difference(problem: Problem, rates: Sequence[float]) -> float:
+    """Between two sums of whole grains at these hourly rates, as far as the solver can tell them apart."""
+    fractions = [Fraction(rate).limit_denominator(10**6) for rate in rates]
+    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
+    unit = math.gcd(*(int(fraction * denominator) for fraction in fractions)) / denominator
     return max(unit * grain_of(problem) / HOUR, 10 * _TOLERANCE)
 
 

@@ -19,7 +19,8 @@ class Network:
     def __init__(self, widths: Sequence[int], generator: np.random.Generator) -> None:
         shapes = [(inputs + 1, outputs) for inputs, outputs in pairwise(widths)]
         ends = np.cumsum([math.prod(shape) for shape in shapes])
-        self.parameters, self._gradient = np.zeros((2, ends[-1]), np.float32)
+        self.parameters: Array = np.zeros(ends[-1], np.float32)
+        self._gradient = np.zeros_like(self.parameters)
         self._weights, self._slopes = (
             [part.reshape(shape) for part, shape in zip(np.split(whole, ends[:-1]), shapes, strict=True)]
             for whole in (self.parameters, self._gradient)

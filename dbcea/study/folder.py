@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import time
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -55,10 +55,7 @@ class Study:
         blobs, created = [encode_problem(problems[name]) for name in design.instances], time.time()
         if (path / "study.json").exists():
             stored = cls(path)
-            same = replace(stored.design, seeds=design.seeds) == design
-            if not same or any(
-                zlib.decompress(stored.problem_bytes(i)) != zlib.decompress(blob) for i, blob in enumerate(blobs)
-            ):
+            if replace(stored.design, seeds=design.seeds) != design or not stored._has(blobs):
                 raise StudyError(f"{path}: It holds a study of other input, algorithms or budget. Use another folder.")
             design, created = replace(design, seeds=max(design.seeds, stored.design.seeds)), stored.created
         for folder in (path, path / "problems", path / "runs"):
@@ -69,6 +66,9 @@ class Study:
         facts = {"format": FORMAT, "created": created, "design": vars(design) | {"methods": methods}}
         write_whole(path / "study.json", json.dumps(facts, indent=1).encode())
         return cls(path)
+
+    def _has(self, blobs: Sequence[bytes]) -> bool:
+        return all(zlib.decompress(self.problem_bytes(i)) == zlib.decompress(blob) for i, blob in enumerate(blobs))
 
     def problem_bytes(self, instance: int) -> bytes:
         file = self.path / "problems" / f"{instance}.bin"
@@ -151,4 +151,5 @@ def _design(facts: dict[str, Any]) -> Design:
         Method(str(label), str(name), DbceaSettings(**values | {"initial_rules": tuple(values["initial_rules"])}))
         for label, name, values in facts["methods"]
     )
-    return Design(**facts | {"methods": methods, "instances": tuple(map(str, facts["instances"]))})
+    plain = {name: facts[name] for name in ("kind", "seeds", "seconds", "evaluations")}
+    return Design(methods=methods, instances=tuple(map(str, facts["instances"])), **plain)

@@ -52,7 +52,7 @@ class Scores:
     def median_front(self, instance: int, method: int) -> list[Point]:
         """That of the run with the median HV."""
         ranked = np.argsort(self.hv[instance, method], kind="stable")
-        return self.outcomes[instance][method][ranked[len(ranked) // 2]].front
+        return self.outcomes[instance][method][int(ranked[len(ranked) // 2])].front
 
 
 def score(study: Study) -> Scores | None:

@@ -135,7 +135,7 @@ def _effects(scores: Scores) -> Table:
 
 
 def _runs(scores: Scores) -> Table:
-    rows = []
+    rows: list[Sequence[Entry]] = []
     for instance, method, seed in np.ndindex(scores.hv.shape):
         run, at = scores.outcomes[instance][method][seed], (instance, method, seed)
         names = (scores.design.instances[instance], scores.design.labels[method], scores.seeds[seed])

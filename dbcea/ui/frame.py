@@ -9,6 +9,8 @@ from typing import NoReturn, ParamSpec
 
 import streamlit as st
 
+from dbcea.files.findings import InputError
+from dbcea.files.whole import WriteError
 from dbcea.runs.database import StoreError
 from dbcea.runs.store import Gone
 from dbcea.ui.sign_in import admitted
@@ -23,6 +25,7 @@ PAGES = {
     "Choose": ("pages/choose.py", "3 Choose and export"),
     "Re-plan": ("pages/replan.py", "Re-plan"),
     "Compare": ("pages/compare.py", "Compare"),
+    "Study": ("pages/study.py", "Study"),
     "Runs": ("pages/runs.py", "Runs"),
 }
 _STYLE = """<style>
@@ -52,7 +55,7 @@ def guarded(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     def run(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
         try:
             function(*arguments, **named)
-        except StoreError as error:
+        except (StoreError, InputError, WriteError) as error:
             st.error(plain(error))
         except Gone:
             st.warning("This run has just been changed or deleted. Reload the page.")

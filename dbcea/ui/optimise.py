@@ -5,7 +5,6 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.algorithms.settings import DbceaSettings
-from dbcea.algorithms.solver import ALGORITHMS
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
@@ -66,7 +65,7 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
 
 def _advanced(seconds: float) -> Request:
     left, right = st.columns(2)
-    algorithm = left.selectbox("Algorithm", list(ALGORITHMS), format_func=lambda name: _ALGORITHM_NAMES.get(name, name))
+    algorithm = left.selectbox("Algorithm", list(_ALGORITHM_NAMES), format_func=_ALGORITHM_NAMES.__getitem__)
     seed = right.number_input("Seed", 0, 10**9, 1)
     unused, defaults, columns = algorithm != "dbcea", DbceaSettings(), st.columns(3)
     st.caption("The paper's parameters apply to the paper's algorithm; dbcea-plus sets its own from the problem.")

@@ -1,0 +1,53 @@
+import math
+
+import numpy as np
+import pytest
+
+from dbcea.study.design import methods_of
+from dbcea.study.indicators import Scale
+from dbcea.study.statistics import blocks, friedman, holm, pairwise
+
+
+def test_hv_and_igd_by_hand():
+    good, poor = [(100, 30), (110, 10)], [(120, 50), (140, 20)]  # scaled: (0, ½), (¼, 0) and (½, 1), (1, ¼)
+    scale = Scale([good, poor, []])
+    assert [scale.hv(front) for front in (good, poor, [])] == pytest.approx([0.875, 0, 0])
+    assert scale.igd(good) == 0
+    assert scale.igd(poor) == pytest.approx((math.hypot(0.5, 0.5) + math.hypot(0.75, 0.25)) / 2)
+
+
+def test_one_point_that_every_run_finds_is_perfect():
+    scale = Scale([[(5, 0)], [(5, 0)]])
+    assert (scale.hv([(5, 0)]), scale.igd([(5, 0)])) == (1, 0)
+
+
+def test_friedman_by_hand():
+    ranks, p_value = friedman(np.array([[1, 2, 3], [4, 5, 9], [1, 7, 3], [0, 1, 2]]))
+    assert ranks.tolist() == [1, 2.25, 2.75]
+    assert p_value == pytest.approx(math.exp(-6.5 / 2))  # χ² = 6.5, with two degrees of freedom
+    assert friedman(np.ones((4, 3)))[1] == 1
+    assert friedman(np.eye(2))[1] is None
+
+
+def test_holm_steps_down_and_never_falls():
+    assert holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+
+
+def test_wilcoxon_names_the_better_only_after_the_correction():
+    lead = np.arange(1.0, 9)
+    pairs = pairwise(np.column_stack([lead, 0 * lead, lead]))
+    assert [(p.wins, p.losses, p.better) for p in pairs] == [(0, 8, 1), (0, 0, None), (8, 0, 1)]
+    assert (pairs[0].p_value, pairs[0].adjusted) == pytest.approx((2 / 256, 6 / 256))
+    assert pairwise(np.column_stack([lead, 0 * lead, lead])[:6])[0].better is None
+
+
+def test_blocks_are_instances_or_else_seeds():
+    values = np.arange(60.0).reshape(10, 2, 3)
+    assert blocks(values)[:2].tolist() == [[1, 4], [7, 10]]
+    assert blocks(values[:2]).tolist() == [[0, 3], [1, 4], [2, 5], [6, 9], [7, 10], [8, 11]]
+
+
+def test_the_trials_are_those_of_table_3():
+    used = [(m.settings.population, m.settings.crossover_rate, m.settings.mutation_rate) for m in methods_of("tune")]
+    levels = ["111", "122", "133", "212", "223", "231", "313", "321", "332"]
+    assert used == [(60 + 20 * int(a), (7 + int(b)) / 10, int(c) / 10) for a, b, c in levels]
