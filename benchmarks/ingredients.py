@@ -20,7 +20,6 @@ WITHOUT = {
     "thrift and forced machines": Ingredients(left_out=(moves.THRIFT, moves.MACHINE)),
     "stopping early": Ingredients(early_stop=False),
     "UCB": Ingredients(ucb=False),
-    "the tuned rule": Ingredients(tuned_rule=False),
     "deep anneals": Ingredients(deep_anneals=False),
 }
 

@@ -24,7 +24,7 @@ from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
 
 _ROUND_SECONDS = 0.025
-_ROUND_SLICES = 32  # instead, when the budget is a count
+_ROUND_WORK = 1_000_000  # instead, when the budget is a count: about as long, in a measure that repeats
 
 
 class DbceaPlus(Search):
@@ -55,7 +55,9 @@ class DbceaPlus(Search):
                 work = [phase(worker) for worker in self.workers]
                 busy = True
                 while busy:
-                    until = time.perf_counter() + _ROUND_SECONDS
+                    until, spent = time.perf_counter() + _ROUND_SECONDS, self.evaluations
+                    for worker in self.workers:
+                        worker.share_out(spent)
                     busy = any(list(threads.map(self._round, self.workers, work, [until] * len(work))))
                     for worker in self.workers:
                         merge(worker.annealer.found, self.archive)
@@ -63,12 +65,11 @@ class DbceaPlus(Search):
 
     def _round(self, worker: Worker, work: Iterator[None], until: float) -> bool:
         """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
-        slices = 0
+        most_work = worker.work + _ROUND_WORK
         while worker.fraction < 1 or (worker.quota is None and not worker.annealer.evaluations):
             if next(work, False) is False:
                 return False
-            slices += 1
-            if slices == _ROUND_SLICES if worker.quota else time.perf_counter() >= until:
+            if worker.work >= most_work if worker.quota else time.perf_counter() >= until:
                 return True
         return False
 

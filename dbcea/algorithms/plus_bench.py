@@ -23,7 +23,7 @@ from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 # For each kind of move, how many are made in a row. With these, even turns give the best mix, and UCB only tilts it.
-_BATCH = (24, 24, 16, 16, 24, 32, 12, 3, 16)
+_BATCH = (24, 24, 4, 4, 24, 32, 12, 3, 16)
 _EXPLORATION, _MEMORY = 10.0, 0.999
 _RESORT_SHARE = 0.8
 
@@ -36,7 +36,6 @@ class Ingredients:
     resorting: bool = True
     early_stop: bool = True
     ucb: bool = True
-    tuned_rule: bool = True
     deep_anneals: bool = True
 
 

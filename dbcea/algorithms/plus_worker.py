@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from dbcea.algorithms import plus_starts
 from dbcea.algorithms.plus_bench import Bench, Ingredients
-from dbcea.algorithms.plus_rule import TunedRule
 from dbcea.algorithms.search import Task
 from dbcea.engine.archive import Archive
 from dbcea.engine.plant import Plant
@@ -28,11 +27,12 @@ _HOT, _WARM, _COLD = 1.5, 0.2, 0.04
 _ENERGY_HEAT = 0.15  # energy's part in a temperature
 _HOT_MOVES = 20  # × jobs²: an anneal with fewer moves starts cooler, since it could not recover
 _DEEP_MOVES = 2000  # × jobs²: beyond this, several anneals beat one longer one
-_RULE, _PILOT, _DEEP, _BURST = 0.1, 0.08, 0.15, 0.004
+_PILOT, _DEEP, _BURST = 0.08, 0.15, 0.004
 _DEEP_UNTIL = 0.7
 _DEEP_PRICES = (0.1, 1.5, 0.5, 6, 0.02, 1, 0.25, 3, 20)  # multiples of the front's slope
 _PILOT_PRICES = (300, 0.03)  # from and to, as multiples of the natural price
 _PILOT_STEPS = 8
+_PLACES_A_MOVE = 20  # of an order, that a move decodes on average
 
 
 class Worker:
@@ -45,8 +45,10 @@ class Worker:
         self.annealer = self.bench.annealer
         if task.stay_near:
             plus_starts.set_anchor(self.annealer.draft, task.stay_near)
-        self.quota = task.budget.evaluations and (task.budget.evaluations + task.workers - 1 - number) // task.workers
-        self.slice = max(16, min(1024, 2_000_000 // (plant.num_jobs * plant.max_steps), (self.quota or 10**9) // 400))
+        self.quota: int | None = None  # with a count as the budget: up to which of its own evaluations it may go
+        self.opening = (0, 0.0)  # its evaluations and the budget's spent part, when the round began
+        each = (task.budget.evaluations or 10**9) // task.workers
+        self.slice = max(16, min(1024, 2_000_000 // (plant.num_jobs * plant.max_steps), each // 400))
         self.mean_delay = float(task.problem.weights.mean() or 1.0) * plant.mean_ticks / HOUR
         self.mean_kwh = plant.mean_ticks / plant.ticks_per_kwh
         self.natural_price = self.mean_delay / self.mean_kwh
@@ -55,7 +57,23 @@ class Worker:
     def fraction(self) -> float:
         if self.quota is None:
             return self.task.budget.fraction(0)
-        return self.annealer.evaluations / self.quota if self.quota else 1.0
+        made, spent = self.opening
+        if self.annealer.evaluations >= self.quota:
+            return 1.0
+        return spent + (1 - spent) * (self.annealer.evaluations - made) / (self.quota - made)
+
+    def share_out(self, spent: int) -> None:
+        """Before each round: take an even share of the evaluations that are left, so that all workers end together."""
+        if total := self.task.budget.evaluations:
+            self.opening = (self.annealer.evaluations, spent / total)
+            self.quota = self.opening[0] + (total - spent + self.task.workers - 1 - self.number) // self.task.workers
+
+    @property
+    def work(self) -> int:
+        """Roughly how many operations it has timed."""
+        plant, annealer = self.plant, self.annealer
+        places = _PLACES_A_MOVE * annealer.evaluations + annealer.passes * plant.num_jobs // plant.num_factories
+        return places * plant.max_steps
 
     @property
     def effort(self) -> float:
@@ -80,8 +98,6 @@ class Worker:
 
     def steps(self) -> Iterator[None]:
         """Learn the front's extent, anneal deeply at a few prices, and spread each gain along the front."""
-        if self.ingredients.tuned_rule and not (self.task.start_from or self.task.stay_near):
-            yield from self._tune_rule()
         yield from self._pilot()
         for turn in count(self.number, self.task.workers):
             length = min(_DEEP, _DEEP_MOVES / self.effort)
@@ -93,19 +109,6 @@ class Worker:
                 yield from self._burst(min(_BURST, length / 30))
         while True:
             yield from self._burst(min(_BURST, length / 30))
-
-    def _tune_rule(self) -> Iterator[None]:
-        """At four rising prices. A variant counts as an evaluation a job, since it decodes each on its own."""
-        rule, jobs = TunedRule(self.task.problem, self.bench, self.generator), self.plant.num_jobs
-        for stage in range(4):
-            price = self.natural_price * 0.1 * 1000 ** ((stage + self.number / self.task.workers) / 4)
-            until = self.fraction + _RULE / 4
-            for _ in range(jobs):
-                if self.fraction >= until or (self.quota and self.annealer.evaluations + jobs > self.quota):
-                    break
-                rule.try_variant(price)
-                self.annealer.evaluations += jobs
-                yield
 
     def _pilot(self) -> Iterator[None]:
         for price in np.geomspace(*_PILOT_PRICES, _PILOT_STEPS * self.task.workers)[self.number :: self.task.workers]:

@@ -31,7 +31,6 @@ class Plant(Record):
     grain: int  # ticks; every time in the problem is a multiple
     mean_ticks: float  # of an operation
     ticks_per_kwh: float  # how long a typical machine idles on one kWh
-    max_kwh: float  # of any route
 
     due: Ints
     release: Ints
@@ -81,7 +80,6 @@ def new_plant(problem: Problem) -> Plant:
         grain=int(np.gcd.reduce(np.concatenate((problem.ticks[problem.ticks > 0], problem.due, problem.release)))),
         mean_ticks=problem.stage_ticks[problem.stage_ticks > 0].mean(),
         ticks_per_kwh=HOUR / idle_kw,
-        max_kwh=problem.route_kwh[problem.possible].max(),
         due=problem.due,
         release=np.maximum(problem.release, problem.now_tick),
         weight=problem.weights / HOUR,

@@ -6,7 +6,7 @@ from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.bandit import choose, learn, new_bandit
 from dbcea.engine.chance import new_chance
 from dbcea.engine.paper.evolution import Breeding, cross, mutate_factories, mutate_sequence
-from dbcea.engine.paper.local_search import LocalSearch, promote
+from dbcea.engine.paper.local_search import BY_UCB, LocalSearch, promote
 from dbcea.engine.paper.population import new_population, survive
 from dbcea.engine.plant import new_plant
 from dbcea.engine.record import floats, ints
@@ -27,6 +27,7 @@ def test_pox_keeps_one_set_in_place_and_ux_follows_its_mask(chance):
         num_neighbours=1,
         neighbours=ints(1, 1),
         others=ints(5),
+        couples=ints(1, 2),
         **masks,
     )
     child = ints(8)
@@ -54,7 +55,7 @@ def test_local_searches_bring_the_critical_job_forward_in_its_factory(chance, op
     """Job 4 is critical. Job 0 is due later, job 1 has a lower priority, job 2 is more urgent, job 3 is elsewhere."""
     urgency = {"weight": np.array([2.5, 1.0, 2.5, 1.0, 1.5]), "due": np.array([9, 1, 1, 9, 5])}
     unused = {"rows": ints(1), "genes": ints(1, 1), "tec": floats(1), "twd": floats(1)}
-    search = LocalSearch(chance=chance, bandit=new_bandit([True] * 4, 1.0), uses_ucb=1, **urgency, **unused)
+    search = LocalSearch(chance=chance, bandit=new_bandit([True] * 4, 1.0), operator=BY_UCB, **urgency, **unused)
     genes = np.array([0, 1, 2, 3, 4, 0, 0, 0, 1, 0, 4])
     assert promote(search, operator, 5, genes)
     assert genes[:5].tolist() == expected

@@ -37,6 +37,7 @@ class Annealer(Record):
     resort_share: float  # of the moves, after which later stages take the jobs around the change in order of arrival
     steadiness: float = 0.0  # weighted hours that each job moved from the anchor adds to the cost
     evaluations: int = 0
+    passes: int = 0  # over a whole factory, to shift or to keep it
 
     # The move at hand.
     kind: int = 0
@@ -136,6 +137,7 @@ def _accept(annealer: Annealer) -> None:
     """An audited move steers the margin to where it would drop the share _LOSS of acceptable moves."""
     for index in range(annealer.edit.num_touched):
         keep(annealer.draft, annealer.edit.touched[index], annealer.edit.begin)
+    annealer.passes += annealer.edit.num_touched
     if annealer.audited:
         missed = annealer.overshoot > annealer.margin * annealer.temperature
         annealer.margin = max(0.01, annealer.margin * (1 + 0.3 * (missed - _LOSS)))
@@ -154,7 +156,7 @@ def anneal(annealer: Annealer, moves: int) -> None:
     """Each move counts as an evaluation, however early it is dropped."""
     draft, edit = annealer.draft, annealer.edit
     for _ in range(moves):
-        propose(draft, edit, annealer.chance, _next_kind(annealer))
+        propose(draft, edit, annealer.chance, _next_kind(annealer), annealer.price)
         change = math.inf
         if edit.num_touched and _decode(annealer, _prepare(annealer)):
             change = 0.0
@@ -163,6 +165,7 @@ def anneal(annealer: Annealer, moves: int) -> None:
                 count_moved(draft, edit.touched[index])
                 change += _cost_change(annealer, edit.touched[index])
             record(annealer)
+            annealer.passes += edit.num_touched
         if change <= annealer.allowed:
             _accept(annealer)
         else:

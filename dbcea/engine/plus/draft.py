@@ -37,6 +37,7 @@ class Draft(Record):
     opens: Ints  # by machine, on its work clock: it starts nothing earlier
     thrift: Ints  # by stage: how much energy counts against time in the choice of a machine
     num_dials: int
+    load: Floats2  # [factory][job]: the ticks for which it holds up the jobs behind it
     changed: int = 0  # whether decoding has altered any operation
 
     # A plan to stay near, when re-planning.
@@ -73,6 +74,7 @@ def new_draft(plant: Plant) -> Draft:
         opens=genes.opens,
         thrift=genes.thrift,
         num_dials=len(dials),
+        load=_loads(plant),
         anchor_machine=ints(plant.max_steps, jobs, fill=NONE),
         anchor_end=ints(plant.max_steps, jobs),
         moved=ints(factories),
@@ -88,6 +90,16 @@ def new_draft(plant: Plant) -> Draft:
         job_pull=floats(jobs),
         machine_pull=floats(plant.num_machines),
     )
+
+
+def _loads(plant: Plant) -> Floats2:
+    """A job's ticks a machine, averaged over a factory's stages so that the busiest count by far the most."""
+    work = plant.stage_ticks.clip(0) / np.diff(plant.first_machine)[:, None]
+    loads = []
+    for stages in np.split(work, plant.first_stage[1:-1]):
+        busy = stages.mean(axis=1) + 1
+        loads.append(np.average(stages, axis=0, weights=(busy / busy.max()) ** 8))
+    return np.array(loads)
 
 
 def _sizes(plant: Plant) -> list[int]:

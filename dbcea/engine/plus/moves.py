@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from dbcea.engine.chance import Chance, below, bits, uniform
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE, num_steps
@@ -21,6 +23,8 @@ NAMES = (
     "Put an operation on another machine",
 )
 INSERT, SWAP, INSERT_PARTLY, SWAP_PARTLY, TRANSFER, EXCHANGE, OPEN, THRIFT, MACHINE = range(len(NAMES))
+_TRAVELLERS, _PARTNERS = 7, 5  # a move between factories chooses among 1, 2, 4… jobs: this many sizes of sample
+_PARTNER_REACH = 20  # places
 
 
 @kernel
@@ -70,32 +74,27 @@ def _regret(draft: Draft, job: int, factory: int) -> float:
 
 
 @inline
-def _busiest_stage(draft: Draft, factory: int) -> int:
-    plant = draft.plant
-    busiest = plant.first_stage[factory]
-    for stage in range(busiest + 1, plant.first_stage[factory + 1]):
-        if draft.kept.occupied[plant.first_machine[stage]] > draft.kept.occupied[plant.first_machine[busiest]]:
-            busiest = stage
-    result: int = busiest
-    return result
+def _prospect(draft: Draft, job: int, factory: int, price: float) -> float:
+    """Roughly what a job would cost more in another factory: its energy, and its hold on the late jobs behind it."""
+    source = draft.factory[job]
+    behind = draft.later_weight[source][draft.place[num_steps(draft.plant, source) - 1][job]]
+    cost: float = price * _regret(draft, job, factory) + behind * (draft.load[factory][job] - draft.load[source][job])
+    return cost
 
 
 @kernel
 def _fitting_place(draft: Draft, factory: int, job: int, by_ratio: bool) -> int:
     """Roughly where another factory's job belongs in this one's last order.
 
-    That is by its finish or, as suits a factory where all are late, by its time at the busiest stage for its weight.
+    That is by its finish or, as suits a factory where all are late, by its load for its weight.
     """
     plant, steps, finish = draft.plant, num_steps(draft.plant, factory), draft.kept.ready
-    ticks, own_finish = (
-        plant.stage_ticks[_busiest_stage(draft, factory)],
-        finish[num_steps(plant, draft.factory[job])][job],
-    )
+    load, own_finish = draft.load[factory], finish[num_steps(plant, draft.factory[job])][job]
     low, high = 0, draft.kept.count[factory]
     while low < high:
         middle = (low + high) >> 1
         other = draft.kept.order[factory][steps - 1][middle]
-        shorter = ticks[other] * plant.weight[job] < ticks[job] * plant.weight[other]
+        shorter = load[other] * plant.weight[job] < load[job] * plant.weight[other]
         if shorter if by_ratio else finish[steps][other] < own_finish:
             low = middle + 1
         else:
@@ -131,29 +130,31 @@ def _job_near(draft: Draft, chance: Chance, factory: int, place: int, spread: in
 
 
 @inline
-def _cross(draft: Draft, edit: Edit, chance: Chance, exchanges: bool) -> None:
-    """Of a few jobs, the one that loses least energy by it goes to another factory, perhaps for one from there."""
-    plant, job, target = draft.plant, NONE, NONE
-    for _ in range(1 << below(chance, 4)):
+def _cross(draft: Draft, edit: Edit, chance: Chance, price: float, exchanges: bool) -> None:
+    """Of a few jobs, the one with the best prospect goes to another factory, perhaps for one from there."""
+    plant, job, target, least = draft.plant, NONE, NONE, math.inf
+    for _ in range(1 << below(chance, _TRAVELLERS)):
         rival = below(chance, plant.num_jobs)
         factory = plant.options[rival][below(chance, plant.num_options[rival])]
-        if factory != draft.factory[rival] and (job == NONE or _regret(draft, rival, factory) < edit.kwh):
-            job, target, edit.kwh = rival, factory, _regret(draft, rival, factory)
+        cost = math.inf if factory == draft.factory[rival] else _prospect(draft, rival, factory, price)
+        if cost < least:
+            job, target, least = rival, factory, cost
     if job == NONE:
         return
-    source = draft.factory[job]
+    source, edit.kwh = draft.factory[job], _regret(draft, job, target)
     by_ratio = draft.kept.ready[num_steps(plant, source)][job] > plant.due[job] and below(chance, 2) == 0
     place = _fitting_place(draft, target, job, by_ratio)
     before = _job_near(draft, chance, target, place, 1 << below(chance, 4))
-    partner, partner_before, least = NONE, NONE, plant.max_kwh
+    partner, partner_before, least = NONE, NONE, math.inf
     if exchanges:
-        for _ in range(1 << below(chance, 3)):
-            rival = _job_near(draft, chance, target, place, 6)
-            if rival != NONE and _regret(draft, rival, source) <= least:
-                partner, least = rival, _regret(draft, rival, source)
+        for _ in range(1 << below(chance, _PARTNERS)):
+            rival = _job_near(draft, chance, target, place, _PARTNER_REACH)
+            cost = math.inf if rival == NONE else _prospect(draft, rival, source, price)
+            if cost < least:
+                partner, least = rival, cost
         if partner == NONE:
             return
-        edit.kwh += least
+        edit.kwh += _regret(draft, partner, source)
         before = partner if below(chance, 2) else before
         partner_before = (
             _job_near(draft, chance, source, _fitting_place(draft, source, partner, True), 1) if by_ratio else job
@@ -206,7 +207,7 @@ def _force(draft: Draft, edit: Edit, chance: Chance, job: int, step: int) -> Non
 
 
 @kernel
-def propose(draft: Draft, edit: Edit, chance: Chance, kind: int) -> None:
+def propose(draft: Draft, edit: Edit, chance: Chance, kind: int, price: float) -> None:
     """Make a move of the given kind. If none is found, the edit touches no factory."""
     edit.num_touched, edit.dial, edit.kwh, draft.changed = 0, NONE, 0.0, 0
     job = below(chance, draft.plant.num_jobs)
@@ -216,7 +217,7 @@ def propose(draft: Draft, edit: Edit, chance: Chance, kind: int) -> None:
     if kind <= SWAP_PARTLY:
         _reorder_nearby(draft, edit, chance, job, kind)
     elif kind <= EXCHANGE:
-        _cross(draft, edit, chance, kind == EXCHANGE)
+        _cross(draft, edit, chance, price, kind == EXCHANGE)
     elif kind == OPEN:
         _open(draft, edit, chance, factory, stage)
     elif kind == THRIFT:

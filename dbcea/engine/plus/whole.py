@@ -53,6 +53,19 @@ def _close_gaps(draft: Draft, factory: int, step: int, for_certain: bool) -> boo
     return gaps
 
 
+@inline
+def _decode_stage(draft: Draft, factory: int, step: int, way: int) -> None:
+    trial, stage = draft.trial, draft.plant.first_stage[factory] + step
+    if step and way in (BY_ARRIVAL, GAPLESS):
+        sort_by_arrival(trial.order[factory][step], trial.ready[step], 0, trial.count[factory])
+    for attempt in range(_GAPLESS_ROUNDS + 1):
+        rewind(draft, stage, step, 0)
+        dispatch(draft, factory, step, 0, trial.count[factory])
+        last = way != GAPLESS or attempt == _GAPLESS_ROUNDS
+        if last or not _close_gaps(draft, factory, step, attempt == _GAPLESS_ROUNDS - 1):
+            break
+
+
 @entry
 def load(annealer: Annealer, recipe: Recipe, way: int) -> None:
     """Make the recipe's genes the solution under search. FINAL only times them, for `to_schedule`."""
@@ -60,17 +73,8 @@ def load(annealer: Annealer, recipe: Recipe, way: int) -> None:
     read_genes(draft, recipe.genes)
     for factory in range(plant.num_factories):
         for step in range(num_steps(plant, factory)):
-            stage = plant.first_stage[factory] + step
-            annealer.edit.begin[stage] = 0
-            if step and way in (BY_ARRIVAL, GAPLESS):
-                sort_by_arrival(trial.order[factory][step], trial.ready[step], 0, trial.count[factory])
-            for attempt in range(_GAPLESS_ROUNDS + 1):
-                rewind(draft, stage, step, 0)
-                dispatch(draft, factory, step, 0, trial.count[factory])
-                if way != GAPLESS or attempt == _GAPLESS_ROUNDS:
-                    break
-                if not _close_gaps(draft, factory, step, attempt == _GAPLESS_ROUNDS - 1):
-                    break
+            annealer.edit.begin[plant.first_stage[factory] + step] = 0
+            _decode_stage(draft, factory, step, way)
         right_shift(plant, trial, factory, LAST_MOVES)
         count_moved(draft, factory)
         if way != FINAL:
