@@ -25,7 +25,7 @@ class DoubleDqn:
         self.optimiser = Adam(self.online.parameters, _LEARNING_RATE)
         self.states, self.next_states = np.zeros((2, _MEMORY, num_features), np.float32)
         self.actions, self.rewards = np.zeros(_MEMORY, np.int64), np.zeros(_MEMORY, np.float32)
-        self.transitions = 0
+        self.transitions, self.largest_reward = 0, 0.0
 
     def choose(self, state: State) -> int:
         if self.generator.random() < _GREED:
@@ -37,15 +37,20 @@ class DoubleDqn:
         slot = self.transitions % _MEMORY
         self.states[slot], self.next_states[slot] = state, next_state
         self.actions[slot], self.rewards[slot] = action, reward
-        self.transitions += 1
+        self.transitions, self.largest_reward = self.transitions + 1, max(self.largest_reward, abs(reward))
         if self.transitions > _LEARN_AFTER:
             self._update(self.generator.integers(min(self.transitions, _MEMORY), size=_BATCH))
 
     def returns(self, rewards: State, next_states: State) -> State:
-        """The online network picks each next action, and the target network values it."""
+        """The online network picks each next action, and the target network values it.
+
+        No value can pass that of the largest reward earned for ever. Without this bound, the estimates
+        feed on each other and in some runs overflow.
+        """
         picks = self.online.layers(next_states)[-1].argmax(axis=1)
         values = self.target.layers(next_states)[-1][np.arange(len(picks)), picks]
-        return np.asarray(rewards + _DISCOUNT * values, np.float32)
+        bound = self.largest_reward / (1 - _DISCOUNT)
+        return np.asarray(rewards + _DISCOUNT * values.clip(-bound, bound), np.float32)
 
     def _update(self, batch: NDArray[np.int64]) -> None:
         """One step down the mean squared error of the taken actions' values."""

@@ -105,7 +105,8 @@ def test_the_online_network_picks_the_next_action_and_the_target_network_values_
     for network, values in ((agent.online, (0, 9, 0, 0)), (agent.target, (5, 2, 7, 8))):
         network.parameters[:] = 0
         network.parameters[-4:] = values
-    assert agent.returns(np.float32([10]), np.zeros((1, 2), np.float32)) == pytest.approx([10 + 0.95 * 2])
+    for agent.largest_reward, value in ((20, 2), (0.05, 1)):  # 0.05 for ever is worth 1, which bounds the value
+        assert agent.returns(np.float32([10]), np.zeros((1, 2), np.float32)) == pytest.approx([10 + 0.95 * value])
 
 
 def test_d2qce_trains_its_network_during_the_run(instance, monkeypatch):
