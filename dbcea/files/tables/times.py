@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -116,33 +116,38 @@ def _entries(
     }
     by_product: dict[str, list[_Entry]] = {}
     for table in (table for table in context.tables if table.kind == "Times"):
-        unit = context.column_unit(table, table.columns["Time"]) if "Time" in table.columns else 0
+        entries_of = _row_reader(context, table, layout, wide)
         strangers: dict[str, None] = {}
         for row in table.rows:
             field = "Job" if "Product" not in table.columns or table.cell(row, "Job") is not None else "Product"
             name = context.text(table, row, field, required=True)
-            target = (
-                by_product.setdefault(name, []) if field == "Product" and name else by_job.get(jobs.find(name) or "")
-            )
-            if target is not None:
-                known = len(target)
-                target += (
-                    _long_entries(context, table, row, layout, unit)
-                    if unit
-                    else _wide_entries(context, table, row, wide[id(table)])
-                )
-                if field == "Job":
-                    target[known:] = _for_whole_job(context, by_name[jobs.find(name) or ""], target[known:])
+            if name and field == "Product":
+                by_product.setdefault(name, []).extend(entries_of(row))
+            elif job := jobs.find(name):
+                by_job[job] += _for_whole_job(context, by_name[job], list(entries_of(row)))
             elif name:
                 strangers[quoted(name)] = None
-        if strangers:
-            context.findings.note(
-                f"{table}: left out the times of {counted(len(strangers), 'job')} "
-                f"not in the job list: {some(list(strangers))}."
-            )
-        if unit and "Factory" not in table.columns:
-            context.findings.note(f"{table} has no Factory column, so its times hold in every factory.")
+        _note_reading(context, table, list(strangers))
     return by_job, by_product
+
+
+def _row_reader(
+    context: Context, table: Table, layout: Layout, wide: dict[int, dict[int, TimeColumn]]
+) -> Callable[[Row], Iterator[_Entry]]:
+    """A table with a Time column gives one time a row; any other has a column for each."""
+    if "Time" in table.columns:
+        unit = context.column_unit(table, table.columns["Time"])
+        return lambda row: _long_entries(context, table, row, layout, unit)
+    return lambda row: _wide_entries(context, table, row, wide[id(table)])
+
+
+def _note_reading(context: Context, table: Table, strangers: list[str]) -> None:
+    if strangers:
+        context.findings.note(
+            f"{table}: left out the times of {counted(len(strangers), 'job')} not in the job list: {some(strangers)}."
+        )
+    if "Time" in table.columns and "Factory" not in table.columns:
+        context.findings.note(f"{table} has no Factory column, so its times hold in every factory.")
 
 
 def _wide_entries(context: Context, table: Table, row: Row, columns: dict[int, TimeColumn]) -> Iterator[_Entry]:
