@@ -25,6 +25,22 @@ def overloaded(num_jobs: int, num_stages: int, num_factories: int, seed: int = 1
     return Problem(tuple(jobs), tuple(machines), np.repeat(hours, np.tile(counts, num_factories), axis=1) * HOUR)
 
 
+def tiny(num_jobs: int, seed: int) -> Problem:
+    """Like the paper's example: 2 factories of 2 stages, in whole hours. With an odd seed, machines are unequal."""
+    generator = np.random.default_rng([num_jobs, seed])
+    counts = generator.integers(1, 3, 4)
+    machines = [
+        Machine(f"F{stage // 2 + 1}", f"S{stage % 2 + 1}", f"M{number + 1}", 4.0, 2.0)
+        for stage, count in enumerate(counts)
+        for number in range(count)
+    ]
+    hours = np.repeat(generator.integers(3, 10, (num_jobs, 4)), counts, axis=1)
+    hours += generator.integers(-1, 2, hours.shape) * (seed % 2)
+    priority, due = generator.integers(1, 4, num_jobs).tolist(), generator.integers(10, 21, num_jobs).tolist()
+    jobs = [Job(f"J{j + 1}", due[j] * HOUR, (2.5, 1.5, 1.0)[p - 1], p) for j, p in enumerate(priority)]
+    return Problem(tuple(jobs), tuple(machines), hours * HOUR)
+
+
 def realistic(
     num_jobs: int, num_stages: int, num_factories: int, seed: int = 1, *, unequal: bool = True, slack: float = 1.0
 ) -> Problem:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from dbcea.files.export.book import Book
 from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.grid import Entry, Grid
@@ -24,6 +26,7 @@ def _is_tiny(header: str, value: float) -> bool:
 def shown(header: str, cell: Entry) -> str:
     """As the workbook shows it."""
     if isinstance(cell, float):
+        cell = math.nextafter(cell, math.inf)  # Excel rounds a half up
         return f"{cell:.1E}" if _is_tiny(header, cell) else f"{cell:,.{_decimals(header)}f}"
     return f"{cell:,}" if isinstance(cell, int) else as_text(cell)
 
@@ -39,6 +42,7 @@ def workbook_bytes(scores: Scores) -> bytes:
     for row, (name, text) in enumerate(about):
         sheet.write_string(row, 0, name, book.style(bold=True, valign="top"))
         sheet.write_string(row, 1, text, wrapped)
+        sheet.set_row(row, 15 * (1 + len(text) // 90))
     for table in found:
         _write(book, table)
     return book.close()

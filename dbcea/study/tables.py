@@ -41,16 +41,21 @@ def verdict(scores: Scores) -> str:
     if not np.ptp(costs, axis=1).any():
         return "All reach the same quality here (hypervolume, HV)."
     best, second = np.argsort(-means, kind="stable")[:2].tolist()
-    unsure = [p.one + p.other - best for p in pairwise(costs) if best in (p.one, p.other) and p.better != best]
-    lead = "Its lead over every other is too steady to be chance."
-    if unsure:
-        lead = f"Its lead over {', '.join(labels[index] for index in unsure)} could be chance."
     if round(means[best], 4) == round(means[second], 4):
         return f"{labels[best]} and {labels[second]} share the best quality (hypervolume, HV): {means[best]:.4f}."
     return (
         f"{labels[best]} finds the best plans: its quality (hypervolume, HV) is {means[best]:.4f}, "
-        f"against {means[second]:.4f} for the next, {labels[second]}. {lead}"
+        f"against {means[second]:.4f} for the next, {labels[second]}. {_lead(labels, costs, best)}"
     )
+
+
+def _lead(labels: Sequence[str], costs: Floats, best: int) -> str:
+    unsure = [p.one + p.other - best for p in pairwise(costs) if best in (p.one, p.other) and p.better != best]
+    if not unsure:
+        return "Its lead over every other is too steady to be chance."
+    if (costs[:, [best]] < costs[:, unsure]).all():
+        return "It was ahead every time, but it takes more seeds to rule out chance."
+    return f"Its lead over {', '.join(labels[index] for index in unsure)} could be chance."
 
 
 def main_effects(scores: Scores) -> dict[str, dict[float, float]]:
@@ -83,7 +88,7 @@ def _ranks(scores: Scores) -> Table:
     columns |= {"Evaluations a run": [round(count) for count in evaluations], "Processor time a run (s)": seconds}
     caption = (
         "Higher HV is better, and lower IGD (the distance to the best plans of all runs). Rank 1 is best. "
-        f"Ranks and p-values are Friedman's, over {_blocks_are(scores)}."
+        f"Ranks are Friedman's, over {_blocks_are(scores)}; a p-value tests whether any of the algorithms differ."
     )
     return Table(Grid("Ranks", list(columns), list(zip(*columns.values(), strict=True))), caption, frozenset(best))
 
