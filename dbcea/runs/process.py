@@ -1,4 +1,4 @@
-"""Starting a process that is tied neither to this one nor to its console."""
+"""Starting a process that is tied neither to this one nor to its console, and gives way to the pages."""
 
 from __future__ import annotations
 
@@ -6,10 +6,13 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from dbcea.runs.database import data_folder
+
+_NICENESS = 10
 
 
 def start_apart(module: str, *arguments: str) -> None:
@@ -17,7 +20,8 @@ def start_apart(module: str, *arguments: str) -> None:
     paths = os.pathsep.join(filter(None, (package_parent, os.environ.get("PYTHONPATH"))))
     apart: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+        apart = {"creationflags": flags | subprocess.BELOW_NORMAL_PRIORITY_CLASS}
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", module, *arguments],
         env=os.environ | {"PYTHONPATH": paths, "DBCEA_HOME": str(data_folder())},
@@ -27,3 +31,7 @@ def start_apart(module: str, *arguments: str) -> None:
         **apart,
     )
     threading.Thread(target=process.wait, daemon=True).start()
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
+            Path(f"/proc/{process.pid}/autogroup").write_text(str(_NICENESS))  # Linux may share cores by session
