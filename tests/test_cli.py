@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -13,8 +14,9 @@ from dbcea.cli import main
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.tables.answers import Answers
 from dbcea.runs import library
-from tests.conftest import SAMPLES
+from tests.conftest import ROOT, SAMPLES
 from tests.files import forms
+from tests.permissions import read_only
 from tests.workbooks import figures_from_operations
 
 EXAMPLE = str(SAMPLES / "paper_example.xlsx")
@@ -145,6 +147,23 @@ def test_a_full_disk_leaves_the_old_file_whole():
         "Cannot write r.json: the disk is full. Free some space and try again.\n",
     )
     assert [path.read_bytes() for path in Path().iterdir()] == [old]
+
+
+def test_a_read_only_installation_works_and_a_read_only_target_is_named(tmp_path):
+    """Its cache and data folders are read-only too. The kernels stay uncompiled, to save the time."""
+    site = tmp_path / "site"
+    shutil.copytree(ROOT / "dbcea", site / "dbcea", ignore=shutil.ignore_patterns("__pycache__"))
+    places = {"PYTHONPATH": site, "DBCEA_HOME": site / "data", "NUMBA_CACHE_DIR": site / "cache", "TMPDIR": tmp_path}
+    environment = os.environ | {name: str(path) for name, path in places.items()} | {"NUMBA_DISABLE_JIT": "1"}
+    with read_only(site) as prefix:
+        command = [*prefix, sys.executable, "-m", "dbcea", "solve", EXAMPLE, "--evaluations", "50", "--out"]
+        good, bad = (
+            subprocess.run([*command, out], env=environment, capture_output=True, text=True)
+            for out in ("r.json", "site/r.json")
+        )
+    assert (good.returncode, bad.returncode) == (0, 2), good.stderr
+    assert json.loads(Path("r.json").read_text())["solutions"]
+    assert bad.stderr == "Cannot write site/r.json: its folder does not exist or is read-only.\n"
 
 
 def test_the_dashboard_names_a_port_in_use_and_will_not_listen_widely_without_sign_in(capsys):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from dbcea import read_problem
+from dbcea.files.codec import decode_problem
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.findings import Findings
 from dbcea.files.plan_reader import read_plan
@@ -13,6 +14,8 @@ from dbcea.files.reader import read_sheets
 from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.runs import library, store
+from dbcea.study.folder import Study
+from dbcea.study.indicators import score
 from tests.files import forms
 
 FORMAT_1 = Path(__file__).parent / "formats" / "1"
@@ -39,6 +42,14 @@ def test_a_workbook_and_a_result_of_format_1():
     assert read_result(FORMAT_1 / "result.json", problem).front == FRONT
     assert problem.locks
     assert problem.changeovers
+
+
+def test_a_study_of_format_1():
+    study = Study(FORMAT_1 / "study")
+    scores = score(study)
+    assert (study.design.labels, scores.seeds) == (["dbcea-plus", "DBCEA"], [1])
+    assert scores.outcomes[0][1][0].front == [(320.0, 0.0)]
+    assert len(decode_problem(study.problem_bytes(0)).jobs) == 6
 
 
 def test_a_workbook_of_a_newer_format_is_refused():

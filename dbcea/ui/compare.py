@@ -36,15 +36,14 @@ def render() -> None:
     with left:
         chart = st.container()
         other = _other_run(pick)
-    plans = {"This plan": pick.schedule} | ({"The other run": other.schedule} if other else {})
-    for label, name in ((current.RULE_NAME, store.RULE), (current.OWN_NAME, store.OWN_PLAN)):
-        if plan := store.extra(pick.run.id, name, pick.problem):
-            plans[label] = plan
+    kept = current.yardstick_plans(pick)
+    plans = {"This plan": pick.schedule} | ({"The other run": other.schedule} if other else {}) | kept
     shown = [pick, *([other] if other else [])]
     fronts = [
         (name, p.run.points, p.point) for name, p in zip(unique([p.run.name[:50] for p in shown]), shown, strict=True)
     ]
-    chart.plotly_chart(overlay_figure(fronts, current.yardsticks(pick)), theme=None, config=widgets.CHART_CONFIG)
+    yardsticks = {label: point_of(plan) for label, plan in kept.items()}
+    chart.plotly_chart(overlay_figure(fronts, yardsticks), theme=None, config=widgets.CHART_CONFIG)
     with right:
         widgets.table(_side_by_side(plans), height="content", row_height=27)
         own = point_of(pick.schedule)

@@ -68,9 +68,13 @@ def pick() -> Pick | None:
 
 
 def yardsticks(pick: Pick) -> dict[str, Point]:
+    return {label: point_of(plan) for label, plan in yardstick_plans(pick).items()}
+
+
+def yardstick_plans(pick: Pick) -> dict[str, Schedule]:
     """The plans that a run keeps for comparison."""
     plans = {
         label: store.extra(pick.run.id, name, pick.problem)
         for label, name in ((RULE_NAME, store.RULE), (OWN_NAME, store.OWN_PLAN))
     }
-    return {label: point_of(plan) for label, plan in plans.items() if plan}
+    return {label: plan for label, plan in plans.items() if plan}

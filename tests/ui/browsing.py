@@ -30,7 +30,8 @@ def listens(port):
 class Server:
     """`dbcea app`, started in a folder of its own. DBCEA_COMMAND names an installed one to use instead."""
 
-    def __init__(self, folder, *options, port=None):
+    def __init__(self, folder, *options, port=None, prefix=()):
+        self.prefix = prefix
         self.folder, self.options, self.port = folder, options, port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
 
@@ -39,7 +40,7 @@ class Server:
         command = [installed] if installed else [sys.executable, "-m", "dbcea"]
         environment = os.environ | ({"PYTHONPATH": ""} if installed else {})
         with (self.folder / "server.log").open("a") as log:
-            arguments = [*command, "app", "--port", str(self.port), "--no-browser", *self.options]
+            arguments = [*self.prefix, *command, "app", "--port", str(self.port), "--no-browser", *self.options]
             self.process = subprocess.Popen(arguments, cwd=self.folder, env=environment, stdout=log, stderr=log)
         until(lambda: listens(self.port))
         return self

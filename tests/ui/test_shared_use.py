@@ -8,6 +8,7 @@ from dbcea import solve
 from dbcea.runs import store
 from dbcea.ui.frame import PAGES
 from tests.conftest import SAMPLES
+from tests.permissions import read_only
 from tests.ui.browsing import (
     Server,
     bars,
@@ -72,6 +73,17 @@ def test_a_run_outlives_the_server(page, new_page, tmp_path):
         sees(other, "Stopped after")
         page.reload()
         sees(page, "Stopped after")
+
+
+def test_a_read_only_data_folder_still_opens_and_exports_its_runs(page, tmp_path, home, plant_result):
+    run = saved_run(plant_result)
+    with read_only(home) as prefix, Server(tmp_path, prefix=prefix) as server:
+        page.goto(f"{server.url}/choose?run={run}")
+        assert download(page, "Export to Excel")[1].startswith(b"PK")
+        menu(page, "2 Optimise")
+        click(page, "Keep improving")
+        sees(page, "Make it writable, or set DBCEA")
+    assert [stored.id for stored in store.recent(9)] == [run]
 
 
 def test_tabs_share_saved_runs_and_nothing_else(server, page, new_page, plant_result):
