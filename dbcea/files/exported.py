@@ -10,11 +10,12 @@ from dbcea.files.sheet import Sheet, as_text
 FORMAT = 1
 FORMAT_SETTING = "Export format"  # the row of its Settings that marks such a workbook
 INPUT_PREFIX = "Input - "
+MARKED_SHEET = f"{INPUT_PREFIX}Settings"
 
 
 def export_formats(sheets: Sequence[Sheet]) -> dict[str, str]:
     """The format of each file that is an export."""
-    rows = ((sheet.file, row) for sheet in sheets if sheet.name == f"{INPUT_PREFIX}Settings" for row in sheet.rows)
+    rows = ((sheet.file, row) for sheet in sheets if sheet.name == MARKED_SHEET for row in sheet.rows)
     return {file: as_text(row.cells.get(1)) for file, row in rows if row.cells.get(0) == FORMAT_SETTING}
 
 

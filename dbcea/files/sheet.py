@@ -66,6 +66,7 @@ class Builder:
         self.sheets: list[Sheet] = []
         self._rows: dict[int, dict[int, Cell]] = {}
         self._num_rows = self._num_cells = 0
+        self.max_rows, self.max_cells = limits.MAX_ROWS, limits.MAX_CELLS
 
     def begin(self, name: str) -> Sheet:
         if len(self.sheets) == limits.MAX_SHEETS:
@@ -84,12 +85,12 @@ class Builder:
         if row not in self._rows:
             self._rows[row] = {}
             self._num_rows += 1
-            if self._num_rows > limits.MAX_ROWS:
-                raise too_large(limits.MAX_ROWS, "filled rows")
+            if self._num_rows > self.max_rows:
+                raise too_large(self.max_rows, "filled rows")
         self._rows[row][column] = value
         self._num_cells += 1
-        if self._num_cells > limits.MAX_CELLS:
-            raise too_large(limits.MAX_CELLS, "filled cells")
+        if self._num_cells > self.max_cells:
+            raise too_large(self.max_cells, "filled cells")
 
     def merge(self, rows: range, columns: range) -> None:
         """Repeat a merged range's value in its other cells, but make no row out of nothing."""

@@ -7,8 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dbcea import NoScheduleError, solve
+from dbcea.files import limits
+from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
+from dbcea.files.findings import Findings
 from dbcea.model.figures import point_of
 from tests.files import forms
 from tests.files.forms import FACTORIES, JOBS, read, read_files, refusal
@@ -80,6 +83,15 @@ def test_oversized_input_is_refused_by_its_limit(make, limit):
 def test_a_plant_past_the_limits_is_refused():
     assert "100 machines a stage" in refusal(read(Factories=[*FACTORIES, ["South", "Pack", 1e9]]))
     assert "50 factories" in refusal(read(Factories=[*FACTORIES, *([f"F{n}", "Cut", 1] for n in range(60))]))
+
+
+def test_an_export_may_hold_more_cells_than_other_files(monkeypatch, plant, plant_result):
+    data = workbook_bytes(plan := plant_result.pick(), [point_of(plan)], 0)
+    filled = sum(len(row.cells) for sheet in open_sheets("x", data, Findings()) for row in sheet.rows)
+    monkeypatch.setattr(limits, "MAX_CELLS", filled // 2)
+    assert read_files({"plan.xlsx": data}).problem.jobs == plant.jobs
+    monkeypatch.setattr(limits, "EXPORT_ALLOWANCE", 1)
+    assert "filled cells" in refusal(read_files({"plan.xlsx": data}))
 
 
 def tables(seed):

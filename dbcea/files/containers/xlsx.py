@@ -20,6 +20,7 @@ from openpyxl.utils.escape import unescape
 from dbcea.files import limits
 from dbcea.files.containers.formats import converter
 from dbcea.files.containers.xml_walk import Attributes, Walker, elements
+from dbcea.files.exported import MARKED_SHEET
 from dbcea.files.sheet import NO_VALUE, Broken, Builder, Cell, too_large
 
 # East Asian editions of Excel have further built-in date and time formats.
@@ -39,12 +40,17 @@ def read_xlsx(package: ZipFile, builder: Builder) -> None:
     converters = {str(index): converter(style, from_1904) for index, style in enumerate(styles or [""])}
     never_calculated = any(attributes.get("fullCalcOnLoad") in ("1", "true") for _, attributes in parts)
     worksheets = _related(package, book, "/worksheet")
-    for tag, attributes in parts:
-        if tag == "sheet" and attributes.get("id") in worksheets:
-            sheet = builder.begin(attributes["name"])
-            sheet.hidden, sheet.from_1904 = attributes.get("state", "visible") != "visible", from_1904
-            stream = _counted(package, worksheets[attributes["id"]], b"</c>", limits.MAX_CELLS)
-            _Worksheet(builder, strings.strings, converters, never_calculated).walk(stream)
+    sheets = [attributes for tag, attributes in parts if tag == "sheet" and attributes.get("id") in worksheets]
+    if any(attributes["name"] == MARKED_SHEET for attributes in sheets):
+        builder.max_rows *= limits.EXPORT_ALLOWANCE
+        builder.max_cells *= limits.EXPORT_ALLOWANCE
+    if sum(package.read(part).count(b"</c>") for part in set(worksheets.values())) > builder.max_cells:
+        raise too_large(builder.max_cells, "filled cells")
+    for attributes in sheets:
+        sheet = builder.begin(attributes["name"])
+        sheet.hidden, sheet.from_1904 = attributes.get("state", "visible") != "visible", from_1904
+        stream = _counted(package, worksheets[attributes["id"]], b"</c>", limits.MAX_CELLS)
+        _Worksheet(builder, strings.strings, converters, never_calculated).walk(stream)
 
 
 def _counted(package: ZipFile, part: str, mark: bytes, most: int) -> io.BytesIO:
