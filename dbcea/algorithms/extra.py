@@ -12,8 +12,10 @@ _LIBRARIES = ("dask", "distributed", "highspy", "moocore", "pymoo", "scipy", "th
 
 class MissingExtraError(ValueError):
     def __init__(self, subject: str) -> None:
-        command = f'"{sys.executable}" -m pip install "dbcea[study]"'
-        super().__init__(f"{subject} needs libraries that are not installed. Install them with: {command}")
+        super().__init__(
+            f"{subject} needs the extra dbcea[study], which is not installed. "
+            f'In the project\'s folder, run: "{sys.executable}" -m pip install ".[study]"'
+        )
 
 
 @contextmanager

@@ -145,4 +145,4 @@ def test_without_the_extra_the_command_says_what_to_install(command, monkeypatch
     for name in ("milp", "milp_model"):
         monkeypatch.delitem(sys.modules, f"dbcea.algorithms.{name}", raising=False)
     assert main([*command, str(SAMPLES / "paper_example.xlsx"), "--out", str(tmp_path / "out.json")]) == 2
-    assert 'pip install "dbcea[study]"' in capsys.readouterr().err
+    assert 'pip install ".[study]"' in capsys.readouterr().err

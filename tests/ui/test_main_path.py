@@ -86,6 +86,7 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
     week = forms.delimited([header, ["A", "04/05/2027", 1, -1, 2, 3, 4]], ";")
     page.goto(f"{server.url}/data")
     upload(page, ("week.csv", week), ("plant.csv", forms.delimited(forms.FACTORIES)))
+    sees(page, "Rename its header, or choose it under")
     select(page, "Job", "Auftrag")
     select(page, "Due", "Termin")
     click(page, "Use these columns")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import streamlit as st
 
 from dbcea.files.containers.encoding import CHOICES
@@ -14,6 +16,7 @@ from dbcea.ui.workspace import Workspace
 
 _SHOWN = 30  # messages
 _DOWNLOADED = 20_000  # faults
+_OPTION = re.compile(r'name it with --set "[\w ]+=HEADER"')
 
 
 def settle(work: Workspace, findings: Findings) -> None:
@@ -21,15 +24,24 @@ def settle(work: Workspace, findings: Findings) -> None:
         _ask(work, question)
     if findings.faults:
         messages = findings.fault_messages()
-        lines = [f"- {plain(message)}" for message in messages[:_SHOWN]] + ["- …"] * (len(messages) > _SHOWN)
+        lines = [f"- {plain(_for_the_page(message))}" for message in messages[:_SHOWN]] + ["- …"] * (
+            len(messages) > _SHOWN
+        )
         st.error(
             "\n".join(
                 [f"**{counted(len(set(findings.faults)), 'thing')} to put right, here or in your file:**", *lines]
             )
         )
-        rows = [(*fault.place, fault.message) for fault in list(dict.fromkeys(findings.faults))[:_DOWNLOADED]]
+        rows = [
+            (*fault.place, _for_the_page(fault.message)) for fault in list(dict.fromkeys(findings.faults))[:_DOWNLOADED]
+        ]
         faults = Grid("Faults", ("File", "Sheet", "Cell", "What to do"), rows)
         st.download_button("Download the list of faults", lambda: tables_bytes([faults]), "faults.xlsx", widgets.XLSX)
+
+
+def _for_the_page(message: str) -> str:
+    """What takes an option on the command line has a control here."""
+    return _OPTION.sub('choose it under "Tell me which column is which"', message)
 
 
 def _ask(work: Workspace, question: Question) -> None:
