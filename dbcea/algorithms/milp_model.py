@@ -121,9 +121,11 @@ class Model:
         for q in range(1, num_positions):
             add(used[q] <= used[q - 1])  # (7)
             add(begins[q] - begins[q - 1] >= work[q - 1])  # (10)
-        idle = total(begins[q] - begins[q - 1] - work[q - 1] for q in range(1, num_positions))  # (11)
-        power = self.problem.machines[machine]
-        return power.processing_kw * total(work) + power.idle_kw * idle
+        # Idle time (11) is the span to the last start, less the work in it. Each variable is named once, since
+        # highspy leaves a residue where terms cancel, and HiGHS rejects so small a coefficient.
+        power, span = self.problem.machines[machine], begins[-1] - begins[0] if num_positions > 1 else 0
+        before_last = (power.processing_kw - power.idle_kw) * total(work[:-1])
+        return before_last + power.processing_kw * work[-1] + power.idle_kw * span
 
     def _add_job(self, job: int) -> Any:
         """Return its delay."""

@@ -58,6 +58,8 @@ class Study:
             if replace(stored.design, seeds=design.seeds) != design or not stored._has(blobs):
                 raise StudyError(f"{path}: It holds a study of other input, algorithms or budget. Use another folder.")
             design, created = replace(design, seeds=max(design.seeds, stored.design.seeds)), stored.created
+        elif any((path / "runs").glob("*.json")):
+            raise StudyError(f"{path}: It holds runs, but no study.json to say what they are. Use another folder.")
         for folder in (path, path / "problems", path / "runs"):
             make_folder(folder)
         for index, blob in enumerate(blobs):

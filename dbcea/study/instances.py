@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 from itertools import product
@@ -51,7 +52,7 @@ def read_instances(paths: Sequence[Path]) -> dict[str, Problem]:
     for file in sorted(files, key=_natural):
         name = file.stem if sum(other.stem == file.stem for other in files) == 1 else str(file)
         try:
-            problems[name] = read_problem(file)
+            problems[os.fsencode(name).decode(errors="backslashreplace")] = read_problem(file)
         except InputError as error:
             faults += [fault if file.name in fault else f"{file.name}: {fault}" for fault in str(error).splitlines()]
     if faults:

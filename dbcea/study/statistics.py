@@ -12,6 +12,7 @@ from dbcea.study.indicators import Floats
 
 ALPHA = 0.05
 ENOUGH_INSTANCES = 10
+_MOST_EXACT = 50  # differences
 
 
 class Pair(NamedTuple):
@@ -42,13 +43,19 @@ def pairwise(costs: Floats) -> list[Pair]:
     """Two-sided signed-rank tests."""
     pairs = list(combinations(range(costs.shape[1]), 2))
     gains = [costs[:, other] - costs[:, one] for one, other in pairs]
-    p_values = [float(stats.wilcoxon(gain).pvalue) if gain.any() else 1.0 for gain in gains]
+    p_values = [_signed_rank(gain[gain != 0]) for gain in gains]
     results = []
     for (one, other), gain, p_value, adjusted in zip(pairs, gains, p_values, holm(p_values), strict=True):
         ahead = one if np.sign(gain[gain != 0]) @ stats.rankdata(abs(gain[gain != 0])) > 0 else other
         wins, losses = int((gain > 0).sum()), int((gain < 0).sum())
         results.append(Pair(one, other, wins, losses, p_value, adjusted, ahead if adjusted < ALPHA else None))
     return results
+
+
+def _signed_rank(gains: Floats) -> float:
+    """Left to choose, SciPy approximates as soon as there is a tie, which overstates a few differences."""
+    method = "exact" if len(gains) <= _MOST_EXACT else "asymptotic"
+    return float(stats.wilcoxon(gains, method=method).pvalue) if len(gains) else 1.0
 
 
 def holm(p_values: list[float]) -> list[float]:

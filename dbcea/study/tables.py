@@ -37,25 +37,35 @@ def method(scores: Scores) -> str:
 
 
 def verdict(scores: Scores) -> str:
-    labels, costs, means = scores.design.labels, blocks(-scores.hv), scores.hv.mean(axis=(0, 2))
-    if not np.ptp(costs, axis=1).any():
+    """HV gives nothing for a plan at the edge of its scale, which can mislead on small fronts. So IGD must agree."""
+    labels, means, distances = scores.design.labels, scores.hv.mean(axis=(0, 2)), scores.igd.mean(axis=(0, 2))
+    leaders, nearest = _lowest(-means.round(4)), _lowest(distances.round(4))
+    names = " and ".join(labels[index] for index in leaders)
+    if not set(leaders) <= set(nearest):
+        return (
+            f"The two measures differ: the best quality (hypervolume, HV) is that of {names}, and the least distance "
+            f"to the best plans (IGD) that of {' and '.join(labels[index] for index in nearest)}. Compare their plans."
+        )
+    if len(leaders) == len(labels):
         return "All reach the same quality here (hypervolume, HV)."
+    if len(leaders) > 1:
+        return f"{names} share the best quality (hypervolume, HV): {means.max():.4f}."
     best, second = np.argsort(-means, kind="stable")[:2].tolist()
-    if round(means[best], 4) == round(means[second], 4):
-        return f"{labels[best]} and {labels[second]} share the best quality (hypervolume, HV): {means[best]:.4f}."
     return (
-        f"{labels[best]} finds the best plans: its quality (hypervolume, HV) is {means[best]:.4f}, "
-        f"against {means[second]:.4f} for the next, {labels[second]}. {_lead(labels, costs, best)}"
+        f"{names} finds the best plans: its quality (hypervolume, HV) is {means[best]:.4f}, "
+        f"against {means[second]:.4f} for the next, {labels[second]}. {_lead(scores, best)}"
     )
 
 
-def _lead(labels: Sequence[str], costs: Floats, best: int) -> str:
+def _lead(scores: Scores, best: int) -> str:
+    costs = blocks(-scores.hv)
     unsure = [p.one + p.other - best for p in pairwise(costs) if best in (p.one, p.other) and p.better != best]
     if not unsure:
         return "Its lead over every other is too steady to be chance."
     if (costs[:, [best]] < costs[:, unsure]).all():
-        return "It was ahead every time, but it takes more seeds to rule out chance."
-    return f"Its lead over {', '.join(labels[index] for index in unsure)} could be chance."
+        needed = "instances" if len(scores.hv) >= ENOUGH_INSTANCES else "seeds"
+        return f"It was ahead every time, but it takes more {needed} to rule out chance."
+    return f"Its lead over {', '.join(scores.design.labels[index] for index in unsure)} could be chance."
 
 
 def main_effects(scores: Scores) -> dict[str, dict[float, float]]:
@@ -88,6 +98,7 @@ def _ranks(scores: Scores) -> Table:
     columns |= {"Evaluations a run": [round(count) for count in evaluations], "Processor time a run (s)": seconds}
     caption = (
         "Higher HV is better, and lower IGD (the distance to the best plans of all runs). Rank 1 is best. "
+        "A plan with the most energy or delay of all runs adds nothing to HV. "
         f"Ranks are Friedman's, over {_blocks_are(scores)}; a p-value tests whether any of the algorithms differ."
     )
     return Table(Grid("Ranks", list(columns), list(zip(*columns.values(), strict=True))), caption, frozenset(best))

@@ -52,7 +52,7 @@ def exhaustive_front(problem, horizon=13):
         busy, twd = busy[old] | masks[new], twd[old] + ways[new, -1]
     patterns = [f"{mask:b}".strip("0") for mask in range(1 << horizon)]
     working, idle = (np.array([pattern.count(bit) for pattern in patterns], np.int8) for bit in "10")
-    tec = working[busy] @ problem.processing_kw + idle[busy] @ problem.idle_kw
+    tec = (working[busy] @ problem.processing_kw + idle[busy] @ problem.idle_kw).round(6)
     points = [(float(kwh), float(twd[tec == kwh].min())) for kwh in np.unique(tec)]
     return [p for p in points if not any(q[0] < p[0] and q[1] <= p[1] for q in points)]
 
@@ -63,6 +63,14 @@ def test_it_agrees_with_exhaustive_enumeration(seed):
     result = solve(problem, algorithm="milp", evaluations=10**6)
     assert result.front == exhaustive_front(problem)
     assert result.proof == ((0,) * len(result.front), True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_idling_may_draw_as_much_as_processing(seed):
+    problem = tiny(seed)
+    problem = replace(problem, machines=tuple(replace(m, processing_kw=2.2, idle_kw=2.2) for m in problem.machines))
+    front = solve(problem, algorithm="milp", evaluations=10**6).front
+    assert np.array(front) == pytest.approx(np.array(exhaustive_front(problem)))
 
 
 def test_it_trades_delay_for_idling_hour_by_hour():

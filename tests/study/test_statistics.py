@@ -1,11 +1,13 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from dbcea.study.design import methods_of
+from dbcea.study.design import Design, methods_of
 from dbcea.study.indicators import Scale
 from dbcea.study.statistics import blocks, friedman, holm, pairwise
+from dbcea.study.tables import verdict
 
 
 def test_hv_and_igd_by_hand():
@@ -39,6 +41,27 @@ def test_wilcoxon_names_the_better_only_after_the_correction():
     assert [(p.wins, p.losses, p.better) for p in pairs] == [(0, 8, 1), (0, 0, None), (8, 0, 1)]
     assert (pairs[0].p_value, pairs[0].adjusted) == pytest.approx((2 / 256, 6 / 256))
     assert pairwise(np.column_stack([lead, 0 * lead, lead])[:6])[0].better is None
+
+
+@pytest.mark.parametrize(("gains", "exact"), [([1, 1, 1, 1], 2 / 16), ([1, 2, 3, 4, 5], 2 / 32)])
+def test_a_few_wins_among_many_ties_are_not_significant(gains, exact):
+    (pair,) = pairwise(np.column_stack([np.zeros(20), np.pad(gains, (0, 20 - len(gains)))]))
+    assert (pair.p_value, pair.better) == (pytest.approx(exact), None)
+
+
+@pytest.mark.parametrize(
+    ("hv", "igd", "seeds", "words"),
+    [
+        ((0.9, 0.5), (0.1, 0.2), 10, "too steady to be chance"),
+        ((0.9, 0.5), (0.1, 0.2), 3, "takes more seeds"),
+        ((0.0, 0.0), (0.3, 0.1), 10, "(IGD) that of NSGA-II"),
+        ((0.5, 0.5), (0.1, 0.1), 10, "All reach the same"),
+    ],
+)
+def test_the_verdict_claims_no_more_than_both_indicators_show(hv, igd, seeds, words):
+    design = Design(kind="compare", methods=methods_of("compare", ["dbcea", "nsga2"]), instances=("x",))
+    hv, igd = (np.repeat(np.array(values)[None, :, None], seeds, axis=2) for values in (hv, igd))
+    assert words in verdict(SimpleNamespace(design=design, hv=hv, igd=igd))
 
 
 def test_blocks_are_instances_or_else_seeds():

@@ -148,6 +148,10 @@ def test_a_folder_takes_more_seeds_but_no_other_study(plant, example, tmp_path):
     for other in ({"problem": example}, {"problem": plant, "kind": "tune"}):
         with pytest.raises(StudyError, match="other input"):
             small_study(tmp_path, **other)
+    run_here(Study(tmp_path), [Trial(0, 0, 1)])
+    (tmp_path / "study.json").unlink()
+    with pytest.raises(StudyError, match="It holds runs"):
+        small_study(tmp_path, example)
 
 
 def test_a_newer_or_damaged_study_is_refused(plant, tmp_path):

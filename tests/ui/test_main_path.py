@@ -86,7 +86,6 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
     week = forms.delimited([header, ["A", "04/05/2027", 1, -1, 2, 3, 4]], ";")
     page.goto(f"{server.url}/data")
     upload(page, ("week.csv", week), ("plant.csv", forms.delimited(forms.FACTORIES)))
-    sees(page, "Rename its header, or choose it under")
     select(page, "Job", "Auftrag")
     select(page, "Due", "Termin")
     click(page, "Use these columns")
@@ -115,6 +114,13 @@ def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_pag
     click(later, "Use this plant")
     click(later, "Use this start")
     sees(later, "Thu 6 May 2027")
+
+
+def test_an_unknown_column_points_to_the_pages_own_control(server, page):
+    page.goto(f"{server.url}/data")
+    jobs = [["Job", "Termin", *forms.JOBS[0][2:]], *forms.JOBS[1:]]
+    upload(page, ("week.csv", forms.delimited(jobs)), ("plant.csv", forms.delimited(forms.FACTORIES)))
+    sees(page, "Rename its header, or choose it under")
 
 
 def test_the_template_downloads_and_its_example_runs(server, page):
