@@ -16,7 +16,6 @@ from dbcea.engine.compiler import compile_entries
 from dbcea.engine.paper.decoder import new_decoder
 from dbcea.engine.paper.evolution import Breeding, breed_couples
 from dbcea.engine.paper.local_search import NAMES, LocalSearch, improve
-from dbcea.engine.paper.neh import insert_best
 from dbcea.engine.paper.population import join, new_population, newcomer, offer_all, schedule_of, survive
 from dbcea.engine.plant import NEVER, new_plant
 from dbcea.engine.record import Ints, floats, ints
@@ -62,7 +61,7 @@ class GeneticSearch(Search):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries("rivals", (join, offer_all, survive, breed_couples, improve, insert_best), on_compile)
+        compile_entries("rivals", (join, offer_all, survive, breed_couples, improve), on_compile)
 
     def new_local_search(self, operator: int, genes: Ints) -> LocalSearch:
         """It improves rows of `genes`. Before each use, list them in its `rows`, `tec` and `twd`."""
