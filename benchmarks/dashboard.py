@@ -32,6 +32,14 @@ _WATCH = """() => {
         setTimeout(() => done(null), 8000);
     }, {once: true, capture: true}));
 }"""
+_WATCH_TEXT = """text => {
+    window.answered = new Promise(done => document.addEventListener('mouseup', () => {
+        const began = performance.now();
+        const look = () => document.body.textContent.includes(text)
+            ? requestAnimationFrame(() => done(performance.now() - began)) : setTimeout(look, 20);
+        look();
+    }, {once: true, capture: true}));
+}"""
 
 
 def new_page(browser: Browser, url: str) -> Page:
@@ -61,15 +69,18 @@ def crowd(browser: Browser, server: Server, result: Result) -> None:
     for page in starters:
         click(page, "Keep improving")
     sees(starters[2], "number 2 in the queue")
-    times = []
+    times, driven = [], []
     for page in readers:
         for name, index in (("Lowest energy", 1), ("Lowest delay", len(result.front))):
             settled(page)
+            page.evaluate(_WATCH_TEXT, f"plan {index} of")
             began = time.perf_counter()
             page.get_by_role("button", name=name).click()
             page.get_by_text(f"plan {index} of").wait_for()
-            times.append(time.perf_counter() - began)
+            driven.append(time.perf_counter() - began)
+            times.append(page.evaluate("window.answered") / 1000)
     row("eight browsers, three runs: median and longest answer (s)", median(times), max(times))
+    row("the same, with the time that the driver takes to find and press the button", median(driven), max(driven))
     for started in store.recent(3):
         store.delete(started.id)
     for page in (*readers, *starters):
