@@ -28,6 +28,7 @@ def test_a_planner_compares_algorithms_on_their_data_stops_and_goes_on(server, p
     assert list(shelf.stored()) == [query(page, "study")]
     menu(page, "Study")
     sees(page, "6 of 6 runs")
+    assert not query(page, "study")
     click(page, "Delete")
     click(page, "Delete it for good")
     until(lambda: not shelf.stored())

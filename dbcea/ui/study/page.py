@@ -35,6 +35,7 @@ def render() -> None:
         return
     if study_id:
         st.warning("That study does not exist; it may have been deleted.")
+    st.query_params.from_dict(frame.carried())  # a link to the page itself leaves the browser's address as it was
     _offer_start()
     _list_stored()
 
