@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import threading
 import time
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from dbcea.algorithms.settings import DbceaSettings
@@ -30,6 +32,22 @@ def launch(run_id: str) -> None:
         start_apart("dbcea.runs.worker", run_id)
     except OSError as error:
         journal.set_state(run_id, State.FAILED, f"The search could not be started: {error}.")
+
+
+@contextmanager
+def _in_a_hurry() -> Iterator[None]:
+    """Load numba without collecting garbage, and without SciPy's linear algebra, which no kernel uses."""
+    linalg = "scipy.linalg.cython_blas"
+    modules: dict[str, Any] = sys.modules
+    gc.disable()
+    modules.setdefault(linalg, None)  # importing it now fails, and numba does without
+    try:
+        yield
+    finally:
+        if modules[linalg] is None:
+            del modules[linalg]
+        gc.freeze()
+        gc.enable()
 
 
 class _Worker:
@@ -56,7 +74,8 @@ class _Worker:
         self.deadline = time.monotonic() + request.seconds + _OVERTIME
         problem = store.problem(run.id)
         earlier = tuple(store.schedule(run, point, problem) for point in range(len(run.points)))
-        self._schedule_by_rule(problem)
+        with _in_a_hurry():
+            self._schedule_by_rule(problem)
         settings: dict[str, Any] = request.settings
         result = solve(
             problem,
@@ -82,6 +101,7 @@ class _Worker:
             store.save_extra(self.run.id, store.RULE, plan)
 
     def _on_compile(self) -> None:
+        gc.enable()  # compiling leaves much garbage
         journal.set_state(self.run.id, State.COMPILING)
 
     def _on_progress(self, progress: Progress) -> bool:

@@ -46,6 +46,14 @@ def test_a_run_finishes_with_a_front_a_rising_curve_and_the_hand_rule(plant, req
     assert sum(use.improved for use in run.operators) > 0
 
 
+def test_a_worker_searches_without_loading_the_libraries_that_slow_its_start(plant):
+    run_id = store.create("x", plant, Request(seconds=0.2))
+    code = f"import gc, sys; from dbcea.runs.worker import main; main({run_id!r}); print(gc.isenabled(), *sys.modules)"
+    collects, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert (store.get(run_id).state, collects) == (State.FINISHED, "True")
+    assert not {"openpyxl", "xlsxwriter", "pandas", "scipy.linalg", "scipy.linalg.cython_blas"} & set(loaded)
+
+
 def test_stop_keeps_the_front_and_a_sequel_improves_on_it(plant):
     run_id = store.create("x", plant, Request(seconds=300))
     launch(run_id)

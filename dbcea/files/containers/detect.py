@@ -13,7 +13,6 @@ from dbcea.files.containers.encoding import decode, foreign_words
 from dbcea.files.containers.markup import read_html, read_xml_2003
 from dbcea.files.containers.ods import read_ods
 from dbcea.files.containers.xls import PROTECTED, read_xls
-from dbcea.files.containers.xlsx import read_xlsx
 from dbcea.files.findings import Findings, Place, Unreadable, quoted
 from dbcea.files.sheet import Builder, Sheet, too_large
 
@@ -66,6 +65,8 @@ def _read_package(package: ZipFile, builder: Builder) -> None:
     elif "xl/workbook.bin" in names:
         raise Unreadable("It is a binary .xlsb workbook. Save it from Excel as .xlsx.")
     else:
+        from dbcea.files.containers.xlsx import read_xlsx  # so that a worker starts without openpyxl
+
         read_xlsx(package, builder)
 
 

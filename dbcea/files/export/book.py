@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import Any
 
-import xlsxwriter
-
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.export.views import LATE
 from dbcea.files.sheet import Broken, Shown, as_text
@@ -22,6 +20,8 @@ _FIRST_EXCEL_DAY = datetime(1900, 3, 1)
 
 class Book:
     def __init__(self) -> None:
+        import xlsxwriter  # here, so that a worker starts without it
+
         self._stream = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._stream, {"in_memory": True})
         self._styles: dict[tuple[tuple[str, object], ...], Any] = {}

@@ -23,18 +23,11 @@ def settle(work: Workspace, findings: Findings) -> None:
     for question in findings.questions:
         _ask(work, question)
     if findings.faults:
-        messages = findings.fault_messages()
-        lines = [f"- {plain(_for_the_page(message))}" for message in messages[:_SHOWN]] + ["- …"] * (
-            len(messages) > _SHOWN
-        )
-        st.error(
-            "\n".join(
-                [f"**{counted(len(set(findings.faults)), 'thing')} to put right, here or in your file:**", *lines]
-            )
-        )
-        rows = [
-            (*fault.place, _for_the_page(fault.message)) for fault in list(dict.fromkeys(findings.faults))[:_DOWNLOADED]
-        ]
+        messages, distinct = findings.fault_messages(), list(dict.fromkeys(findings.faults))
+        lines = [f"**{counted(len(distinct), 'thing')} to put right, here or in your file:**"]
+        lines += [f"- {plain(_for_the_page(message))}" for message in messages[:_SHOWN]]
+        st.error("\n".join([*lines, "- …"] if len(messages) > _SHOWN else lines))
+        rows = [(*fault.place, _for_the_page(fault.message)) for fault in distinct[:_DOWNLOADED]]
         faults = Grid("Faults", ("File", "Sheet", "Cell", "What to do"), rows)
         st.download_button("Download the list of faults", lambda: tables_bytes([faults]), "faults.xlsx", widgets.XLSX)
 
