@@ -59,6 +59,18 @@ def click_to_paint(page: Page, result: Result) -> float:
     return median(filter(None, times)) / 1000
 
 
+def button_to_front(page: Page, url: str) -> float:
+    """The time left is shown along with the first front."""
+    page.goto(url)
+    page.get_by_text("Start again from the same input").click()
+    settled(page)
+    page.evaluate(_WATCH_TEXT, "s left")
+    click(page, "Optimise")
+    seconds = page.evaluate("window.answered") / 1000
+    sees(page, "Choose a plan")
+    return seconds
+
+
 def crowd(browser: Browser, server: Server, result: Result) -> None:
     run = saved_run(result)
     readers = [new_page(browser, f"{server.url}/choose?run={run}") for _ in range(5)]
@@ -88,12 +100,17 @@ def crowd(browser: Browser, server: Server, result: Result) -> None:
 
 
 def memory(browser: Browser, server: Server, result: Result) -> None:
-    page, sizes = new_page(browser, server.url), []
+    """Each run is started, watched, stopped and opened, in a new tab."""
+    page, run, sizes = new_page(browser, server.url), saved_run(result), []
     for number in range(1, 201):
-        page.goto(f"{server.url}/choose?run={saved_run(result)}")
+        page.goto(f"{server.url}/optimise?run={run}")
+        click(page, "Keep improving")
+        page.get_by_text("s left").wait_for()
+        page.get_by_role("button", name="Stop").click()
+        click(page, "Choose a plan")
         page.get_by_text("Export to Excel").wait_for()
         sizes += [psutil.Process(server.process.pid).memory_info().rss >> 20] * (number % 50 == 0)
-    row("the server's memory after opening 50, 100, 150 and 200 runs (MB)", *sizes)
+    row("the server's memory after 50, 100, 150 and 200 runs (MB)", *sizes)
 
 
 def main(folder: Path) -> None:
@@ -105,6 +122,9 @@ def main(folder: Path) -> None:
             page = new_page(browser, f"{server.url}/choose?run={saved_run(result)}")
             row(f"{size} jobs: click to painted charts (s)", click_to_paint(page, result))
             page.context.close()
+        page, url = new_page(browser, server.url), f"{server.url}/optimise?run={saved_run(results[500])}"
+        row("500 jobs: button to first front on screen (s)", median(button_to_front(page, url) for _ in range(5)))
+        page.context.close()
         crowd(browser, server, results[100])
         memory(browser, server, solve(plants.realistic(30, 3, 3), evaluations=500))
 

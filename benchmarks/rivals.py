@@ -42,6 +42,7 @@ def main() -> None:
     options = options_parser.parse_args()
     moments = np.geomspace(0.1, options.seconds, 30)
     curves: dict[tuple[bool, str], list[list[float]]] = {}
+    ends: dict[str, list[np.ndarray]] = {method: [] for method in METHODS}
     row("plant", *METHODS)
     for name, problem in mixed_set(options.folder, 4).items():
         runs = {
@@ -49,12 +50,16 @@ def main() -> None:
         }
         share = scorer(options.folder, name, (history[-1][1] for histories in runs.values() for history in histories))
         row(name, *(mean(share(history[-1][1]) for history in histories) for histories in runs.values()))
+        lowest = {m: np.array([np.min(history[-1][1], axis=0) for history in runs[m]]) for m in runs}
         for method, histories in runs.items():
+            ends[method].extend(lowest[method] / np.min(list(lowest.values()), axis=(0, 1)).clip(1e-9))
             for history in histories:
                 fronts = [
                     next((front for at, front in reversed(history) if at <= moment * 1.02), []) for moment in moments
                 ]
                 curves.setdefault((name in SOME_PUBLIC, method), []).append(list(map(share, fronts)))
+    for axis, objective in enumerate(("TEC", "TWD")):
+        row(f"lowest {objective} over the best of all runs: median", *(np.median(e, 0)[axis] for e in ends.values()))
     plot(moments, curves, options.plot)
 
 

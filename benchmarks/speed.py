@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from tests import slow
 
 ALGORITHMS = ("dbcea-plus", "dbcea")
 ROUNDS = 5
+WORKER_ROUNDS = 41  # two cores of a virtual machine vary far more than one
 
 
 def rate(problem: Problem, algorithm: str, workers: int = 1) -> float:
@@ -47,6 +48,10 @@ def rate_in_time(problem: Problem, workers: int) -> float:
 def ratio(one: Callable[[], float], other: Callable[[], float]) -> float:
     """Measured in turns, so that the machine's moods hit both alike."""
     return median(one() / other() for _ in range(ROUNDS))
+
+
+def two_over_one(rate_of: Callable[[int], float]) -> list[float]:
+    return quantiles(rate_of(2) / rate_of(1) for _ in range(WORKER_ROUNDS))
 
 
 def slow_rate(problem: Problem) -> float:
@@ -110,16 +115,8 @@ def throughput(folder: Path, scratch: str) -> None:
     row("compiling (s)", *whole.compile_seconds)
     row("evaluations a second, one core", *(round(median(rate(problem, a) for _ in range(3))) for a in ALGORITHMS))
     row("over the plain-Python decoder", "", ratio(lambda: rate(problem, "dbcea"), lambda: slow_rate(problem)))
-    row(
-        "two workers over one, for a time",
-        ratio(lambda: rate_in_time(problem, 2), lambda: rate_in_time(problem, 1)),
-        "",
-    )
-    row(
-        "two workers over one, for a count",
-        ratio(lambda: rate(problem, "dbcea-plus", 2), lambda: rate(problem, "dbcea-plus")),
-        "",
-    )
+    row("two workers over one, for a time: quartiles", *two_over_one(lambda n: rate_in_time(problem, n)))
+    row("two workers over one, for a count: quartiles", *two_over_one(lambda n: rate(problem, "dbcea-plus", n)))
     row(
         "over an engine without the tables",
         *(ratio(lambda a=a: whole.rate(a), lambda a=a: bare.rate(a)) for a in ALGORITHMS),
@@ -136,7 +133,8 @@ def answers() -> None:
     large, firsts = plants.overloaded(500, 5, 3), []
     solve(large, on_progress=lambda progress: firsts.append(progress.seconds) or True)
     row("500 jobs: first front after the search begins (s)", firsts[0])
-    row("500 jobs: first front after the button, and the end after Stop (s)", *through_worker(large))
+    runs = zip(*(through_worker(large) for _ in range(ROUNDS)), strict=True)
+    row("500 jobs: first front after the button, and the end after Stop (s)", *map(median, runs))
     old = solve(plants.realistic(100, 4, 3), seconds=1).pick("delay")
     now = int(old.end.max()) // 4
     rush = Order(replace(old.problem.jobs[0], name="Rush", release_tick=now), old.problem.ticks[0])
@@ -145,7 +143,7 @@ def answers() -> None:
     )
     row(
         "100 jobs: first front of a re-plan after the button (s)",
-        seconds + through_worker(outcome.problem, previous=old)[0],
+        seconds + median(through_worker(outcome.problem, previous=old)[0] for _ in range(ROUNDS)),
     )
 
 
