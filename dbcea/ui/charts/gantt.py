@@ -19,6 +19,7 @@ from dbcea.ui.text import amount, deadline, hours, in_chart, moment
 _OPERATIONS = 900  # in one window
 _LABELS = 260  # bars of a panel that still get their job's name
 _LANE_DAYS = 1200  # lanes × days in one window, where shifts are drawn
+_LETTER = 6  # pixels, in a lane's name
 _EDGE = {"line": {"color": "white", "width": 1}}
 _STYLES: dict[str, dict[str, Any]] = {
     "Not working": {"marker": {"color": look.SHADE, "line": {"width": 0}}, "width": 1.0},
@@ -90,7 +91,9 @@ def gantt_figure(before: Schedule, after: Schedule, view: View) -> go.Figure:
     panel = max(90, len(machines) * (22 if len(machines) < 30 else 14))
     height, kwh = 2 * panel + 150, [round(kwh_by_factory(schedule)[view.factory], 2) for schedule in (before, after)]
     share = panel / (height - 100)
-    layout: dict[str, Any] = look.layout(height, top=52) | {
+    names = [f"{problem.machines[m].stage[:24]} · {problem.machines[m].name[:24]}" for m in machines]
+    left = 20 + _LETTER * max(map(len, names))
+    layout: dict[str, Any] = look.layout(height, top=52, left=left, right=45, bottom=50) | {
         "barmode": "overlay",
         "uniformtext": {"minsize": 9, "mode": "hide"},
     }
@@ -104,7 +107,7 @@ def gantt_figure(before: Schedule, after: Schedule, view: View) -> go.Figure:
         ("", before, titles[0], [1 - share, 1]),
         ("2", after, titles[1], [0, share]),
     ):
-        layout[f"yaxis{suffix}"] = _lanes(problem, machines) | {"domain": domain}
+        layout[f"yaxis{suffix}"] = _lanes(machines, names) | {"domain": domain}
         layout["annotations"].append(
             {
                 "text": f"<b>{title}</b>",
@@ -142,11 +145,10 @@ def gantt_figure(before: Schedule, after: Schedule, view: View) -> go.Figure:
     return figure
 
 
-def _lanes(problem: Problem, machines: list[int]) -> dict[str, Any]:
-    names = [in_chart(f"{problem.machines[m].stage[:24]} · {problem.machines[m].name[:24]}") for m in machines]
+def _lanes(machines: list[int], names: list[str]) -> dict[str, Any]:
     return {
         "tickvals": machines,
-        "ticktext": names,
+        "ticktext": list(map(in_chart, names)),
         "range": [machines[-1] + 0.6, machines[0] - 0.6],
         "fixedrange": True,
         "automargin": True,

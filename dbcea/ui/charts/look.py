@@ -17,11 +17,12 @@ INK, SHADE = "#222222", "#E4E4E4"
 ENERGY_AXIS, DELAY_AXIS = "Energy, TEC (kWh)", "Delay, TWD (weighted hours)"
 
 
-def layout(height: int, top: int = 30) -> dict[str, Any]:
+def layout(height: int, top: int = 30, left: int = 10, right: int = 15, bottom: int = 10) -> dict[str, Any]:
+    """Plotly widens a margin that is too narrow for its labels, but then draws the whole chart twice."""
     return {
         "template": "simple_white",
         "height": height,
-        "margin": {"l": 10, "r": 15, "t": top, "b": 10},
+        "margin": {"l": left, "r": right, "t": top, "b": bottom},
         "font": {"size": 12, "color": INK},
         "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0, "itemdoubleclick": False},
         "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "align": "left"},
