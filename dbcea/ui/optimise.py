@@ -23,7 +23,9 @@ def render() -> None:
         _offer_start(workspace.own())
         return
     st.subheader(plain(run.name), anchor=False)
-    if run.active:
+    if _place(run):
+        _wait(run.id)
+    elif run.active:
         _watch(run.id)
     else:
         _review(run)
@@ -81,15 +83,35 @@ def _advanced(seconds: float) -> Request:
     return Request(algorithm=algorithm, seconds=seconds, seed=seed, settings={} if unused else settings)
 
 
+def _place(run: Run) -> int:
+    """In the queue, or 0 for a run that need not wait."""
+    queued = run.state == State.QUEUED and not run.stopping and sum(other.active for other in store.recent(50)) > 1
+    return store.place_in_queue(run.id) if queued else 0
+
+
+@st.fragment(run_every=1.0)
+@frame.guarded
+def _wait(run_id: str) -> None:
+    run = store.get(run_id)
+    if run is None or not (place := _place(run)):
+        st.rerun()
+    _bar(run, f"Waiting for free cores: number {place} in the queue.")
+    st.caption("The search starts by itself, even if you close this tab, and is saved under Runs.")
+
+
+def _bar(run: Run, status: str) -> None:
+    bar, button = st.columns([5, 1], vertical_alignment="bottom")
+    bar.progress(run.fraction, status)
+    button.button("Stop", disabled=run.stopping, on_click=frame.guarded(store.stop), args=(run.id,), width="stretch")
+
+
 @st.fragment(run_every=0.5)
 @frame.guarded
 def _watch(run_id: str) -> None:
     run = store.get(run_id)
-    if run is None or not run.active:
+    if run is None or not run.active or _place(run):
         st.rerun()
-    bar, button = st.columns([5, 1], vertical_alignment="bottom")
-    bar.progress(run.fraction, _status(run))
-    button.button("Stop", disabled=run.stopping, on_click=frame.guarded(store.stop), args=(run.id,), width="stretch")
+    _bar(run, _status(run))
     _charts(run)
     st.caption(
         "Stop keeps the best plans so far. You can also close this tab: the search goes on, and is saved under Runs."
@@ -101,12 +123,6 @@ def _status(run: Run) -> str:
         return "Compiling the engine. This happens once after installing, and takes up to 30 s."
     if run.stopping:
         return "Stopping…"
-    if (
-        run.state == State.QUEUED
-        and (place := store.place_in_queue(run.id))
-        and sum(r.active for r in store.recent(50)) > 1
-    ):
-        return f"Waiting for free cores: number {place} in the queue."
     if run.state != State.RUNNING:
         return "Starting…"
     return f"About {(1 - run.fraction) * run.request.seconds:.0f} s left · {run.evaluations:,} plans tried"

@@ -75,6 +75,23 @@ def test_a_run_outlives_the_server(page, new_page, tmp_path):
         sees(page, "Stopped after")
 
 
+def test_waiting_runs_show_their_place_move_up_and_start(server, new_page, plant_result):
+    run, pages = saved_run(plant_result), [new_page() for _ in range(3)]
+    for page, status in zip(pages, ("plans tried", "number 1 in the queue", "number 2 in the queue"), strict=True):
+        page.goto(f"{server.url}/optimise?run={run}")
+        page.get_by_text("Thorough, 5 min").click()
+        click(page, "Keep improving")
+        sees(page, status)
+    running, leaving, last = pages
+    leaving.get_by_role("button", name="Stop").click()
+    sees(leaving, "Stopped after")
+    sees(last, "number 1 in the queue")
+    running.get_by_role("button", name="Stop").click()
+    sees(last, "plans tried")
+    last.get_by_role("button", name="Stop").click()
+    sees(last, "Stopped after")
+
+
 def test_a_read_only_data_folder_still_opens_and_exports_its_runs(page, tmp_path, home, plant_result):
     run = saved_run(plant_result)
     with read_only(home) as prefix, Server(tmp_path, prefix=prefix) as server:
