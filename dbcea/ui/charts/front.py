@@ -68,7 +68,7 @@ def _within_reach(mark: go.Scatter, plans: go.Scatter) -> go.Scatter:
 def _figure(traces: Sequence[go.Scatter], yardsticks: Mapping[str, Point], height: int) -> go.Figure:
     shapes = (("x", look.INK), ("star", look.PURPLE))
     marks = [_mark(point, name, *shape, 13) for (name, point), shape in zip(yardsticks.items(), shapes, strict=False)]
-    layout = look.layout(height, top=40, left=90, right=30, bottom=60)
+    layout = look.layout(height, top=42, left=90, right=35, bottom=60) | {"modebar": {"orientation": "v"}}
     figure = go.Figure([*traces, *(_within_reach(mark, traces[0]) for mark in marks)], layout)
     for update, title in ((figure.update_xaxes, look.ENERGY_AXIS), (figure.update_yaxes, look.DELAY_AXIS)):
         update(title=title, tickformat=",~f", showgrid=True, automargin=True)

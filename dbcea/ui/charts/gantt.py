@@ -93,7 +93,7 @@ def gantt_figure(before: Schedule, after: Schedule, view: View) -> go.Figure:
     share = panel / (height - 100)
     names = [f"{problem.machines[m].stage[:24]} · {problem.machines[m].name[:24]}" for m in machines]
     left = 20 + _LETTER * max(map(len, names))
-    layout: dict[str, Any] = look.layout(height, top=52, left=left, right=45, bottom=50) | {
+    layout: dict[str, Any] = look.layout(height, top=52, left=left, right=45, bottom=54) | {
         "barmode": "overlay",
         "uniformtext": {"minsize": 9, "mode": "hide"},
     }
