@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
@@ -71,7 +70,8 @@ def button_to_front(page: Page, url: str) -> float:
     return seconds
 
 
-def crowd(browser: Browser, server: Server, result: Result) -> None:
+def crowd(browser: Browser, server: Server, result: Result) -> list[float]:
+    """Seconds from each click until the new plan's figures show."""
     run = saved_run(result)
     readers = [new_page(browser, f"{server.url}/choose?run={run}") for _ in range(5)]
     starters = [new_page(browser, f"{server.url}/optimise?run={run}") for _ in range(3)]
@@ -81,22 +81,19 @@ def crowd(browser: Browser, server: Server, result: Result) -> None:
     for page in starters:
         click(page, "Keep improving")
     sees(starters[2], "number 2 in the queue")
-    times, driven = [], []
+    times = []
     for page in readers:
         for name, index in (("Lowest energy", 1), ("Lowest delay", len(result.front))):
             settled(page)
             page.evaluate(_WATCH_TEXT, f"plan {index} of")
-            began = time.perf_counter()
             page.get_by_role("button", name=name).click()
             page.get_by_text(f"plan {index} of").wait_for()
-            driven.append(time.perf_counter() - began)
             times.append(page.evaluate("window.answered") / 1000)
-    row("eight browsers, three runs: median and longest answer (s)", median(times), max(times))
-    row("the same, with the time that the driver takes to find and press the button", median(driven), max(driven))
     for started in store.recent(3):
         store.delete(started.id)
     for page in (*readers, *starters):
         page.context.close()
+    return times
 
 
 def memory(browser: Browser, server: Server, result: Result) -> None:
@@ -125,7 +122,9 @@ def main(folder: Path) -> None:
         page, url = new_page(browser, server.url), f"{server.url}/optimise?run={saved_run(results[500])}"
         row("500 jobs: button to first front on screen (s)", median(button_to_front(page, url) for _ in range(5)))
         page.context.close()
-        crowd(browser, server, results[100])
+        times = [seconds for _ in range(10) for seconds in crowd(browser, server, results[100])]
+        row("eight browsers, three runs: median and longest answer (s)", median(times), max(times))
+        row(f"answers over 2 s, of {len(times)}", sum(seconds > 2 for seconds in times))
         memory(browser, server, solve(plants.realistic(30, 3, 3), evaluations=500))
 
 
