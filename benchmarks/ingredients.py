@@ -7,9 +7,9 @@ from statistics import mean
 from benchmarks import plants
 from benchmarks.common import SOME_PUBLIC, mixed_set, parser, row, scorer
 from dbcea import solve
-from dbcea.algorithms.dbcea_plus import DbceaPlus
-from dbcea.algorithms.plus_bench import Ingredients
-from dbcea.engine.plus import moves
+from dbcea.algorithms.plus.bench import Ingredients
+from dbcea.algorithms.plus.kernels import moves
+from dbcea.algorithms.plus.search import DbceaPlus
 
 WITHOUT = {
     "nothing": Ingredients(),

@@ -11,10 +11,10 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem as PymooProblem
 
 from dbcea import Problem, Schedule, check
-from dbcea.algorithms.dbcea import Dbcea
-from dbcea.algorithms.hand_rule import by_hand_rule
-from dbcea.engine.paper.decoder import new_decoder
-from dbcea.engine.paper.population import join, new_population
+from dbcea.algorithms.paper.dbcea import Dbcea
+from dbcea.algorithms.paper.kernels.decoder import new_decoder
+from dbcea.algorithms.paper.kernels.population import join, new_population
+from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.engine.plant import new_plant
 from dbcea.model.calendar import HOUR
 from dbcea.model.front import Point, non_dominated
@@ -135,7 +135,7 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> History:
 
     Building the model is not counted.
     """
-    plan = by_hand_rule(problem)
+    plan = plan_by_due_date(problem)
     model, natural = _Model(problem, plan), problem.weights.mean() / problem.idle_kw.mean()
     history: History = [(0.0, [(plan.tec, plan.twd)])]
     for turn, factor in enumerate((0.3, 3, 30), 1):

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from dbcea.algorithms.extra import require_study_extra
+from dbcea.algorithms.optional_packages import require_study_extra
 from dbcea.algorithms.solver import validate_budget
 from dbcea.files.codec import encode_problem
 from dbcea.files.findings import InputError, counted

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dbcea.algorithms.extra import needs_study_extra
+from dbcea.algorithms.optional_packages import needs_study_extra
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.changes import carried_over
@@ -29,14 +29,14 @@ class _Entry(NamedTuple):
 
 # Imported on first use, so that reading a file never waits for numba.
 ALGORITHMS = {
-    "dbcea-plus": _Entry("dbcea.algorithms.dbcea_plus", "DbceaPlus", parallel=True),
-    "dbcea": _Entry("dbcea.algorithms.dbcea", "Dbcea"),
-    "nsga2": _Entry("dbcea.algorithms.nsga2", "Nsga2"),
-    "moead": _Entry("dbcea.algorithms.moead", "Moead"),
-    "ensga2": _Entry("dbcea.algorithms.ensga2", "Ensga2"),
-    "d2qce": _Entry("dbcea.algorithms.d2qce", "D2qce"),
-    "milp": _Entry("dbcea.algorithms.milp", "Milp"),
-    **{f"ex{number}": _Entry("dbcea.algorithms.variants", f"Ex{number}") for number in range(1, 5)},
+    "dbcea-plus": _Entry("dbcea.algorithms.plus.search", "DbceaPlus", parallel=True),
+    "dbcea": _Entry("dbcea.algorithms.paper.dbcea", "Dbcea"),
+    "nsga2": _Entry("dbcea.algorithms.rivals.nsga2", "Nsga2"),
+    "moead": _Entry("dbcea.algorithms.rivals.moead", "Moead"),
+    "ensga2": _Entry("dbcea.algorithms.rivals.ensga2", "Ensga2"),
+    "d2qce": _Entry("dbcea.algorithms.rivals.d2qce", "D2qce"),
+    "milp": _Entry("dbcea.algorithms.exact.milp", "Milp"),
+    **{f"ex{number}": _Entry("dbcea.algorithms.paper.variants", f"Ex{number}") for number in range(1, 5)},
 }
 DEFAULT_ALGORITHM = "dbcea-plus"
 MAX_WORKERS = 64

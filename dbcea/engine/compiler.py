@@ -6,7 +6,7 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -20,19 +20,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and pays nothing for reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ENGINE = Path(__file__).resolve().parent
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
 
 @cache
-def cache_folder() -> Path:
-    """A folder for each version of the engine's source.
+def cache_folder(package: str) -> Path:
+    """A folder for each version of the source of the engine and of a package of kernels.
 
     Numba alone notices a change only in the file of the kernel that Python calls, so it would run
     stale code after an upgrade.
     """
-    engine = Path(__file__).resolve().parent
-    digest = hashlib.sha256(f"{engine}{sys.version}{numba.__version__}".encode())
-    for source in sorted(engine.rglob("*.py")):
+    digest = hashlib.sha256(f"{_ENGINE}{sys.version}{numba.__version__}".encode())
+    for source in sorted({*_ENGINE.glob("*.py"), *_ENGINE.parents[1].joinpath(*package.split(".")).glob("*.py")}):
         digest.update(source.read_bytes())
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dbcea", appauthor=False))
     folder /= digest.hexdigest()[:16]
@@ -42,6 +42,10 @@ def cache_folder() -> Path:
     except OSError:
         return Path(tempfile.mkdtemp(prefix="dbcea-"))
     return folder
+
+
+def _cache_of(function: Callable[..., Any]) -> Path:
+    return cache_folder(function.__module__.rpartition(".")[0])
 
 
 @contextmanager
@@ -57,7 +61,7 @@ def _configured(**settings: object) -> Iterator[None]:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk and releases the GIL."""
-    with _configured(CACHE_DIR=str(cache_folder())):
+    with _configured(CACHE_DIR=str(_cache_of(function))):
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
@@ -71,14 +75,14 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def compile_entries(name: str, entries: Iterable[Any], on_compile: Callable[[], object], effort: int = 3) -> None:
+def compile_entries(name: str, entries: Sequence[Any], on_compile: Callable[[], object], effort: int = 3) -> None:
     """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types.
 
     `effort` is LLVM's optimisation level.
     """
     if numba.config.DISABLE_JIT:
         return
-    done = cache_folder() / f"{name}.done"
+    done = _cache_of(entries[0]) / f"{name}.done"
     if not done.exists():
         on_compile()
     # The loops are too short for vectorising to pay.

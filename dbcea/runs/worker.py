@@ -95,9 +95,9 @@ class _Worker:
         journal.save_front(run.id, result.solutions, result.operators, State.STOPPED if stopped else State.FINISHED)
 
     def _schedule_by_rule(self, problem: Problem) -> None:
-        from dbcea.algorithms.hand_rule import by_hand_rule  # numba loads only once the heartbeat has begun
+        from dbcea.algorithms.plus.due_date import plan_by_due_date  # numba loads only once the heartbeat has begun
 
-        if plan := by_hand_rule(problem, self._on_compile):
+        if plan := plan_by_due_date(problem, self._on_compile):
             store.save_extra(self.run.id, store.RULE, plan)
 
     def _on_compile(self) -> None:

@@ -6,9 +6,9 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from dbcea import DbceaSettings, solve
-from dbcea.algorithms import d2qce, double_dqn
-from dbcea.algorithms.double_dqn import DoubleDqn
-from dbcea.algorithms.network import Adam, Network
+from dbcea.algorithms.rivals import d2qce, double_dqn
+from dbcea.algorithms.rivals.double_dqn import DoubleDqn
+from dbcea.algorithms.rivals.network import Adam, Network
 from dbcea.cli import main
 from dbcea.model.front import hypervolume
 from dbcea.study.instances import generated
@@ -142,7 +142,7 @@ def test_adam_matches_its_textbook_form():
 @pytest.mark.parametrize("command", [["solve", "--algorithm", "milp"], ["study", "compare"]])
 def test_without_the_extra_the_command_says_what_to_install(command, monkeypatch, tmp_path, capsys):
     monkeypatch.setitem(sys.modules, "highspy", None)
-    for name in ("milp", "milp_model"):
-        monkeypatch.delitem(sys.modules, f"dbcea.algorithms.{name}", raising=False)
+    for name in ("milp", "model"):
+        monkeypatch.delitem(sys.modules, f"dbcea.algorithms.exact.{name}", raising=False)
     assert main([*command, str(SAMPLES / "paper_example.xlsx"), "--out", str(tmp_path / "out.json")]) == 2
     assert 'pip install ".[study]"' in capsys.readouterr().err

@@ -8,7 +8,7 @@ import pytest
 
 import dbcea
 from dbcea import DbceaSettings, NoScheduleError, solve
-from dbcea.algorithms.hand_rule import by_hand_rule
+from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.engine.locks import new_locks
 from dbcea.model.calendar import HOUR
 from dbcea.model.front import convergence, hypervolume
@@ -134,14 +134,14 @@ def test_going_on_from_a_result_improves_on_it(plant):
 
 
 def test_the_sample_plant_has_a_trade_off_and_beats_the_hand_rule(plant, plant_result):
-    rule = by_hand_rule(plant)
+    rule = plan_by_due_date(plant)
     assert plant_result.front[-1][0] > 1.03 * plant_result.front[0][0]
     assert (plant_result.pick("delay").delay > 0).mean() < 0.2
     assert covers(plant_result.front, [(rule.tec, rule.twd)])
 
 
 def test_the_hand_rule_goes_by_due_date_into_the_factory_that_finishes_first(example):
-    starts = {op.job: (op.factory, op.start) for op in by_hand_rule(example).operations if op.stage == "S1"}
+    starts = {op.job: (op.factory, op.start) for op in plan_by_due_date(example).operations if op.stage == "S1"}
     assert starts["J4"] == ("F1", 0)
     assert starts["J2"] == ("F2", 0)  # F1's quick machines are taken by J4
 
@@ -166,7 +166,7 @@ def test_locks_that_cannot_all_be_reached_give_a_plain_error(algorithm):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_locked_operations_never_move(seed):
-    problem = with_random_locks(by_hand_rule(random_problem(seed, changeovers=seed % 2 == 0)), seed)
+    problem = with_random_locks(plan_by_due_date(random_problem(seed, changeovers=seed % 2 == 0)), seed)
     for algorithm in ("dbcea-plus", "dbcea")[: 1 + (not has_awaited_lock(problem))]:
         for schedule in solve(problem, algorithm=algorithm, evaluations=20_000, workers=1).solutions:
             for plan in (schedule, dbcea.check(schedule.before_shift())):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from dbcea import check
-from dbcea.algorithms.dbcea import Dbcea
-from dbcea.engine.paper.decoder import new_decoder
-from dbcea.engine.paper.population import schedule_of
+from dbcea.algorithms.paper.dbcea import Dbcea
+from dbcea.algorithms.paper.kernels.decoder import new_decoder
+from dbcea.algorithms.paper.kernels.population import schedule_of
 from dbcea.engine.plant import new_plant
 from tests import slow
 from tests.problems import random_problem

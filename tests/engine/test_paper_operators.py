@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from dbcea.algorithms import initial_rules
+from dbcea.algorithms.paper import initial_rules
+from dbcea.algorithms.paper.kernels.evolution import Breeding, cross, mutate_factories, mutate_sequence
+from dbcea.algorithms.paper.kernels.local_search import BY_UCB, LocalSearch, promote
+from dbcea.algorithms.paper.kernels.population import new_population, survive
 from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.bandit import choose, learn, new_bandit
 from dbcea.engine.chance import new_chance
-from dbcea.engine.paper.evolution import Breeding, cross, mutate_factories, mutate_sequence
-from dbcea.engine.paper.local_search import BY_UCB, LocalSearch, promote
-from dbcea.engine.paper.population import new_population, survive
 from dbcea.engine.plant import new_plant
 from dbcea.engine.record import floats, ints
 from tests.problems import random_problem

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
-from dbcea.algorithms import plus_starts
-from dbcea.algorithms.dbcea_plus import DbceaPlus
-from dbcea.algorithms.hand_rule import by_hand_rule
-from dbcea.algorithms.plus_bench import Bench, Ingredients
+from dbcea.algorithms.plus import starts
+from dbcea.algorithms.plus.bench import Bench, Ingredients
+from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.plus.kernels.anneal import anneal
+from dbcea.algorithms.plus.kernels.draft import new_genes, write_genes
+from dbcea.algorithms.plus.kernels.whole import AS_STORED, build
+from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.archive import new_archive
 from dbcea.engine.plant import new_plant
-from dbcea.engine.plus.anneal import anneal
-from dbcea.engine.plus.draft import new_genes, write_genes
-from dbcea.engine.plus.whole import AS_STORED, build
 from tests import slow
 from tests.conftest import ROOT
 from tests.problems import line, random_problem, with_random_locks
@@ -26,14 +26,14 @@ def bench_at(problem, seed, plan=None):
     DbceaPlus.compile(lambda: None)
     plant = new_plant(problem)
     bench = Bench(plant, new_archive(50, len(new_genes(plant))), np.random.default_rng(seed), Ingredients())
-    bench.load(plus_starts.genes_of(plan or by_hand_rule(problem), plant), AS_STORED)
+    bench.load(starts.genes_of(plan or plan_by_due_date(problem), plant), AS_STORED)
     return bench
 
 
 @pytest.mark.parametrize("seed", range(120 if COMPILED else 24))
 def test_partial_decoding_agrees_with_decoding_anew_and_with_the_slow_twin(seed):
     problem = random_problem(seed, num_jobs=(None, 25)[seed % 4 == 0])
-    plan = by_hand_rule(problem)
+    plan = plan_by_due_date(problem)
     if seed % 3 == 0:
         problem = with_random_locks(plan, seed)
         plan = type(plan)(problem, plan.job, plan.machine, plan.start, plan.end)

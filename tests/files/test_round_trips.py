@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dbcea.algorithms.hand_rule import by_hand_rule
+from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.files.editing import apply_edits
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.cleaned import cleaned, plant_only
@@ -82,7 +82,7 @@ def test_random_problems_in_random_forms_read_back_equal(seed, write):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_a_problem_written_as_tables_reads_back_equal(seed):
-    problem = with_random_locks(by_hand_rule(random_problem(seed)), seed)
+    problem = with_random_locks(plan_by_due_date(random_problem(seed)), seed)
     problem = problem if problem.locks else replace(problem, now_tick=3661)
     assert_same(problem_of(read_files({"x.xlsx": tables_bytes(input_grids(problem))})), problem)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from dbcea import solve
-from dbcea.algorithms.hand_rule import by_hand_rule
+from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.files import codec
 from dbcea.files.tables.answers import Answers
 from dbcea.runs import journal, store
@@ -26,7 +26,7 @@ def finished(result, name="Plan"):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_problems_and_schedules_come_back_as_stored(seed):
-    plan = by_hand_rule(random_problem(seed))
+    plan = plan_by_due_date(random_problem(seed))
     problem = with_random_locks(plan, seed)
     again = codec.decode_problem(codec.encode_problem(problem))
     assert_same(again, problem)

@@ -8,7 +8,7 @@ from datetime import datetime
 
 import streamlit as st
 
-from dbcea.algorithms.extra import MissingExtraError, require_study_extra
+from dbcea.algorithms.optional_packages import MissingExtraError, require_study_extra
 from dbcea.algorithms.solver import DEFAULT_ALGORITHM, available_cores
 from dbcea.files.findings import counted
 from dbcea.model.problem import Problem

@@ -1,0 +1,1 @@
+"""DBCEA as the paper describes it, and its four ablations."""

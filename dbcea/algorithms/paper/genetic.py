@@ -1,0 +1,138 @@
+"""What DBCEA and its rivals share: the paper's encoding, decoder, operators and count of evaluations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from dbcea.algorithms.paper import initial_rules
+from dbcea.algorithms.paper.kernels.decoder import new_decoder
+from dbcea.algorithms.paper.kernels.evolution import Breeding, breed_couples
+from dbcea.algorithms.paper.kernels.local_search import NAMES, LocalSearch, improve
+from dbcea.algorithms.paper.kernels.population import join, new_population, newcomer, offer_all, schedule_of, survive
+from dbcea.algorithms.search import Budget, Search, Task, front_capacity, paper_evaluations
+from dbcea.algorithms.settings import COMPARISON
+from dbcea.engine.archive import new_archive, points
+from dbcea.engine.bandit import new_bandit, report
+from dbcea.engine.chance import new_chance
+from dbcea.engine.compiler import compile_entries
+from dbcea.engine.plant import NEVER, new_plant
+from dbcea.engine.record import Ints, floats, ints
+from dbcea.model.front import Point
+from dbcea.model.problem import Problem
+from dbcea.model.result import OperatorUse
+from dbcea.model.schedule import Schedule
+
+_EXPLORATION = 0.5  # UCB's c, for rewards from 0 to 1
+
+
+class GeneticSearch(Search):
+    """Its front is the external archive: the non-dominated solutions of all that were evaluated."""
+
+    default_settings = COMPARISON
+
+    def __init__(self, task: Task, num_neighbours: int = 1) -> None:
+        super().__init__(task)
+        self.settings = settings = task.settings
+        self.generator = np.random.default_rng(task.seed)
+        self.plant, self.chance = new_plant(task.problem), new_chance(self.generator)
+        size, num_jobs = settings.population, self.plant.num_jobs
+        self.decoder = new_decoder(self.plant, settings.right_shift)
+        self.decoder.limit = task.budget.evaluations or NEVER
+        self.population = new_population(size, num_jobs)
+        self.external = new_archive(front_capacity(task.problem), 2 * num_jobs + 1)
+        self.breeding = Breeding(
+            chance=self.chance,
+            crossover_rate=settings.crossover_rate,
+            mutation_rate=settings.mutation_rate,
+            num_neighbours=num_neighbours,
+            neighbours=ints(size, num_neighbours),
+            kept=ints(num_jobs),
+            exchanged=ints(num_jobs),
+            others=ints(num_jobs + 1),
+            couples=ints(size, 2),
+        )
+        self.bandit = new_bandit([True] * len(NAMES), _EXPLORATION)
+
+    @staticmethod
+    def default_budget(problem: Problem) -> Budget:
+        return Budget(evaluations=paper_evaluations(problem))
+
+    @staticmethod
+    def compile(on_compile: Callable[[], object]) -> None:
+        compile_entries("rivals", (join, offer_all, survive, breed_couples, improve), on_compile)
+
+    def new_local_search(self, operator: int, genes: Ints) -> LocalSearch:
+        """It improves rows of `genes`. Before each use, list them in its `rows`, `tec` and `twd`."""
+        size = len(genes)
+        return LocalSearch(
+            chance=self.chance,
+            bandit=self.bandit,
+            operator=operator,
+            weight=self.plant.weight,
+            due=self.plant.due,
+            rows=ints(size),
+            genes=genes,
+            tec=floats(size),
+            twd=floats(size),
+        )
+
+    def improve_members(self, local: LocalSearch, rows: Ints) -> None:
+        """Give some of the population a local search each. The neighbours compete with the next children."""
+        count, population = len(rows), self.population
+        local.rows[:count], local.tec[:count], local.twd[:count] = rows, population.tec[rows], population.twd[rows]
+        improve(local, population, self.decoder, count)
+
+    def populate(self, sizes: Mapping[str, int]) -> Iterator[None]:
+        """Fill the population with so many solutions from each initial rule, as far as the budget reaches."""
+        for name, size in sizes.items():
+            for genes in self._rule(name, size) if size else ():
+                if genes is not None:
+                    newcomer(self.population)[:-1] = genes
+                    join(self.population, self.decoder)
+                    self.update_external_archive()
+                if self.external.size:
+                    yield
+                    if self.fraction >= 1:
+                        return
+        survive(self.population)
+
+    def _rule(self, name: str, size: int) -> Iterator[Ints | None]:
+        problem, plant, generator = self.task.problem, self.plant, self.generator
+        return {
+            "rank": initial_rules.by_rank(problem, plant, generator, size),
+            "load balance": initial_rules.by_load(problem, generator, size),
+            "random": initial_rules.at_random(plant, generator, size),
+            "neh": initial_rules.by_neh(problem, self.decoder, self.task.budget, generator, size),
+        }[name]
+
+    def nsga2_generation(self) -> None:
+        """Parents by binary tournament, a child a member, and survival by rank and crowding."""
+        population, num_couples = self.population, (self.population.size + 1) // 2
+        one, other = population.row[self.generator.integers(population.size, size=(2, num_couples, 2))]
+        rank, crowding = population.rank, population.crowding
+        wins = (rank[one] < rank[other]) | ((rank[one] == rank[other]) & (crowding[one] <= crowding[other]))
+        self.breeding.couples[:num_couples] = np.where(wins, one, other)
+        breed_couples(self.breeding, population, self.plant, num_couples)
+        join(population, self.decoder)
+        self.update_external_archive()
+        survive(population)
+
+    def update_external_archive(self) -> None:
+        offer_all(self.population, self.external)
+
+    @property
+    def evaluations(self) -> int:
+        return self.decoder.evaluations
+
+    def front(self) -> list[Point]:
+        return points(self.external)
+
+    def schedules(self, indices: Sequence[int]) -> list[Schedule]:
+        decoder = new_decoder(self.plant, self.settings.right_shift)  # NEH may be using the search's own
+        rows = self.external.slot[list(indices)]
+        return [schedule_of(self.task.problem, decoder, self.external.genes[row]) for row in rows]
+
+    def operators(self) -> tuple[OperatorUse, ...]:
+        return report(NAMES, [self.bandit])

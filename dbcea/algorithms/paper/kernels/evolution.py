@@ -1,0 +1,136 @@
+"""The decomposition-based strategy (4.4): mating within neighbourhoods, UX, POX and both mutations."""
+
+from __future__ import annotations
+
+import math
+
+from dbcea.algorithms.paper.kernels.population import Population, newcomer
+from dbcea.engine.chance import Chance, below, bits, uniform
+from dbcea.engine.compiler import entry, inline, kernel
+from dbcea.engine.plant import Plant
+from dbcea.engine.record import Ints, Ints2, Record
+from dbcea.engine.rows import copy
+
+
+class Breeding(Record):
+    chance: Chance
+    crossover_rate: float
+    mutation_rate: float
+    num_neighbours: int
+    neighbours: Ints2  # [subproblem]
+    kept: Ints  # by job: POX's first set
+    exchanged: Ints  # by job: UX's mask
+    others: Ints  # scratch
+    couples: Ints2  # for `breed_couples`: two rows of the population's genes each
+    best_tec: float = 0.0
+    best_twd: float = 0.0
+    tec_range: float = 1.0
+    twd_range: float = 1.0
+
+
+@kernel
+def _normalise(breeding: Breeding, population: Population) -> None:
+    lowest, highest = math.inf, 0.0
+    for index in range(population.size):
+        twd = population.twd[population.row[index]]
+        lowest, highest = min(lowest, twd), max(highest, twd)
+    breeding.best_tec, breeding.best_twd = population.tec[population.row[0]], lowest
+    breeding.tec_range = max(population.tec[population.row[population.size - 1]] - breeding.best_tec, 1e-12)
+    breeding.twd_range = max(highest - lowest, 1e-12)
+
+
+@inline
+def _tchebycheff(breeding: Breeding, population: Population, subproblem: int, row: int) -> float:
+    weight = subproblem / (population.size - 1)
+    tec: float = (population.tec[row] - breeding.best_tec) / breeding.tec_range
+    twd: float = (population.twd[row] - breeding.best_twd) / breeding.twd_range
+    return max((1 - weight) * tec, weight * twd)
+
+
+@kernel
+def _mate(breeding: Breeding, population: Population, subproblem: int) -> int:
+    """The better of two neighbours, as the subproblem sees them."""
+    neighbours = breeding.neighbours[subproblem]
+    one: int = population.row[neighbours[below(breeding.chance, breeding.num_neighbours)]]
+    other: int = population.row[neighbours[below(breeding.chance, breeding.num_neighbours)]]
+    if _tchebycheff(breeding, population, subproblem, one) <= _tchebycheff(breeding, population, subproblem, other):
+        return one
+    return other
+
+
+@kernel
+def _draw_masks(breeding: Breeding, num_jobs: int) -> None:
+    for first in range(0, num_jobs, 16):
+        word = bits(breeding.chance)
+        for job in range(first, min(first + 16, num_jobs)):
+            breeding.kept[job], breeding.exchanged[job] = word & 1, (word >> 1) & 1
+            word >>= 2
+
+
+@kernel
+def cross(breeding: Breeding, num_jobs: int, parent: Ints, mate: Ints, child: Ints) -> None:
+    """POX on the JSV and UX on the FAV. Random masks defeat branch prediction, hence the arithmetic."""
+    kept, others, count = breeding.kept, breeding.others, 0
+    for position in range(num_jobs):
+        others[count] = mate[position]
+        count += 1 - kept[mate[position]]
+    count = 0
+    for position in range(num_jobs):
+        job = parent[position]
+        child[position] = others[count] + kept[job] * (job - others[count])
+        count += 1 - kept[job]
+    for job in range(num_jobs):
+        gene = num_jobs + job
+        child[gene] = parent[gene] + breeding.exchanged[job] * (mate[gene] - parent[gene])
+
+
+@kernel
+def mutate_sequence(chance: Chance, num_jobs: int, genes: Ints) -> None:
+    one, other = below(chance, num_jobs), below(chance, num_jobs)
+    genes[one], genes[other] = genes[other], genes[one]
+
+
+@kernel
+def mutate_factories(chance: Chance, plant: Plant, genes: Ints) -> None:
+    for _ in range(2):
+        job = below(chance, plant.num_jobs)
+        genes[plant.num_jobs + job] = plant.options[job][below(chance, plant.num_options[job])]
+
+
+@inline
+def _mutate(breeding: Breeding, plant: Plant, genes: Ints) -> None:
+    if uniform(breeding.chance) < breeding.mutation_rate:
+        mutate_sequence(breeding.chance, plant.num_jobs, genes)
+    if uniform(breeding.chance) < breeding.mutation_rate:
+        mutate_factories(breeding.chance, plant, genes)
+
+
+@kernel
+def _breed(breeding: Breeding, population: Population, plant: Plant, row: int, mate_row: int) -> None:
+    """Two children, who wait to join the population."""
+    parent, mate = population.genes[row], population.genes[mate_row]
+    crosses = uniform(breeding.chance) < breeding.crossover_rate
+    _draw_masks(breeding, plant.num_jobs)
+    for _ in range(2):
+        child = newcomer(population)
+        if crosses:
+            cross(breeding, plant.num_jobs, parent, mate, child)
+        else:
+            copy(parent, child, 0, 2 * plant.num_jobs)
+        _mutate(breeding, plant, child)
+        parent, mate = mate, parent
+
+
+@entry
+def evolve(breeding: Breeding, population: Population, plant: Plant) -> None:
+    """Each subproblem's solution breeds with a neighbour."""
+    _normalise(breeding, population)
+    for subproblem in range(population.size):
+        _breed(breeding, population, plant, population.row[subproblem], _mate(breeding, population, subproblem))
+
+
+@entry
+def breed_couples(breeding: Breeding, population: Population, plant: Plant, count: int) -> None:
+    """For algorithms that choose the parents in their own way."""
+    for index in range(count):
+        _breed(breeding, population, plant, breeding.couples[index][0], breeding.couples[index][1])

@@ -1,0 +1,1 @@
+"""dbcea-plus, the default search: DBCEA's frame around simulated annealing."""

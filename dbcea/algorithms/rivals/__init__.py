@@ -1,0 +1,1 @@
+"""The paper's rivals, on its encoding and decoder."""
