@@ -1,5 +1,6 @@
 """The dashboard's home page: `streamlit run app.py`."""
 
-from dbcea.ui import frame, home
+from dbcea.ui import home
+from dbcea.ui.common import frame
 
 frame.show("Home", home.render)

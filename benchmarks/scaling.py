@@ -17,9 +17,9 @@ from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.figures import point_of
+from dbcea.report.charts.gantt import View, gantt_figure, windows
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State
-from dbcea.ui.charts.gantt import View, gantt_figure, windows
 from tests.files.forms import read_files, refusal
 from tests.files.test_limits import OVERSIZED
 

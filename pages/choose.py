@@ -1,6 +1,6 @@
 """The Choose page."""
 
-from dbcea.ui import frame
 from dbcea.ui.choose.page import render
+from dbcea.ui.common import frame
 
 frame.show("Choose", render)

@@ -1,6 +1,6 @@
 """The Compare page."""
 
-from dbcea.ui import frame
+from dbcea.ui.common import frame
 from dbcea.ui.compare import render
 
 frame.show("Compare", render)

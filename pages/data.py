@@ -1,6 +1,6 @@
 """The Data page."""
 
-from dbcea.ui import frame
+from dbcea.ui.common import frame
 from dbcea.ui.data.page import render
 
 frame.show("Data", render)

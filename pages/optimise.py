@@ -1,6 +1,6 @@
 """The Optimise page."""
 
-from dbcea.ui import frame
+from dbcea.ui.common import frame
 from dbcea.ui.optimise import render
 
 frame.show("Optimise", render)

@@ -1,6 +1,6 @@
 """The Runs page."""
 
-from dbcea.ui import frame
+from dbcea.ui.common import frame
 from dbcea.ui.runs import render
 
 frame.show("Runs", render)

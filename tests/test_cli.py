@@ -13,7 +13,7 @@ import pytest
 from dbcea.cli import main
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.tables.answers import Answers
-from dbcea.runs import library
+from dbcea.runs import saved
 from tests.conftest import ROOT, SAMPLES
 from tests.files import forms
 from tests.permissions import read_only
@@ -110,8 +110,8 @@ def test_bad_options_are_named(capsys, arguments, message):
 def test_remembered_answers_and_saved_plants_serve_the_command_line(capsys):
     rows = [["Auftrag", *forms.JOBS[0][1:]], *forms.JOBS[1:]]
     reading = forms.read(Jobs=rows)
-    library.remember(reading.tables[0].layout, {"Job column": "Auftrag"})
-    library.save_plant("Ours", [grid.as_sheet("Plant") for grid in plant_only(cleaned(reading.tables, Answers()))])
+    saved.remember(reading.tables[0].layout, {"Job column": "Auftrag"})
+    saved.save_plant("Ours", [grid.as_sheet("Plant") for grid in plant_only(cleaned(reading.tables, Answers()))])
     Path("week.csv").write_bytes(forms.delimited(rows))
     assert main(["check", "week.csv", "--plant", "Ours"]) == 0
     assert "Job column = Auftrag" in capsys.readouterr().out

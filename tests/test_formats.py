@@ -13,7 +13,7 @@ from dbcea.files.plan_reader import read_plan
 from dbcea.files.reader import read_sheets
 from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
-from dbcea.runs import library, store
+from dbcea.runs import saved, store
 from dbcea.study.folder import Study
 from dbcea.study.indicators import score
 from tests.files import forms
@@ -31,8 +31,8 @@ def test_a_store_of_format_1(home):
     assert (run.name, run.front, store.history(run.id)) == ("Week 12", FRONT, [(1.0, FRONT)])
     assert read_sheets(*store.source(run)).problem.jobs == problem.jobs
     assert store.previous(run.id).operations == store.extra(run.id, store.RULE, problem).operations
-    assert [sheet.name for sheet in library.plant("Ours")][:2] == ["Factories", "Times"]
-    assert library.remembered() == {"0123456789abcdef": {"Date order": "day first"}}
+    assert [sheet.name for sheet in saved.plant("Ours")][:2] == ["Factories", "Times"]
+    assert saved.remembered() == {"0123456789abcdef": {"Date order": "day first"}}
 
 
 def test_a_workbook_and_a_result_of_format_1():

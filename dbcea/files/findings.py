@@ -62,6 +62,7 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # those of the notes that could change the plan
 
     @property
     def blocked(self) -> bool:
@@ -77,6 +78,12 @@ class Findings:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def caution(self, text: str) -> None:
+        """A note on a guess or on something left out, which the planner should check."""
+        self.note(text)
+        if text not in self.cautions:
+            self.cautions.append(text)
 
     def fault_messages(self) -> list[str]:
         groups: dict[tuple[str, str, str], list[Fault]] = {}

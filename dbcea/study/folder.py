@@ -13,9 +13,9 @@ from typing import Any
 
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.solver import algorithm_for
+from dbcea.files.atomic import make_folder, write_atomically
 from dbcea.files.codec import encode_problem
 from dbcea.files.findings import InputError
-from dbcea.files.whole import make_folder, write_whole
 from dbcea.model.problem import Problem
 from dbcea.study.design import Design, Method, Trial
 from dbcea.study.trial import MARKS, Outcome
@@ -63,10 +63,10 @@ class Study:
         for folder in (path, path / "problems", path / "runs"):
             make_folder(folder)
         for index, blob in enumerate(blobs):
-            write_whole(path / "problems" / f"{index}.bin", blob)
+            write_atomically(path / "problems" / f"{index}.bin", blob)
         methods = [[method.label, method.algorithm, asdict(method.settings)] for method in design.methods]
         facts = {"format": FORMAT, "created": created, "design": vars(design) | {"methods": methods}}
-        write_whole(path / "study.json", json.dumps(facts, indent=1).encode())
+        write_atomically(path / "study.json", json.dumps(facts, indent=1).encode())
         return cls(path)
 
     def _has(self, blobs: Sequence[bytes]) -> bool:
@@ -85,7 +85,7 @@ class Study:
         return self.path / "runs" / f"{trial.instance}-{trial.method}-{trial.seed}.json"
 
     def save(self, trial: Trial, outcome: Outcome) -> None:
-        write_whole(self._file(trial), json.dumps(outcome._asdict(), separators=(",", ":")).encode())
+        write_atomically(self._file(trial), json.dumps(outcome._asdict(), separators=(",", ":")).encode())
 
     def outcome(self, trial: Trial) -> Outcome | None:
         """None if the run is not finished, or its file is damaged. It is then run again."""
@@ -105,7 +105,7 @@ class Study:
     # A running study and the pages that watch it speak through three small files.
 
     def beat(self) -> None:
-        write_whole(self.path / "running", b"")
+        write_atomically(self.path / "running", b"")
 
     def reset(self) -> None:
         """Before a start."""
@@ -120,7 +120,7 @@ class Study:
                 (self.path / "error.txt").write_text(error, encoding="utf-8")
 
     def stop(self) -> None:
-        write_whole(self.path / "stop", b"")
+        write_atomically(self.path / "stop", b"")
 
     @property
     def stopping(self) -> bool:

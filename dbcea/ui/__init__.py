@@ -1,1 +1,1 @@
-"""The dashboard: pages, shared widgets, and charts as pure functions."""
+"""The dashboard: a module or folder a page, and what the pages share."""

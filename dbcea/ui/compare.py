@@ -18,12 +18,13 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.figures import point_of
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
+from dbcea.report.charts.front import overlay_figure
+from dbcea.report.text import against, amount
 from dbcea.runs import store
 from dbcea.runs.run import Request
-from dbcea.ui import current, frame, widgets
-from dbcea.ui.charts.front import overlay_figure
-from dbcea.ui.current import Pick
-from dbcea.ui.text import against, amount, plain
+from dbcea.ui.common import current, frame, widgets
+from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 
 _SATURDAY = 5
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.runs import store
-from dbcea.ui import frame, workspace
+from dbcea.ui.common import frame, workspace
+from dbcea.ui.common.widgets import XLSX
 from dbcea.ui.runs import list_runs
 from dbcea.ui.site import SAMPLES
-from dbcea.ui.widgets import XLSX
 
 _SAMPLE_FILES = ("plant_jobs.xlsx", "plant_factories.xlsx")
 

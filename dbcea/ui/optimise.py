@@ -8,11 +8,12 @@ from dbcea.algorithms.settings import DbceaSettings
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
+from dbcea.report.charts.live import convergence_chart, growing_front
+from dbcea.report.text import amount
 from dbcea.runs import store
 from dbcea.runs.run import Request, Run, State
-from dbcea.ui import current, frame, widgets, workspace
-from dbcea.ui.charts.live import convergence_chart, growing_front
-from dbcea.ui.text import amount, plain
+from dbcea.ui.common import current, frame, widgets, workspace
+from dbcea.ui.common.markdown import plain
 
 _ALGORITHM_NAMES = {"dbcea-plus": "dbcea-plus (recommended)", "dbcea": "dbcea (as in the paper)"}
 

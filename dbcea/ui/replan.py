@@ -14,12 +14,13 @@ from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import Job, Problem
 from dbcea.model.replan import Breakdown, Events, Order, Replan, replan
+from dbcea.report.text import amount, deadline, moment
 from dbcea.runs import store
-from dbcea.ui import current, widgets, workspace
 from dbcea.ui.choose.job_panel import priority_weights
-from dbcea.ui.current import Pick
+from dbcea.ui.common import current, widgets, workspace
+from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, mapping, sources
-from dbcea.ui.text import amount, deadline, moment, plain
 
 
 @dataclass

@@ -8,10 +8,11 @@ import streamlit as st
 
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
+from dbcea.report.text import amount
 from dbcea.runs import store
 from dbcea.runs.run import Run
-from dbcea.ui import frame, workspace
-from dbcea.ui.text import amount, plain
+from dbcea.ui.common import frame, workspace
+from dbcea.ui.common.markdown import plain
 
 _PER_PAGE = 15
 

@@ -13,14 +13,14 @@ import pytest
 
 import dbcea
 from dbcea.cli import main
+from dbcea.report.study import report_bytes
+from dbcea.runs import studies
 from dbcea.study import export, tables
 from dbcea.study.design import Design, Trial, methods_of
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from dbcea.study.instances import generated, read_instances
 from dbcea.study.trial import run_trial
-from dbcea.ui.study import shelf
-from dbcea.ui.study.report import report_bytes
 from tests.conftest import SAMPLES
 from tests.ui.browsing import free_port
 from tests.waiting import until
@@ -85,7 +85,7 @@ def test_one_command_runs_the_whole_study_on_instances_and_workbooks(instances, 
         np.mean([trials[i] for i in (0, 5, 7)])
     )
     assert "Mutation rate (Pm)" in (out / "tune/report.html").read_text()
-    assert {study.path for study in shelf.stored().values()} == {out / kind for kind in ("tune", "ablate", "compare")}
+    assert {study.path for study in studies.stored().values()} == {out / kind for kind in ("tune", "ablate", "compare")}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it kills by process group")
@@ -192,6 +192,6 @@ def test_names_stay_text_in_every_report(example, tmp_path):
 
 def test_an_id_from_the_url_reaches_nothing_but_a_listed_study(example, home):
     small_study(home / "beside", example)
-    small_study(shelf.place("0123456789ab"), example)
-    assert shelf.get("0123456789ab")
-    assert [shelf.get(text) for text in ("../beside", str(home / "beside"), "", "0123456789ab/")] == [None] * 4
+    small_study(studies.place("0123456789ab"), example)
+    assert studies.get("0123456789ab")
+    assert [studies.get(text) for text in ("../beside", str(home / "beside"), "", "0123456789ab/")] == [None] * 4

@@ -4,9 +4,9 @@ import pytest
 from dbcea import solve
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.figures import Point
-from dbcea.ui import text
-from dbcea.ui.charts.front import front_figure
-from dbcea.ui.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.report import text
+from dbcea.report.charts.front import front_figure
+from dbcea.report.charts.gantt import View, folds, gantt_figure, windows
 from tests.problems import line, random_problem, schedule
 
 

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dbcea import read_problem
+from dbcea.report.text import amount
 from dbcea.runs import store
-from dbcea.ui.text import amount
 from tests.conftest import SAMPLES
 from tests.files import forms
 from tests.ui.browsing import (

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from dbcea import solve
 from dbcea.runs import store
-from dbcea.ui.frame import PAGES
+from dbcea.ui.common.frame import PAGES
 from tests.conftest import SAMPLES
 from tests.permissions import read_only
 from tests.ui.browsing import (

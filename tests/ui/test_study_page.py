@@ -2,7 +2,7 @@ import io
 
 import openpyxl
 
-from dbcea.ui.study import shelf
+from dbcea.runs import studies
 from tests.ui.browsing import chart, click, download, menu, query, saved_run, sees, settled
 from tests.waiting import until
 
@@ -25,10 +25,10 @@ def test_a_planner_compares_algorithms_on_their_data_stops_and_goes_on(server, p
     chart(page, "overlay")
     book = openpyxl.load_workbook(io.BytesIO(download(page, "Tables in Excel")[1]))
     assert [row[1].value for row in book["Runs"].iter_rows(min_row=2)] == ["dbcea-plus"] * 3 + ["DBCEA"] * 3
-    assert list(shelf.stored()) == [query(page, "study")]
+    assert list(studies.stored()) == [query(page, "study")]
     menu(page, "Study")
     sees(page, "6 of 6 runs")
     assert not query(page, "study")
     click(page, "Delete")
     click(page, "Delete it for good")
-    until(lambda: not shelf.stored())
+    until(lambda: not studies.stored())

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from dbcea.ui.workspace import Workspace
+from dbcea.ui.common.workspace import Workspace
 from tests.files import forms
 
 

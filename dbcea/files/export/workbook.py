@@ -7,13 +7,13 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from dbcea.files.atomic import write_atomically
 from dbcea.files.export import views
 from dbcea.files.export.book import BLUE, VERMILION, Book
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
-from dbcea.files.whole import write_whole
 from dbcea.model.checker import check
 from dbcea.model.figures import Point, point_of
 from dbcea.model.result import Result
@@ -25,7 +25,7 @@ _MAX_PAGE_BREAKS = 1000
 def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "balanced") -> None:
     """Export one schedule of a result: "balanced", "energy", "delay" or an index from 0."""
     points = [point_of(schedule) for schedule in result.solutions]
-    write_whole(Path(path), workbook_bytes(result.pick(pick), points, result.index(pick)))
+    write_atomically(Path(path), workbook_bytes(result.pick(pick), points, result.index(pick)))
 
 
 def workbook_bytes(schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None) -> bytes:

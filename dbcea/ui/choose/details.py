@@ -9,10 +9,10 @@ import streamlit as st
 from dbcea.files.export import views
 from dbcea.files.export.grid import Grid
 from dbcea.model.schedule import Schedule
-from dbcea.ui import widgets
 from dbcea.ui.choose.selection import choose
 from dbcea.ui.choose.timeline import follow
-from dbcea.ui.current import Pick
+from dbcea.ui.common import widgets
+from dbcea.ui.common.current import Pick
 
 
 def render(pick: Pick, previous: Schedule | None) -> None:

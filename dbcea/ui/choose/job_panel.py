@@ -10,10 +10,11 @@ from dbcea.files.findings import some
 from dbcea.model import amend, figures
 from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
+from dbcea.report.text import deadline, hours, moment
 from dbcea.runs import store
-from dbcea.ui import widgets
-from dbcea.ui.current import Pick
-from dbcea.ui.text import deadline, hours, moment, plain
+from dbcea.ui.common import widgets
+from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 
 _ANY = "Any factory"
 

@@ -12,13 +12,15 @@ from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import counted
 from dbcea.model import changes, figures
 from dbcea.model.schedule import Schedule
+from dbcea.report import text
+from dbcea.report.plan import report_bytes
+from dbcea.report.text import amount
 from dbcea.runs import store
 from dbcea.runs.run import State
-from dbcea.ui import current, text, widgets
 from dbcea.ui.choose import details, selection, timeline
-from dbcea.ui.current import Pick
-from dbcea.ui.report import report_bytes
-from dbcea.ui.text import amount, plain
+from dbcea.ui.common import current, widgets
+from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 
 
 def render() -> None:

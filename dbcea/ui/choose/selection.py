@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import streamlit as st
 
 from dbcea.model import figures
-from dbcea.ui import widgets
-from dbcea.ui.charts.front import front_figure, landmarks
-from dbcea.ui.current import Pick
-from dbcea.ui.text import amount
+from dbcea.report.charts.front import front_figure, landmarks
+from dbcea.report.text import amount
+from dbcea.ui.common import widgets
+from dbcea.ui.common.current import Pick
 
 
 def choose(point: int) -> None:

@@ -9,12 +9,13 @@ from dbcea.model import figures
 from dbcea.model.calendar import Span
 from dbcea.model.checker import check
 from dbcea.model.schedule import Schedule
-from dbcea.ui import widgets
-from dbcea.ui.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.report.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.report.text import amount, moment
 from dbcea.ui.choose import job_panel
 from dbcea.ui.choose.selection import clicked
-from dbcea.ui.current import Pick
-from dbcea.ui.text import amount, moment, plain
+from dbcea.ui.common import widgets
+from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 
 
 def follow(pick: Pick, job: int | None) -> None:

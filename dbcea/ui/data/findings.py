@@ -10,9 +10,9 @@ from dbcea.files.containers.encoding import CHOICES
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import Findings, Question, counted
-from dbcea.ui import widgets
-from dbcea.ui.text import plain
-from dbcea.ui.workspace import Workspace
+from dbcea.ui.common import widgets
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.common.workspace import Workspace
 
 _SHOWN = 30  # messages
 _DOWNLOADED = 20_000  # faults

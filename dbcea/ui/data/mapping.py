@@ -12,8 +12,8 @@ from dbcea.files.tables.locate import candidate_columns
 from dbcea.files.tables.survey import MISSING
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import KINDS, key
-from dbcea.ui import widgets
-from dbcea.ui.workspace import Workspace
+from dbcea.ui.common import widgets
+from dbcea.ui.common.workspace import Workspace
 
 _KINDS = ("Jobs", "Times", "Factories", *(kind for kind in KINDS if kind not in ("Jobs", "Times", "Factories")))
 

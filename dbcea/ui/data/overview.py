@@ -10,8 +10,9 @@ from dbcea.files.findings import counted, some
 from dbcea.model import figures
 from dbcea.model.lateness import finish_alone
 from dbcea.model.problem import Problem
-from dbcea.ui import widgets
-from dbcea.ui.text import amount, deadline, moment, plain
+from dbcea.report.text import amount, deadline, moment
+from dbcea.ui.common import widgets
+from dbcea.ui.common.markdown import plain
 
 
 def render(problem: Problem) -> None:

@@ -10,10 +10,10 @@ from dbcea.files.plan_reader import read_plan
 from dbcea.model.problem import Problem
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State
-from dbcea.ui import current, frame, workspace
+from dbcea.ui.common import current, frame, workspace
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.common.workspace import Workspace
 from dbcea.ui.data import editor, findings, mapping, overview, sources
-from dbcea.ui.text import plain
-from dbcea.ui.workspace import Workspace
 
 
 def render() -> None:

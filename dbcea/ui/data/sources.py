@@ -6,9 +6,9 @@ import streamlit as st
 
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.sheet import tidy
-from dbcea.runs import library
-from dbcea.ui.text import plain
-from dbcea.ui.workspace import Source, Workspace
+from dbcea.runs import saved
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.common.workspace import Source, Workspace
 
 
 def render(work: Workspace) -> None:
@@ -56,15 +56,15 @@ def _paste(work: Workspace) -> None:
 
 
 def _saved_plants(work: Workspace) -> None:
-    names = library.plant_names()
+    names = saved.plant_names()
     if names:
         name = st.selectbox("Saved plant", names)
         with st.container(horizontal=True):
             if st.button("Use this plant", type="primary"):
-                work.add({f"Plant {name}": Source(library.plant(name))})
+                work.add({f"Plant {name}": Source(saved.plant(name))})
                 st.rerun()
             if st.button("Delete it", type="tertiary"):
-                library.delete_plant(name)
+                saved.delete_plant(name)
                 st.rerun()
     if not any(table.kind == "Factories" and table.rows for table in work.reading.tables):
         st.caption("Once factories are loaded or typed in, save them here. Next week, upload only the job list.")
@@ -75,5 +75,5 @@ def _saved_plants(work: Workspace) -> None:
         )
         if st.form_submit_button("Save the plant") and name:
             grids = plant_only(cleaned(work.reading.tables, work.answers))
-            library.save_plant(name, [grid.as_sheet(f"Plant {name}") for grid in grids])
+            saved.save_plant(name, [grid.as_sheet(f"Plant {name}") for grid in grids])
             st.success("Saved, without the jobs and the plan's start.")

@@ -12,11 +12,11 @@ from dbcea.algorithms.optional_packages import MissingExtraError, require_study_
 from dbcea.algorithms.solver import DEFAULT_ALGORITHM, available_cores
 from dbcea.files.findings import counted
 from dbcea.model.problem import Problem
+from dbcea.runs import studies
 from dbcea.study.design import PAPER_ALGORITHMS, TITLES, Design, label_of, methods_of
 from dbcea.study.folder import Study, StudyError
-from dbcea.ui import current, frame, workspace
-from dbcea.ui.study import shelf
-from dbcea.ui.text import plain
+from dbcea.ui.common import current, frame, workspace
+from dbcea.ui.common.markdown import plain
 
 _ALGORITHMS = (DEFAULT_ALGORITHM, *reversed(PAPER_ALGORITHMS))
 _SECONDS = {"1 s": 1.0, "5 s": 5.0, "30 s": 30.0}
@@ -30,7 +30,7 @@ def render() -> None:
         st.info(f"{plain(error)}\n\nThen restart the dashboard.")
         return
     study_id = st.query_params.get("study", "")
-    if study := shelf.get(study_id):
+    if study := studies.get(study_id):
         _show(study_id, study)
         return
     if study_id:
@@ -70,12 +70,12 @@ def _offer_start() -> None:
         methods = methods_of("compare", sorted(algorithms, key=_ALGORITHMS.index))
         design = Design(kind="compare", methods=methods, instances=(name,), seeds=seeds, seconds=seconds)
         study_id = secrets.token_hex(6)
-        shelf.launch(Study.begin(shelf.place(study_id), design, {name: problem}))
+        studies.launch(Study.begin(studies.place(study_id), design, {name: problem}))
         frame.go("Study", **frame.carried(), study=study_id)
 
 
 def _any_running() -> bool:
-    return any(isinstance(study, Study) and study.running for study in shelf.stored().values())
+    return any(isinstance(study, Study) and study.running for study in studies.stored().values())
 
 
 def _title(study: Study) -> str:
@@ -84,7 +84,7 @@ def _title(study: Study) -> str:
 
 
 def _list_stored() -> None:
-    stored = shelf.stored()
+    stored = studies.stored()
     if stored:
         st.subheader("Saved studies", anchor=False)
     for study_id, study in stored.items():
@@ -98,9 +98,9 @@ def _list_stored() -> None:
             if st.button("Open", key=f"open {study_id}"):
                 frame.go("Study", **frame.carried(), study=study_id)
             with st.popover("Delete", key=f"delete {study_id}", disabled=study.running):
-                label = "Take it off this list; its folder stays" if shelf.is_link(study_id) else "Delete it for good"
+                label = "Take it off this list; its folder stays" if studies.is_link(study_id) else "Delete it for good"
                 if st.button(label, key=f"confirm {study_id}", type="primary"):
-                    shelf.remove(study_id)
+                    studies.remove(study_id)
                     st.rerun()
 
 
@@ -116,7 +116,7 @@ def _show(study_id: str, study: Study) -> None:
     if (finished := study.num_finished) < (total := len(study.design.trials)):
         st.warning(f"This study ended after {finished:,} of its {total:,} runs. Those are kept.")
         if st.button("Go on with it", type="primary", disabled=_any_running()):
-            shelf.launch(study)
+            studies.launch(study)
             st.rerun()
     results.show(study)
 
@@ -124,7 +124,7 @@ def _show(study_id: str, study: Study) -> None:
 @st.fragment(run_every=1)
 @frame.guarded
 def _watch(study_id: str) -> None:
-    study = shelf.get(study_id)
+    study = studies.get(study_id)
     if study is None or not study.running:
         st.rerun()
     finished, total = study.num_finished, len(study.design.trials)

@@ -8,13 +8,13 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
+from dbcea.report.charts.study import convergence_figure, effects_figure, overlay_figure
+from dbcea.report.study import report_bytes
 from dbcea.study import export, tables
 from dbcea.study.folder import Study
 from dbcea.study.indicators import Scores, score
-from dbcea.ui import widgets
-from dbcea.ui.charts.study import convergence_figure, effects_figure, overlay_figure
-from dbcea.ui.study.report import report_bytes
-from dbcea.ui.text import plain
+from dbcea.ui.common import widgets
+from dbcea.ui.common.markdown import plain
 
 
 @st.cache_resource(max_entries=2, ttl=900, show_spinner="Scoring the runs…")

@@ -12,10 +12,10 @@ from dbcea.files.sheet import as_text
 from dbcea.model.checker import check
 from dbcea.model.figures import Point
 from dbcea.model.schedule import Schedule
-from dbcea.ui.charts.front import front_figure
-from dbcea.ui.charts.gantt import View, folds, gantt_figure, windows
-from dbcea.ui.document import chart_html, document_bytes
-from dbcea.ui.text import amount, trade_off
+from dbcea.report.charts.front import front_figure
+from dbcea.report.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.report.document import chart_html, document_bytes
+from dbcea.report.text import amount, trade_off
 
 _WINDOWS = 3  # drawn for each factory
 

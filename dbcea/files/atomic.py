@@ -13,7 +13,7 @@ class WriteError(OSError):
     """The message names the file, the cause and what to do."""
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes) -> None:
     partial = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
         with partial.open("wb") as stream:

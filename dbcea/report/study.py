@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from html import escape
 
+from dbcea.report.charts.study import convergence_figure, effects_figure, overlay_figure
+from dbcea.report.document import chart_html, document_bytes
 from dbcea.study.design import TITLES
 from dbcea.study.export import shown
 from dbcea.study.indicators import Scores
 from dbcea.study.tables import Table, method, tables, verdict
-from dbcea.ui.charts.study import convergence_figure, effects_figure, overlay_figure
-from dbcea.ui.document import chart_html, document_bytes
 
 
 def report_bytes(scores: Scores) -> bytes:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import streamlit as st
 
+from dbcea.ui.common.markdown import plain
 from dbcea.ui.server import is_loopback
-from dbcea.ui.text import plain
 
 
 def admitted() -> bool:

@@ -9,12 +9,12 @@ from typing import NoReturn, ParamSpec
 
 import streamlit as st
 
+from dbcea.files.atomic import WriteError
 from dbcea.files.findings import InputError
-from dbcea.files.whole import WriteError
 from dbcea.runs.database import StoreError
 from dbcea.runs.store import Gone
-from dbcea.ui.sign_in import admitted
-from dbcea.ui.text import plain
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.common.sign_in import admitted
 
 Arguments = ParamSpec("Arguments")
 

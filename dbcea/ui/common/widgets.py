@@ -15,7 +15,7 @@ from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import MAX_TICKS, Problem
 from dbcea.runs.run import Request
 from dbcea.runs.worker import launch
-from dbcea.ui import frame
+from dbcea.ui.common import frame
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}

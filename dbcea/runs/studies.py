@@ -9,7 +9,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from dbcea.files.whole import write_whole
+from dbcea.files.atomic import write_atomically
 from dbcea.runs.database import data_folder
 from dbcea.runs.process import start_apart
 from dbcea.study.folder import Study, StudyError
@@ -29,7 +29,7 @@ def link(study: Study) -> None:
     with suppress(OSError):
         if path.parent != place("").resolve():
             place("").mkdir(parents=True, exist_ok=True)
-            write_whole(place(id_of(bytes(path))), bytes(path))
+            write_atomically(place(id_of(bytes(path))), bytes(path))
 
 
 def get(study_id: str) -> Study | None:

@@ -1,24 +1,15 @@
-"""Figures in words, and users' text made safe to show."""
+"""Figures in words, and users' text made safe for charts."""
 
 from __future__ import annotations
 
 import html
 import math
-import re
 from collections.abc import Sequence
 
 from dbcea.files.findings import counted
 from dbcea.model.calendar import HOUR
 from dbcea.model.figures import Point
 from dbcea.model.problem import Problem
-
-
-def plain(text: object) -> str:
-    """Text that Markdown shows as it is. A word joiner keeps Streamlit from making links, arrows and icons of it."""
-    joined = re.sub(
-        r"(?<=[<-])(?=[->])|(?<=[<>~])(?==)|(?<=:)(?=[\w/+-])(?!\d\d)|(?<=www)(?=\.)|(?=@)", "\u2060", str(text)
-    )
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
 def in_chart(text: object) -> str:

@@ -15,7 +15,7 @@ from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, tidy
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.locate import locate
-from dbcea.runs import library, store
+from dbcea.runs import saved, store
 from dbcea.runs.database import StoreError
 from dbcea.runs.run import Run
 
@@ -73,7 +73,7 @@ class Workspace:
 
     def add(self, sources: Mapping[str, Source]) -> None:
         with suppress(StoreError):
-            self.answers = Answers(self.answers.general, library.remembered() | dict(self.answers.by_layout))
+            self.answers = Answers(self.answers.general, saved.remembered() | dict(self.answers.by_layout))
         self.sources |= sources
         self._displace_borrowed(sources.values())
         self.changed()
@@ -114,14 +114,14 @@ class Workspace:
         if setting == "Encoding":
             self.add_files([(name, source.data) for name, source in self.sources.items() if source.data])
         if layout:
-            library.remember(layout, self.answers.by_layout[layout])
+            saved.remember(layout, self.answers.by_layout[layout])
 
     def set_layout_answers(self, layout: str, answers: Mapping[str, str]) -> None:
         self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: answers})
         if answers.get("Table") in ("Factories", "Times"):
             self._displace_borrowed(self.sources.values())
         self.changed()
-        library.remember(layout, answers)
+        saved.remember(layout, answers)
 
     def stored_form(self) -> tuple[list[Sheet], Answers]:
         """The sheets, with only the answers that concern them."""

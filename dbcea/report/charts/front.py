@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from dbcea.files.findings import counted
 from dbcea.model.figures import Point
 from dbcea.model.front import balanced, thinned
-from dbcea.ui.charts import look
-from dbcea.ui.text import amount, in_chart
+from dbcea.report.charts import look
+from dbcea.report.text import amount, in_chart
 
 _SHOWN = 60
 _REACH = 0.25  # of the front's range

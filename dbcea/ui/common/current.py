@@ -12,7 +12,7 @@ from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.runs import store
 from dbcea.runs.run import Run
-from dbcea.ui import frame
+from dbcea.ui.common import frame
 
 RULE_NAME, OWN_NAME = "Planning by due date", "Your own plan"
 

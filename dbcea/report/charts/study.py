@@ -9,11 +9,11 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from dbcea.report.charts import look
+from dbcea.report.text import in_chart
 from dbcea.study.indicators import Scores
 from dbcea.study.tables import main_effects
 from dbcea.study.trial import MARKS
-from dbcea.ui.charts import look
-from dbcea.ui.text import in_chart
 
 _COLOURS = (look.BLUE, look.VERMILION, look.GREEN, look.ORANGE, look.PURPLE, look.SKY, look.INK)
 _SYMBOLS = ("circle", "square", "star", "diamond", "triangle-up", "x", "cross", "triangle-down", "hexagon")

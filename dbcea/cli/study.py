@@ -12,14 +12,14 @@ from pathlib import Path
 
 from dbcea.algorithms.optional_packages import require_study_extra
 from dbcea.algorithms.solver import validate_budget
+from dbcea.files.atomic import make_folder, write_atomically
 from dbcea.files.codec import encode_problem
 from dbcea.files.findings import InputError, counted
-from dbcea.files.whole import make_folder, write_whole
 from dbcea.model.problem import Problem
+from dbcea.runs import studies
 from dbcea.study.design import PAPER_ALGORITHMS, TITLES, Design, methods_of
 from dbcea.study.folder import Study
 from dbcea.study.instances import generated, generated_texts, read_instances
-from dbcea.ui.study import shelf
 
 _HELP = {
     "compare": "DBCEA against its rivals, as in section 5.4",
@@ -73,7 +73,7 @@ def _generate(options: argparse.Namespace) -> int:
             raise InputError([f"{file}: It exists already, with other contents. Use another folder."])
     make_folder(options.folder)
     for file, data in files.items():
-        write_whole(file, data)
+        write_atomically(file, data)
     print(f"Wrote {len(files)} instances to {options.folder}.")
     return 0
 
@@ -115,13 +115,13 @@ def _begin(kind: str, problems: Mapping[str, Problem], options: argparse.Namespa
     if options.out:
         return Study.begin(options.out / kind if options.kind == "all" else options.out, design, problems)
     facts = ascii(replace(design, seeds=1)).encode() + b"".join(map(encode_problem, problems.values()))
-    return Study.begin(shelf.place(shelf.id_of(facts)), design, problems)
+    return Study.begin(studies.place(studies.id_of(facts)), design, problems)
 
 
 def _finish(study: Study, options: argparse.Namespace) -> None:
     from dbcea.study.cluster import run_study
 
-    shelf.link(study)
+    studies.link(study)
     print(f"{TITLES[study.design.kind]}, in {study.path}", flush=True)
     if study.num_finished:
         print(f"Stored already: {counted(study.num_finished, 'run')}.", flush=True)
@@ -134,14 +134,14 @@ def _finish(study: Study, options: argparse.Namespace) -> None:
 
 
 def _write_reports(study: Study) -> None:
+    from dbcea.report.study import report_bytes
     from dbcea.study import export, tables
     from dbcea.study.indicators import score
-    from dbcea.ui.study.report import report_bytes
 
     if scores := score(study):
         files = {"report.html": report_bytes(scores), "study.xlsx": export.workbook_bytes(scores)}
         for name, data in (files | export.csv_files(scores)).items():
-            write_whole(study.path / name, data)
+            write_atomically(study.path / name, data)
         summary = tables.tables(scores)[0].grid
         lines = [summary.headers, *(list(map(export.shown, summary.headers, row)) for row in summary.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dbcea.model.front import Point, convergence, thinned
-from dbcea.ui.charts.look import BLUE, DELAY_AXIS, ENERGY_AXIS
+from dbcea.report.charts.look import BLUE, DELAY_AXIS, ENERGY_AXIS
 
 
 def _chart(x_axis: dict[str, Any], y_axis: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:

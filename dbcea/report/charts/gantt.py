@@ -12,9 +12,9 @@ from dbcea.model.calendar import DAY, Span
 from dbcea.model.figures import kwh_by_factory
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.ui.charts import look
-from dbcea.ui.charts.time_axis import TimeAxis, open_spans
-from dbcea.ui.text import amount, deadline, hours, in_chart, moment
+from dbcea.report.charts import look
+from dbcea.report.charts.time_axis import TimeAxis, open_spans
+from dbcea.report.text import amount, deadline, hours, in_chart, moment
 
 _OPERATIONS = 900  # in one window
 _LABELS = 260  # bars of a panel that still get their job's name

@@ -1,0 +1,40 @@
+"""The `dbcea` command. Each module here adds one subcommand."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+from dbcea.algorithms.solver import NoScheduleError
+from dbcea.cli import app, check, solve, study
+from dbcea.files.atomic import WriteError
+from dbcea.files.findings import InputError
+from dbcea.runs.database import StoreError
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = _parser().parse_args(arguments)
+    try:
+        return int(options.command(options))
+    except (InputError, WriteError, StoreError, NoScheduleError) as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("dbcea", description="Plan several factories for low energy and low delay.")
+    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,study}")
+    app.add_options(commands.add_parser("app", help="open the dashboard"))
+    check.add_options(commands.add_parser("check", help="say how the input is read, and list every fault in it"))
+    solve.add_options(commands.add_parser("solve", help="search for the trade-offs between energy and delay"))
+    study.add_commands(commands.add_parser("study", help="rerun the paper's study, on its instances or your own"))
+    return parser

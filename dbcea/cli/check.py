@@ -1,0 +1,29 @@
+"""`dbcea check`"""
+
+from __future__ import annotations
+
+import argparse
+
+from dbcea.cli import inputs
+from dbcea.files.findings import counted, some
+from dbcea.model.lateness import finish_alone
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    inputs.add_options(parser)
+    parser.set_defaults(command=_run)
+
+
+def _run(options: argparse.Namespace) -> int:
+    reading = inputs.read(options)
+    inputs.print_notes(reading.findings)
+    problem = inputs.problem_of(reading)
+    hopeless = [job.name for job, late in zip(problem.jobs, finish_alone(problem) > problem.due, strict=True) if late]
+    if hopeless:
+        print(f"{counted(len(hopeless), 'job')} will be late whatever the plan: {some(hopeless)}.")
+    sizes = f"{counted(len(problem.jobs), 'job')}, {counted(len(problem.factories), 'factory', 'factories')}"
+    print(
+        f"No faults: {sizes}, {counted(len(problem.machines), 'machine')}. "
+        f"The energy floor is {problem.energy_floor:,.2f} kWh."
+    )
+    return 0

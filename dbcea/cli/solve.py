@@ -1,0 +1,112 @@
+"""`dbcea solve`"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dbcea.algorithms.solver import ALGORITHMS, DEFAULT_ALGORITHM, solve
+from dbcea.cli import inputs
+from dbcea.files.atomic import WriteError, write_atomically
+from dbcea.files.export import views
+from dbcea.files.export.flat import csv_bytes
+from dbcea.files.export.workbook import workbook_bytes
+from dbcea.files.findings import InputError, counted
+from dbcea.files.result_json import json_bytes, read_result
+from dbcea.model.figures import point_of
+from dbcea.model.result import Proof, Result
+
+_FORMATS = (".json", ".xlsx", ".csv", ".html")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    inputs.add_options(parser)
+    parser.set_defaults(command=_run)
+    parser.add_argument(
+        "--out", required=True, type=Path, help="the whole front as .json, or the pick as .xlsx, .csv or .html"
+    )
+    parser.add_argument(
+        "--pick", default="balanced", type=_pick, help="balanced (default), energy, delay or an index from 0"
+    )
+    parser.add_argument("--algorithm", default=DEFAULT_ALGORITHM, type=str.lower, choices=ALGORITHMS)
+    budget = parser.add_mutually_exclusive_group()
+    budget.add_argument("--seconds", type=float, help="the search's wall time, compiling excluded")
+    budget.add_argument("--evaluations", type=int, help="a budget that gives the same front every time")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workers", type=int, help="default: one a core")
+    parser.add_argument("--start-from", metavar="RESULT.json", type=Path, help="go on from a result for the same input")
+
+
+def _pick(text: str) -> str | int:
+    if not text.isdecimal() and text not in ("balanced", "energy", "delay"):
+        raise argparse.ArgumentTypeError("choose balanced, energy, delay or an index from 0")
+    return int(text) if text.isdecimal() else text
+
+
+def _run(options: argparse.Namespace) -> int:
+    out: Path = options.out
+    _refuse_target(out, options.files)
+    reading = inputs.read(options)
+    problem = inputs.problem_of(reading)
+    inputs.print_notes(reading.findings)
+    try:
+        result = solve(
+            problem,
+            algorithm=options.algorithm,
+            seconds=options.seconds,
+            evaluations=options.evaluations,
+            seed=options.seed,
+            workers=options.workers,
+            start_from=options.start_from and read_result(options.start_from, problem),
+            on_compile=lambda: print("Compiling the engine. This happens once, and takes up to 30 s.", file=sys.stderr),
+        )
+        index = result.index(options.pick)
+    except ValueError as error:
+        raise InputError([str(error)]) from error
+    write_atomically(out, _output(result, index, out.suffix.lower()))
+    pick = point_of(result.solutions[index])
+    print(
+        f"{counted(len(result.solutions), 'trade-off')} from "
+        f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s."
+    )
+    print(
+        f"At index {index}: energy (TEC) {pick.tec:,.2f} kWh, "
+        f"weighted delay (TWD) {pick.twd:,.2f} h, {counted(pick.late_jobs, 'late job')}."
+    )
+    if result.proof:
+        print(*_proven(result, result.proof), sep="\n")
+    print(f"Wrote {out}.")
+    return 0
+
+
+def _proven(result: Result, proof: Proof) -> Iterator[str]:
+    for index, ((tec, twd), gap) in enumerate(zip(result.front, proof.gaps, strict=True)):
+        verdict = f"not proven, with a gap of {100 * gap:.3g}%" if gap else "proven optimal"
+        yield f"  {index}: {tec:,.2f} kWh, {twd:,.2f} weighted h: {verdict}"
+    yield (
+        "The front is complete." if proof.complete else "The front may lack trade-offs. A larger budget may find them."
+    )
+
+
+def _refuse_target(out: Path, inputs: Sequence[Path]) -> None:
+    """Before the search, so that no time is spent on a result that cannot be written."""
+    if out.suffix.lower() not in _FORMATS:
+        raise InputError([f"{out}: The name after --out must end in {', '.join(_FORMATS)}."])
+    if out.resolve() in [path.resolve() for path in inputs]:
+        raise InputError([f"{out}: This is an input file. Give --out another name."])
+    if not out.parent.is_dir() or not os.access(out.parent, os.W_OK):
+        raise WriteError(f"Cannot write {out}: its folder does not exist or is read-only.")
+
+
+def _output(result: Result, index: int, suffix: str) -> bytes:
+    if suffix == ".json":
+        return json_bytes(result)
+    schedule, points = result.solutions[index], [point_of(solution) for solution in result.solutions]
+    if suffix == ".html":
+        from dbcea.report.plan import report_bytes
+
+        return report_bytes("Production plan", schedule, points, index)
+    return csv_bytes(views.operations(schedule)) if suffix == ".csv" else workbook_bytes(schedule, points, index)

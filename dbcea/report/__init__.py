@@ -1,0 +1,1 @@
+"""Charts, sentences and HTML reports, as functions of data. Nothing here knows Streamlit."""
