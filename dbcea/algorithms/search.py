@@ -41,6 +41,7 @@ class Task:
     settings: DbceaSettings
     start_from: tuple[Schedule, ...] = ()
     stay_near: Schedule | None = None  # what is left of an earlier plan; it may lack jobs and be infeasible
+    by_due_date: Schedule | None = None
 
 
 class Search(ABC):
@@ -51,6 +52,7 @@ class Search(ABC):
 
     def __init__(self, task: Task) -> None:
         self.task = task
+        self.fallbacks: tuple[Schedule, ...] = ()  # they enter the result where the search finds nothing as good
 
     @staticmethod
     @abstractmethod

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from dbcea.algorithms.optional_packages import needs_study_extra
@@ -15,8 +16,10 @@ from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.changes import carried_over
 from dbcea.model.checker import ScheduleError, check
-from dbcea.model.front import Point, non_dominated, thinned
+from dbcea.model.figures import point_of
+from dbcea.model.front import Point, non_dominated
 from dbcea.model.problem import Problem
+from dbcea.model.recommendation import shortlist
 from dbcea.model.result import Result
 from dbcea.model.schedule import Schedule
 
@@ -93,7 +96,7 @@ def solve(
         raise ValueError(f"Only {DEFAULT_ALGORITHM} goes on from a result, and only on that result's own problem.")
     if stay_near and not kind.resumes:
         raise ValueError(f"Only {DEFAULT_ALGORITHM} stays near a plan.")
-    kind.compile(on_compile or (lambda: None))
+    by_due_date = _compile_and_plan_by_hand(kind, problem, on_compile or (lambda: None))
 
     budget = Budget(seconds, evaluations) if seconds or evaluations else kind.default_budget(problem)
     workers = workers if workers and ALGORITHMS[algorithm].parallel else cores_for(algorithm)
@@ -111,6 +114,7 @@ def solve(
             settings or kind.default_settings or DbceaSettings(),
             earlier,
             near if near and len(near.job) else None,
+            by_due_date,
         )
     )
     reported = -math.inf
@@ -121,6 +125,16 @@ def solve(
                 break
             reported = budget.elapsed
     return result_of(search, algorithm)
+
+
+def _compile_and_plan_by_hand(
+    kind: type[Search], problem: Problem, on_compile: Callable[[], object]
+) -> Schedule | None:
+    from dbcea.algorithms.plus.due_date import plan_by_due_date
+
+    announce_once = cache(on_compile)
+    kind.compile(announce_once)
+    return plan_by_due_date(problem, announce_once)
 
 
 def available_cores() -> int:
@@ -158,7 +172,8 @@ def validate_budget(seconds: float | None, evaluations: int | None, seed: int, w
 
 
 def _progress(search: Search, algorithm: str) -> Progress:
-    points = [(schedule.tec, schedule.twd) for schedule in search.task.start_from] + search.front()
+    given = (*search.task.start_from, *search.fallbacks)
+    points = [(schedule.tec, schedule.twd) for schedule in given] + search.front()
     return Progress(
         fraction=search.fraction,
         seconds=search.task.budget.elapsed,
@@ -171,14 +186,18 @@ def _progress(search: Search, algorithm: str) -> Progress:
 def result_of(search: Search, algorithm: str, size: int | None = None) -> Result:
     task, seconds = search.task, search.task.budget.elapsed
     size = max(2, size or 2 * front_capacity(task.problem))
-    found = [*task.start_from, *search.schedules(thinned(search.front(), size))]
+    yardstick = point_of(task.by_due_date) if task.by_due_date else None
+    own = search.schedules(shortlist(task.problem, search.front(), yardstick, size))
+    found = [*task.start_from, *own, *search.fallbacks]  # of equal ones, the first is kept
     if not found:
         raise NoScheduleError(
             "No schedule was found in which every job finishes its earlier stages before its lock. "
             "Search for longer, or move or delete some locks at later stages."
         )
     front = [found[index] for index in non_dominated([(schedule.tec, schedule.twd) for schedule in found])]
-    kept = thinned([(schedule.tec, schedule.twd) for schedule in front], max(size, len(task.start_from)))
+    points = [(schedule.tec, schedule.twd) for schedule in front]
+    kept = shortlist(task.problem, points, yardstick, max(size, len(task.start_from)))
     solutions = tuple(check(front[index]) for index in kept)
     proof = search.proof([(schedule.tec, schedule.twd) for schedule in solutions])
-    return Result(solutions, algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators(), proof)
+    facts = (algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators())
+    return Result(solutions, *facts, proof, task.by_due_date)

@@ -17,7 +17,7 @@ from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import InputError, counted
 from dbcea.files.result_json import json_bytes, read_result
 from dbcea.model.figures import point_of
-from dbcea.model.result import Proof, Result
+from dbcea.model.result import PICKS, Proof, Result
 
 _FORMATS = (".json", ".xlsx", ".csv", ".html")
 
@@ -29,7 +29,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--out", required=True, type=Path, help="the whole front as .json, or the pick as .xlsx, .csv or .html"
     )
     parser.add_argument(
-        "--pick", default="balanced", type=_pick, help="balanced (default), energy, delay or an index from 0"
+        "--pick",
+        default="recommended",
+        type=_pick,
+        help="recommended (default), balanced, energy, delay or an index from 0",
     )
     parser.add_argument("--algorithm", default=DEFAULT_ALGORITHM, type=str.lower, choices=ALGORITHMS)
     budget = parser.add_mutually_exclusive_group()
@@ -41,8 +44,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _pick(text: str) -> str | int:
-    if not text.isdecimal() and text not in ("balanced", "energy", "delay"):
-        raise argparse.ArgumentTypeError("choose balanced, energy, delay or an index from 0")
+    if not text.isdecimal() and text not in PICKS:
+        raise argparse.ArgumentTypeError(f"choose {', '.join(PICKS)} or an index from 0")
     return int(text) if text.isdecimal() else text
 
 

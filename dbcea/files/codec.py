@@ -18,6 +18,9 @@ from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem, Product
 from dbcea.model.schedule import Schedule
 
 _SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
+# Stored only where they are set. A study knows its problems by their bytes, so those of a plain one must not change.
+_OPTIONAL_SCALARS = ("delay_cost",)
+_OPTIONAL_JOB_FIELDS = ("cancelled",)
 
 
 def _tagged(value: object) -> dict[str, object]:
@@ -58,7 +61,7 @@ def _unpack(blob: bytes) -> tuple[Any, Ticks]:
 def encode_problem(problem: Problem) -> bytes:
     calendars = list(problem.calendars)
     facts = {
-        "jobs": [vars(job) for job in problem.jobs],
+        "jobs": [_job_facts(job) for job in problem.jobs],
         "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
         "machines": [vars(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines],
         "changeovers": [vars(rule) for rule in problem.changeovers],
@@ -66,7 +69,12 @@ def encode_problem(problem: Problem) -> bytes:
         "locks": problem.locks,
         "detail_columns": problem.detail_columns,
     }
-    return _pack(facts | {name: getattr(problem, name) for name in _SCALARS}, problem.ticks.astype("<i8").tobytes())
+    scalars = [*_SCALARS, *(name for name in _OPTIONAL_SCALARS if getattr(problem, name) is not None)]
+    return _pack(facts | {name: getattr(problem, name) for name in scalars}, problem.ticks.astype("<i8").tobytes())
+
+
+def _job_facts(job: Job) -> dict[str, object]:
+    return {name: value for name, value in vars(job).items() if value or name not in _OPTIONAL_JOB_FIELDS}
 
 
 def decode_problem(blob: bytes) -> Problem:
@@ -82,7 +90,7 @@ def decode_problem(blob: bytes) -> Problem:
         products=tuple(Product(name, tuple(seconds)) for name, seconds in facts["products"]),
         locks=tuple(Lock(*lock) for lock in facts["locks"]),
         detail_columns=tuple(facts["detail_columns"]),
-        **{name: facts[name] for name in _SCALARS},
+        **{name: facts[name] for name in (*_SCALARS, *_OPTIONAL_SCALARS) if name in facts},
     )
 
 

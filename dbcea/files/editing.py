@@ -24,6 +24,7 @@ _SETTINGS = (
     "Energy price",
     "Currency",
     "CO2 per kWh",
+    "Delay cost",
 )
 
 

@@ -181,6 +181,7 @@ def _build(
             detail_columns=details,
             products=products,
             now_tick=settings.now_tick,
+            delay_cost=settings.delay_cost,
         )
     except ValueError as error:
         findings.fault(job_tables[0].sheet.place(), "problem", str(error))

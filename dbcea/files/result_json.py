@@ -10,6 +10,7 @@ import numpy as np
 from dbcea.files.findings import InputError
 from dbcea.model.calendar import HOUR
 from dbcea.model.checker import ScheduleError, check
+from dbcea.model.figures import point_of
 from dbcea.model.problem import Problem
 from dbcea.model.result import Result
 from dbcea.model.schedule import Schedule
@@ -19,7 +20,7 @@ FORMAT = 1
 
 def json_bytes(result: Result) -> bytes:
     start = result.problem.plan_start
-    facts = {
+    facts: dict[str, object] = {
         "format": FORMAT,
         "algorithm": result.algorithm,
         "seed": result.seed,
@@ -27,16 +28,22 @@ def json_bytes(result: Result) -> bytes:
         "evaluations": result.evaluations,
         "search_seconds": round(result.search_seconds, 4),
         "plan_start": start and start.isoformat(),
+        "recommended": result.index("recommended"),
+        "by_due_date": _figures(result.by_due_date) if result.by_due_date else None,
     }
     proofs: list[dict[str, object]] = [{}] * len(result.solutions)
     if result.proof:
         facts["complete"] = result.proof.complete
         proofs = [{"proven": gap == 0, "gap": gap} for gap in result.proof.gaps]
     solutions = (
-        json.dumps({"tec": s.tec, "twd": s.twd, **proof, "operations": [row._asdict() for row in s.operations]})
+        json.dumps({**_figures(s), **proof, "operations": [row._asdict() for row in s.operations]})
         for s, proof in zip(map(check, result.solutions), proofs, strict=True)
     )
     return (json.dumps(facts)[:-1] + ', "solutions": [\n' + ",\n".join(solutions) + "\n]}\n").encode()
+
+
+def _figures(schedule: Schedule) -> dict[str, float]:
+    return {"tec": schedule.tec, "twd": schedule.twd, "late_jobs": point_of(schedule).late_jobs}
 
 
 def read_result(path: Path, problem: Problem) -> Result:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.model.calendar import HOUR, Ticks
-from dbcea.model.problem import Problem
+from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
 
 
@@ -87,21 +86,9 @@ class Load(NamedTuple):
 
 def loads(problem: Problem) -> list[Load]:
     shares = problem.possible / problem.possible.sum(axis=1, keepdims=True)
-    machines = np.arange(len(problem.machines))
-    capacity = np.bincount(
-        problem.stage_of, problem.worked(machines, np.full(len(machines), max(0, problem.due.max())))
-    )
+    machines, last_due = np.arange(len(problem.machines)), problem.due[problem.due < NEVER_DUE].max(initial=0)
+    capacity = np.bincount(problem.stage_of, problem.worked(machines, np.full(len(machines), last_due)))
     work = [float(problem.stage_ticks[index] @ shares[:, stage.factory]) for index, stage in enumerate(problem.stages)]
     size = capacity if capacity.all() else np.bincount(problem.stage_of)
     busiest = [max(problem.stages_of(f), key=lambda s: work[s] / size[s]) for f in range(len(problem.factories))]
     return [Load(problem.stages[s].name, work[s] / HOUR, float(capacity[s]) / HOUR) for s in busiest]
-
-
-def leanest_with_urgent_on_time(points: Sequence[Point]) -> int | None:
-    """Of a front by rising TEC."""
-    return next((index for index, point in enumerate(points) if not point.urgent_late_jobs), None)
-
-
-def promptest_within(points: Sequence[Point], kwh: float) -> int | None:
-    """Of a front by rising TEC."""
-    return max((index for index, point in enumerate(points) if point.tec <= kwh), default=None)

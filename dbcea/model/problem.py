@@ -18,6 +18,7 @@ from dbcea.model.locks import conflicts
 CANNOT = -1
 SKIPS = 0
 MAX_TICKS = 100 * 366 * DAY  # of any one time or date; keeps sums over a schedule far inside int64
+NEVER_DUE = MAX_TICKS  # the due date of a job that has none
 MAX_PLAN_YEARS = 5_000  # for all the work, done one operation after another; keeps every date before the year 9999
 DEFAULT_WEIGHTS = {1: 2.5, 2: 1.5, 3: 1.0}
 
@@ -36,6 +37,7 @@ class Job:
     product: str = ""
     quantity: Value = None
     details: tuple[Value, ...] = ()  # one for each of Problem.detail_columns
+    cancelled: bool = False  # it stays for the work that it has had, and is never late
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,7 @@ class Problem:
     products: tuple[Product, ...] = ()
     locks: tuple[Lock, ...] = ()
     now_tick: int = 0  # only locked operations start earlier
+    delay_cost: float | None = None  # money for one weighted hour
 
     def __post_init__(self) -> None:
         ticks = np.array(self.ticks, np.int64, order="C")
@@ -199,7 +202,7 @@ class Problem:
 
     @cached_property
     def due(self) -> Ticks:
-        return np.array([job.due_tick for job in self.jobs], np.int64)
+        return np.array([NEVER_DUE if job.cancelled else job.due_tick for job in self.jobs], np.int64)
 
     @cached_property
     def release(self) -> Ticks:

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from dbcea.model import figures
 from dbcea.model.front import Point, balanced
 from dbcea.model.problem import Problem
+from dbcea.model.recommendation import recommended
 from dbcea.model.schedule import Schedule
+
+PICKS = ("recommended", "balanced", "energy", "delay")
 
 
 class OperatorUse(NamedTuple):
@@ -41,6 +46,7 @@ class Result:
     workers: int = 1
     operators: tuple[OperatorUse, ...] = ()
     proof: Proof | None = None
+    by_due_date: Schedule | None = None  # the plan made by hand, unless that misses a lock
 
     @property
     def problem(self) -> Problem:
@@ -51,15 +57,22 @@ class Result:
         """(TEC, TWD) of each solution."""
         return [(schedule.tec, schedule.twd) for schedule in self.solutions]
 
-    def index(self, pick: str | int = "balanced") -> int:
-        """The place in `solutions` of "balanced", "energy", "delay" or an index from 0."""
+    @cached_property
+    def points(self) -> list[figures.Point]:
+        return [figures.point_of(schedule) for schedule in self.solutions]
+
+    def index(self, pick: str | int = "recommended") -> int:
+        """The place in `solutions` of "recommended", "balanced", "energy", "delay" or an index from 0."""
         last = len(self.solutions) - 1
+        if pick == "recommended":
+            yardstick = figures.point_of(self.by_due_date) if self.by_due_date else None
+            return recommended(self.problem, self.points, yardstick)
         named = {"balanced": balanced(self.front), "energy": 0, "delay": last}
         index = named.get(pick, -1) if isinstance(pick, str) else pick
         if not 0 <= index <= last:
-            raise ValueError(f"Cannot pick {pick!r}: choose balanced, energy, delay or an index from 0 to {last}.")
+            raise ValueError(f"Cannot pick {pick!r}: choose {', '.join(PICKS)} or an index from 0 to {last}.")
         return index
 
-    def pick(self, pick: str | int = "balanced") -> Schedule:
+    def pick(self, pick: str | int = "recommended") -> Schedule:
         """The schedule named as for `index`."""
         return self.solutions[self.index(pick)]

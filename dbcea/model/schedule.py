@@ -120,6 +120,11 @@ class Schedule:
         return np.asarray(np.diff(self.machine, prepend=-1) == 0)
 
     @property
+    def rows_by_machine(self) -> list[Ticks]:
+        """The operations of each machine that has any. A job's stages come in this order."""
+        return np.split(np.arange(len(self.job)), np.flatnonzero(~self.follows)[1:])
+
+    @property
     def locked(self) -> NDArray[np.bool_]:
         """Whether a lock names each operation's job and machine."""
         width = len(self.problem.machines)
@@ -158,13 +163,18 @@ class Schedule:
 
     def before_shift(self) -> Schedule:
         """The same machine sequences with each operation as early as it can be, row for row."""
+        return self.as_early_as(np.zeros_like(self.start))
+
+    def as_early_as(self, not_before: Ticks) -> Schedule:
+        """Each operation as early as it can be from its own time on."""
         ready = self.problem.release.copy()
         start, end = np.empty_like(self.start), np.empty_like(self.end)
         work, changeover, locked = self.work, self.changeover, self.locked
-        for rows in np.split(np.arange(len(self.job)), np.flatnonzero(~self.follows)[1:]):
+        not_before = np.maximum(not_before, self.problem.now_tick)
+        for rows in self.rows_by_machine:
             calendar = self.problem.machines[self.machine[rows[0]]].calendar
             back_to_back = np.cumsum(work[rows] + changeover[rows]) - work[rows]
-            arrival = np.where(locked[rows], self.start[rows], np.maximum(ready[self.job[rows]], self.problem.now_tick))
+            arrival = np.where(locked[rows], self.start[rows], np.maximum(ready[self.job[rows]], not_before[rows]))
             waited = np.maximum.accumulate(calendar.worked(arrival) - back_to_back)
             start[rows] = calendar.begins(back_to_back + waited)
             end[rows] = ready[self.job[rows]] = calendar.ends(back_to_back + waited + work[rows])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dbcea.files.findings import counted
 from dbcea.model.calendar import HOUR
 from dbcea.model.figures import Point
-from dbcea.model.problem import Problem
+from dbcea.model.problem import NEVER_DUE, Problem
 
 
 def in_chart(text: object) -> str:
@@ -37,6 +37,8 @@ def moment(problem: Problem, tick: int) -> str:
 
 
 def deadline(problem: Problem, tick: int) -> str:
+    if tick == NEVER_DUE:
+        return "no set date"
     text = moment(problem, tick)
     return f"the end of {moment(problem, tick - 1)[:-6]}" if text.endswith(" 00:00") else text
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from dbcea.algorithms.solver import available_cores
 from dbcea.files import codec
-from dbcea.model.figures import point_of
+from dbcea.model import figures
 from dbcea.model.front import Point
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
 from dbcea.runs.database import transaction
 from dbcea.runs.run import State
-from dbcea.runs.store import SILENCE, Gone
+from dbcea.runs.store import MILESTONES, SILENCE, Gone, milestones
 
 
 def beat(run_id: str) -> bool:
@@ -58,9 +58,15 @@ def report(run_id: str, fraction: float, seconds: float, evaluations: int, front
             )
 
 
+def add_milestone(run_id: str, seconds: float, recommended: figures.Point) -> None:
+    data = json.dumps([*milestones(run_id), (seconds, recommended)]).encode()
+    with transaction(write=True) as db:
+        db.execute("INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?", (MILESTONES, data, run_id))
+
+
 def save_front(run_id: str, schedules: Sequence[Schedule], operators: Sequence[OperatorUse], state: State) -> None:
     """Replace the run's front with checked schedules, in one step."""
-    points = json.dumps([point_of(schedule) for schedule in schedules])
+    points = json.dumps([figures.point_of(schedule) for schedule in schedules])
     rows = [(run_id, point, codec.encode_schedule(schedule)) for point, schedule in enumerate(schedules)]
     with transaction(write=True) as db:
         query = "UPDATE runs SET points = ?, operators = ?, state = ?, version = version + 1 WHERE id = ?"

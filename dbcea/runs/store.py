@@ -27,6 +27,7 @@ from dbcea.runs.run import ACTIVE, Request, Run, State
 
 SILENCE = 8.0  # seconds without a heartbeat, after which a run counts as interrupted
 RULE, OWN_PLAN = "rule", "own plan"  # schedules kept beside the front, for comparison
+MILESTONES = "milestones"
 
 
 class Gone(Exception):
@@ -181,6 +182,12 @@ def history(run_id: str) -> list[tuple[float, list[FrontPoint]]]:
     with transaction() as db:
         rows = db.execute("SELECT seconds, front FROM history WHERE run = ? ORDER BY seconds", (run_id,)).fetchall()
     return [(seconds, list(map(tuple, np.frombuffer(front, "<f8").reshape(-1, 2).tolist()))) for seconds, front in rows]
+
+
+def milestones(run_id: str) -> list[tuple[float, Point]]:
+    """The recommended plan's figures at moments of the search, by seconds. Not every run has them."""
+    stored = json.loads(_parts(run_id, MILESTONES).get(MILESTONES, b"[]"))
+    return [(seconds, Point(*point)) for seconds, point in stored]
 
 
 def rename(run_id: str, name: str) -> None:

@@ -24,6 +24,7 @@ from dbcea.runs.run import Run, State
 _BEAT_SECONDS = 0.25
 _CHECKPOINT_POINTS = 30
 _CHECKPOINT_SHARE = 0.03  # of the search's time
+_MILESTONE_SHARE = 0.01
 _OVERTIME = 600.0  # seconds past the budget, compiling included, after which a worker ends whatever it is doing
 
 
@@ -55,7 +56,7 @@ class _Worker:
         self.run = run
         self.should_end = threading.Event()
         self.deadline = float("inf")
-        self.next_report = self.next_history = self.next_checkpoint = 0.0
+        self.next_report = self.next_history = self.next_milestone = self.next_checkpoint = 0.0
 
     def keep_beating(self) -> None:
         while time.monotonic() < self.deadline:
@@ -92,6 +93,7 @@ class _Worker:
         journal.report(
             run.id, 1.0, run.seconds + result.search_seconds, run.evaluations + result.evaluations, result.front
         )
+        self._note_milestone(result)
         journal.save_front(run.id, result.solutions, result.operators, State.STOPPED if stopped else State.FINISHED)
 
     def _schedule_by_rule(self, problem: Problem) -> None:
@@ -100,12 +102,15 @@ class _Worker:
         if plan := plan_by_due_date(problem, self._on_compile):
             store.save_extra(self.run.id, store.RULE, plan)
 
+    def _note_milestone(self, result: Result) -> None:
+        journal.add_milestone(self.run.id, self.run.seconds + result.search_seconds, result.points[result.index()])
+
     def _on_compile(self) -> None:
         gc.enable()  # compiling leaves much garbage
         journal.set_state(self.run.id, State.COMPILING)
 
     def _on_progress(self, progress: Progress) -> bool:
-        """The history thins out as the search goes on. Checkpoints take a fixed small share of the time."""
+        """The history thins out as the search goes on. Milestones and checkpoints take a small share of the time."""
         run, seconds = self.run, progress.seconds
         if seconds >= self.next_report or seconds >= self.next_history:
             front = progress.front if seconds >= self.next_history else None
@@ -114,6 +119,10 @@ class _Worker:
             )
             self.next_report = seconds + 0.4
             self.next_history = seconds + max(0.1, seconds / 25) if front else self.next_history
+        if seconds >= self.next_milestone:
+            began = time.perf_counter()
+            self._note_milestone(progress.result(2))
+            self.next_milestone = seconds + max(0.1, seconds / 25, (time.perf_counter() - began) / _MILESTONE_SHARE)
         if seconds >= self.next_checkpoint and not self.should_end.is_set():
             began, result = time.perf_counter(), progress.result(_CHECKPOINT_POINTS)
             journal.save_front(run.id, result.solutions, result.operators, State.RUNNING)

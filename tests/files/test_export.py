@@ -40,7 +40,7 @@ HOSTILE = [
 @pytest.fixture(scope="module")
 def exported(plant_result, tmp_path_factory):
     path = tmp_path_factory.mktemp("export") / "plan.xlsx"
-    write_excel(plant_result, path)
+    write_excel(plant_result, path, "balanced")
     return path
 
 
@@ -49,7 +49,7 @@ def sheets_of(path):
 
 
 def test_the_operations_add_up_to_the_summary_and_the_pick(exported, plant, plant_result):
-    book, pick = openpyxl.load_workbook(exported), plant_result.pick()
+    book, pick = openpyxl.load_workbook(exported), plant_result.pick("balanced")
     summary = {row["Figure"]: row["Value"] for row in records(book["Summary"])}
     assert (summary["Energy (TEC)"], summary["Weighted delay (TWD)"]) == (pick.tec, pick.twd)
     assert figures_from_operations(book, plant) == pytest.approx((pick.tec, pick.twd))
@@ -85,7 +85,7 @@ def test_the_gantt_sheet_names_every_job(exported):
 def test_the_workbook_carries_its_input_and_its_plan(exported, plant, plant_result):
     problem = forms.problem_of(forms.read_files({"plan.xlsx": exported.read_bytes()}))
     assert_same(problem, plant)
-    assert read_plan(sheets_of(exported), problem, Answers()).operations == plant_result.pick().operations
+    assert read_plan(sheets_of(exported), problem, Answers()).operations == plant_result.pick("balanced").operations
 
 
 def test_a_plan_of_ones_own_is_checked(plant, plant_result, tmp_path):
@@ -139,4 +139,4 @@ def test_the_export_survives_being_saved_by_libreoffice(exported, plant, plant_r
     saved = tmp_path / f"plan.{suffix}"
     problem = forms.problem_of(forms.read_files({saved.name: saved.read_bytes()}))
     assert_same(problem, plant)
-    assert read_plan(sheets_of(saved), problem, Answers()).operations == plant_result.pick().operations
+    assert read_plan(sheets_of(saved), problem, Answers()).operations == plant_result.pick("balanced").operations

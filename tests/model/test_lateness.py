@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from dbcea import check, solve
-from dbcea.model import figures
+from dbcea.model import figures, recommendation
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.figures import Point
 from dbcea.model.front import balanced, convergence, hypervolume, thinned
@@ -44,9 +44,9 @@ def test_the_bottleneck_is_the_busiest_stage():
 
 def test_choosing_by_target():
     points = [Point(10, 9, 3, 2, 0), Point(12, 5, 2, 0, 0), Point(20, 1, 1, 1, 0)]
-    assert figures.leanest_with_urgent_on_time(points) == 1
-    assert figures.leanest_with_urgent_on_time(points[:1]) is None
-    assert [figures.promptest_within(points, kwh) for kwh in (9, 12, 99)] == [None, 1, 2]
+    assert recommendation.leanest_with_urgent_on_time(points) == 1
+    assert recommendation.leanest_with_urgent_on_time(points[:1]) is None
+    assert [recommendation.promptest_within(points, kwh) for kwh in (9, 12, 99)] == [None, 1, 2]
 
 
 def test_front_arithmetic():

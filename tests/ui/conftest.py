@@ -40,11 +40,11 @@ def server(browser, tmp_path):
 
 @pytest.fixture
 def new_page(browser):
-    """Each page has its own session. None may ask anything of another host."""
+    """Each page has its own session, in a time zone far from UTC. None may ask anything of another host."""
     contexts, foreign = [], []
 
-    def open_page():
-        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}))
+    def open_page(zone="America/Chicago"):
+        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}, timezone_id=zone))
         contexts[-1].set_default_timeout(90_000)
         contexts[-1].route(
             lambda url: url.startswith("http") and "//127.0.0.1:" not in url,

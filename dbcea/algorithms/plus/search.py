@@ -22,6 +22,7 @@ from dbcea.model.front import Point
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
+from dbcea.model.timing import right_shifted
 
 _ROUND_SECONDS = 0.025
 _ROUND_WORK = 1_000_000  # instead, when the budget is a count: about as long, in a measure that repeats
@@ -35,6 +36,8 @@ class DbceaPlus(Search):
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
+        if task.by_due_date:
+            self.fallbacks = (right_shifted(task.by_due_date),)
         self.plant = new_plant(task.problem)
         self.archive = new_archive(front_capacity(task.problem), len(new_genes(self.plant)))
         self.workers = [

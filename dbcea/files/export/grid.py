@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dbcea.files.sheet import Cell, Row, Sheet
 from dbcea.model.calendar import HOUR
-from dbcea.model.problem import Problem
+from dbcea.model.problem import NEVER_DUE, Problem
 
 Entry = Cell | None
 
@@ -33,8 +33,10 @@ def when(problem: Problem, tick: int) -> date | float:
     return problem.date(tick) or int(tick) / HOUR
 
 
-def until(problem: Problem, tick: int) -> date | float:
+def until(problem: Problem, tick: int) -> date | float | None:
     """As `when`, for a deadline: midnight is written as the day that it ends."""
+    if tick == NEVER_DUE:
+        return None
     moment = problem.date(tick)
     if moment and (moment.hour, moment.minute, moment.second) == (0, 0, 0):
         return moment.date() - timedelta(days=1)

@@ -124,6 +124,7 @@ def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
         ("Energy price", problem.energy_price),
         ("Currency", problem.currency or None),
         ("CO2 per kWh", problem.co2_per_kwh),
+        ("Delay cost", problem.delay_cost),
     ]
     if problem.now_tick:
         rows.append(("Now", problem.date(problem.now_tick) or f"{problem.now_tick} s"))

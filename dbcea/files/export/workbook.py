@@ -10,22 +10,20 @@ from pathlib import Path
 from dbcea.files.atomic import write_atomically
 from dbcea.files.export import views
 from dbcea.files.export.book import BLUE, VERMILION, Book
+from dbcea.files.export.dispatch_sheet import write_dispatch
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
 from dbcea.model.checker import check
-from dbcea.model.figures import Point, point_of
+from dbcea.model.figures import Point
 from dbcea.model.result import Result
 from dbcea.model.schedule import Schedule
 
-_MAX_PAGE_BREAKS = 1000
 
-
-def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "balanced") -> None:
-    """Export one schedule of a result: "balanced", "energy", "delay" or an index from 0."""
-    points = [point_of(schedule) for schedule in result.solutions]
-    write_atomically(Path(path), workbook_bytes(result.pick(pick), points, result.index(pick)))
+def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "recommended") -> None:
+    """Export one schedule of a result: "recommended", "balanced", "energy", "delay" or an index from 0."""
+    write_atomically(Path(path), workbook_bytes(result.pick(pick), result.points, result.index(pick)))
 
 
 def workbook_bytes(schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None) -> bytes:
@@ -36,7 +34,7 @@ def workbook_bytes(schedule: Schedule, points: Sequence[Point], pick: int, previ
     if previous:
         book.table(views.changed(previous, schedule))
     for factory in range(len(problem.factories)):
-        _write_dispatch(book, views.operations(schedule, factory))
+        write_dispatch(book, views.operations(schedule, factory))
     for factory in range(len(problem.factories)):
         write_gantt(book, schedule, factory)
     if schedule.delay.any():
@@ -47,16 +45,6 @@ def workbook_bytes(schedule: Schedule, points: Sequence[Point], pick: int, previ
         marked = grid._replace(rows=[*grid.rows, (FORMAT_SETTING, FORMAT)]) if grid.name == "Settings" else grid
         book.table(marked, INPUT_PREFIX + grid.name, rounded=False).set_tab_color("gray")
     return book.close()
-
-
-def _write_dispatch(book: Book, grid: Grid) -> None:
-    """A line between machines, and a new page for each stage."""
-    rows = grid.rows
-    new_machine = [index for index in range(1, len(rows)) if rows[index][1:3] != rows[index - 1][1:3]]
-    sheet = book.table(grid, f"Dispatch {grid.name}", ruled_at=new_machine)
-    sheet.set_h_pagebreaks(
-        [index + 1 for index in new_machine if rows[index][1] != rows[index - 1][1]][:_MAX_PAGE_BREAKS]
-    )
 
 
 def _write_front(book: Book, grid: Grid, pick: int) -> None:

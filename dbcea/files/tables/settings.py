@@ -18,7 +18,7 @@ from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import UNIT_NAMES, key, split_unit, time_unit
 
 _ANSWERS = ("Date order", "Decimal mark", "Large numbers", "Most urgent priority", "Job list", "Encoding")
-_VALUES = ("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Now")
+_VALUES = ("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Delay cost", "Now")
 _NAMES = (*_VALUES, *_ANSWERS, FORMAT_SETTING, *(f"{field} column" for field in FIELDS))
 _BY_KEY = {key(name): name for name in _NAMES} | {
     "planstartdate": "Plan start",
@@ -27,10 +27,13 @@ _BY_KEY = {key(name): name for name in _NAMES} | {
     "electricityprice": "Energy price",
     "energypriceperkwh": "Energy price",
     "priceperkwh": "Energy price",
+    "costofdelay": "Delay cost",
+    "delaycostperhour": "Delay cost",
     "co2": "CO2 per kWh",
     "co2factor": "CO2 per kWh",
 }
 _CURRENCY = re.compile(r"[€$£¥₹]|\b(?!KWH|MWH|PER)[A-Z]{3}\b")
+_PER_HOUR = {"ct|cents?": 0.01, "min|minutes?": 60, "d|days?": 1 / 24, "wk|weeks?": 1 / 168}
 
 
 @dataclass
@@ -38,6 +41,7 @@ class Settings:
     weights: dict[int, float] = field(default_factory=dict)  # by priority, where given
     energy_price: float | None = None
     co2_per_kwh: float | None = None
+    delay_cost: float | None = None
     currency: str = ""
     now_tick: int = 0
 
@@ -60,15 +64,29 @@ def read_settings(context: Context) -> Settings:
             settings.weights[int(priority[1])] = context.number(entry, row, "Value") or 0.0
         elif name == "Energy price":
             settings.energy_price = _rate(context, entry, {"mwh": 0.001, "ct|cents?": 0.01})
-            sign = _CURRENCY.search(f"{as_text(entry.cell(row, 'Setting'))} {as_text(entry.cell(row, 'Value'))}")
-            settings.currency = settings.currency or (sign[0] if sign else "")
+            settings.currency = settings.currency or _currency(entry)
+        elif name == "Delay cost":
+            settings.delay_cost = _rate(context, entry, _PER_HOUR)
+            settings.currency = settings.currency or _currency(entry)
         elif name == "CO2 per kWh":
             settings.co2_per_kwh = _rate(context, entry, {"g|grams?": 0.001})
         elif name == "Currency":
             settings.currency = context.text(entry, row, "Value")
         elif name == "Now":
             settings.now_tick = max(0, read_ticks(context, entry, "Value", day_ends=False, required=True)[0] or 0)
+    if settings.delay_cost is not None and settings.energy_price is None:
+        entry = entries["Delay cost"]
+        place = entry.place(entry.rows[0], "Value")
+        context.findings.caution(
+            f'{place}: "Delay cost" is not used, since there is no "Energy price" to weigh it with.'
+        )
     return settings
+
+
+def _currency(entry: Table) -> str:
+    row = entry.rows[0]
+    sign = _CURRENCY.search(f"{as_text(entry.cell(row, 'Setting'))} {as_text(entry.cell(row, 'Value'))}")
+    return sign[0] if sign else ""
 
 
 def _entries(context: Context) -> dict[str, Table]:
@@ -127,7 +145,7 @@ def _read_plan_start(context: Context, entry: Table) -> None:
 
 
 def _rate(context: Context, entry: Table, scales: dict[str, float]) -> float | None:
-    """An amount per kWh. A unit in the setting's name or value may scale it."""
+    """An amount per kWh or per hour. A unit in the setting's name or value may scale it."""
     row, column = entry.rows[0], entry.columns["Value"]
     cell = row.cells[column]
     words = f"{as_text(entry.cell(row, 'Setting'))} {as_text(cell)}".lower()

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from dbcea.model import figures
+from dbcea.model import figures, recommendation
 from dbcea.report.charts.front import front_figure, landmarks
 from dbcea.report.text import amount
 from dbcea.ui.common import widgets
@@ -62,7 +62,7 @@ def _by_target(pick: Pick) -> None:
     if st.button(f"The least energy with no {urgent} late"):
         fewest = min(point.urgent_late_jobs for point in points)
         _meet(
-            figures.leanest_with_urgent_on_time(points),
+            recommendation.leanest_with_urgent_on_time(points),
             f"No plan found meets that: the best still has {fewest:,} of them late.",
         )
     limit = st.number_input(
@@ -70,7 +70,7 @@ def _by_target(pick: Pick) -> None:
     )
     if st.button("The least delay within that limit"):
         _meet(
-            figures.promptest_within(points, limit),
+            recommendation.promptest_within(points, limit),
             f"No plan found meets that: the lowest energy is {amount(points[0].tec)} kWh.",
         )
 

@@ -1,0 +1,58 @@
+"""How a plan's times come about: everything early, then the right shift, then any holding back.
+
+The machines and their sequences stay the same throughout, so the schedules match row for row.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dbcea.model.calendar import Ticks
+from dbcea.model.checker import check
+from dbcea.model.schedule import Schedule
+
+
+class Steps(NamedTuple):
+    before: Schedule  # every operation as early as it can be
+    shifted: Schedule  # with idle gaps closed, and no job any later past its due date
+    plan: Schedule  # the same, unless the plan holds work back at a price in delay
+
+    @property
+    def holds_back(self) -> bool:
+        return self.plan is not self.shifted
+
+
+def steps_to(plan: Schedule) -> Steps:
+    """Holding back is credited only with what neither the paper's shift nor the plan's own moves give for free."""
+    before = check(plan.before_shift())
+    if np.array_equal(plan.delay, before.delay):
+        return Steps(before, plan, plan)
+    punctual = _as_late_as(plan.end, before)
+    closed_up = punctual.as_early_as(np.where(punctual.follows, 0, punctual.start))
+    shifted = min(right_shifted(before), right_shifted(closed_up), key=lambda schedule: schedule.tec)
+    return Steps(before, check(shifted), plan)
+
+
+def right_shifted(schedule: Schedule) -> Schedule:
+    """The paper's shift (4.6). Each machine's last operation stays, so neither TEC nor TWD can rise."""
+    last_ends = np.zeros(len(schedule.problem.machines), np.int64)
+    np.maximum.at(last_ends, schedule.machine, schedule.end)
+    return _as_late_as(last_ends[schedule.machine], schedule)
+
+
+def _as_late_as(limits: Ticks, schedule: Schedule) -> Schedule:
+    """Each operation as late as its limit on the end allows, with locks kept and no delay added."""
+    deadline = np.maximum(schedule.finish, schedule.problem.due)
+    limits = np.where(schedule.locked, schedule.end, limits)
+    start, end = np.empty_like(schedule.start), np.empty_like(schedule.end)
+    work, changeover = schedule.work, schedule.changeover
+    for rows in reversed(schedule.rows_by_machine):
+        calendar, jobs = schedule.problem.machines[schedule.machine[rows[0]]].calendar, schedule.job[rows]
+        back_to_back = np.cumsum(work[rows] + changeover[rows])
+        slack = calendar.worked(np.minimum(limits[rows], deadline[jobs])) - back_to_back
+        done = back_to_back + np.minimum.accumulate(slack[::-1])[::-1]
+        end[rows] = calendar.ends(done)
+        start[rows] = deadline[jobs] = calendar.begins(done - work[rows])
+    return Schedule(schedule.problem, schedule.job, schedule.machine, start, end)
