@@ -37,8 +37,8 @@ class _RandomKeys(PymooProblem):
     def _evaluate(self, keys: np.ndarray, out: dict[str, Any], *_: object, **__: object) -> None:
         plant, batch, jobs = self.plant, self.batch, self.plant.num_jobs
         batch.genes[: len(keys), :jobs] = keys[:, :jobs].argsort(axis=1)
-        batch.genes[: len(keys), jobs:-1] = plant.options[
-            np.arange(jobs), (keys[:, jobs:] * plant.num_options).astype(int)
+        batch.genes[: len(keys), jobs:-1] = plant.eligible[
+            np.arange(jobs), (keys[:, jobs:] * plant.num_eligible).astype(int)
         ]
         batch.count, batch.waiting = 0, len(keys)
         join(batch, self.decoder)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from dbcea.engine.arrays import copy_range, move_entry
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import NONE
-from dbcea.engine.record import Floats, Ints, Ints2, Record, floats, ints
-from dbcea.engine.rows import copy, move
 from dbcea.engine.shift import INFEASIBLE
+from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.model.front import Point
 
 _SAME = 1e-12  # relative: sums in another order differ by less
 
 
-class Archive(Record):
+class Archive(Struct):
     """Past its capacity it drops the point that adds least hypervolume, never an extreme."""
 
     capacity: int
@@ -61,7 +61,7 @@ def covers(archive: Archive, tec: float, twd: float) -> bool:
 @kernel
 def _remove(archive: Archive, index: int) -> None:
     archive.size -= 1
-    move(archive.slot, index, archive.size)
+    move_entry(archive.slot, index, archive.size)
     for later in range(index, archive.size):
         archive.tec[later] = archive.tec[later + 1]
         archive.twd[later] = archive.twd[later + 1]
@@ -87,7 +87,7 @@ def admit(archive: Archive, tec: float, twd: float) -> int:
     for later in range(archive.size, index, -1):
         archive.tec[later] = archive.tec[later - 1]
         archive.twd[later] = archive.twd[later - 1]
-    move(archive.slot, archive.size, index)
+    move_entry(archive.slot, archive.size, index)
     archive.tec[index], archive.twd[index] = tec, twd
     archive.size += 1
     row: int = archive.slot[index]
@@ -100,7 +100,7 @@ def admit(archive: Archive, tec: float, twd: float) -> int:
 def offer(archive: Archive, tec: float, twd: float, genes: Ints) -> bool:
     if covers(archive, tec, twd):
         return False
-    copy(genes, archive.genes[admit(archive, tec, twd)], 0, archive.width)
+    copy_range(genes, archive.genes[admit(archive, tec, twd)], 0, archive.width)
     return True
 
 

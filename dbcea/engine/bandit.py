@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterable, Sequence
 
 from dbcea.engine.compiler import kernel
-from dbcea.engine.record import Floats, Ints, Record, floats, ints
+from dbcea.engine.struct import Floats, Ints, Struct, floats, ints
 from dbcea.model.result import OperatorUse
 
 _EPSILON = 1e-9
 
 
-class Bandit(Record):
+class Bandit(Struct):
     num_arms: int
     exploration: float  # the paper's c
-    memory: float  # the share of past rewards and pulls that each pull keeps; 1 forgets nothing
+    discount: float  # the share of past rewards and pulls that each pull keeps; 1 forgets nothing
     enabled: Ints
     reward: Floats
     pulls: Floats
@@ -23,14 +23,14 @@ class Bandit(Record):
     improved: Ints
 
 
-def new_bandit(enabled: Sequence[bool], exploration: float, memory: float = 1.0) -> Bandit:
+def new_bandit(enabled: Sequence[bool], exploration: float, discount: float = 1.0) -> Bandit:
     count = len(enabled)
     flags = ints(count)
     flags[:] = enabled
     return Bandit(
         num_arms=count,
         exploration=exploration,
-        memory=memory,
+        discount=discount,
         enabled=flags,
         reward=floats(count),
         pulls=floats(count),
@@ -39,7 +39,7 @@ def new_bandit(enabled: Sequence[bool], exploration: float, memory: float = 1.0)
     )
 
 
-def report(names: Iterable[str], bandits: Sequence[Bandit]) -> tuple[OperatorUse, ...]:
+def operator_uses(names: Iterable[str], bandits: Sequence[Bandit]) -> tuple[OperatorUse, ...]:
     return tuple(
         OperatorUse(name, sum(int(b.tried[arm]) for b in bandits), sum(int(b.improved[arm]) for b in bandits))
         for arm, name in enumerate(names)
@@ -65,7 +65,7 @@ def choose(bandit: Bandit) -> int:
 @kernel
 def learn(bandit: Bandit, chosen: int, reward: float) -> None:
     for arm in range(bandit.num_arms):
-        bandit.reward[arm] *= bandit.memory
-        bandit.pulls[arm] *= bandit.memory
+        bandit.reward[arm] *= bandit.discount
+        bandit.pulls[arm] *= bandit.discount
     bandit.reward[chosen] += reward
     bandit.pulls[chosen] += 1

@@ -11,14 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.record import Ints, Ragged2, Record
+from dbcea.engine.struct import Ints, Ragged2, Struct
 from dbcea.model.calendar import WEEK, Calendar, Ticks
 
 ALWAYS = -1  # the clock of a machine that never stops
 _BUCKETS_PER_SPAN = 64
 
 
-class Clocks(Record):
+class Clocks(Struct):
     """One entry a calendar. Its spans reach through the first regular week, which then repeats."""
 
     opens: Ragged2  # wall-clock start of each working span, and the end of the table

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from dbcea.engine.record import Ints, Ints2, Record, ints
+from dbcea.engine.struct import Ints, Ints2, Struct, ints
 from dbcea.model.problem import Problem
 
 
-class Locks(Record):
+class Locks(Struct):
     """Sorted by machine and start."""
 
     count: int

@@ -10,16 +10,16 @@ import numpy as np
 from dbcea.engine.clock import ALWAYS, Clocks, new_clocks
 from dbcea.engine.compiler import inline
 from dbcea.engine.locks import Locks, new_locks
-from dbcea.engine.record import Floats, Floats2, Ints, Ints2, Ragged3, Record, ints
+from dbcea.engine.struct import Floats, Floats2, Ints, Ints2, Ragged3, Struct, ints
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem, Stage
 
 NONE = -1  # no job, machine or table
 NEVER = 1 << 60  # later than any tick
-MACHINE_BITS = 6  # a stage with more machines than these can number does not count as alike
+MACHINE_BITS = 6  # a stage with more machines than these can number does not count as identical
 
 
-class Plant(Record):
+class Plant(Struct):
     num_jobs: int
     num_factories: int
     num_stages: int
@@ -35,16 +35,16 @@ class Plant(Record):
     due: Ints
     release: Ints
     weight: Floats  # weighted hours per tick of delay
-    num_options: Ints
-    options: Ints2  # [job]: the factories that can make it
+    num_eligible: Ints
+    eligible: Ints2  # [job]: the factories that can make it
     route_kwh: Floats2  # [job][factory]: on the cheapest machines; infinite if impossible
 
     ticks: Ints2  # [job][machine]
     stage_ticks: Ints2  # [stage][job]: on the quickest machine; 0 if skipped or locked
     processing_rate: Floats  # kWh per tick
     idle_rate: Floats
-    alike: Ints  # by stage: its machines are interchangeable, with no changeovers or locks
-    plain: Ints  # by stage: alike, and never stopping
+    identical: Ints  # by stage: its machines are interchangeable, with no changeovers or locks
+    simple: Ints  # by stage: identical, and never stopping
     one_clock: Ints  # by stage: its machines share a calendar
 
     clock: Ints  # by machine
@@ -66,7 +66,9 @@ def new_plant(problem: Problem) -> Plant:
     one_clock = np.array([np.ptp(clock[stage.columns]) == 0 for stage in problem.stages])
     locks = new_locks(problem)
     has_locks = locks.leaves.any(axis=1)
-    alike = np.array([_interchangeable(problem, s) for s in problem.stages]) & one_clock & (table == NONE) & ~has_locks
+    identical = (
+        np.array([_interchangeable(problem, s) for s in problem.stages]) & one_clock & (table == NONE) & ~has_locks
+    )
     steps = np.bincount([stage.factory for stage in problem.stages])
     idle_kw = problem.idle_kw.mean() or problem.processing_kw.mean() / 4 or 1.0
     return Plant(
@@ -83,15 +85,15 @@ def new_plant(problem: Problem) -> Plant:
         due=problem.due,
         release=np.maximum(problem.release, problem.now_tick),
         weight=problem.weights / HOUR,
-        num_options=problem.possible.sum(axis=1).astype(np.int64),
-        options=np.ascontiguousarray(np.argsort(~problem.possible, axis=1, kind="stable"), np.int64),
+        num_eligible=problem.possible.sum(axis=1).astype(np.int64),
+        eligible=np.ascontiguousarray(np.argsort(~problem.possible, axis=1, kind="stable"), np.int64),
         route_kwh=np.ascontiguousarray(problem.route_kwh),
         ticks=problem.ticks,
         stage_ticks=np.where(locks.leaves, 0, problem.stage_ticks),
         processing_rate=problem.processing_kw / HOUR,
         idle_rate=problem.idle_kw / HOUR,
-        alike=alike.astype(np.int64),
-        plain=(alike & (clock[[stage.machines.start for stage in problem.stages]] == ALWAYS)).astype(np.int64),
+        identical=identical.astype(np.int64),
+        simple=(identical & (clock[[stage.machines.start for stage in problem.stages]] == ALWAYS)).astype(np.int64),
         one_clock=one_clock.astype(np.int64),
         clock=clock,
         clocks=new_clocks(calendars),

@@ -32,7 +32,7 @@ def _pass_locks(plant: Plant, table: Timetable, setups: int, machine: int, back_
 
 
 @inline
-def _sweep_plainly(plant: Plant, table: Timetable, factory: int, step: int) -> None:
+def _sweep_simple_stage(plant: Plant, table: Timetable, factory: int, step: int) -> None:
     """With no calendar, changeover or lock to look out for."""
     order, machines, begin = table.order[factory][step], table.machine[step], table.begin[step]
     stage_ticks = plant.stage_ticks[plant.first_stage[factory] + step]
@@ -46,7 +46,7 @@ def _sweep_plainly(plant: Plant, table: Timetable, factory: int, step: int) -> N
 
 
 @inline
-def _sweep_with_care(plant: Plant, table: Timetable, factory: int, step: int) -> None:
+def _sweep_any_stage(plant: Plant, table: Timetable, factory: int, step: int) -> None:
     stage = plant.first_stage[factory] + step
     setups, has_locks = plant.changeover_table[stage], plant.has_locks[stage]
     order, machines, begin = table.order[factory][step], table.machine[step], table.begin[step]
@@ -76,10 +76,10 @@ def _sweep_back(plant: Plant, table: Timetable, factory: int, step: int) -> None
         table.first_begin[machine], table.next_job[machine] = table.last_end[machine], NONE
         table.busy[machine] = table.occupied[machine] = 0
         table.next_lock[machine] = plant.locks.first[machine + 1]
-    if plant.plain[stage]:
-        _sweep_plainly(plant, table, factory, step)
+    if plant.simple[stage]:
+        _sweep_simple_stage(plant, table, factory, step)
     else:
-        _sweep_with_care(plant, table, factory, step)
+        _sweep_any_stage(plant, table, factory, step)
     for machine in range(first, last):
         if has_locks:
             _pass_locks(plant, table, setups, machine, 0)
@@ -90,7 +90,7 @@ def _sweep_back(plant: Plant, table: Timetable, factory: int, step: int) -> None
 def _pass_deadlines(plant: Plant, table: Timetable, factory: int, step: int) -> None:
     order, machines, begin = table.order[factory][step], table.machine[step], table.begin[step]
     stage, locks = plant.first_stage[factory] + step, plant.locks
-    if plant.plain[stage]:
+    if plant.simple[stage]:
         for place in range(table.count[factory]):
             if machines[order[place]] != NONE:
                 table.deadline[order[place]] = begin[order[place]]
@@ -114,23 +114,23 @@ def earliest_last_end(plant: Plant, table: Timetable, machine: int) -> int:
 
 
 @inline
-def _shift_stage(plant: Plant, table: Timetable, factory: int, step: int, way: int) -> None:
+def _shift_stage(plant: Plant, table: Timetable, factory: int, step: int, mode: int) -> None:
     """With LAST_MOVES, a first sweep finds how late each machine can start; it then ends no later than it must."""
     stage = plant.first_stage[factory] + step
     first, last = plant.first_machine[stage], plant.first_machine[stage + 1]
-    if way == NO_SHIFT:
+    if mode == NO_SHIFT:
         for place in range(table.count[factory]):
             job = table.order[factory][step][place]
             table.deadline[job] = table.ready[step + 1][job]
-    if way == LAST_MOVES:
+    if mode == LAST_MOVES:
         for machine in range(first, last):
             table.last_end[machine] = NEVER
         _sweep_back(plant, table, factory, step)
     for machine in range(first, last):
         table.last_end[machine] = earliest_last_end(plant, table, machine)
-        if way == LAST_MOVES:
+        if mode == LAST_MOVES:
             table.last_end[machine] = max(table.last_end[machine], table.first_begin[machine] + table.occupied[machine])
-    if step or way != LAST_MOVES:
+    if step or mode != LAST_MOVES:
         _sweep_back(plant, table, factory, step)
     if step:
         _pass_deadlines(plant, table, factory, step)
@@ -172,7 +172,7 @@ def _missed(plant: Plant, table: Timetable, factory: int) -> int:
 
 
 @kernel
-def right_shift(plant: Plant, table: Timetable, factory: int, way: int) -> None:
+def right_shift(plant: Plant, table: Timetable, factory: int, mode: int) -> None:
     """No shift adds delay. The paper's keeps each machine's last operation in place.
 
     LAST_MOVES also moves it where that costs the machine nothing, which gives earlier stages room to close up.
@@ -183,5 +183,5 @@ def right_shift(plant: Plant, table: Timetable, factory: int, way: int) -> None:
         return
     table.twd[factory] = _set_deadlines(plant, table, factory)
     for step in range(num_steps(plant, factory) - 1, -1, -1):
-        _shift_stage(plant, table, factory, step, way)
+        _shift_stage(plant, table, factory, step, mode)
     table.tec[factory] = _energy(plant, table, factory)

@@ -6,12 +6,12 @@ import numpy as np
 
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE, Plant, changeover, num_steps
-from dbcea.engine.record import Floats, Ints, Ints2, Ints3, Record, floats, ints
+from dbcea.engine.struct import Floats, Ints, Ints2, Ints3, Struct, floats, ints
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 
-class Timetable(Record):
+class Timetable(Struct):
     """A decoder fills the first four fields, and `free` and `last_job` as it goes. The shift fills the rest."""
 
     count: Ints  # jobs by factory

@@ -7,21 +7,21 @@ from dbcea.algorithms.paper.kernels.local_search import BY_UCB, LocalSearch, pro
 from dbcea.algorithms.paper.kernels.population import new_population, survive
 from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.bandit import choose, learn, new_bandit
-from dbcea.engine.chance import new_chance
 from dbcea.engine.plant import new_plant
-from dbcea.engine.record import floats, ints
+from dbcea.engine.rng import new_rng
+from dbcea.engine.struct import floats, ints
 from tests.problems import random_problem
 
 
 @pytest.fixture
-def chance():
-    return new_chance(np.random.default_rng(1))
+def rng():
+    return new_rng(np.random.default_rng(1))
 
 
-def test_pox_keeps_one_set_in_place_and_ux_follows_its_mask(chance):
+def test_pox_keeps_one_set_in_place_and_ux_follows_its_mask(rng):
     masks = {"kept": np.array([1, 0, 1, 0]), "exchanged": np.array([0, 1, 1, 0])}
     breeding = Breeding(
-        chance=chance,
+        rng=rng,
         crossover_rate=1.0,
         mutation_rate=0.0,
         num_neighbours=1,
@@ -35,13 +35,13 @@ def test_pox_keeps_one_set_in_place_and_ux_follows_its_mask(chance):
     assert child.tolist() == [0, 3, 2, 1, 0, 1, 1, 0]
 
 
-def test_mutations_keep_a_permutation_and_possible_factories(chance):
+def test_mutations_keep_a_permutation_and_possible_factories(rng):
     problem = next(p for p in (random_problem(seed, 12) for seed in range(50)) if not p.possible.all())
     plant, genes = new_plant(problem), np.concatenate((np.arange(12), problem.possible.argmax(axis=1)))
     original = genes.copy()
     for _ in range(100):
-        mutate_sequence(chance, 12, genes)
-        mutate_factories(chance, plant, genes)
+        mutate_sequence(rng, 12, genes)
+        mutate_factories(rng, plant, genes)
         assert sorted(genes[:12]) == list(range(12))
         assert problem.possible[np.arange(12), genes[12:]].all()
     assert (genes[:12] != original[:12]).any()
@@ -51,11 +51,11 @@ def test_mutations_keep_a_permutation_and_possible_factories(chance):
 @pytest.mark.parametrize(
     ("operator", "expected"), [(0, [0, 4, 2, 3, 1]), (1, [0, 4, 1, 2, 3]), (2, [4, 1, 2, 3, 0]), (3, [4, 0, 1, 2, 3])]
 )
-def test_local_searches_bring_the_critical_job_forward_in_its_factory(chance, operator, expected):
+def test_local_searches_bring_the_critical_job_forward_in_its_factory(rng, operator, expected):
     """Job 4 is critical. Job 0 is due later, job 1 has a lower priority, job 2 is more urgent, job 3 is elsewhere."""
     urgency = {"weight": np.array([2.5, 1.0, 2.5, 1.0, 1.5]), "due": np.array([9, 1, 1, 9, 5])}
     unused = {"rows": ints(1), "genes": ints(1, 1), "tec": floats(1), "twd": floats(1)}
-    search = LocalSearch(chance=chance, bandit=new_bandit([True] * 4, 1.0), operator=BY_UCB, **urgency, **unused)
+    search = LocalSearch(rng=rng, bandit=new_bandit([True] * 4, 1.0), operator=BY_UCB, **urgency, **unused)
     genes = np.array([0, 1, 2, 3, 4, 0, 0, 0, 1, 0, 4])
     assert promote(search, operator, 5, genes)
     assert genes[:5].tolist() == expected

@@ -14,11 +14,11 @@ from dbcea.algorithms.paper.kernels.population import join, new_population, newc
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity, paper_evaluations
 from dbcea.algorithms.settings import COMPARISON
 from dbcea.engine.archive import new_archive, points
-from dbcea.engine.bandit import new_bandit, report
-from dbcea.engine.chance import new_chance
+from dbcea.engine.bandit import new_bandit, operator_uses
 from dbcea.engine.compiler import compile_entries
 from dbcea.engine.plant import NEVER, new_plant
-from dbcea.engine.record import Ints, floats, ints
+from dbcea.engine.rng import new_rng
+from dbcea.engine.struct import Ints, floats, ints
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
@@ -36,14 +36,14 @@ class GeneticSearch(Search):
         super().__init__(task)
         self.settings = settings = task.settings
         self.generator = np.random.default_rng(task.seed)
-        self.plant, self.chance = new_plant(task.problem), new_chance(self.generator)
+        self.plant, self.rng = new_plant(task.problem), new_rng(self.generator)
         size, num_jobs = settings.population, self.plant.num_jobs
         self.decoder = new_decoder(self.plant, settings.right_shift)
         self.decoder.limit = task.budget.evaluations or NEVER
         self.population = new_population(size, num_jobs)
         self.external = new_archive(front_capacity(task.problem), 2 * num_jobs + 1)
         self.breeding = Breeding(
-            chance=self.chance,
+            rng=self.rng,
             crossover_rate=settings.crossover_rate,
             mutation_rate=settings.mutation_rate,
             num_neighbours=num_neighbours,
@@ -67,7 +67,7 @@ class GeneticSearch(Search):
         """It improves rows of `genes`. Before each use, list them in its `rows`, `tec` and `twd`."""
         size = len(genes)
         return LocalSearch(
-            chance=self.chance,
+            rng=self.rng,
             bandit=self.bandit,
             operator=operator,
             weight=self.plant.weight,
@@ -135,4 +135,4 @@ class GeneticSearch(Search):
         return [schedule_of(self.task.problem, decoder, self.external.genes[row]) for row in rows]
 
     def operators(self) -> tuple[OperatorUse, ...]:
-        return report(NAMES, [self.bandit])
+        return operator_uses(NAMES, [self.bandit])

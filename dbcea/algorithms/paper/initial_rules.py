@@ -10,9 +10,9 @@ from dbcea.algorithms.paper.kernels.decoder import Decoder
 from dbcea.algorithms.paper.kernels.evolution import mutate_factories, mutate_sequence
 from dbcea.algorithms.paper.kernels.neh import insert_best
 from dbcea.algorithms.search import Budget
-from dbcea.engine.chance import new_chance
 from dbcea.engine.plant import Plant
-from dbcea.engine.record import Ints
+from dbcea.engine.rng import new_rng
+from dbcea.engine.struct import Ints
 from dbcea.model.problem import Problem
 
 _NEH_SHARE = 0.25  # of the budget
@@ -33,7 +33,7 @@ def _workloads(problem: Problem) -> np.ndarray:
 
 
 def _random_factories(plant: Plant, generator: np.random.Generator) -> Ints:
-    return plant.options[np.arange(plant.num_jobs), generator.integers(plant.num_options)]
+    return plant.eligible[np.arange(plant.num_jobs), generator.integers(plant.num_eligible)]
 
 
 def by_rank(problem: Problem, plant: Plant, generator: np.random.Generator, count: int) -> Iterator[Ints]:
@@ -81,10 +81,10 @@ def by_neh(
     jobs = np.concatenate([table.order[factory, 0, :size] for factory, size in enumerate(table.count)])
     along = np.concatenate([np.linspace(0, 1, size) for size in table.count])
     factories = np.repeat(np.arange(plant.num_factories), table.count)[jobs.argsort()]
-    genes, chance = np.concatenate((jobs[along.argsort(kind="stable")], factories)), new_chance(generator)
+    genes, rng = np.concatenate((jobs[along.argsort(kind="stable")], factories)), new_rng(generator)
     yield genes
     for _ in range(count - 1):
         variant = genes.copy()
-        mutate_sequence(chance, plant.num_jobs, variant)
-        mutate_factories(chance, plant, variant)
+        mutate_sequence(rng, plant.num_jobs, variant)
+        mutate_factories(rng, plant, variant)
         yield variant

@@ -14,10 +14,10 @@ from dbcea.algorithms.plus.kernels.edit import new_edit
 from dbcea.algorithms.plus.kernels.whole import FINAL, Recipe, load
 from dbcea.engine.archive import Archive, new_archive
 from dbcea.engine.bandit import new_bandit
-from dbcea.engine.chance import new_chance
 from dbcea.engine.plant import Plant
-from dbcea.engine.record import Ints, floats, ints
+from dbcea.engine.rng import new_rng
 from dbcea.engine.shift import INFEASIBLE
+from dbcea.engine.struct import Ints, floats, ints
 from dbcea.engine.timetable import to_schedule
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
@@ -43,13 +43,13 @@ class Bench:
     def __init__(self, plant: Plant, shared: Archive, generator: np.random.Generator, parts: Ingredients) -> None:
         self.plant = plant
         enabled = [kind not in parts.left_out for kind in range(len(moves.NAMES))]
-        enabled[moves.MACHINE] &= not plant.alike.all()
+        enabled[moves.MACHINE] &= not plant.identical.all()
         for kind in (moves.TRANSFER, moves.EXCHANGE):
-            enabled[kind] &= bool(plant.num_options.max() > 1)
+            enabled[kind] &= bool(plant.num_eligible.max() > 1)
         self.annealer = Annealer(
             draft=new_draft(plant),
             edit=new_edit(plant),
-            chance=new_chance(generator),
+            rng=new_rng(generator),
             bandit=new_bandit(enabled, _EXPLORATION if parts.ucb else 1e9, _MEMORY),
             shared=shared,
             found=new_archive(shared.capacity, shared.width),

@@ -15,7 +15,7 @@ from dbcea.algorithms.plus.kernels.whole import build, load
 from dbcea.algorithms.plus.worker import Worker
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.engine.archive import merge, new_archive, points
-from dbcea.engine.bandit import report
+from dbcea.engine.bandit import operator_uses
 from dbcea.engine.compiler import compile_entries
 from dbcea.engine.plant import new_plant
 from dbcea.model.front import Point
@@ -89,4 +89,4 @@ class DbceaPlus(Search):
         return [schedule for schedule in found if schedule]
 
     def operators(self) -> tuple[OperatorUse, ...]:
-        return report(NAMES, [worker.annealer.bandit for worker in self.workers])
+        return operator_uses(NAMES, [worker.annealer.bandit for worker in self.workers])

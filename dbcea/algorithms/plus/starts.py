@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dbcea.algorithms.plus.kernels.draft import EVEN_THRIFT, Draft, new_genes, split
 from dbcea.algorithms.plus.kernels.whole import BY_ARRIVAL, GAPLESS
 from dbcea.engine.plant import Plant
-from dbcea.engine.record import Ints
+from dbcea.engine.struct import Ints
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
@@ -28,7 +28,7 @@ def rules(problem: Problem, plant: Plant) -> Iterator[Rule]:
     regret = np.where(problem.possible, problem.route_kwh - problem.route_kwh.min(axis=1, keepdims=True), 0)
     scale = plant.mean_ticks / (regret[regret > 0].mean() if regret.any() else 1.0)
     dearer = regret > 0
-    if not plant.alike.all():  # machines are forced for one factory, so a job cannot have its choice among equals
+    if not plant.identical.all():  # machines are forced for one factory, so a job cannot have its choice among equals
         dearer = np.arange(plant.num_factories) != problem.route_kwh.argmin(axis=1)[:, None]
     sequences = _sequences(problem, plant)
     for sequence in sequences:
@@ -65,7 +65,7 @@ def _cheapest_machines(problem: Problem, plant: Plant) -> Ints:
     row = new_genes(plant)
     genes, factory = split(plant, row), problem.route_kwh.argmin(axis=1)
     for index, stage in enumerate(problem.stages):
-        if not plant.alike[index]:
+        if not plant.identical[index]:
             ticks = problem.ticks[:, stage.columns]
             kwh = np.where(ticks > 0, ticks * problem.processing_kw[stage.columns], np.inf)
             jobs = (factory == stage.factory) & ((kwh > kwh.min(axis=1, keepdims=True)) & (ticks > 0)).any(axis=1)
@@ -109,8 +109,8 @@ def genes_near(old: Schedule, plant: Plant) -> Iterator[Ints]:
         yield genes_of(old, plant)
     soonest = np.maximum(problem.release, problem.now_tick)
     needed = problem.due - 2 * plant.max_steps * int(plant.mean_ticks)
-    for option in range(plant.num_options[~known].max(initial=1)):
-        factory = np.where(known, old.factory, plant.options[np.arange(plant.num_jobs), option % plant.num_options])
+    for option in range(plant.num_eligible[~known].max(initial=1)):
+        factory = np.where(known, old.factory, plant.eligible[np.arange(plant.num_jobs), option % plant.num_eligible])
         for turn in (soonest, np.maximum(soonest, needed), soonest + old.end.max()):
             yield genes_of(old, plant, factory, turn)
 

@@ -15,7 +15,7 @@ from dbcea.algorithms.rivals.double_dqn import DoubleDqn
 from dbcea.algorithms.search import Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.engine.plant import NONE
-from dbcea.engine.record import Ints, ints
+from dbcea.engine.struct import Ints, ints
 
 _DOMINATES, _LESS_DELAY, _LESS_ENERGY = 20.0, 15.0, 10.0  # rewards
 

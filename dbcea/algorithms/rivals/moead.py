@@ -12,7 +12,7 @@ from pymoo.core.decomposition import Decomposition
 from pymoo.core.infill import InfillCriterion
 
 from dbcea.algorithms.rivals.pymoo_search import PymooSearch
-from dbcea.engine.record import Ints
+from dbcea.engine.struct import Ints
 
 Floats = NDArray[np.float64]
 

@@ -10,7 +10,7 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from dbcea.algorithms.rivals.pymoo_search import PymooSearch
-from dbcea.engine.record import Ints
+from dbcea.engine.struct import Ints
 
 
 class _SameGenes(DuplicateElimination):

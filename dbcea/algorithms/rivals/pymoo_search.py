@@ -17,7 +17,7 @@ from dbcea.algorithms.paper import initial_rules
 from dbcea.algorithms.paper.genetic import GeneticSearch
 from dbcea.algorithms.paper.kernels.evolution import breed_couples
 from dbcea.algorithms.paper.kernels.population import join
-from dbcea.engine.record import Ints
+from dbcea.engine.struct import Ints
 from dbcea.model.result import OperatorUse
 
 Config.warnings["not_compiled"] = False

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NEVER, NONE, Plant, num_steps, weighted_delay
-from dbcea.engine.record import Ints, Record
 from dbcea.engine.shift import LAST_STAYS, NO_SHIFT, right_shift
+from dbcea.engine.struct import Ints, Struct
 from dbcea.engine.timetable import Timetable, earliest_begin, new_timetable, total
 
 
-class Decoder(Record):
+class Decoder(Struct):
     plant: Plant
     table: Timetable
     shift: int  # the way in which each evaluation ends
@@ -98,7 +98,7 @@ def decode_factory(decoder: Decoder, factory: int) -> None:
     plant = decoder.plant
     for step in range(num_steps(plant, factory)):
         stage = plant.first_stage[factory] + step
-        if plant.plain[stage] and plant.first_machine[stage + 1] - plant.first_machine[stage] <= 4:
+        if plant.simple[stage] and plant.first_machine[stage + 1] - plant.first_machine[stage] <= 4:
             _dispatch_to_few(plant, decoder.table, factory, step)
         else:
             _dispatch(plant, decoder.table, factory, step)

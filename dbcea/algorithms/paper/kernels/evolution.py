@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 
 from dbcea.algorithms.paper.kernels.population import Population, newcomer
-from dbcea.engine.chance import Chance, below, bits, uniform
+from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import Plant
-from dbcea.engine.record import Ints, Ints2, Record
-from dbcea.engine.rows import copy
+from dbcea.engine.rng import Rng, random_below, random_bits, random_uniform
+from dbcea.engine.struct import Ints, Ints2, Struct
 
 
-class Breeding(Record):
-    chance: Chance
+class Breeding(Struct):
+    rng: Rng
     crossover_rate: float
     mutation_rate: float
     num_neighbours: int
@@ -51,8 +51,8 @@ def _tchebycheff(breeding: Breeding, population: Population, subproblem: int, ro
 def _mate(breeding: Breeding, population: Population, subproblem: int) -> int:
     """The better of two neighbours, as the subproblem sees them."""
     neighbours = breeding.neighbours[subproblem]
-    one: int = population.row[neighbours[below(breeding.chance, breeding.num_neighbours)]]
-    other: int = population.row[neighbours[below(breeding.chance, breeding.num_neighbours)]]
+    one: int = population.row[neighbours[random_below(breeding.rng, breeding.num_neighbours)]]
+    other: int = population.row[neighbours[random_below(breeding.rng, breeding.num_neighbours)]]
     if _tchebycheff(breeding, population, subproblem, one) <= _tchebycheff(breeding, population, subproblem, other):
         return one
     return other
@@ -61,7 +61,7 @@ def _mate(breeding: Breeding, population: Population, subproblem: int) -> int:
 @kernel
 def _draw_masks(breeding: Breeding, num_jobs: int) -> None:
     for first in range(0, num_jobs, 16):
-        word = bits(breeding.chance)
+        word = random_bits(breeding.rng)
         for job in range(first, min(first + 16, num_jobs)):
             breeding.kept[job], breeding.exchanged[job] = word & 1, (word >> 1) & 1
             word >>= 2
@@ -85,38 +85,38 @@ def cross(breeding: Breeding, num_jobs: int, parent: Ints, mate: Ints, child: In
 
 
 @kernel
-def mutate_sequence(chance: Chance, num_jobs: int, genes: Ints) -> None:
-    one, other = below(chance, num_jobs), below(chance, num_jobs)
+def mutate_sequence(rng: Rng, num_jobs: int, genes: Ints) -> None:
+    one, other = random_below(rng, num_jobs), random_below(rng, num_jobs)
     genes[one], genes[other] = genes[other], genes[one]
 
 
 @kernel
-def mutate_factories(chance: Chance, plant: Plant, genes: Ints) -> None:
+def mutate_factories(rng: Rng, plant: Plant, genes: Ints) -> None:
     for _ in range(2):
-        job = below(chance, plant.num_jobs)
-        genes[plant.num_jobs + job] = plant.options[job][below(chance, plant.num_options[job])]
+        job = random_below(rng, plant.num_jobs)
+        genes[plant.num_jobs + job] = plant.eligible[job][random_below(rng, plant.num_eligible[job])]
 
 
 @inline
 def _mutate(breeding: Breeding, plant: Plant, genes: Ints) -> None:
-    if uniform(breeding.chance) < breeding.mutation_rate:
-        mutate_sequence(breeding.chance, plant.num_jobs, genes)
-    if uniform(breeding.chance) < breeding.mutation_rate:
-        mutate_factories(breeding.chance, plant, genes)
+    if random_uniform(breeding.rng) < breeding.mutation_rate:
+        mutate_sequence(breeding.rng, plant.num_jobs, genes)
+    if random_uniform(breeding.rng) < breeding.mutation_rate:
+        mutate_factories(breeding.rng, plant, genes)
 
 
 @kernel
 def _breed(breeding: Breeding, population: Population, plant: Plant, row: int, mate_row: int) -> None:
     """Two children, who wait to join the population."""
     parent, mate = population.genes[row], population.genes[mate_row]
-    crosses = uniform(breeding.chance) < breeding.crossover_rate
+    crosses = random_uniform(breeding.rng) < breeding.crossover_rate
     _draw_masks(breeding, plant.num_jobs)
     for _ in range(2):
         child = newcomer(population)
         if crosses:
             cross(breeding, plant.num_jobs, parent, mate, child)
         else:
-            copy(parent, child, 0, 2 * plant.num_jobs)
+            copy_range(parent, child, 0, 2 * plant.num_jobs)
         _mutate(breeding, plant, child)
         parent, mate = mate, parent
 

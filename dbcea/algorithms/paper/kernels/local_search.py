@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dbcea.algorithms.paper.kernels.decoder import Decoder, decode
 from dbcea.algorithms.paper.kernels.population import Population
+from dbcea.engine.arrays import copy_range, move_entry
 from dbcea.engine.bandit import Bandit, choose, learn
-from dbcea.engine.chance import Chance, below
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import NONE
-from dbcea.engine.record import Floats, Ints, Ints2, Record
-from dbcea.engine.rows import copy, move
+from dbcea.engine.rng import Rng, random_below
+from dbcea.engine.struct import Floats, Ints, Ints2, Struct
 
 NAMES = (
     "LS1: swap with a job of lower priority",
@@ -20,8 +20,8 @@ NAMES = (
 BY_UCB, AT_RANDOM = -1, -2
 
 
-class LocalSearch(Record):
-    chance: Chance
+class LocalSearch(Struct):
+    rng: Rng
     bandit: Bandit
     operator: int  # one of NAMES by its number, or a way to choose it
     weight: Floats  # by job; a lower weight is a lower priority
@@ -50,7 +50,7 @@ def promote(search: LocalSearch, operator: int, num_jobs: int, genes: Ints) -> b
         job = genes[target]
         if genes[num_jobs + job] == genes[num_jobs + critical] and _less_urgent(search, job, critical, operator >= 2):
             if operator % 2:
-                move(genes, source, target)
+                move_entry(genes, source, target)
             else:
                 genes[source], genes[target] = job, critical
             return True
@@ -69,7 +69,7 @@ def _reward(decoder: Decoder, tec: float, twd: float) -> float:
 def _add_neighbour(search: LocalSearch, population: Population, decoder: Decoder, index: int, operator: int) -> bool:
     """Return whether the operator gave one of the solutions a neighbour. That then joins the population."""
     num_jobs, row = decoder.plant.num_jobs, population.row[population.count]
-    copy(search.genes[search.rows[index]], population.genes[row], 0, 2 * num_jobs + 1)
+    copy_range(search.genes[search.rows[index]], population.genes[row], 0, 2 * num_jobs + 1)
     if not promote(search, operator, num_jobs, population.genes[row]):
         return False
     decode(decoder, population.genes[row])
@@ -90,7 +90,7 @@ def improve(search: LocalSearch, population: Population, decoder: Decoder, count
         if operator == BY_UCB:
             operator = choose(bandit)
         elif operator == AT_RANDOM:
-            operator = below(search.chance, bandit.num_arms)
+            operator = random_below(search.rng, bandit.num_arms)
         found = _add_neighbour(search, population, decoder, index, operator)
         reward = _reward(decoder, search.tec[index], search.twd[index]) if found else 0.0
         learn(bandit, operator, reward)

@@ -9,13 +9,13 @@ import numpy as np
 from dbcea.algorithms.paper.kernels.decoder import Decoder, decode
 from dbcea.engine.archive import Archive, offer
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.record import Floats, Ints, Ints2, Record, floats, ints
+from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.engine.timetable import to_schedule
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 
-class Population(Record):
+class Population(Struct):
     """`row` lists the living rows of `genes`, then those that joined this generation, then the free ones."""
 
     size: int

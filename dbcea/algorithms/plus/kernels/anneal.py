@@ -10,11 +10,11 @@ from dbcea.algorithms.plus.kernels.keep import keep
 from dbcea.algorithms.plus.kernels.moves import OPEN, THRIFT, propose
 from dbcea.engine.archive import Archive, admit, covers
 from dbcea.engine.bandit import Bandit, choose, learn
-from dbcea.engine.chance import Chance, below, uniform
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import NONE, num_steps
-from dbcea.engine.record import Ints, Record
+from dbcea.engine.rng import Rng, random_below, random_uniform
 from dbcea.engine.shift import INFEASIBLE, LAST_MOVES, right_shift
+from dbcea.engine.struct import Ints, Struct
 from dbcea.engine.timetable import total
 
 _TIE_BREAK = 1e-9  # weighted hours for each moved job, so that the archive prefers the steadier of two equal plans
@@ -23,10 +23,10 @@ _LOSS = 0.08  # the share of acceptable moves that stopping early may drop
 _AUDIT_EVERY = 32  # moves; these are decoded to the end whatever their estimate
 
 
-class Annealer(Record):
+class Annealer(Struct):
     draft: Draft
     edit: Edit
-    chance: Chance
+    rng: Rng
     bandit: Bandit
     shared: Archive  # read only: other workers read it too
     found: Archive  # what this worker adds to it
@@ -97,10 +97,10 @@ def _prepare(annealer: Annealer) -> float:
     draft, edit = annealer.draft, annealer.edit
     for index in range(edit.num_touched):
         start(draft, edit, edit.touched[index])
-    edit.resorts = uniform(annealer.chance) < annealer.resort_share
-    annealer.allowed, annealer.overshoot = -annealer.temperature * math.log(uniform(annealer.chance)), -math.inf
+    edit.resorts = random_uniform(annealer.rng) < annealer.resort_share
+    annealer.allowed, annealer.overshoot = -annealer.temperature * math.log(random_uniform(annealer.rng)), -math.inf
     estimable = annealer.kind != OPEN and annealer.kind != THRIFT and draft.kept.twd[edit.touched[0]] < INFEASIBLE
-    annealer.audited = estimable and below(annealer.chance, _AUDIT_EVERY) == 0
+    annealer.audited = estimable and random_below(annealer.rng, _AUDIT_EVERY) == 0
     return annealer.margin * annealer.temperature if estimable and not annealer.audited else math.inf
 
 
@@ -156,7 +156,7 @@ def anneal(annealer: Annealer, moves: int) -> None:
     """Each move counts as an evaluation, however early it is dropped."""
     draft, edit = annealer.draft, annealer.edit
     for _ in range(moves):
-        propose(draft, edit, annealer.chance, _next_kind(annealer), annealer.price)
+        propose(draft, edit, annealer.rng, _next_kind(annealer), annealer.price)
         change = math.inf
         if edit.num_touched and _decode(annealer, _prepare(annealer)):
             change = 0.0

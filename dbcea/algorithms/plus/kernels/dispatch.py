@@ -8,7 +8,7 @@ from dbcea.algorithms.plus.kernels.draft import EVEN_THRIFT, Draft
 from dbcea.engine.clock import ALWAYS, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import MACHINE_BITS, NONE, changeover
-from dbcea.engine.record import Ints
+from dbcea.engine.struct import Ints
 from dbcea.engine.timetable import earliest_begin
 
 _SETUP_SHARE = 0.5  # a changeover also takes time from the jobs that follow
@@ -97,9 +97,9 @@ def _dispatch_unequal(draft: Draft, stage: int, step: int, order: Ints, begin: i
 def dispatch(draft: Draft, factory: int, step: int, begin: int, end: int) -> None:
     """Decode some places of the trial's order, going on from its machines' `free` and `last_job`."""
     stage, order = draft.plant.first_stage[factory] + step, draft.trial.order[factory][step]
-    if draft.plant.plain[stage]:  # a copy of the loop of its own, with the clock compiled out
+    if draft.plant.simple[stage]:  # a copy of the loop of its own, with the clock compiled out
         _dispatch_alike(draft, stage, step, order, begin, end, ALWAYS)
-    elif draft.plant.alike[stage]:
+    elif draft.plant.identical[stage]:
         _dispatch_alike(draft, stage, step, order, begin, end, draft.plant.clock[draft.plant.first_machine[stage]])
     else:
         _dispatch_unequal(draft, stage, step, order, begin, end)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import kernel
 from dbcea.engine.plant import NONE, Plant
-from dbcea.engine.record import Floats, Floats2, Ints, Ints2, Ragged2, Record, floats, ints
-from dbcea.engine.rows import copy
+from dbcea.engine.struct import Floats, Floats2, Ints, Ints2, Ragged2, Struct, floats, ints
 from dbcea.engine.timetable import Timetable, new_timetable
 
 EVEN_THRIFT = 10  # at this thrift a tick of idling is as bad as a tick of waiting; each step doubles it
@@ -26,7 +26,7 @@ class Genes(NamedTuple):
     thrift: Ints
 
 
-class Draft(Record):
+class Draft(Struct):
     """Between moves, `trial` equals `kept` in its counts, orders, machines and arrivals."""
 
     plant: Plant
@@ -104,7 +104,7 @@ def _loads(plant: Plant) -> Floats2:
 
 def _sizes(plant: Plant) -> list[int]:
     operations = plant.max_steps * plant.num_jobs
-    forced = 0 if plant.alike.all() else operations
+    forced = 0 if plant.identical.all() else operations
     return [plant.num_factories, operations, forced, plant.num_machines, plant.num_stages]
 
 
@@ -123,7 +123,7 @@ def split(plant: Plant, row: Ints) -> Genes:
 def write_genes(draft: Draft, row: Ints) -> None:
     """Store the trial. Steps that a factory lacks hold nothing of meaning."""
     plant, trial = draft.plant, draft.trial
-    copy(trial.count, row, 0, plant.num_factories)
+    copy_range(trial.count, row, 0, plant.num_factories)
     at = plant.num_factories
     for step in range(plant.max_steps):
         for factory in range(plant.num_factories):
@@ -138,7 +138,7 @@ def write_genes(draft: Draft, row: Ints) -> None:
 @kernel
 def read_genes(draft: Draft, row: Ints) -> None:
     plant, trial = draft.plant, draft.trial
-    copy(row, trial.count, 0, plant.num_factories)
+    copy_range(row, trial.count, 0, plant.num_factories)
     at = plant.num_factories
     for step in range(plant.max_steps):
         for factory in range(plant.num_factories):

@@ -9,14 +9,14 @@ from __future__ import annotations
 
 from dbcea.algorithms.plus.kernels.dispatch import dispatch, rewind, sort_by_arrival
 from dbcea.algorithms.plus.kernels.draft import Draft
+from dbcea.engine.arrays import copy_range
 from dbcea.engine.clock import ends
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE, Plant, num_steps, weighted_delay
-from dbcea.engine.record import Ints, Record, ints
-from dbcea.engine.rows import copy
+from dbcea.engine.struct import Ints, Struct, ints
 
 
-class Edit(Record):
+class Edit(Struct):
     """Places are those of the kept solution, except in `done`."""
 
     num_touched: int = 0
@@ -143,7 +143,7 @@ def undo(draft: Draft, edit: Edit, factory: int) -> None:
         for place in range(begin, end):
             job = order[place]
             trial.machine[step][job], trial.ready[step + 1][job] = kept.machine[step][job], kept.ready[step + 1][job]
-        copy(
+        copy_range(
             kept.order[factory][step],
             order,
             begin,

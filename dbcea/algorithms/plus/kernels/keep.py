@@ -6,7 +6,7 @@ from dbcea.algorithms.plus.kernels.draft import Draft
 from dbcea.engine.clock import worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE, num_steps, weighted_delay
-from dbcea.engine.record import Ints
+from dbcea.engine.struct import Ints
 
 
 @inline

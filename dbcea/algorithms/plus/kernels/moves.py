@@ -6,10 +6,10 @@ import math
 
 from dbcea.algorithms.plus.kernels.draft import MAX_THRIFT, Draft
 from dbcea.algorithms.plus.kernels.edit import Edit, mark, touch, turn
-from dbcea.engine.chance import Chance, below, bits, uniform
+from dbcea.engine.arrays import move_entry
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE, num_steps
-from dbcea.engine.rows import move
+from dbcea.engine.rng import Rng, random_below, random_bits, random_uniform
 
 NAMES = (
     "Move a job a few places",
@@ -28,13 +28,13 @@ _PARTNER_REACH = 20  # places
 
 
 @kernel
-def _nearby(chance: Chance, place: int, count: int) -> int:
+def _nearby(rng: Rng, place: int, count: int) -> int:
     """Mostly a few places away, now and then anywhere."""
-    word = bits(chance)
+    word = random_bits(rng)
     span = count if word & 15 == 0 else min(count, 2 << ((word >> 4) % 3))
-    distance = 1 + below(chance, span)
+    distance = 1 + random_below(rng, span)
     other = place + distance if word & 1024 else place - distance
-    return other if 0 <= other < count else below(chance, count)
+    return other if 0 <= other < count else random_below(rng, count)
 
 
 @kernel
@@ -47,21 +47,21 @@ def _reorder(draft: Draft, edit: Edit, job: int, other: int, swaps: bool, first_
         if swaps:
             order[source], order[target] = other, job
         else:
-            move(order, source, target)
+            move_entry(order, source, target)
         mark(edit, factory, draft.plant.first_stage[factory] + step, min(source, target), max(source, target) + 1)
     last = draft.place[num_steps(draft.plant, factory) - 1]
     edit.horizon[factory] = max(edit.horizon[factory], last[job] + 1, last[other] + 1)
 
 
 @inline
-def _reorder_nearby(draft: Draft, edit: Edit, chance: Chance, job: int, kind: int) -> None:
+def _reorder_nearby(draft: Draft, edit: Edit, rng: Rng, job: int, kind: int) -> None:
     factory = draft.factory[job]
     steps = num_steps(draft.plant, factory)
-    step = below(chance, steps)
-    other = draft.kept.order[factory][step][_nearby(chance, draft.place[step][job], draft.kept.count[factory])]
+    step = random_below(rng, steps)
+    other = draft.kept.order[factory][step][_nearby(rng, draft.place[step][job], draft.kept.count[factory])]
     first_step, end_step = 0, steps
     if kind >= INSERT_PARTLY:
-        shape = below(chance, 3)
+        shape = random_below(rng, 3)
         first_step, end_step = 0 if shape == 0 else step, steps if shape == 1 else step + 1
     if other != job:
         _reorder(draft, edit, job, other, kind & 1 == SWAP, first_step, end_step)
@@ -115,49 +115,49 @@ def _replace(draft: Draft, edit: Edit, factory: int, leaving: int, joining: int,
         if leaving == NONE or joining == NONE:
             high = low + (joining == NONE)
         order[source] = joining
-        move(order, source, target - (target > source))
+        move_entry(order, source, target - (target > source))
         mark(edit, factory, draft.plant.first_stage[factory] + step, low, high)
     draft.trial.count[factory] += int(joining != NONE) - int(leaving != NONE)
     draft.changed = 1
 
 
 @kernel
-def _job_near(draft: Draft, chance: Chance, factory: int, place: int, spread: int) -> int:
+def _job_near(draft: Draft, rng: Rng, factory: int, place: int, spread: int) -> int:
     """A job about that place in the factory's last order; NONE past its end."""
-    place = max(0, place + below(chance, 2 * spread + 1) - spread)
+    place = max(0, place + random_below(rng, 2 * spread + 1) - spread)
     job: int = draft.kept.order[factory][num_steps(draft.plant, factory) - 1][min(place, draft.kept.count[factory])]
     return job if place < draft.kept.count[factory] else NONE
 
 
 @inline
-def _cross(draft: Draft, edit: Edit, chance: Chance, price: float, exchanges: bool) -> None:
+def _cross(draft: Draft, edit: Edit, rng: Rng, price: float, exchanges: bool) -> None:
     """Of a few jobs, the one with the best prospect goes to another factory, perhaps for one from there."""
     plant, job, target, least = draft.plant, NONE, NONE, math.inf
-    for _ in range(1 << below(chance, _TRAVELLERS)):
-        rival = below(chance, plant.num_jobs)
-        factory = plant.options[rival][below(chance, plant.num_options[rival])]
+    for _ in range(1 << random_below(rng, _TRAVELLERS)):
+        rival = random_below(rng, plant.num_jobs)
+        factory = plant.eligible[rival][random_below(rng, plant.num_eligible[rival])]
         cost = math.inf if factory == draft.factory[rival] else _prospect(draft, rival, factory, price)
         if cost < least:
             job, target, least = rival, factory, cost
     if job == NONE:
         return
     source, edit.kwh = draft.factory[job], _regret(draft, job, target)
-    by_ratio = draft.kept.ready[num_steps(plant, source)][job] > plant.due[job] and below(chance, 2) == 0
+    by_ratio = draft.kept.ready[num_steps(plant, source)][job] > plant.due[job] and random_below(rng, 2) == 0
     place = _fitting_place(draft, target, job, by_ratio)
-    before = _job_near(draft, chance, target, place, 1 << below(chance, 4))
+    before = _job_near(draft, rng, target, place, 1 << random_below(rng, 4))
     partner, partner_before, least = NONE, NONE, math.inf
     if exchanges:
-        for _ in range(1 << below(chance, _PARTNERS)):
-            rival = _job_near(draft, chance, target, place, _PARTNER_REACH)
+        for _ in range(1 << random_below(rng, _PARTNERS)):
+            rival = _job_near(draft, rng, target, place, _PARTNER_REACH)
             cost = math.inf if rival == NONE else _prospect(draft, rival, source, price)
             if cost < least:
                 partner, least = rival, cost
         if partner == NONE:
             return
         edit.kwh += _regret(draft, partner, source)
-        before = partner if below(chance, 2) else before
+        before = partner if random_below(rng, 2) else before
         partner_before = (
-            _job_near(draft, chance, source, _fitting_place(draft, source, partner, True), 1) if by_ratio else job
+            _job_near(draft, rng, source, _fitting_place(draft, source, partner, True), 1) if by_ratio else job
         )
     _replace(draft, edit, source, job, partner, partner_before)
     _replace(draft, edit, target, partner, job, before)
@@ -172,29 +172,31 @@ def _redo_stage(draft: Draft, edit: Edit, factory: int, stage: int, dial: int, v
 
 
 @inline
-def _open(draft: Draft, edit: Edit, chance: Chance, factory: int, stage: int) -> None:
+def _open(draft: Draft, edit: Edit, rng: Rng, factory: int, stage: int) -> None:
     plant, kept = draft.plant, draft.kept
-    machine = plant.first_machine[stage] + below(chance, plant.first_machine[stage + 1] - plant.first_machine[stage])
-    opens, first, way = draft.opens[machine], kept.first_begin[machine], below(chance, 8)
-    nudge = plant.grain * (1 + int(uniform(chance) ** 3 * 2 * plant.mean_ticks / plant.grain))
+    machine = plant.first_machine[stage] + random_below(
+        rng, plant.first_machine[stage + 1] - plant.first_machine[stage]
+    )
+    opens, first, way = draft.opens[machine], kept.first_begin[machine], random_below(rng, 8)
+    nudge = plant.grain * (1 + int(random_uniform(rng) ** 3 * 2 * plant.mean_ticks / plant.grain))
     if way < 4 and kept.occupied[machine]:
         idle = kept.last_end[machine] - first - kept.occupied[machine]
         opens = first + (idle if way == 0 else idle + kept.occupied[machine] if way == 1 else min(idle, nudge))
     elif way == 4:
-        opens = 0 if below(chance, 2) else int(opens * uniform(chance) / plant.grain) * plant.grain
+        opens = 0 if random_below(rng, 2) else int(opens * random_uniform(rng) / plant.grain) * plant.grain
     else:
         opens = max(0, opens - nudge)
     _redo_stage(draft, edit, factory, stage, draft.num_dials - plant.num_stages - plant.num_machines + machine, opens)
 
 
 @inline
-def _force(draft: Draft, edit: Edit, chance: Chance, job: int, step: int) -> None:
+def _force(draft: Draft, edit: Edit, rng: Rng, job: int, step: int) -> None:
     """Force an operation onto another machine, or leave a forced one to the decoder again."""
     plant, factory, old = draft.plant, draft.factory[job], draft.kept.machine[step][job]
     stage = plant.first_stage[factory] + step
-    new = plant.first_machine[stage] + below(chance, plant.first_machine[stage + 1] - plant.first_machine[stage])
+    new = plant.first_machine[stage] + random_below(rng, plant.first_machine[stage + 1] - plant.first_machine[stage])
     if (
-        plant.alike[stage]
+        plant.identical[stage]
         or old == NONE
         or plant.ticks[job][new] <= 0
         or (new == old and draft.forced[step][job] != old)
@@ -207,21 +209,21 @@ def _force(draft: Draft, edit: Edit, chance: Chance, job: int, step: int) -> Non
 
 
 @kernel
-def propose(draft: Draft, edit: Edit, chance: Chance, kind: int, price: float) -> None:
+def propose(draft: Draft, edit: Edit, rng: Rng, kind: int, price: float) -> None:
     """Make a move of the given kind. If none is found, the edit touches no factory."""
     edit.num_touched, edit.dial, edit.kwh, draft.changed = 0, NONE, 0.0, 0
-    job = below(chance, draft.plant.num_jobs)
+    job = random_below(rng, draft.plant.num_jobs)
     factory = draft.factory[job]
-    step = below(chance, num_steps(draft.plant, factory))
+    step = random_below(rng, num_steps(draft.plant, factory))
     stage = draft.plant.first_stage[factory] + step
     if kind <= SWAP_PARTLY:
-        _reorder_nearby(draft, edit, chance, job, kind)
+        _reorder_nearby(draft, edit, rng, job, kind)
     elif kind <= EXCHANGE:
-        _cross(draft, edit, chance, price, kind == EXCHANGE)
+        _cross(draft, edit, rng, price, kind == EXCHANGE)
     elif kind == OPEN:
-        _open(draft, edit, chance, factory, stage)
+        _open(draft, edit, rng, factory, stage)
     elif kind == THRIFT:
-        thrift = below(chance, MAX_THRIFT + 1)
+        thrift = random_below(rng, MAX_THRIFT + 1)
         _redo_stage(draft, edit, factory, stage, draft.num_dials - draft.plant.num_stages + stage, thrift)
     else:
-        _force(draft, edit, chance, job, step)
+        _force(draft, edit, rng, job, step)

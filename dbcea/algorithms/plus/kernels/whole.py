@@ -9,17 +9,17 @@ from dbcea.algorithms.plus.kernels.dispatch import dispatch, rewind, sort_by_arr
 from dbcea.algorithms.plus.kernels.draft import Draft, read_genes, write_genes
 from dbcea.algorithms.plus.kernels.keep import keep
 from dbcea.algorithms.plus.kernels.settle import settle
+from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import entry, inline
 from dbcea.engine.plant import NONE, num_steps
-from dbcea.engine.record import Floats2, Ints, Record
-from dbcea.engine.rows import copy
 from dbcea.engine.shift import INFEASIBLE, LAST_MOVES, right_shift
+from dbcea.engine.struct import Floats2, Ints, Struct
 
 AS_STORED, BY_ARRIVAL, GAPLESS, FINAL = range(4)  # ways to load
 _GAPLESS_ROUNDS = 6
 
 
-class Recipe(Record):
+class Recipe(Struct):
     """How to build a solution."""
 
     sequence: Ints
@@ -107,15 +107,15 @@ def build(draft: Draft, recipe: Recipe) -> None:
         trial.free[machine], trial.last_job[machine] = draft.opens[machine], NONE
     for index in range(plant.num_jobs):
         job, best, least = recipe.sequence[index], NONE, math.inf
-        copy(trial.free, kept.free, 0, plant.num_machines)
-        copy(trial.last_job, kept.last_job, 0, plant.num_machines)
-        for option in range(plant.num_options[job]):
-            factory = plant.options[job][option]
+        copy_range(trial.free, kept.free, 0, plant.num_machines)
+        copy_range(trial.last_job, kept.last_job, 0, plant.num_machines)
+        for option in range(plant.num_eligible[job]):
+            factory = plant.eligible[job][option]
             score = _append(draft, factory, job) + recipe.bias[job][factory]
             if score < least or best == NONE:
                 best, least = factory, score
-        copy(kept.free, trial.free, 0, plant.num_machines)
-        copy(kept.last_job, trial.last_job, 0, plant.num_machines)
+        copy_range(kept.free, trial.free, 0, plant.num_machines)
+        copy_range(kept.last_job, trial.last_job, 0, plant.num_machines)
         _append(draft, best, job)
         trial.count[best] += 1
         draft.factory[job] = best

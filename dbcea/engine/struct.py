@@ -1,7 +1,7 @@
-"""Records: bundles of arrays and numbers that kernels receive as one pointer.
+"""Structs: bundles of arrays and numbers that kernels receive as one pointer.
 
 Numba copies a named tuple field by field on every call, which dominates both the compile time and
-the run time of kernels as small as these. A Record is a table with one machine word a field. In a
+the run time of kernels as small as these. A Struct is a table with one machine word a field. In a
 kernel its arrays are bare pointers, indexed `a[row][column]` with no slices, `len` or negative
 indices. The same source runs on the numpy arrays with NUMBA_DISABLE_JIT=1, where bounds are checked.
 """
@@ -44,7 +44,7 @@ def floats(*shape: int) -> NDArray[np.float64]:
     return np.zeros(shape, np.float64)
 
 
-class _RecordType(types.Type):
+class _StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, types.Type]) -> None:
         self.fields = fields
         super().__init__(name)
@@ -66,14 +66,14 @@ def _number(index: int, kind: type) -> property:
     """A number lives in the table alone, so that Python and kernels see each other's changes."""
     table = "_words" if kind is int else "_reals"
     return property(
-        lambda record: getattr(record, table).item(index),
-        lambda record, value: getattr(record, table).__setitem__(index, value),
+        lambda struct: getattr(struct, table).item(index),
+        lambda struct, value: getattr(struct, table).__setitem__(index, value),
     )
 
 
 @dataclass_transform(kw_only_default=True)
-class Record:
-    """Subclasses annotate their fields: int, float, an array alias above, or another Record.
+class Struct:
+    """Subclasses annotate their fields: int, float, an array alias above, or another Struct.
 
     Numbers may be assigned and may have defaults. Arrays are changed in place, never replaced.
     """
@@ -86,7 +86,7 @@ class Record:
         hints = get_type_hints(cls, include_extras=True)
         cls._hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
         cls._defaults = {name: vars(cls)[name] for name in cls._hints if name in vars(cls)}
-        cls._numba_type_ = _RecordType(cls.__name__, {name: _numba_type(h) for name, h in cls._hints.items()})
+        cls._numba_type_ = _StructType(cls.__name__, {name: _numba_type(h) for name, h in cls._hints.items()})
         for index, (name, hint) in enumerate(cls._hints.items()):
             if hint in (int, float):
                 setattr(cls, name, _number(index, hint))
@@ -103,7 +103,7 @@ class Record:
         for index, (name, hint) in enumerate(self._hints.items()):
             value = values[name]
             setattr(self, name, value)
-            if isinstance(value, Record):
+            if isinstance(value, Struct):
                 self._words[index] = value._address
             elif hint not in (int, float):
                 self._words[index] = self._pointer(value, *get_args(hint)[1:])
@@ -123,43 +123,43 @@ class Record:
         return int(rows.ctypes.data)
 
 
-@register_model(_RecordType)
-class _RecordModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, record: _RecordType) -> None:
-        super().__init__(manager, record, _WORD.as_pointer())
+@register_model(_StructType)
+class _StructModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, struct: _StructType) -> None:
+        super().__init__(manager, struct, _WORD.as_pointer())
 
 
 @infer_getattr
-class _RecordFields(AttributeTemplate):
-    key = _RecordType
+class _StructFields(AttributeTemplate):
+    key = _StructType
 
-    def generic_resolve(self, record: _RecordType, name: str) -> types.Type | None:
-        return record.fields.get(name)
+    def generic_resolve(self, struct: _StructType, name: str) -> types.Type | None:
+        return struct.fields.get(name)
 
 
-@unbox(_RecordType)
-def _unbox(record: _RecordType, instance: Any, c: Any) -> NativeValue:
+@unbox(_StructType)
+def _unbox(struct: _StructType, instance: Any, c: Any) -> NativeValue:
     number = c.pyapi.object_getattr_string(instance, "_address")
     address = c.pyapi.long_as_voidptr(number)
     c.pyapi.decref(number)
     return NativeValue(c.builder.bitcast(address, _WORD.as_pointer()))
 
 
-def _field(context: Any, builder: Any, record: _RecordType, table: Any, name: str) -> Any:
-    word = builder.gep(table, [_WORD(list(record.fields).index(name))])
-    return builder.bitcast(word, context.get_value_type(record.fields[name]).as_pointer())
+def _field(context: Any, builder: Any, struct: _StructType, table: Any, name: str) -> Any:
+    word = builder.gep(table, [_WORD(list(struct.fields).index(name))])
+    return builder.bitcast(word, context.get_value_type(struct.fields[name]).as_pointer())
 
 
-@lower_getattr_generic(_RecordType)
-def _get(context: Any, builder: Any, record: _RecordType, table: Any, name: str) -> Any:
-    value = builder.load(_field(context, builder, record, table, name))
-    if not isinstance(record.fields[name], types.Number):
+@lower_getattr_generic(_StructType)
+def _get(context: Any, builder: Any, struct: _StructType, table: Any, name: str) -> Any:
+    value = builder.load(_field(context, builder, struct, table, name))
+    if not isinstance(struct.fields[name], types.Number):
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 
 
-@lower_setattr_generic(_RecordType)
+@lower_setattr_generic(_StructType)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    record, given = signature.args
-    value = context.cast(builder, arguments[1], given, record.fields[name])
-    builder.store(value, _field(context, builder, record, arguments[0], name))
+    struct, given = signature.args
+    value = context.cast(builder, arguments[1], given, struct.fields[name])
+    builder.store(value, _field(context, builder, struct, arguments[0], name))
