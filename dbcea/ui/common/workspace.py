@@ -45,8 +45,12 @@ class Workspace:
         return [sheet for source in self.sources.values() for sheet in source.sheets]
 
     def opening_findings(self) -> Findings:
-        opened = [source.findings for source in self.sources.values()]
-        return Findings([fault for f in opened for fault in f.faults], [], [note for f in opened for note in f.notes])
+        findings = Findings()
+        for source in self.sources.values():
+            findings.faults += source.findings.faults
+            findings.notes += source.findings.notes
+            findings.cautions += source.findings.cautions
+        return findings
 
     @property
     def reading(self) -> Reading:

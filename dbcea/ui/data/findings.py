@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -15,6 +16,8 @@ from dbcea.ui.common.markdown import plain
 from dbcea.ui.common.workspace import Workspace
 
 _SHOWN = 30  # messages
+_CAUTIONS = 4  # shown unfolded
+_NOTES = 100
 _DOWNLOADED = 20_000  # faults
 _OPTION = re.compile(r'name it with --set "[\w ]+=HEADER"')
 
@@ -54,9 +57,25 @@ def _ask(work: Workspace, question: Question) -> None:
         st.rerun()
 
 
+def _listed(notes: Sequence[str]) -> str:
+    more = [f"and {len(notes) - _NOTES:,} more"] if len(notes) > _NOTES else []
+    return "\n".join(f"- {plain(note)}" for note in [*notes[:_NOTES], *more])
+
+
+def cautions(notes: Sequence[str]) -> None:
+    """What could change the plan."""
+    if notes:
+        with st.container(border=True):
+            st.markdown(f":orange[:material/error:] **Check before you plan**\n{_listed(notes[:_CAUTIONS])}")
+            if rest := notes[_CAUTIONS:]:
+                st.expander(f"{len(rest):,} more to check").markdown(_listed(rest))
+
+
 def report(work: Workspace, findings: Findings) -> None:
-    with st.expander("How I read your files", expanded=not findings.blocked):
-        st.markdown("\n".join(f"- {plain(note)}" for note in findings.notes[:100]) or "Nothing could be read yet.")
+    """The notes that need no checking, folded away."""
+    notes = [note for note in findings.notes if note not in findings.cautions]
+    with st.expander("How I read your files"):
+        st.markdown(_listed(notes) or "Nothing could be read yet.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _offer_corrections(work)
 

@@ -28,17 +28,21 @@ def render() -> None:
     with st.spinner("Reading…"):
         reading = work.reading
     findings.settle(work, reading.findings)
-    mapping.render(work, reading)
     if reading.problem:
         _offer_next(work, reading.problem)
-        overview.render(reading.problem)
+        findings.cautions([*overview.hopeless(reading.problem), *reading.findings.cautions])
+        overview.factories(reading.problem)
+        mapping.render(work, reading)
+    else:
+        mapping.render(work, reading)
+        findings.cautions(reading.findings.cautions)
     findings.report(work, reading.findings)
     editor.render(work)
 
 
 def _offer_next(work: Workspace, problem: Problem) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.success("Your data is ready.", icon=":material/check:")
+        st.success(f"**Your data is ready.** {plain(overview.summary(problem))}", icon=":material/check:")
         exported = bool(export_formats(work.sheets))
         if exported and st.button("Go on from this workbook's plan", type="primary"):
             _open_plan(work, problem)
