@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
+import numpy as np
+
 from dbcea.model.calendar import Calendar, shift_spans
 from dbcea.model.problem import Job, Lock, Machine, Problem, Product
 from dbcea.model.schedule import Schedule
@@ -16,11 +18,9 @@ def with_job(problem: Problem, plan: Schedule, index: int, job: Job, locked: boo
     locks = [
         lock for lock in problem.locks if locked is None or lock.job != index or lock.start_tick < problem.now_tick
     ]
-    rows = (plan.job == index) & (plan.start >= problem.now_tick) & bool(locked)
-    locks += [
-        Lock(index, *operation)
-        for operation in zip(plan.machine[rows].tolist(), plan.start[rows].tolist(), strict=True)
-    ]
+    if locked:
+        rows = np.flatnonzero((plan.job == index) & (plan.start >= problem.now_tick))
+        locks += [Lock(index, int(plan.machine[row]), int(plan.start[row])) for row in rows]
     if any(job.factory not in ("", problem.machines[lock.machine].factory) for lock in locks if lock.job == index):
         raise ValueError(f"Job {job.name} is locked or has started, so it cannot go to another factory.")
     return replace(problem, jobs=(*problem.jobs[:index], job, *problem.jobs[index + 1 :]), locks=tuple(locks))
@@ -45,7 +45,7 @@ def without_factory(problem: Problem, factory: str) -> Problem:
     stuck = problem.possible[:, number] & (problem.possible.sum(axis=1) == 1)
     if stuck.any():
         names = [job.name for job, only_here in zip(problem.jobs, stuck, strict=True) if only_here]
-        listed = ", ".join(names[:5]) + "…" * (len(names) > 5)
+        listed = ", ".join(names[:5]) + ("…" if len(names) > 5 else "")
         raise ValueError(f"{factory} cannot close: {len(names):,} of the jobs can be made only there ({listed}).")
     sources = [index for index, machine in enumerate(problem.machines) if machine.factory != factory]
     problem = replace(problem, changeovers=tuple(rule for rule in problem.changeovers if rule.factory != factory))

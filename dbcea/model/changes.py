@@ -10,8 +10,9 @@ from dbcea.model.calendar import Ticks
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
-NEW, REMOVED, MOVED, NEWLY_LATE, ON_TIME_AGAIN = "New", "Removed", "Moved", "Newly late", "No longer late"
-KINDS = (NEW, REMOVED, MOVED, NEWLY_LATE, ON_TIME_AGAIN)
+NEW, REMOVED, CANCELLED, MOVED, STRETCHED, SHORTENED = "New", "Removed", "Cancelled", "Moved", "Stretched", "Shortened"
+NEWLY_LATE, ON_TIME_AGAIN = "Newly late", "No longer late"
+KINDS = (NEW, REMOVED, CANCELLED, MOVED, STRETCHED, SHORTENED, NEWLY_LATE, ON_TIME_AGAIN)
 
 
 class Change(NamedTuple):
@@ -23,37 +24,57 @@ class Change(NamedTuple):
     new_finish: int | None
 
 
-class _Fate(NamedTuple):
+class _Outcome(NamedTuple):
+    """What a plan makes of one job."""
+
     factory: str
     finish: int | None
     late: bool
-    operations: frozenset[tuple[str, str, float]]
+    cancelled: bool
+    ends: dict[tuple[int, str, str, str], int]  # by each operation's start, factory, stage and machine
 
 
-_ABSENT = _Fate("", None, False, frozenset())
-
-
-def _fates(schedule: Schedule) -> dict[str, _Fate]:
-    problem, routes = schedule.problem, dict[str, set[tuple[str, str, float]]]()
-    for operation in schedule.operations:
-        routes.setdefault(operation.job, set()).add((operation.stage, operation.machine, operation.start))
-    columns = zip(problem.jobs, schedule.factory, schedule.finish.tolist(), (schedule.delay > 0).tolist(), strict=True)
-    return {
-        job.name: _Fate(problem.factories[f], end, late, frozenset(routes[job.name])) for job, f, end, late in columns
-    }
+_ABSENT = _Outcome("", None, False, False, {})
 
 
 def changes(old: Schedule, new: Schedule) -> list[Change]:
-    """A job has moved if any of its operations has another machine or start."""
-    before, after, found = _fates(old), _fates(new), []
+    """Every job that either plan lacks, or of which any operation, or whether it is late, differs."""
+    before, after, found = _outcomes(old), _outcomes(new), []
     for job in after | before:
         was, now = before.get(job, _ABSENT), after.get(job, _ABSENT)
-        stays = was is not _ABSENT and now is not _ABSENT
-        moved = stays and (was.factory != now.factory or not now.operations <= was.operations)
-        holds = (was is _ABSENT, now is _ABSENT, moved, now.late and not was.late, stays and was.late and not now.late)
-        if kinds := tuple(kind for kind, true in zip(KINDS, holds, strict=True) if true):
+        if kinds := _kinds(was, now):
             found.append(Change(job, kinds, was.factory, now.factory, was.finish, now.finish))
     return found
+
+
+def _outcomes(schedule: Schedule) -> dict[str, _Outcome]:
+    problem = schedule.problem
+    columns = zip(problem.jobs, schedule.factory, schedule.finish.tolist(), (schedule.delay > 0).tolist(), strict=True)
+    outcomes = [_Outcome(problem.factories[f], finish, late, job.cancelled, {}) for job, f, finish, late in columns]
+    rows = np.column_stack((schedule.job, schedule.machine, schedule.start, schedule.end)).tolist()
+    for job, index, start, end in rows:
+        machine = problem.machines[index]
+        outcomes[job].ends[start, machine.factory, machine.stage, machine.name] = end
+    return {job.name: outcome for job, outcome in zip(problem.jobs, outcomes, strict=True)}
+
+
+def _kinds(was: _Outcome, now: _Outcome) -> tuple[str, ...]:
+    """Moved is another machine or start. Stretched and shortened are the same start with another end, or none."""
+    if now is _ABSENT:
+        return (REMOVED,)
+    if now.cancelled and not was.cancelled:
+        return (CANCELLED,)
+    moved = not now.ends.keys() <= was.ends.keys()
+    growth = [end - was.ends[operation] for operation, end in now.ends.items() if operation in was.ends]
+    holds = {
+        NEW: was is _ABSENT,
+        MOVED: moved and was is not _ABSENT,
+        STRETCHED: any(ticks > 0 for ticks in growth),
+        SHORTENED: any(ticks < 0 for ticks in growth) or (not moved and len(now.ends) < len(was.ends)),
+        NEWLY_LATE: now.late and not was.late,
+        ON_TIME_AGAIN: was.late and not now.late,
+    }
+    return tuple(kind for kind, true in holds.items() if true)
 
 
 def carried_over(old: Schedule, problem: Problem) -> Schedule:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dbcea.model.calendar import Calendar, Ticks
-from dbcea.model.changes import carried_over
+from dbcea.model.changes import carried_over, started_at
 from dbcea.model.locks import conflicts
 from dbcea.model.problem import CANNOT, SKIPS, Job, Lock, Machine, Problem
 from dbcea.model.schedule import Schedule
@@ -34,18 +34,21 @@ class Events:
     cancelled: Collection[str] = ()  # the same, and they do not count as late
     added: Sequence[Order] = ()
     breakdowns: Sequence[Breakdown] = ()
-    job_list: Problem | None = None  # for the same machines; it replaces the jobs, and those it lacks are done
+    job_list: Problem | None = None  # for the same machines: the jobs on it are open, and all others are done
 
 
 class Replan(NamedTuple):
     problem: Problem
     unfrozen: list[str]  # jobs with a started, frozen or locked operation that could not stay
+    reopened: list[str]  # jobs that the old plan had finished by now, but which the new job list still holds
 
 
 def replan(old: Schedule, events: Events) -> Replan:
     """Raises ValueError with a plain message if the events leave no valid problem."""
     if events.now_tick < old.problem.now_tick:
         raise ValueError("Now is earlier than the moment from which this plan was made.")
+    reopened = _reopened(old, events)
+    old = _without_work_of(old, reopened)
     orders, details = _orders(old, events)
     if not orders:
         raise ValueError("No job is left to plan.")
@@ -59,7 +62,21 @@ def replan(old: Schedule, events: Events) -> Replan:
         now_tick=events.now_tick,
     )
     locks, unfrozen = _locks(old, problem, events.now_tick + events.frozen_ticks)
-    return Replan(replace(problem, locks=locks), unfrozen)
+    return Replan(replace(problem, locks=locks), unfrozen, reopened)
+
+
+def _reopened(old: Schedule, events: Events) -> list[str]:
+    """The list knows better than the plan. It does not say how far such a job has come, so all of it is made."""
+    still_open = {job.name for job in events.job_list.jobs} if events.job_list else set()
+    still_open -= {*events.done, *events.cancelled}
+    broken = replace(old.problem, machines=_broken(old.problem.machines, events.breakdowns), locks=())
+    finishes = zip(broken.jobs, started_at(broken, old.job, old.machine, old.start).finish.tolist(), strict=True)
+    return [job.name for job, finish in finishes if finish <= events.now_tick and job.name in still_open]
+
+
+def _without_work_of(old: Schedule, names: Collection[str]) -> Schedule:
+    rows = ~np.isin([job.name for job in old.problem.jobs], list(names))[old.job]
+    return Schedule(old.problem, old.job[rows], old.machine[rows], old.start[rows], old.end[rows])
 
 
 def _broken(machines: tuple[Machine, ...], breakdowns: Sequence[Breakdown]) -> tuple[Machine, ...]:
@@ -111,8 +128,8 @@ def _closed(old: Schedule, order: Order, started: Ticks, events: Events) -> Orde
     broken = _broken(problem.machines, events.breakdowns)
     for machine, start, end in zip(machines, old.start[started], until, strict=True):
         ticks[machine] = max(1, np.ptp(broken[machine].calendar.worked([start, end])))
-    due = max(order.job.due_tick, events.now_tick) if order.job.name in events.cancelled else order.job.due_tick
-    return Order(replace(order.job, due_tick=due, factory=problem.factories[factory], quantity=None, product=""), ticks)
+    cancelled = order.job.cancelled or order.job.name in events.cancelled
+    return Order(replace(order.job, factory=problem.factories[factory], cancelled=cancelled), ticks)
 
 
 def _begun(old: Schedule, before: Order, listed: Order, started: Ticks) -> Order:
@@ -140,7 +157,8 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
         lock = Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row]))
         calendar = problem.machines[lock.machine].calendar
         if lock.start_tick >= frozen_until:
-            later_locks += [lock] * ((problem.jobs[lock.job].name, lock.machine) in was_locked)
+            if (problem.jobs[lock.job].name, lock.machine) in was_locked:
+                later_locks.append(lock)
             continue
         before, free = last_on.get(lock.machine, (-1, 0))
         free += problem.changeover(lock.machine, before, lock.job) if before >= 0 else 0

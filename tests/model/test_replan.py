@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
+from dbcea.files.codec import decode_problem, decode_schedule, encode_problem, encode_schedule
+from dbcea.files.export import views
 from dbcea.model import amend
 from dbcea.model.calendar import HOUR
 from dbcea.model.changes import changes
@@ -121,3 +123,46 @@ def test_what_ifs_change_one_thing(plant):
 def test_a_job_cancelled_during_a_breakdown_ends_where_it_stopped():
     result, _ = replanned(OLD, now_tick=2 * HOUR, cancelled=["A"], breakdowns=[Breakdown(0, HOUR, 4 * HOUR)])
     assert times(result.pick())["A"] == (0, 1)
+
+
+def test_an_order_that_is_still_listed_is_open_whatever_the_old_plan_says():
+    outcome = replan(OLD, Events(now_tick=7 * HOUR, job_list=line([4, 2, 3], [4, 6, 9]), done=["B"]))
+    plan = solve(outcome.problem, evaluations=2000, workers=1, stay_near=OLD).pick()
+    assert (outcome.reopened, outcome.unfrozen) == (["A"], [])
+    assert times(plan) == {"B": (4, 6), "C": (6, 9), "A": (9, 13)}
+    assert plan.twd == 9
+    assert {c.job: c.kinds for c in changes(OLD, plan)} == {"A": ("Moved", "Newly late")}
+
+
+def test_a_listed_order_that_a_breakdown_keeps_under_way_goes_on():
+    events = {"now_tick": 4 * HOUR, "breakdowns": [Breakdown(0, HOUR, 5 * HOUR)]}
+    assert times(replanned(OLD, job_list=OLD.problem, **events)[0].pick())["A"] == (0, 8)
+
+
+def test_every_order_of_a_list_may_be_open_again():
+    result, _ = replanned(OLD, now_tick=20 * HOUR, job_list=line([4, 2, 3], [4, 6, 9]))
+    assert sorted(times(result.pick()).values()) == [(20, 22), (22, 25), (25, 29)]
+
+
+def test_a_job_that_a_breakdown_stretches_has_changed():
+    old = schedule(line([4], [99]), (0, 0, 0, 4))
+    plan = replanned(old, now_tick=HOUR, breakdowns=[Breakdown(0, HOUR, 3 * HOUR)])[0].pick()
+    assert changes(old, plan) == [("A", ("Stretched",), "F", "F", 4 * HOUR, 6 * HOUR)]
+
+
+def test_a_job_done_early_has_changed():
+    old = schedule(line([[2, 2]], [99], stages=2), (0, 0, 0, 2), (0, 1, 2, 4))
+    for now in (1, 2, 3):
+        assert changes(old, replanned(old, now_tick=now * HOUR, done=["A"])[0].pick())[0].kinds == ("Shortened",)
+
+
+def test_a_cancelled_job_keeps_its_facts_and_is_neither_late_nor_on_time():
+    job = replace(OLD.problem.jobs[0], due_tick=HOUR, product="Frame", quantity=20)
+    old = replace(OLD, problem=replace(OLD.problem, jobs=(job, *OLD.problem.jobs[1:])))
+    plan = replanned(old, now_tick=2 * HOUR, cancelled=["A"])[0].pick()
+    assert changes(old, plan)[0][:2] == ("A", ("Cancelled",))
+    for later in (plan, replanned(plan, now_tick=3 * HOUR)[0].pick()):
+        grid = views.jobs(decode_schedule(encode_schedule(later), decode_problem(encode_problem(later.problem))))
+        row = dict(zip(grid.headers, grid.rows[0], strict=True))
+        assert [row[header] for header in ("Status", "Due (h)", "Product", "Quantity")] == ["cancelled", 1, "Frame", 20]
+        assert later.twd == 0
