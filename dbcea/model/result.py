@@ -61,12 +61,15 @@ class Result:
     def points(self) -> list[figures.Point]:
         return [figures.point_of(schedule) for schedule in self.solutions]
 
+    @property
+    def due_date_point(self) -> figures.Point | None:
+        return figures.point_of(self.by_due_date) if self.by_due_date else None
+
     def index(self, pick: str | int = "recommended") -> int:
         """The place in `solutions` of "recommended", "balanced", "energy", "delay" or an index from 0."""
         last = len(self.solutions) - 1
         if pick == "recommended":
-            yardstick = figures.point_of(self.by_due_date) if self.by_due_date else None
-            return recommended(self.problem, self.points, yardstick)
+            return recommended(self.problem, self.points, self.due_date_point)
         named = {"balanced": balanced(self.front), "energy": 0, "delay": last}
         index = named.get(pick, -1) if isinstance(pick, str) else pick
         if not 0 <= index <= last:

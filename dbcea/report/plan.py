@@ -8,6 +8,7 @@ from html import escape
 
 from dbcea.files.export import views
 from dbcea.files.export.grid import Entry, Grid
+from dbcea.files.export.summary import summary
 from dbcea.files.sheet import as_text
 from dbcea.model.checker import check
 from dbcea.model.figures import Point
@@ -24,7 +25,7 @@ def report_bytes(
     name: str, schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None
 ) -> bytes:
     before = check(check(schedule).before_shift())
-    parts = [_table(views.summary(schedule)), "<h2>Energy against delay</h2>"]
+    parts = [_table(summary(schedule)), "<h2>Energy against delay</h2>"]
     parts += [f"<p>{escape(trade_off(points, pick))}</p>", chart_html(front_figure(points, pick))]
     for factory, title in enumerate(schedule.problem.factories):
         periods = windows(before, schedule, factory)

@@ -14,7 +14,7 @@ from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
-LATE = "LATE"
+LATE, ON_TIME, CANCELLED = "LATE", "on time", "cancelled"
 ENERGY, DELAY = "Energy, TEC (kWh)", "Weighted delay, TWD (weighted h)"
 _JOB_FACTS = ("Priority", "Product", "Quantity", "Family")
 
@@ -24,35 +24,17 @@ def _job_facts(problem: Problem, index: int) -> list[Entry]:
     return [job.priority, job.product, job.quantity, job.family]
 
 
-def summary(schedule: Schedule) -> Grid:
-    problem, point, before = schedule.problem, figures.point_of(schedule), schedule.before_shift()
-    processing, changeover, idle = (float(part.sum()) for part in schedule.energy)
-    late = figures.late_by_priority(schedule)
-    rows: list[Sequence[Entry]] = [
-        ("Energy (TEC)", point.tec, "kWh"),
-        ("Weighted delay (TWD)", point.twd, "weighted hours"),
-        ("Late jobs", point.late_jobs, f"of {len(problem.jobs):,} jobs"),
-        *((f"Late jobs of priority {level}", count, f"of {total:,} jobs") for level, (count, total) in late.items()),
-        ("Last job finishes", when(problem, point.finish_tick), "" if problem.plan_start else "hours after the start"),
-        ("Processing energy", processing, "kWh"),
-        *([("Changeover energy", changeover, "kWh")] if problem.changeovers else []),
-        ("Idle energy", idle, "kWh"),
-        ("Saved by right-shifting", round(before.tec - point.tec, 6), "kWh"),
-        ("Above the energy floor", round(point.tec - problem.energy_floor, 6), "kWh"),
-    ]
-    if problem.energy_price is not None:
-        rows.append(("Energy cost", point.tec * problem.energy_price, problem.currency or "in the price's currency"))
-    if problem.co2_per_kwh is not None:
-        rows.append(("CO2", point.tec * problem.co2_per_kwh, "kg"))
-    if problem.plan_start:
-        rows.append(("Plan start", problem.plan_start, ""))
-    return Grid("Summary", ("Figure", "Value", "Unit"), rows)
+def status(schedule: Schedule) -> list[str]:
+    """Of each job."""
+    delays = zip(schedule.problem.jobs, schedule.delay.tolist(), strict=True)
+    return [CANCELLED if job.cancelled else LATE if delay else ON_TIME for job, delay in delays]
 
 
 def jobs(schedule: Schedule) -> Grid:
     problem, factory, delay = schedule.problem, schedule.factory, (schedule.delay / HOUR).tolist()
     start = np.full(len(problem.jobs), schedule.end.max())
     np.minimum.at(start, schedule.job, schedule.start)
+    statuses = status(schedule)
     times = (timed(problem, header) for header in ("Start", "Finish", "Due"))
     headers = ("Job", "Factory", *times, "Status", "Delay (h)", "Weight", "Weighted delay (h)", *_JOB_FACTS)
     rows = [
@@ -63,7 +45,7 @@ def jobs(schedule: Schedule) -> Grid:
                 when(problem, start[index]),
                 when(problem, schedule.finish[index]),
             ),
-            *(until(problem, job.due_tick), LATE if delay[index] else "on time", delay[index], job.weight),
+            *(until(problem, job.due_tick), statuses[index], delay[index], job.weight),
             *(delay[index] * job.weight, *_job_facts(problem, index), *job.details),
         ]
         for index, job in enumerate(problem.jobs)
@@ -74,7 +56,8 @@ def jobs(schedule: Schedule) -> Grid:
 
 def operations(schedule: Schedule, factory: int | None = None) -> Grid:
     """In machine order: a factory's dispatch list, or all of them."""
-    problem, late, locked = schedule.problem, schedule.delay > 0, schedule.locked
+    problem, locked = schedule.problem, schedule.locked
+    flags = ["" if text == ON_TIME else text for text in status(schedule)]
     work, changeover = (schedule.work / HOUR).tolist(), (schedule.changeover / HOUR).tolist()
     rows: list[list[Entry]] = []
     for row, (job, index) in enumerate(zip(schedule.job.tolist(), schedule.machine.tolist(), strict=True)):
@@ -82,7 +65,7 @@ def operations(schedule: Schedule, factory: int | None = None) -> Grid:
             machine, start, end = problem.machines[index], schedule.start[row], schedule.end[row]
             rows.append([machine.factory, machine.stage, machine.name, problem.jobs[job].name])
             rows[-1] += [when(problem, start), when(problem, end), work[row], changeover[row]]
-            rows[-1] += [until(problem, problem.due[job]), LATE * bool(late[job]), "yes" * bool(locked[row])]
+            rows[-1] += [until(problem, problem.jobs[job].due_tick), flags[job], "yes" if locked[row] else ""]
             rows[-1] += _job_facts(problem, job)
     headers = ["Factory", "Stage", "Machine", "Job", timed(problem, "Start"), timed(problem, "End"), "Working hours"]
     headers += ["Changeover before (h)", timed(problem, "Due"), "Late", "Locked", *_JOB_FACTS]
@@ -103,9 +86,10 @@ def energy(schedule: Schedule) -> Grid:
 
 def front(problem: Problem, points: Sequence[figures.Point], pick: int) -> Grid:
     rows: list[list[Entry]] = [
-        [index + 1, point.tec, point.twd, point.late_jobs, when(problem, point.finish_tick), "chosen" * (index == pick)]
+        [index + 1, point.tec, point.twd, point.late_jobs, when(problem, point.finish_tick), ""]
         for index, point in enumerate(points)
     ]
+    rows[pick][-1] = "chosen"
     return Grid("Front", ("Plan", ENERGY, DELAY, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
 
 

@@ -14,6 +14,7 @@ from dbcea.files.export.dispatch_sheet import write_dispatch
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
+from dbcea.files.export.summary import summary
 from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
 from dbcea.model.checker import check
 from dbcea.model.figures import Point
@@ -23,13 +24,21 @@ from dbcea.model.schedule import Schedule
 
 def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "recommended") -> None:
     """Export one schedule of a result: "recommended", "balanced", "energy", "delay" or an index from 0."""
-    write_atomically(Path(path), workbook_bytes(result.pick(pick), result.points, result.index(pick)))
+    index = result.index(pick)
+    data = workbook_bytes(result.solutions[index], result.points, index, by_due_date=result.due_date_point)
+    write_atomically(Path(path), data)
 
 
-def workbook_bytes(schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None) -> bytes:
+def workbook_bytes(
+    schedule: Schedule,
+    points: Sequence[Point],
+    pick: int,
+    previous: Schedule | None = None,
+    by_due_date: Point | None = None,
+) -> bytes:
     """`points[pick]` is the schedule's own. `previous` is the plan that it replaces."""
     problem, book = check(schedule).problem, Book()
-    book.table(views.summary(schedule))
+    book.table(summary(schedule, by_due_date))
     book.table(views.jobs(schedule)).freeze_panes(1, 1)
     if previous:
         book.table(views.changed(previous, schedule))
