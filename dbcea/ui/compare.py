@@ -8,8 +8,8 @@ from datetime import time
 import streamlit as st
 
 from dbcea.files.containers.detect import open_sheets
-from dbcea.files.export import views
 from dbcea.files.export.grid import Entry, Grid, unique
+from dbcea.files.export.summary import own_figures
 from dbcea.files.findings import Findings, InputError
 from dbcea.files.plan_reader import read_plan
 from dbcea.files.tables.answers import Answers
@@ -22,7 +22,7 @@ from dbcea.report.charts.front import overlay_figure
 from dbcea.report.text import against, amount
 from dbcea.runs import store
 from dbcea.runs.run import Request
-from dbcea.ui.common import current, frame, widgets
+from dbcea.ui.common import clock, current, frame, starting, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 
@@ -67,7 +67,11 @@ def _other_run(pick: Pick) -> Pick | None:
         if run.points and not run.active and run.id != pick.run.id
     }
     names = dict(
-        zip(runs, unique([f"{run.name} ({run.created:%Y-%m-%d %H:%M})" for run in runs.values()]), strict=True)
+        zip(
+            runs,
+            unique([f"{run.name} ({clock.local(run.created):%Y-%m-%d %H:%M})" for run in runs.values()]),
+            strict=True,
+        )
     )
     left, right = st.columns(2)
     chosen = left.selectbox(
@@ -86,12 +90,12 @@ def _other_run(pick: Pick) -> Pick | None:
 def _side_by_side(plans: dict[str, Schedule]) -> Grid:
     rows: dict[Entry, list[Entry]] = {}
     for column, plan in enumerate(plans.values(), 1):
-        for figure, value, unit in views.summary(plan).rows:
+        for figure, value, unit in own_figures(plan):
             label = figure if str(unit).startswith("of ") or not unit else f"{figure}, {unit}"
             rows.setdefault(label, [label, *[None] * len(plans)])[column] = (
                 amount(value) if isinstance(value, int | float) else value
             )
-    return Grid("", ["Figure", *plans], [row for label, row in rows.items() if label != "Plan start"])
+    return Grid("", ["Figure", *plans], list(rows.values()))
 
 
 def _what_if(pick: Pick) -> None:
@@ -139,7 +143,7 @@ def _try(pick: Pick, label: str, what: str, changed: Callable[[], Problem]) -> N
         st.error(plain(error))
         return
     request = pick.run.request if pick.run.request.seconds else Request()
-    widgets.start(store.create(widgets.sequel_name(pick.run.name, what), problem, request, parent=pick.run.id))
+    starting.start(store.create(starting.sequel_name(pick.run.name, what), problem, request, parent=pick.run.id))
 
 
 def _own_plan(pick: Pick) -> None:

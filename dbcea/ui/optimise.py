@@ -12,7 +12,7 @@ from dbcea.report.charts.live import convergence_chart, growing_front
 from dbcea.report.text import amount
 from dbcea.runs import store
 from dbcea.runs.run import Request, Run, State
-from dbcea.ui.common import current, frame, widgets, workspace
+from dbcea.ui.common import current, frame, starting, widgets, workspace
 from dbcea.ui.common.markdown import plain
 
 _ALGORITHM_NAMES = {"dbcea-plus": "dbcea-plus (recommended)", "dbcea": "dbcea (as in the paper)"}
@@ -28,6 +28,8 @@ def render() -> None:
         _wait(run.id)
     elif run.active:
         _watch(run.id)
+    elif starting.leads_on(run.id) and run.points and run.state != State.FAILED:
+        frame.go("Choose", run=run.id)
     else:
         _review(run)
 
@@ -55,15 +57,13 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
             "weighted delay (TWD). You choose among them afterwards."
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        seconds = widgets.effort("start effort")
+        seconds = starting.effort("start effort")
         name = tidy(st.text_input("Name of the run", work.title[:100], max_chars=100, width=320))
         go = st.button("Optimise", type="secondary" if again else "primary", icon=":material/play_arrow:")
     with st.expander("Advanced"):
         request = _advanced(seconds)
     if go:
-        run_id = store.create(name or "Plan", problem, request, source=work.stored_form(), parent=work.parent)
-        work.run_id = work.parent = run_id
-        widgets.start(run_id)
+        starting.start(starting.create(work, name or "Plan", request))
 
 
 def _advanced(seconds: float) -> Request:
@@ -154,10 +154,10 @@ def _review(run: Run) -> None:
             if run.parent and store.get(run.parent) and st.button("Compare with the run before"):
                 frame.go("Compare", run=run.id)
             st.space("stretch")
-            seconds = widgets.effort()
+            seconds = starting.effort()
             if st.button("Keep improving"):
-                name = widgets.sequel_name(run.name, "improved")
-                widgets.start(store.create_sequel(run, name, widgets.sequel_request(run.request, seconds)))
+                name = starting.sequel_name(run.name, "improved")
+                starting.start(store.create_sequel(run, name, starting.sequel_request(run.request, seconds)))
         _charts(run)
     if any(use.tried for use in run.operators):
         st.markdown("**Which local searches paid off**")

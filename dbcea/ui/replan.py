@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 
 import numpy as np
 import streamlit as st
@@ -17,7 +16,7 @@ from dbcea.model.replan import Breakdown, Events, Order, Replan, replan
 from dbcea.report.text import amount, deadline, moment
 from dbcea.runs import store
 from dbcea.ui.choose.job_panel import priority_weights
-from dbcea.ui.common import current, widgets, workspace
+from dbcea.ui.common import clock, current, starting, widgets, workspace
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, mapping, sources
@@ -43,7 +42,7 @@ def render() -> None:
     frozen = columns[1].number_input(
         "Frozen period (h)", 0.0, 10_000.0, 0.0, 1.0, help="What starts this soon after now also stays."
     )
-    done = columns[2].multiselect("Jobs done ahead of the plan", names, select_all=False)
+    done = columns[2].multiselect("Jobs done", names, select_all=False)
     cancelled = columns[3].multiselect("Jobs cancelled", names, select_all=False)
     left, right = st.columns([3, 2])
     with left:
@@ -71,20 +70,16 @@ def render() -> None:
 
 
 def _default_now(pick: Pick) -> int:
-    """The clock's time, if the plan covers it."""
+    """The planner's clock, if the plan covers it."""
     problem = pick.problem
-    tick = (
-        int((datetime.now().replace(second=0, microsecond=0) - problem.plan_start).total_seconds())
-        if problem.plan_start
-        else -1
-    )
+    tick = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else -1
     return tick if problem.now_tick <= tick <= pick.schedule.end.max() else problem.now_tick
 
 
 def _rush_order(problem: Problem, news: _News, now: int) -> None:
     with st.form("rush order"):
         st.markdown("**Add a rush order**")
-        top, bottom = st.columns([2, 3, 2]), st.columns([4, 2, 3, 3], vertical_alignment="bottom")
+        top, bottom = st.columns([2, 3, 2]), st.columns([6, 2, 3, 3], vertical_alignment="bottom")
         name = tidy(top[0].text_input("Order id", max_chars=60))
         models = [f"Product {product.name}" for product in problem.products] + [
             f"Like job {job.name}" for job in problem.jobs
@@ -94,7 +89,7 @@ def _rush_order(problem: Problem, news: _News, now: int) -> None:
             "Quantity", 0.001, 1e6, 1.0, 1.0, "%g", help="Of the product, or as a multiple of that job."
         )
         with bottom[0]:
-            due = widgets.tick_input(problem, "Due", now + 2 * DAY, f"rush due {now}")
+            due = widgets.due_input(problem, now + 2 * DAY, f"rush due {now}")
         weights = priority_weights(problem)
         priority = bottom[1].selectbox("Priority", list(weights))
         families = list(dict.fromkeys(job.family for job in problem.jobs)) if problem.changeovers else [""]
@@ -151,7 +146,7 @@ def _new_job_list(pick: Pick) -> tuple[bool, Problem | None]:
     """Whether nothing is wrong with it, and the list if there is one."""
     work = workspace.own(f"job list {pick.run.id}")
     with st.expander("Or upload the new job list", expanded=bool(work.sources)):
-        sources.uploader(work, "The whole list: jobs are matched by id, and those it lacks count as done")
+        sources.uploader(work, "All open orders: they are matched by id, and any others count as done")
         if not work.sources:
             return True, None
         sources.chips(work)
@@ -172,6 +167,13 @@ def _new_job_list(pick: Pick) -> tuple[bool, Problem | None]:
 
 def _offer_start(pick: Pick, outcome: Replan) -> None:
     problem = outcome.problem
+    if outcome.reopened:
+        st.warning(
+            plain(
+                f"The plan had {counted(len(outcome.reopened), 'job')} finished by now that the list still holds: "
+                f"{some(outcome.reopened, 10)}. They will be made again in full, unless you mark them as done above."
+            )
+        )
     if outcome.unfrozen:
         st.warning(
             plain(
@@ -180,11 +182,11 @@ def _offer_start(pick: Pick, outcome: Replan) -> None:
             )
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        seconds = widgets.effort()
+        seconds = starting.effort()
         if st.button("Re-plan", type="primary", icon=":material/play_arrow:"):
-            name = widgets.sequel_name(pick.run.name, f"re-planned from {moment(problem, problem.now_tick)}")
-            request = widgets.sequel_request(pick.run.request, seconds)
-            widgets.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
+            name = starting.sequel_name(pick.run.name, f"re-planned from {moment(problem, problem.now_tick)}")
+            request = starting.sequel_request(pick.run.request, seconds)
+            starting.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
         st.markdown(
             f":gray[{len(problem.locks):,} of {counted(len(pick.schedule.job), 'operation')} "
             f"stay as they are. Nothing else starts before {moment(problem, problem.now_tick)}.]"

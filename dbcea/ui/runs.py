@@ -11,7 +11,7 @@ from dbcea.files.sheet import tidy
 from dbcea.report.text import amount
 from dbcea.runs import store
 from dbcea.runs.run import Run
-from dbcea.ui.common import frame, workspace
+from dbcea.ui.common import clock, frame, workspace
 from dbcea.ui.common.markdown import plain
 
 _PER_PAGE = 15
@@ -44,7 +44,7 @@ def list_runs(runs: Sequence[Run], manage: bool) -> None:
 
 def _facts(run: Run) -> str:
     facts = [
-        f"{run.created:%Y-%m-%d %H:%M}",
+        f"{clock.local(run.created):%Y-%m-%d %H:%M}",
         counted(run.jobs, "job"),
         counted(run.factories, "factory", "factories"),
         run.state,

@@ -12,7 +12,7 @@ from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
 from dbcea.report.text import deadline, hours, moment
 from dbcea.runs import store
-from dbcea.ui.common import widgets
+from dbcea.ui.common import starting, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 
@@ -56,7 +56,7 @@ def _terms(problem: Problem, index: int, key: str) -> Job:
         for f, name in enumerate(problem.factories)
         if (problem.stage_ticks[problem.stages_of(f), index] >= 0).all()
     ]
-    columns = st.columns([3, 2, 4])
+    columns = st.columns([3, 2, 5])
     factory = columns[0].selectbox(
         "Make it in", ["", *factories], ["", *factories].index(job.factory), lambda name: name or _ANY, key=f"tie {key}"
     )
@@ -65,7 +65,7 @@ def _terms(problem: Problem, index: int, key: str) -> Job:
         "Priority", levels, levels.index(job.priority) if job.priority in levels else None, key=f"priority {key}"
     )
     with columns[2]:
-        due = widgets.tick_input(problem, "Due", job.due_tick, f"due {key}")
+        due = widgets.due_input(problem, job.due_tick, f"due {key}")
     weight = job.weight if priority is None or priority == job.priority else weights[priority]
     return replace(job, factory=factory, priority=priority, weight=weight, due_tick=due)
 
@@ -111,6 +111,6 @@ def _optimise_again(pick: Pick, changes: dict[int, tuple[Job, bool | None]]) -> 
     except ValueError as error:
         st.error(plain(error))
         return
-    name = widgets.sequel_name(pick.run.name, f"changed {some([job.name for job, _ in changes.values()], 2)}")
-    request = widgets.sequel_request(pick.run.request, 5.0)
-    widgets.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
+    name = starting.sequel_name(pick.run.name, f"changed {some([job.name for job, _ in changes.values()], 2)}")
+    request = starting.sequel_request(pick.run.request, 5.0)
+    starting.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))

@@ -70,7 +70,7 @@ def guarded(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
 
 def carried() -> dict[str, str]:
     """The part of the URL that goes along from page to page."""
-    return {name: st.query_params[name] for name in ("run", "point") if name in st.query_params}
+    return {name: st.query_params[name] for name in ("run", "point", "draft") if name in st.query_params}
 
 
 def link(page: str, label: str, **query: object) -> None:

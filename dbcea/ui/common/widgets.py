@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
-from typing import Any, NoReturn
+from datetime import datetime, time, timedelta
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from dbcea.files.export.grid import Entry, Grid, unique
 from dbcea.files.sheet import as_text
-from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.problem import MAX_TICKS, Problem
-from dbcea.runs.run import Request
-from dbcea.runs.worker import launch
-from dbcea.ui.common import frame
+from dbcea.model.calendar import HOUR
+from dbcea.model.problem import MAX_TICKS, NEVER_DUE, Problem
+from dbcea.ui.common import clock
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
-EFFORTS = {"Quick, 5 s": 5.0, "Normal, 30 s": 30.0, "Thorough, 5 min": 300.0}
 
 
 def table(grid: Grid, **options: Any) -> Any:
@@ -38,23 +35,6 @@ def _column(cells: Sequence[Entry]) -> pd.Series[Any]:
     )
 
 
-def effort(key: str = "effort") -> float:
-    return EFFORTS[st.segmented_control("Effort", list(EFFORTS), default=next(iter(EFFORTS)), required=True, key=key)]
-
-
-def start(run_id: str) -> NoReturn:
-    launch(run_id)
-    frame.go("Optimise", run=run_id)
-
-
-def sequel_name(name: str, what: str) -> str:
-    return f"{name.partition(' · ')[0]} · {what}"
-
-
-def sequel_request(request: Request, seconds: float) -> Request:
-    return Request(seconds=seconds, seed=request.seed + 1)
-
-
 def tick_input(problem: Problem, label: str, tick: int, key: str) -> int:
     """A date and time or, for a plan with no start date, hours."""
     start = problem.plan_start
@@ -62,9 +42,33 @@ def tick_input(problem: Problem, label: str, tick: int, key: str) -> int:
         limit = MAX_TICKS / HOUR
         return round(HOUR * st.number_input(f"{label} (hour)", -limit, limit, tick / HOUR, 1.0, key=key))
     value = start + timedelta(seconds=tick)
-    bounds = (min(value, start) - timedelta(seconds=365 * DAY), max(value, start) + timedelta(seconds=3650 * DAY))
-    chosen = st.datetime_input(label, value, *bounds, format="YYYY-MM-DD", key=key) or value
+    chosen = st.datetime_input(label, value, *_date_bounds(start, value), format="YYYY-MM-DD", key=key) or value
     return tick if chosen == value.replace(second=0) else int((chosen - start).total_seconds())
+
+
+def due_input(problem: Problem, tick: int, key: str) -> int:
+    """A day, and a time that may be left out for the day's end. No day means no due date."""
+    start, undated = problem.plan_start, tick == NEVER_DUE
+    if start is None:
+        limit = MAX_TICKS / HOUR
+        hours = st.number_input("Due (hour)", -limit, limit, None if undated else tick / HOUR, 1.0, key=key)
+        return NEVER_DUE if hours is None else round(hours * HOUR)
+    due = start + timedelta(seconds=0 if undated else tick)
+    old = (due.date() - timedelta(days=1), None) if due.time() == time() else (due.date(), time(due.hour, due.minute))
+    old_day, old_time = (None, None) if undated else old
+    left, right = st.columns([5, 4], gap="xsmall")
+    day = left.date_input("Due", old_day, *_date_bounds(start, due), format="YYYY-MM-DD", key=key)
+    at = right.time_input("At", old_time, key=f"{key} at", help="With no time, it is due by the end of that day.")
+    if (day, at) == (old_day, old_time):
+        return tick
+    if day is None:
+        return NEVER_DUE
+    chosen = datetime.combine(day + timedelta(days=1), time()) if at is None else datetime.combine(day, at)
+    return int((chosen - start).total_seconds())
+
+
+def _date_bounds(start: datetime, value: datetime) -> tuple[datetime, datetime]:
+    return min(value, start) - timedelta(days=365), max(value, start) + timedelta(days=3650)
 
 
 def file_name(name: str, suffix: str) -> str:
@@ -74,5 +78,5 @@ def file_name(name: str, suffix: str) -> str:
 
 
 def next_monday() -> datetime:
-    today = date.today()
+    today = clock.now()
     return datetime(today.year, today.month, today.day, 6) + timedelta(days=7 - today.weekday())
