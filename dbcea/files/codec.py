@@ -14,7 +14,8 @@ from dbcea.files.sheet import Broken, Row, Sheet, Shown
 from dbcea.model.calendar import Calendar, Ticks
 from dbcea.model.changes import started_at
 from dbcea.model.checker import check
-from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem, Product
+from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem
+from dbcea.model.product import Product
 from dbcea.model.schedule import Schedule
 
 _SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
@@ -65,7 +66,7 @@ def encode_problem(problem: Problem) -> bytes:
         "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
         "machines": [vars(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines],
         "changeovers": [vars(rule) for rule in problem.changeovers],
-        "products": [(product.name, product.seconds) for product in problem.products],
+        "products": [(p.name, p.seconds, p.setup) if p.setup else (p.name, p.seconds) for p in problem.products],
         "locks": problem.locks,
         "detail_columns": problem.detail_columns,
     }
@@ -87,7 +88,7 @@ def decode_problem(blob: bytes) -> Problem:
         ),
         ticks=ticks.reshape(len(facts["jobs"]), -1),
         changeovers=tuple(Changeover(**rule) for rule in facts["changeovers"]),
-        products=tuple(Product(name, tuple(seconds)) for name, seconds in facts["products"]),
+        products=tuple(Product(name, *map(tuple, times)) for name, *times in facts["products"]),
         locks=tuple(Lock(*lock) for lock in facts["locks"]),
         detail_columns=tuple(facts["detail_columns"]),
         **{name: facts[name] for name in (*_SCALARS, *_OPTIONAL_SCALARS) if name in facts},

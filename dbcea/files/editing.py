@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from dbcea.files.export.grid import Grid
 from dbcea.files.sheet import Cell, Row, Sheet, tidy
+from dbcea.files.tables.schema import KINDS, NAME_FIELDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import KINDS, NAME_FIELDS
 
 _COLUMNS = {
     "Times": ("Product", "Factory", "Stage", "Machine", "Time"),

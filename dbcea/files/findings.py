@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+MISSING = "missing table"  # the kind of such a fault
+BUILD_PLANT = "Plant"  # the setting that has the plant built from the routings
+
 _LISTED_SINGLY = 4  # faults of one kind in one sheet; more become one message
 _FIRST_CELLS = 8
 
@@ -45,6 +48,15 @@ class Question(NamedTuple):
         return f"{self.place}: {self.text} {how}"
 
 
+class Mend(NamedTuple):
+    """The setting that puts right what a caution suspects. Its `layout` is as in a Question."""
+
+    label: str
+    setting: str
+    value: str
+    layout: str = ""
+
+
 class InputError(ValueError):
     """The input cannot be read as it stands. Each of `messages` names a file, sheet and cell."""
 
@@ -63,6 +75,7 @@ class Findings:
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)  # those of the notes that could change the plan
+    mends: dict[str, Mend] = field(default_factory=dict)  # by caution
 
     @property
     def blocked(self) -> bool:
@@ -79,11 +92,13 @@ class Findings:
         if text not in self.notes:
             self.notes.append(text)
 
-    def caution(self, text: str) -> None:
+    def caution(self, text: str, mend: Mend | None = None) -> None:
         """A note on a guess or on something left out, which the planner should check."""
         self.note(text)
         if text not in self.cautions:
             self.cautions.append(text)
+        if mend:
+            self.mends[text] = mend
 
     def fault_messages(self) -> list[str]:
         groups: dict[tuple[str, str, str], list[Fault]] = {}

@@ -11,8 +11,9 @@ from dbcea.files.findings import Findings, Place
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.locate import locate
-from dbcea.files.tables.vocabulary import KINDS, key
+from dbcea.files.tables.recognise.locate import locate
+from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.vocabulary import key
 from dbcea.model.problem import Problem
 
 

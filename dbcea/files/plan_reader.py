@@ -11,12 +11,12 @@ from dbcea.files.findings import Findings, InputError, Place, some
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.locate import candidate_columns
-from dbcea.files.tables.locked import read_locks
-from dbcea.files.tables.rows import keep_data_rows
+from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.plant.locked import read_locks
+from dbcea.files.tables.recognise.headers import candidate_columns
+from dbcea.files.tables.recognise.rows import keep_data_rows
+from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table, layout_of
-from dbcea.files.tables.vocabulary import KINDS
 from dbcea.model.changes import started_at
 from dbcea.model.checker import ScheduleError, check
 from dbcea.model.problem import Problem

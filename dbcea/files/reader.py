@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dbcea.files import limits
@@ -12,21 +12,21 @@ from dbcea.files.containers.detect import open_sheets
 from dbcea.files.exported import input_sheets
 from dbcea.files.findings import Findings, InputError, Place, some
 from dbcea.files.sheet import Sheet
-from dbcea.files.tables import survey
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.calendars import with_calendars
-from dbcea.files.tables.changeovers import read_changeovers
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout, read_factories
-from dbcea.files.tables.jobs import read_jobs
-from dbcea.files.tables.locate import locate
-from dbcea.files.tables.locked import read_locks
-from dbcea.files.tables.routes import resolve
-from dbcea.files.tables.rows import keep_data_rows
+from dbcea.files.tables.orders.jobs import read_jobs
+from dbcea.files.tables.plant.calendars import with_calendars
+from dbcea.files.tables.plant.changeovers import read_changeovers
+from dbcea.files.tables.plant.factories import Layout, read_factories
+from dbcea.files.tables.plant.locked import read_locks
+from dbcea.files.tables.recognise import selection
+from dbcea.files.tables.recognise.locate import locate
+from dbcea.files.tables.recognise.rows import keep_data_rows
+from dbcea.files.tables.routings.ticks import resolve
+from dbcea.files.tables.routings.times import Times
+from dbcea.files.tables.routings.wide import TimeColumn, join_header_rows, time_columns
 from dbcea.files.tables.settings import Settings, read_settings
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.times import Times
-from dbcea.files.tables.wide import TimeColumn, join_header_rows, time_columns
 from dbcea.model.locks import conflicts
 from dbcea.model.problem import Lock, Problem
 
@@ -36,6 +36,11 @@ class Reading:
     problem: Problem | None  # None if there are faults or questions
     findings: Findings
     tables: list[Table]
+    missing: tuple[str, ...] = ()  # the kinds of table that are needed and not there
+    proposal: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each factory's stages, by the routings
+    products: tuple[str, ...] = ()  # of the open orders
+    example: str = ""  # one operation's time, worked out
+    implausible: str = ""  # the caution on an absurd load
 
 
 def read_problem(*files: str | os.PathLike[str], settings: Mapping[str, object] | None = None) -> Problem:
@@ -84,28 +89,28 @@ def _prepare(context: Context, tables: Iterable[Table]) -> list[Table]:
     tables = list(tables)
     for table in tables:
         keep_data_rows(table, context.findings)
-        survey.describe(context, table)
+        selection.describe(context, table)
     return tables
 
 
 def _problem(context: Context, all_opened: bool) -> Problem | None:
-    survey.drop_hidden_twins(context)
-    survey.refuse_half_mapped(context)
+    selection.drop_hidden_twins(context)
+    selection.refuse_half_mapped(context)
     _prepare(context, (table for table in context.tables if table.kind not in ("", "Jobs")))
     settings = read_settings(context)
     layout = read_factories(context, [table for table in context.tables if table.kind == "Factories"])
     long_times = any(table.kind == "Times" for table in context.tables)
     unknown = [table for table in context.tables if not table.kind]
-    survey.find_wide_times(context, layout)
+    selection.find_wide_times(context, layout)
     wide = {id(t): time_columns(context, t, layout, True) for t in _prepare(context, (t for t in unknown if t.kind))}
-    job_tables = survey.job_tables(context)
+    job_tables = selection.job_tables(context)
     for table in job_tables:
         join_header_rows(table, layout)
         wide[id(table)] = time_columns(context, table, layout, bare_stages=not long_times)
     _prepare(context, job_tables)
     if all_opened:
         _refuse_missing(context, layout, job_tables, long_times or any(wide.values()))
-    survey.review_unused(context)
+    selection.review_unused(context)
     if not _within_limits(context, layout, job_tables):
         return None
     return _build(context, layout, job_tables, settings, wide)
@@ -120,9 +125,9 @@ def _refuse_missing(context: Context, layout: Layout, job_tables: list[Table], h
                 tables[0].sheet.place(tables[0].header_row + 1, min(tables[0].headers)), "empty", message
             )
     if not job_tables:
-        survey.refuse_missing(context, "Jobs", "Add a job list with the columns Job and Due.")
+        selection.refuse_missing(context, "Jobs", "Add a job list with the columns Job and Due.")
     if not plant_tables:
-        survey.refuse_missing(
+        selection.refuse_missing(
             context, "Factories", "Add the factory file, with the columns Factory, Stage and Machines."
         )
     if job_tables and layout.machines and not has_times:
@@ -130,7 +135,7 @@ def _refuse_missing(context: Context, layout: Layout, job_tables: list[Table], h
         advice = (
             f'Add one with Job or Product, Factory, Stage and Time, or give the job list columns such as "{example}".'
         )
-        survey.refuse_missing(context, "Times", advice)
+        selection.refuse_missing(context, "Times", advice)
 
 
 def _within_limits(context: Context, layout: Layout, job_tables: list[Table]) -> bool:

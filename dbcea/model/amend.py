@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from dbcea.model.calendar import Calendar, shift_spans
-from dbcea.model.problem import Job, Lock, Machine, Problem, Product
+from dbcea.model.problem import Job, Lock, Machine, Problem
 from dbcea.model.schedule import Schedule
 
 
@@ -58,7 +58,7 @@ def _with_machines(problem: Problem, machines: Sequence[Machine], sources: list[
         problem,
         machines=tuple(machines),
         ticks=problem.ticks[:, sources],
-        products=tuple(Product(p.name, tuple(p.seconds[source] for source in sources)) for p in problem.products),
+        products=tuple(product.on_machines(sources) for product in problem.products),
         locks=tuple(lock._replace(machine=sources.index(lock.machine)) for lock in problem.locks),
     )
 

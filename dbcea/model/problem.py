@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar, Ticks
 from dbcea.model.locks import conflicts
+from dbcea.model.product import Product
 
 CANNOT = -1
 SKIPS = 0
@@ -38,18 +39,6 @@ class Job:
     quantity: Value = None
     details: tuple[Value, ...] = ()  # one for each of Problem.detail_columns
     cancelled: bool = False  # it stays for the work that it has had, and is never late
-
-
-@dataclass(frozen=True)
-class Product:
-    """Kept for jobs that are added later. For each machine: seconds a unit, SKIPS or CANNOT."""
-
-    name: str
-    seconds: tuple[float, ...]
-
-    def ticks(self, quantity: float) -> Ticks:
-        seconds = np.array(self.seconds)
-        return np.where(seconds > 0, np.clip(np.round(seconds * quantity), 1, MAX_TICKS + 1), seconds).astype(np.int64)
 
 
 @dataclass(frozen=True)

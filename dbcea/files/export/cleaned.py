@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.sheet import as_text
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.schema import NAME_FIELDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import NAME_FIELDS, key, meanings, split_unit
+from dbcea.files.tables.vocabulary import key, meanings, split_unit
 
 PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers")
 _THIS_WEEK = ("planstart", "planstartdate", "startdate", "now", "exportformat")

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.files.export.grid import Entry, Grid, timed, until, when
-from dbcea.files.tables.vocabulary import KINDS, UNIT_NAMES, key
+from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.vocabulary import UNIT_NAMES, key
 from dbcea.model.calendar import DAY, HOUR, WEEK, Span, into_week, merged
 from dbcea.model.problem import CANNOT, Machine, Problem
 

@@ -11,11 +11,12 @@ from functools import partial
 from dbcea.files import limits
 from dbcea.files.findings import Findings, Place, Question, quoted
 from dbcea.files.sheet import NO_VALUE, Broken, Cell, Row, as_text
-from dbcea.files.tables import values
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.names import Names
+from dbcea.files.tables.cells import values
+from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.schema import NAME_FIELDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import NAME_FIELDS, key, split_unit, time_unit
+from dbcea.files.tables.vocabulary import key, split_unit, time_unit
 from dbcea.model.calendar import DAY, HOUR
 
 MAX_SECONDS = limits.MAX_YEARS * 365 * DAY

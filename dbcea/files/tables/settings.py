@@ -10,10 +10,10 @@ from dbcea.files.exported import FORMAT_SETTING
 from dbcea.files.findings import quoted
 from dbcea.files.sheet import Row, Sheet, as_text, tidy
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.cells.date_columns import as_datetime, read_moments, read_ticks
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.locate import FIELDS
-from dbcea.files.tables.moments import as_datetime, read_moments, read_ticks
-from dbcea.files.tables.names import Names
+from dbcea.files.tables.schema import FIELDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import UNIT_NAMES, key, split_unit, time_unit
 

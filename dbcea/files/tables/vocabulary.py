@@ -5,31 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
 
 from dbcea.model.calendar import DAY, HOUR, WEEK
-
-
-class Kind(NamedTuple):
-    required: tuple[str, ...]  # "A|B" is either
-    optional: tuple[str, ...]
-
-    @property
-    def fields(self) -> list[str]:
-        return [*(field for either in self.required for field in either.split("|")), *self.optional]
-
-
-# A sheet is the first kind whose required columns it has.
-KINDS = {
-    "Settings": Kind(("Setting", "Value"), ()),
-    "Changeovers": Kind(("From family", "To family", "Stage", "Time"), ("Factory", "Unit")),
-    "Shifts": Kind(("Factory", "Days", "From", "To"), ("Stage", "Machine")),
-    "Times": Kind(("Job|Product", "Stage", "Time"), ("Factory", "Machine", "Unit")),
-    "Locked": Kind(("Job", "Factory", "Stage", "Machine", "Start"), ()),
-    "Jobs": Kind(("Job", "Due"), ("Priority", "Weight", "Release", "Product", "Quantity", "Family", "Factory")),
-    "Downtime": Kind(("Factory", "From", "To"), ("Stage", "Machine")),
-    "Factories": Kind(("Factory", "Stage", "Machines|Machine"), ("Processing kW", "Idle kW")),
-}
 
 # The field's own name is the best header. Words after a semicolon count only if none before it is there.
 _SYNONYMS = {
@@ -65,7 +42,6 @@ _SYNONYMS = {
     "To family": "next family, family to; to",
     "Start": "start time, start date, locked start",
 }
-NAME_FIELDS = ("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family")
 ROW_NUMBER = re.compile(r"no|nr|id|number|#")
 PER_UNIT = re.compile(r"(per|/)[\s_]*(unit|piece|pc|ea|st)|\beach\b|(unit|cycle)[\s_]*time", re.IGNORECASE)
 PLANNED_START = re.compile(r"(planned|scheduled|basic|plan)?start(date|time)?")

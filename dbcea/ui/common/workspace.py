@@ -14,7 +14,7 @@ from dbcea.files.findings import Findings
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, tidy
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.locate import locate
+from dbcea.files.tables.recognise.locate import locate
 from dbcea.runs import saved, store
 from dbcea.runs.database import StoreError
 from dbcea.runs.run import Run

@@ -10,8 +10,8 @@ from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.cleaned import cleaned
 from dbcea.files.export.grid import unique
 from dbcea.files.sheet import as_text, column_letters
+from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import KINDS
 from dbcea.ui.common import frame, widgets
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.common.workspace import Source, Workspace

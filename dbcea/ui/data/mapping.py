@@ -5,13 +5,14 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.files.export.grid import Grid
+from dbcea.files.findings import MISSING
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import as_text, column_letters
 from dbcea.files.tables.answers import NO_COLUMN, NO_TABLE
-from dbcea.files.tables.locate import candidate_columns
-from dbcea.files.tables.survey import MISSING
+from dbcea.files.tables.recognise.headers import candidate_columns
+from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import KINDS, key
+from dbcea.files.tables.vocabulary import key
 from dbcea.ui.common import widgets
 from dbcea.ui.common.workspace import Workspace
 

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from dbcea.files import limits
 from dbcea.files.findings import Place, counted, quoted, some
 from dbcea.files.sheet import Row
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import MAX_SECONDS, Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.jobs import Order
-from dbcea.files.tables.names import Names
+from dbcea.files.tables.orders.jobs import Order
+from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.routings.wide import TimeColumn
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import PER_UNIT, split_unit
-from dbcea.files.tables.wide import TimeColumn
 
 _DASHES = ("-", "–", "—")  # as good as a blank
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dbcea.files import limits
 from dbcea.files.findings import Place, counted, quoted, some
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.jobs import Order
-from dbcea.files.tables.names import Names
+from dbcea.files.tables.orders.jobs import Order
+from dbcea.files.tables.plant.factories import Layout
 from dbcea.model.problem import Changeover
 
 

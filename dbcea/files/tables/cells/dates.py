@@ -6,7 +6,7 @@ import re
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from dbcea.files.tables.values import plain, time_of_day
+from dbcea.files.tables.cells.values import plain, time_of_day
 from dbcea.files.tables.vocabulary import key
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dbcea.files.findings import Place, Question, counted, quoted, some
+from dbcea.files.findings import MISSING, Place, Question, counted, quoted, some
 from dbcea.files.sheet import Row, as_text
 from dbcea.files.tables.answers import NO_TABLE
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.locate import assign_columns, candidate_columns
+from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.recognise.headers import candidate_columns
+from dbcea.files.tables.recognise.locate import assign_columns
+from dbcea.files.tables.routings.wide import join_header_rows, time_columns
+from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import KINDS, key, split_unit
-from dbcea.files.tables.wide import join_header_rows, time_columns
+from dbcea.files.tables.vocabulary import key, split_unit
 
-MISSING = "missing table"
 _ALL = "all of them"
 _TELLING = {
     "Shifts": {"Days", "From"},

@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 
 from dbcea.files.findings import counted, quoted, some
 from dbcea.files.sheet import Row, as_text
-from dbcea.files.tables import values
+from dbcea.files.tables.cells import values
+from dbcea.files.tables.cells.date_columns import ask_plan_start, read_ticks
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.moments import ask_plan_start, read_ticks
+from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar, Span, shift_spans
 from dbcea.model.problem import Machine

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dbcea.files.findings import quoted
 from dbcea.files.sheet import Row, as_text
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.names import Names
+from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import split_unit
 

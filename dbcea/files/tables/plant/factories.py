@@ -9,8 +9,8 @@ from functools import cached_property
 from dbcea.files import limits
 from dbcea.files.findings import Place, counted, quoted
 from dbcea.files.sheet import Row
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.names import Names
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import WATTS
 from dbcea.model.problem import Machine

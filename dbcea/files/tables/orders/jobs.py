@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from dbcea.files.findings import Place, quoted, some
 from dbcea.files.sheet import Cell, Row, Shown, as_text
+from dbcea.files.tables.cells.date_columns import as_datetime, read_ticks
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.moments import as_datetime, read_ticks
-from dbcea.files.tables.names import Names
-from dbcea.files.tables.priorities import read_priorities
+from dbcea.files.tables.orders.priorities import read_priorities
+from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import PLANNED_START, key, split_unit
 from dbcea.model.problem import Job, Value

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from dbcea.files.findings import counted, quoted, some
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.jobs import Order
-from dbcea.files.tables.times import Times
+from dbcea.files.tables.orders.jobs import Order
+from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.routings.times import Times
 from dbcea.model.calendar import Ticks
-from dbcea.model.problem import CANNOT, SKIPS, Product
+from dbcea.model.problem import CANNOT, SKIPS
+from dbcea.model.product import Product
 
 _NOTES = {
     "zero": "A time of 0 skips the stage",

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from dbcea.files import limits
 from dbcea.files.findings import Findings, Question, quoted
 from dbcea.files.sheet import Row, Sheet, as_text, column_letters
-from dbcea.files.tables.answers import NO_COLUMN, NO_TABLE, Answers
+from dbcea.files.tables.answers import NO_TABLE, Answers
+from dbcea.files.tables.recognise.headers import candidate_columns
+from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table, layout_of
-from dbcea.files.tables.vocabulary import KINDS, ROW_NUMBER, key, meanings
+from dbcea.files.tables.vocabulary import ROW_NUMBER, key, meanings
 
 _HEADER_WITHIN = 60  # filled rows
-FIELDS = tuple(dict.fromkeys(field for kind in KINDS.values() for field in kind.fields))
 
 
 def locate(sheet: Sheet, answers: Answers, findings: Findings) -> list[Table]:
@@ -75,30 +76,6 @@ def _kind(row: Row, answers: Answers, layout: str) -> str:
                 continue  # the times are in Factory / Stage columns
             return name
     return ""
-
-
-def candidate_columns(headers: dict[int, str], answers: Answers, layout: str) -> dict[str, list[int]]:
-    """For each field, the columns with the surest header. An answer names a header, or a column by its letters."""
-    ranked: dict[str, dict[int, list[int]]] = {}
-    for column, header in headers.items():
-        for field, rank in meanings(header).items():
-            ranked.setdefault(field, {}).setdefault(rank, []).append(column)
-    found = {field: ranks[min(ranks)] for field, ranks in ranked.items()}
-    for field in FIELDS if answers.general or layout in answers.by_layout else ():
-        answer = answers.get(f"{field} column", layout)
-        named = [
-            column for column, header in headers.items() if answer and key(answer) in (key(header), _label(column))
-        ]
-        if answer == NO_COLUMN:
-            found.pop(field, None)
-        elif named:
-            found = {other: left for other, columns in found.items() if (left := [c for c in columns if c != named[0]])}
-            found[field] = named[:1]
-    return found
-
-
-def _label(column: int) -> str:
-    return f"column{column_letters(column).lower()}"
 
 
 def assign_columns(table: Table, answers: Answers, findings: Findings) -> None:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dbcea.files.findings import Place
+from dbcea.files.tables.cells.date_columns import read_ticks
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.factories import Layout
-from dbcea.files.tables.moments import read_ticks
-from dbcea.files.tables.names import Names
+from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.model.problem import Lock
 

@@ -11,7 +11,7 @@ from dbcea.files import limits
 from dbcea.files.containers.formats import from_serial
 from dbcea.files.findings import Question, counted, quoted
 from dbcea.files.sheet import Cell, Row, as_text
-from dbcea.files.tables import dates, values
+from dbcea.files.tables.cells import dates, values
 from dbcea.files.tables.context import MAX_SECONDS, Context
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, time_unit

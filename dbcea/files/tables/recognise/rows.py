@@ -8,9 +8,9 @@ from collections import defaultdict
 
 from dbcea.files.findings import Findings, counted, some
 from dbcea.files.sheet import Broken, Cell, Row, as_text
-from dbcea.files.tables import values
+from dbcea.files.tables.cells import values
+from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import KINDS
 
 _WORDS = (
     r"(?:grand |sub[- ]?)?totals?|sum|summe|zwischensumme|gesamt\w*|ergebnis|sous-total|totale|totaal|合计|总计|小计"

@@ -1,0 +1,1 @@
+"""The order list: what is to be made, by when, and how urgently."""

@@ -1,0 +1,1 @@
+"""The plant: its machines, their working times, changeovers and locked operations."""

@@ -1,0 +1,1 @@
+"""The routings: where each job goes, in which order, and for how long."""
