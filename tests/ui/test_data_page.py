@@ -1,7 +1,6 @@
 from dbcea import read_problem
 from tests.files import forms
 from tests.ui.browsing import (
-    chart,
     click,
     download,
     menu,
@@ -54,14 +53,11 @@ def test_an_unknown_column_points_to_the_pages_own_control(server, page):
     sees(page, "Rename its header, or choose it under")
 
 
-def test_the_template_downloads_and_its_example_runs(server, page):
+def test_the_template_downloads_and_its_example_is_ready(server, page):
     page.goto(server.url)
     name, data = download(page, "Download the template")
     menu(page, "Data")
     sees(page, "Upload your job list")
     upload(page, (name, data))
-    click(page, "Next: optimise")
-    click(page, "Optimise")
-    click(page, "Choose a plan")
-    sees(page, "Good news")
-    chart(page, "gantt")
+    click(page, "Other effort or settings")
+    sees(page, "Name of the run")

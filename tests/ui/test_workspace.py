@@ -2,7 +2,7 @@ from datetime import datetime
 
 from dbcea.files.findings import Findings
 from dbcea.model.problem import NEVER_DUE, Job, Machine, Problem
-from dbcea.ui.common.workspace import Source, Workspace
+from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.data import overview
 from tests.files import forms
 

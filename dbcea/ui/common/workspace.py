@@ -1,163 +1,117 @@
-"""The input that one browser tab is working on. Nobody else sees it until a run is started."""
+"""The workspaces of one browser tab, and the draft that its address names. No other tab sees them unasked."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from pathlib import PurePath
+import threading
+from dataclasses import dataclass, field
 
 import streamlit as st
 
-from dbcea.files.containers.detect import open_sheets
-from dbcea.files.findings import Findings
-from dbcea.files.reader import Reading, read_sheets
-from dbcea.files.sheet import Sheet, tidy
-from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.recognise.locate import locate
-from dbcea.runs import saved, store
-from dbcea.runs.database import StoreError
+from dbcea.files.atomic import cause
+from dbcea.runs import drafts, store
 from dbcea.runs.run import Run
+from dbcea.runs.workspace import Source, Workspace
+
+__all__ = ["Source", "Workspace", "for_run", "fresh", "of_run", "own", "warn_if_not_kept"]
+
+_MAIN = "workspace"
 
 
 @dataclass
-class Source:
-    """One file, or what stands in for one."""
+class _Tab:
+    """A tab never writes to the draft that it opened: the address may be another tab's too."""
 
-    sheets: list[Sheet]
-    findings: Findings = field(default_factory=Findings)  # of opening it
-    data: bytes = b""  # kept only while its encoding may still be corrected
-    borrowed: bool = False  # from a sample or a run: the user's own files replace it
+    workspaces: dict[str, Workspace] = field(default_factory=dict)
+    draft: str = ""  # the one that holds them
+    own_draft: str = field(default_factory=drafts.new_id)
+    kept: object = None  # the state that needs no saving
+    trouble: str = ""
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
+    def state(self, run_id: str | None) -> object:
+        """The input of the run that the address names needs no draft, so a link to a plan gives none away."""
+        loose = {key: work for key, work in list(self.workspaces.items()) if work.sources and work.run_id != run_id}
+        return {key: work.state for key, work in loose.items()}
 
-@dataclass
-class Workspace:
-    sources: dict[str, Source] = field(default_factory=dict)
-    answers: Answers = field(default_factory=Answers)
-    name: str = ""
-    run_id: str = ""  # the run whose input this still is
-    parent: str = ""  # the run whose input this once was
-    revision: int = 0
-    _reading: Reading | None = None
-
-    @property
-    def sheets(self) -> list[Sheet]:
-        return [sheet for source in self.sources.values() for sheet in source.sheets]
-
-    def opening_findings(self) -> Findings:
-        findings = Findings()
-        for source in self.sources.values():
-            findings.faults += source.findings.faults
-            findings.notes += source.findings.notes
-            findings.cautions += source.findings.cautions
-        return findings
-
-    @property
-    def reading(self) -> Reading:
-        if self._reading is None:
-            self._reading = read_sheets(self.sheets, self.answers, self.opening_findings())
-        return self._reading
-
-    @property
-    def title(self) -> str:
-        files = [table.sheet.file for table in self.reading.tables if table.kind == "Jobs"]
-        return self.name or PurePath(files[0] if files else "Plan").stem
-
-    def changed(self) -> None:
-        self._reading, self.run_id = None, ""
-        self.revision += 1
-
-    def add_files(self, files: Iterable[tuple[str, bytes]], borrowed: bool = False) -> None:
-        opened = {}
-        for name, data in files:
-            findings, name = Findings(), tidy(name)
-            sheets = open_sheets(name, data, findings, self.answers.get("Encoding"))
-            opened[name] = Source(sheets, findings, data if findings.notes or findings.faults else b"", borrowed)
-        self.add(opened)
-
-    def add(self, sources: Mapping[str, Source]) -> None:
-        with suppress(StoreError):
-            self.answers = Answers(self.answers.general, saved.remembered() | dict(self.answers.by_layout))
-        self.sources |= sources
-        self._displace_borrowed(sources.values())
-        self.changed()
-
-    def _displace_borrowed(self, new: Iterable[Source]) -> None:
-        """A file that is not yet understood is taken for a job list, so that the old jobs are never planned for it."""
-        kinds = set()
-        for source in (source for source in new if not source.borrowed):
-            kinds |= {kind for sheet in source.sheets for kind in self._kinds(sheet)} or {"Jobs"}
-        if "Jobs" in kinds:
-            kinds.add("Locked")
-            self.name = ""
-        if kinds & {"Jobs", "Settings"} and any(source.borrowed for source in self.sources.values()):
-            general = {name: value for name, value in self.answers.general.items() if name != "Plan start"}
-            self.answers = Answers(general, self.answers.by_layout)
-        for name, source in list(self.sources.items()):
-            if source.borrowed and kinds:
-                source.sheets = [s for s in source.sheets if "Factories" not in kinds and not self._kinds(s) & kinds]
-                if not source.sheets:
-                    del self.sources[name]
-
-    def _kinds(self, sheet: Sheet) -> set[str]:
-        return {table.kind for table in locate(sheet, self.answers, Findings())} - {""}
-
-    def remove(self, name: str) -> None:
-        self.sources.pop(name, None)
-        self.answers = self.answers if self.sources else Answers()
-        self.changed()
-
-    def replace_sheet(self, old: Sheet, new: Sheet) -> None:
-        for source in self.sources.values():
-            source.sheets = [new if sheet is old else sheet for sheet in source.sheets]
-        self.changed()
-
-    def answer(self, setting: str, value: str, layout: str = "") -> None:
-        self.answers = self.answers.with_answer(setting, value, layout)
-        self.changed()
-        if setting == "Encoding":
-            self.add_files([(name, source.data) for name, source in self.sources.items() if source.data])
-        if layout:
-            saved.remember(layout, self.answers.by_layout[layout])
-
-    def set_layout_answers(self, layout: str, answers: Mapping[str, str]) -> None:
-        self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: answers})
-        if answers.get("Table") in ("Factories", "Times"):
-            self._displace_borrowed(self.sources.values())
-        self.changed()
-        saved.remember(layout, answers)
-
-    def stored_form(self) -> tuple[list[Sheet], Answers]:
-        """The sheets, with only the answers that concern them."""
-        layouts = {table.layout for table in self.reading.tables}
-        return self.sheets, replace(
-            self.answers, by_layout={k: v for k, v in self.answers.by_layout.items() if k in layouts}
-        )
+    def keep(self, owner: str, run_id: str | None) -> None:
+        with self.lock:
+            state = self.state(run_id)
+            if state == self.kept:
+                return
+            self.kept, self.draft, self.trouble = state, "", ""
+            if not state:
+                self.own_draft = drafts.new_id()
+                return
+            try:
+                drafts.save(self.own_draft, dict(self.workspaces), owner)
+                self.draft = self.own_draft
+            except OSError as error:
+                self.trouble = f"A refresh would lose this input: {_why(error)}"
 
 
-def own(key: str = "workspace") -> Workspace:
-    workspace: Workspace = st.session_state.setdefault(key, Workspace())
-    return workspace
+def _why(error: OSError) -> str:
+    failure = error.__cause__ if isinstance(error.__cause__, OSError) else error
+    return "the data folder is read-only." if isinstance(failure, PermissionError) else cause(failure)
+
+
+def _owner() -> str:
+    return str(st.user.get("email") or "").lower() if st.user.get("is_logged_in") else ""
+
+
+def _tab() -> _Tab:
+    if "tab" not in st.session_state:
+        named = st.query_params.get("draft", "")
+        workspaces = drafts.load(named, _owner()) if named else None
+        opened = _Tab(workspaces, named) if workspaces else _Tab()
+        opened.kept = opened.state(st.query_params.get("run") or None)
+        if named and not workspaces:
+            opened.trouble = f"The input of this address is not here. Drafts are kept for {drafts.KEPT_DAYS} days."
+        st.session_state["tab"] = opened
+    tab: _Tab = st.session_state["tab"]
+    return tab
+
+
+def own(key: str = _MAIN) -> Workspace:
+    """Whatever has changed since the last call is kept as a draft, and the address names it."""
+    tab = _tab()
+    tab.keep(_owner(), st.query_params.get("run") or None)
+    if not tab.draft:
+        st.query_params.pop("draft", None)
+    elif st.query_params.get("draft") != tab.draft:
+        st.query_params["draft"] = tab.draft
+    return tab.workspaces.setdefault(key, Workspace())
+
+
+def warn_if_not_kept() -> None:
+    if trouble := _tab().trouble:
+        st.caption(f":orange[:material/error:] {trouble}")
 
 
 def fresh() -> Workspace:
-    st.session_state["workspace"] = Workspace(revision=own().revision + 1)
+    return _begin(Workspace())
+
+
+def _begin(work: Workspace) -> Workspace:
+    """The former input stays in its own draft."""
+    work.revision = own().revision + 1
+    st.session_state["tab"] = _Tab({_MAIN: work})
     return own()
 
 
 def for_run(run: Run | None) -> Workspace:
     """The tab's workspace. It takes a run's input when the URL comes to name another run."""
-    workspace = own()
-    if run and run.id == workspace.parent and not workspace.run_id:
-        st.query_params.clear()  # the input has been changed since, so it is no run's
-    elif run and run.id != workspace.run_id:
-        st.session_state["workspace"] = workspace = of_run(run, workspace.revision + 1)
-    return workspace
+    work = own()
+    if run and run.id == work.parent and not work.run_id:
+        for name in ("run", "point"):  # the input has been changed since, so it is no run's
+            st.query_params.pop(name, None)
+    elif run and run.id != work.run_id:
+        return _begin(of_run(run))
+    return work
 
 
-def of_run(run: Run, revision: int = 0) -> Workspace:
+def of_run(run: Run) -> Workspace:
     sheets, answers = store.source(run)
-    workspace = Workspace({}, answers, run.name, run.id, run.id, revision)
+    work = Workspace({}, answers, run.name, run.id, run.id)
     for sheet in sheets:
-        workspace.sources.setdefault(sheet.file, Source([], borrowed=True)).sheets.append(sheet)
-    return workspace
+        work.sources.setdefault(sheet.file, Source([], borrowed=True)).sheets.append(sheet)
+    return work

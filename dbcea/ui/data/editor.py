@@ -12,9 +12,9 @@ from dbcea.files.export.grid import unique
 from dbcea.files.sheet import as_text, column_letters
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
+from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.common import frame, widgets
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.common.workspace import Source, Workspace
 
 _TYPED = "Typed in"
 _CELLS = 40_000  # shown at once

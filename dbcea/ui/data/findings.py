@@ -11,9 +11,9 @@ from dbcea.files.containers.encoding import CHOICES
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import Findings, Question, counted
+from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.common.workspace import Workspace
 
 _SHOWN = 30  # messages
 _CAUTIONS = 4  # shown unfolded

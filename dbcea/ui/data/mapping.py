@@ -13,8 +13,8 @@ from dbcea.files.tables.recognise.headers import candidate_columns
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key
+from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import widgets
-from dbcea.ui.common.workspace import Workspace
 
 _KINDS = ("Jobs", "Times", "Factories", *(kind for kind in KINDS if kind not in ("Jobs", "Times", "Factories")))
 

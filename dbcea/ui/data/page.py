@@ -10,15 +10,16 @@ from dbcea.files.plan_reader import read_plan
 from dbcea.model.problem import Problem
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State
-from dbcea.ui.common import current, frame, workspace
+from dbcea.runs.workspace import Workspace
+from dbcea.ui.common import current, frame, starting, workspace
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.common.workspace import Workspace
 from dbcea.ui.data import editor, findings, mapping, overview, sources
 
 
 def render() -> None:
     work = workspace.for_run(current.run())
     sources.render(work)
+    workspace.warn_if_not_kept()
     if not work.sources:
         st.info(
             "Upload your job list and your factory data, together or one after the other. One workbook may hold both."
@@ -46,7 +47,9 @@ def _offer_next(work: Workspace, problem: Problem) -> None:
         exported = bool(export_formats(work.sheets))
         if exported and st.button("Go on from this workbook's plan", type="primary"):
             _open_plan(work, problem)
-        if st.button("Next: optimise", type="secondary" if exported else "primary", icon=":material/arrow_forward:"):
+        if st.button("Make the plan", type="secondary" if exported else "primary", icon=":material/play_arrow:"):
+            starting.optimise(work)
+        if st.button("Other effort or settings", type="tertiary"):
             frame.go("Optimise")
 
 

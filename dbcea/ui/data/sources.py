@@ -7,8 +7,9 @@ import streamlit as st
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.sheet import tidy
 from dbcea.runs import saved
+from dbcea.runs.database import StoreError
+from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.common.workspace import Source, Workspace
 
 
 def render(work: Workspace) -> None:
@@ -56,7 +57,11 @@ def _paste(work: Workspace) -> None:
 
 
 def _saved_plants(work: Workspace) -> None:
-    names = saved.plant_names()
+    try:
+        names = saved.plant_names()
+    except StoreError as error:
+        st.caption(plain(error))
+        return
     if names:
         name = st.selectbox("Saved plant", names)
         with st.container(horizontal=True):
