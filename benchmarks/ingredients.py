@@ -7,7 +7,7 @@ from statistics import mean
 from benchmarks import plants
 from benchmarks.common import SOME_PUBLIC, mixed_set, parser, row, scorer
 from dbcea import solve
-from dbcea.algorithms.plus.bench import Ingredients
+from dbcea.algorithms.plus.ingredients import Ingredients
 from dbcea.algorithms.plus.kernels import moves
 from dbcea.algorithms.plus.search import DbceaPlus
 
@@ -16,11 +16,11 @@ WITHOUT = {
     "later stages re-sorted by arrival": Ingredients(resorting=False),
     "moves at some stages only": Ingredients(left_out=(moves.INSERT_PARTLY, moves.SWAP_PARTLY)),
     "moves across factories": Ingredients(left_out=(moves.TRANSFER, moves.EXCHANGE)),
-    "machines that open late": Ingredients(left_out=(moves.OPEN,)),
-    "thrift and forced machines": Ingredients(left_out=(moves.THRIFT, moves.MACHINE)),
+    "machines that open late": Ingredients(left_out=(moves.OPENING,)),
+    "energy bias and forced machines": Ingredients(left_out=(moves.ENERGY_BIAS, moves.FORCE_MACHINE)),
     "stopping early": Ingredients(early_stop=False),
     "UCB": Ingredients(ucb=False),
-    "deep anneals": Ingredients(deep_anneals=False),
+    "long anneals": Ingredients(long_anneals=False),
 }
 
 

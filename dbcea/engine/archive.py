@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dbcea.engine.arrays import copy_range, move_entry
-from dbcea.engine.compiler import entry, inline, kernel
+from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE
 from dbcea.engine.shift import INFEASIBLE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
@@ -16,7 +16,7 @@ class Archive(Struct):
     """Past its capacity it drops the point that adds least hypervolume, never an extreme."""
 
     capacity: int
-    width: int
+    width: int  # genes a solution
     size: int = 0
     tec: Floats
     twd: Floats
@@ -34,13 +34,14 @@ def new_archive(capacity: int, width: int) -> Archive:
 
 
 def points(archive: Archive) -> list[Point]:
-    """None while the best solution still misses a lock."""
+    """Empty while the best solution still misses a lock."""
     size = archive.size if archive.twd[0] < INFEASIBLE else 0
     return list(zip(archive.tec[:size].tolist(), archive.twd[:size].tolist(), strict=True))
 
 
 @inline
 def _count_up_to(archive: Archive, tec: float) -> int:
+    """How many members have at most this TEC."""
     low, high = 0, archive.size
     while low < high:
         middle = (low + high) >> 1
@@ -68,7 +69,8 @@ def _remove(archive: Archive, index: int) -> None:
 
 
 @kernel
-def _least_useful(archive: Archive) -> int:
+def _least_contributor(archive: Archive) -> int:
+    """The member between the extremes that adds least hypervolume."""
     tec, twd = archive.tec, archive.twd
     least, smallest = NONE, 0.0
     for index in range(1, archive.size - 1):
@@ -92,21 +94,14 @@ def admit(archive: Archive, tec: float, twd: float) -> int:
     archive.size += 1
     row: int = archive.slot[index]
     if archive.size > archive.capacity:
-        _remove(archive, _least_useful(archive))
+        _remove(archive, _least_contributor(archive))
     return row
 
 
 @kernel
 def offer(archive: Archive, tec: float, twd: float, genes: Ints) -> bool:
+    """Add a solution unless a member matches or beats it. Return whether it was added."""
     if covers(archive, tec, twd):
         return False
     copy_range(genes, archive.genes[admit(archive, tec, twd)], 0, archive.width)
     return True
-
-
-@entry
-def merge(source: Archive, target: Archive) -> None:
-    """Empty one archive into another."""
-    for index in range(source.size):
-        offer(target, source.tec[index], source.twd[index], source.genes[source.slot[index]])
-    source.size = 0

@@ -16,7 +16,7 @@ class Bandit(Struct):
     num_arms: int
     exploration: float  # the paper's c
     discount: float  # the share of past rewards and pulls that each pull keeps; 1 forgets nothing
-    enabled: Ints
+    enabled: Ints  # by arm, as are the rest; an arm is an operator
     reward: Floats
     pulls: Floats
     tried: Ints  # for the report; never forgotten
@@ -49,14 +49,15 @@ def operator_uses(names: Iterable[str], bandits: Sequence[Bandit]) -> tuple[Oper
 
 @kernel
 def choose(bandit: Bandit) -> int:
+    """The enabled arm with the highest bound."""
     total = 0.0
     for arm in range(bandit.num_arms):
         total += bandit.pulls[arm]
-    spread = math.log(total + 1)
+    log_total = math.log(total + 1)
     best, highest = 0, -1.0
     for arm in range(bandit.num_arms):
         pulls = bandit.pulls[arm] + _EPSILON
-        bound = bandit.reward[arm] / pulls + bandit.exploration * math.sqrt(spread / pulls)
+        bound = bandit.reward[arm] / pulls + bandit.exploration * math.sqrt(log_total / pulls)
         if bandit.enabled[arm] and bound > highest:
             best, highest = arm, bound
     return best

@@ -22,33 +22,33 @@ class Clocks(Struct):
     """One entry a calendar. Its spans reach through the first regular week, which then repeats."""
 
     opens: Ragged2  # wall-clock start of each working span, and the end of the table
-    before: Ragged2  # work done before each span, and in all
+    work_before: Ragged2  # work done before each span, and in all
     week_work: Ints
     wall_end: Ints
     work_end: Ints
-    shift: Ints  # a time's bucket is time >> shift
+    bucket_bits: Ints  # a time's bucket is time >> bucket_bits
     span_by_wall: Ragged2  # for each bucket, the span where a search starts
     span_by_work: Ragged2
 
 
 def new_clocks(calendars: Sequence[Calendar]) -> Clocks:
     opens = [np.append(c.table[0], c.regular_from + WEEK) for c in calendars]
-    before = [c.table[1] for c in calendars]
-    shift = [int(edges[-1] // (_BUCKETS_PER_SPAN * len(edges))).bit_length() for edges in opens]
+    work_before = [c.table[1] for c in calendars]
+    bucket_bits = [int(edges[-1] // (_BUCKETS_PER_SPAN * len(edges))).bit_length() for edges in opens]
     return Clocks(
         opens=opens,
-        before=before,
+        work_before=work_before,
         week_work=np.array([c.week_work for c in calendars], np.int64),
         wall_end=np.array([edges[-1] for edges in opens], np.int64),
-        work_end=np.array([edges[-1] for edges in before], np.int64),
-        shift=np.array(shift, np.int64),
-        span_by_wall=list(map(_buckets, opens, shift)),
-        span_by_work=list(map(_buckets, before, shift)),
+        work_end=np.array([edges[-1] for edges in work_before], np.int64),
+        bucket_bits=np.array(bucket_bits, np.int64),
+        span_by_wall=list(map(_span_by_bucket, opens, bucket_bits)),
+        span_by_work=list(map(_span_by_bucket, work_before, bucket_bits)),
     )
 
 
-def _buckets(edges: Ticks, shift: int) -> Ticks:
-    starts = np.arange(0, edges[-1], 1 << shift)
+def _span_by_bucket(edges: Ticks, bucket_bits: int) -> Ticks:
+    starts = np.arange(0, edges[-1], 1 << bucket_bits)
     return np.maximum(0, np.searchsorted(edges, starts, "right") - 1).astype(np.int64)
 
 
@@ -58,11 +58,13 @@ def _worked(clocks: Clocks, clock: int, wall: int) -> int:
     if wall >= clocks.wall_end[clock]:
         weeks = (wall - clocks.wall_end[clock]) // WEEK + 1
         wall -= weeks * WEEK
-    opens, before = clocks.opens[clock], clocks.before[clock]
-    span = clocks.span_by_wall[clock][wall >> clocks.shift[clock]]
+    opens, work_before = clocks.opens[clock], clocks.work_before[clock]
+    span = clocks.span_by_wall[clock][wall >> clocks.bucket_bits[clock]]
     while opens[span + 1] <= wall:
         span += 1
-    work: int = min(before[span] + max(0, wall - opens[span]), before[span + 1]) + weeks * clocks.week_work[clock]
+    work: int = (
+        min(work_before[span] + max(0, wall - opens[span]), work_before[span + 1]) + weeks * clocks.week_work[clock]
+    )
     return work
 
 
@@ -72,11 +74,11 @@ def _begins(clocks: Clocks, clock: int, work: int) -> int:
     if work >= clocks.work_end[clock]:
         weeks = (work - clocks.work_end[clock]) // clocks.week_work[clock] + 1
         work -= weeks * clocks.week_work[clock]
-    before = clocks.before[clock]
-    span = clocks.span_by_work[clock][work >> clocks.shift[clock]]
-    while before[span + 1] <= work:
+    work_before = clocks.work_before[clock]
+    span = clocks.span_by_work[clock][work >> clocks.bucket_bits[clock]]
+    while work_before[span + 1] <= work:
         span += 1
-    wall: int = clocks.opens[clock][span] + work - before[span] + weeks * WEEK
+    wall: int = clocks.opens[clock][span] + work - work_before[span] + weeks * WEEK
     return wall
 
 

@@ -1,6 +1,6 @@
 """Locked operations as kernels see them.
 
-A locked operation is in no decoder's hands. Its job passes the stage as if skipping it and leaves
+No decoder places a locked operation. Its job passes the stage as if skipping it and leaves
 at the lock's end, and its machine has a block that other work must fit around.
 """
 
@@ -16,7 +16,7 @@ class Locks(Struct):
     """Sorted by machine and start."""
 
     count: int
-    first: Ints  # by machine, and the total
+    first: Ints  # by machine: its first lock; and the total
     job: Ints
     begin: Ints  # on the machine's work clock
     end: Ints

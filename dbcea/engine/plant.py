@@ -1,6 +1,6 @@
 """A Problem as the arrays that kernels read.
 
-A *stage* is numbered across all factories; a *step* is a stage's place in its own factory.
+A *stage* is numbered across all factories; a *step* is a stage's index in its own factory.
 """
 
 from __future__ import annotations
@@ -35,8 +35,8 @@ class Plant(Struct):
     due: Ints
     release: Ints
     weight: Floats  # weighted hours per tick of delay
-    num_eligible: Ints
-    eligible: Ints2  # [job]: the factories that can make it
+    num_eligible: Ints  # by job
+    eligible: Ints2  # [job]: the factories that can make it come first
     route_kwh: Floats2  # [job][factory]: on the cheapest machines; infinite if impossible
 
     ticks: Ints2  # [job][machine]
@@ -47,10 +47,10 @@ class Plant(Struct):
     simple: Ints  # by stage: identical, and never stopping
     one_clock: Ints  # by stage: its machines share a calendar
 
-    clock: Ints  # by machine
+    clock: Ints  # by machine: its entry in `clocks`, or ALWAYS
     clocks: Clocks
-    family: Ints
-    changeover_table: Ints  # by stage
+    family: Ints  # by job
+    changeover_table: Ints  # by stage: its entry in `changeovers`, or NONE
     changeovers: Ragged3  # [table][family before][family after]
     locks: Locks
     has_locks: Ints  # by stage

@@ -24,9 +24,9 @@ class Timetable(Struct):
 
     begin: Ints2  # [step][job], on the machine's work clock, after the shift
     deadline: Ints  # by job: the wall-clock time by which the step being shifted must end
-    first_begin: Ints  # by machine, after the shift
+    first_begin: Ints  # by machine, on its work clock, after the shift
     last_end: Ints
-    next_job: Ints
+    next_job: Ints  # by machine: how far the backward pass has come
     next_lock: Ints
     busy: Ints  # by machine: processing ticks
     occupied: Ints  # by machine: processing and changeover ticks
@@ -94,6 +94,7 @@ def earliest_begin(plant: Plant, table: Timetable, stage: int, machine: int, job
 
 @inline
 def total(figures: Floats, num_factories: int) -> float:
+    """A timetable's `tec` or `twd` over all factories."""
     result = 0.0
     for factory in range(num_factories):
         result += figures[factory]

@@ -6,15 +6,19 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
-from dbcea.algorithms.plus import starts
-from dbcea.algorithms.plus.bench import Bench, Ingredients
+from dbcea.algorithms.plus.annealer import new_annealer, restart
 from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.plus.ingredients import Ingredients
 from dbcea.algorithms.plus.kernels.anneal import anneal
-from dbcea.algorithms.plus.kernels.draft import new_genes, write_genes
-from dbcea.algorithms.plus.kernels.whole import AS_STORED, build
+from dbcea.algorithms.plus.kernels.construction import construct
+from dbcea.algorithms.plus.kernels.genes import MAX_BIAS, new_genes
+from dbcea.algorithms.plus.kernels.state import new_state, write_genes
+from dbcea.algorithms.plus.schedules import genes_of, schedule_of
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.archive import new_archive
 from dbcea.engine.plant import new_plant
+from dbcea.model.calendar import HOUR
+from dbcea.model.problem import Job, Machine, Problem
 from tests import slow
 from tests.conftest import ROOT
 from tests.problems import line, random_problem, with_random_locks
@@ -22,12 +26,11 @@ from tests.problems import line, random_problem, with_random_locks
 COMPILED = not os.environ.get("NUMBA_DISABLE_JIT")
 
 
-def bench_at(problem, seed, plan=None):
-    DbceaPlus.compile(lambda: None)
-    plant = new_plant(problem)
-    bench = Bench(plant, new_archive(50, len(new_genes(plant))), np.random.default_rng(seed), Ingredients())
-    bench.load(starts.genes_of(plan or plan_by_due_date(problem), plant), AS_STORED)
-    return bench
+def annealer_at(plan, seed):
+    plant = new_plant(plan.problem)
+    annealer = new_annealer(plant, new_archive(50, len(new_genes(plant))), np.random.default_rng(seed), Ingredients())
+    restart(annealer, genes_of(plan, plant))
+    return annealer
 
 
 @pytest.mark.parametrize("seed", range(120 if COMPILED else 24))
@@ -37,15 +40,15 @@ def test_partial_decoding_agrees_with_decoding_anew_and_with_the_slow_twin(seed)
     if seed % 3 == 0:
         problem = with_random_locks(plan, seed)
         plan = type(plan)(problem, plan.job, plan.machine, plan.start, plan.end)
-    bench = bench_at(problem, seed, plan)
-    draft, fresh, genes = bench.annealer.draft, Bench.alone(bench.plant), new_genes(bench.plant)
+    annealer = annealer_at(plan, seed)
+    state, fresh, genes = annealer.state, new_state(annealer.state.plant), new_genes(annealer.state.plant)
     for temperature in (100, 10, 1):
-        bench.annealer.temperature = temperature
-        anneal(bench.annealer, 700 if COMPILED else 120)
-        write_genes(draft, genes)
-        schedule = check(fresh.schedule(problem, genes))
-        anew = fresh.annealer.draft.trial
-        assert (draft.kept.tec.tolist(), draft.kept.twd.tolist()) == (pytest.approx(anew.tec), pytest.approx(anew.twd))
+        annealer.temperature = temperature
+        anneal(annealer, 700 if COMPILED else 120)
+        write_genes(state, genes)
+        schedule = check(schedule_of(problem, fresh, genes))
+        current, anew = state.current, fresh.candidate
+        assert (current.tec.tolist(), current.twd.tolist()) == (pytest.approx(anew.tec), pytest.approx(anew.twd))
         assert (schedule.tec, schedule.twd) == pytest.approx(slow.figures(problem, slow.in_hours(schedule)))
         assert schedule.tec <= anew.tec.sum() + 1e-6
         assert schedule.twd <= anew.twd.sum() + 1e-6
@@ -57,10 +60,10 @@ def test_partial_decoding_agrees_with_decoding_anew_and_with_the_slow_twin(seed)
 @pytest.mark.parametrize("seed", range(10))
 def test_the_shift_alone_never_raises_energy_or_delay(seed):
     problem = random_problem(seed, num_jobs=10)
-    bench = bench_at(problem, seed)
-    bench.recipe.sequence[:], bench.recipe.genes[:] = range(10), new_genes(bench.plant)
-    build(bench.annealer.draft, bench.recipe)
-    shifted = check(bench.schedule(problem, bench.recipe.genes))
+    DbceaPlus.compile(lambda: None)
+    state = new_state(new_plant(problem))
+    construct(state, np.arange(10), np.zeros(problem.possible.shape))
+    shifted = check(schedule_of(problem, state, state.genes))
     assert shifted.tec <= shifted.before_shift().tec
     assert shifted.twd == shifted.before_shift().twd
 
@@ -69,6 +72,24 @@ def test_timing_trades_delay_for_energy():
     """A is urgent and B is long: stage 2 either idles for 4 hours between them, or makes A wait."""
     assert solve(line([[1, 1], [5, 1]], [2, 7], stages=2), evaluations=3000, workers=1).front[-1] == (36, 0)
     assert solve(line([[1, 1], [5, 1]], [2, 7], stages=2), evaluations=3000, workers=1).front[0] == (32, 4)
+
+
+def test_the_right_shift_saves_energy_for_nothing_and_holding_back_for_delay():
+    """The example of docs/algorithms.md."""
+    problem = line([[1, 1], [5, 1]], [4, 7], stages=2)
+    assert plan_by_due_date(problem).tec == 36
+    assert solve(problem, evaluations=3000, workers=1).front == [(32, 2), (33, 1), (34, 0)]
+
+
+@pytest.mark.parametrize(("energy_bias", "machine", "start"), [(0, 1, 10), (MAX_BIAS, 2, 11)])
+def test_a_high_energy_bias_makes_a_job_wait_for_the_machine_that_would_not_idle(energy_bias, machine, start):
+    DbceaPlus.compile(lambda: None)
+    machines = tuple(Machine("F", "S", name) for name in "ABC")
+    problem = Problem((Job("J", 0, release_tick=10 * HOUR),), machines, np.full((1, 3), HOUR))
+    state = new_state(new_plant(problem))
+    state.opens[:], state.energy_bias[:] = np.array([4, 7, 11]) * HOUR, energy_bias
+    construct(state, np.arange(1), np.zeros((1, 1)))
+    assert (state.candidate.machine[0][0], state.candidate.ready[1][0]) == (machine, (start + 1) * HOUR)
 
 
 @pytest.mark.skipif(not COMPILED, reason="this is that run")

@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dbcea.algorithms.plus.bench import Bench
-from dbcea.algorithms.plus.kernels.whole import build
+from dbcea.algorithms.plus.kernels.construction import construct
+from dbcea.algorithms.plus.kernels.state import new_state
+from dbcea.algorithms.plus.schedules import schedule_of
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.plant import new_plant
 from dbcea.model.checker import check
@@ -21,8 +22,7 @@ def plan_by_due_date(problem: Problem, on_compile: Callable[[], object] = lambda
     None if that misses a lock.
     """
     DbceaPlus.compile(on_compile)
-    bench = Bench.alone(new_plant(problem))
-    bench.recipe.sequence[:] = np.lexsort((-problem.weights, problem.due))
-    build(bench.annealer.draft, bench.recipe)
-    schedule = bench.schedule(problem, bench.recipe.genes)
+    state = new_state(new_plant(problem))
+    construct(state, np.lexsort((-problem.weights, problem.due)), penalty=np.zeros(problem.possible.shape))
+    schedule = schedule_of(problem, state, state.genes)
     return schedule and check(schedule.before_shift())

@@ -5,16 +5,22 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from typing import ClassVar
 
-from dbcea.algorithms.plus.bench import Bench, Ingredients
-from dbcea.algorithms.plus.kernels.anneal import anneal
-from dbcea.algorithms.plus.kernels.draft import new_genes
+from dbcea.algorithms.plus.ingredients import Ingredients
+from dbcea.algorithms.plus.kernels.anneal import anneal, start_from_candidate
+from dbcea.algorithms.plus.kernels.archiving import merge
+from dbcea.algorithms.plus.kernels.construction import assign_jobs
+from dbcea.algorithms.plus.kernels.full_decoding import decode_genes
+from dbcea.algorithms.plus.kernels.genes import new_genes
+from dbcea.algorithms.plus.kernels.left_shift import left_shift
 from dbcea.algorithms.plus.kernels.moves import NAMES
-from dbcea.algorithms.plus.kernels.whole import build, load
+from dbcea.algorithms.plus.kernels.state import new_state
+from dbcea.algorithms.plus.schedules import schedule_of
 from dbcea.algorithms.plus.worker import Worker
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
-from dbcea.engine.archive import merge, new_archive, points
+from dbcea.engine.archive import new_archive, points
 from dbcea.engine.bandit import operator_uses
 from dbcea.engine.compiler import compile_entries
 from dbcea.engine.plant import new_plant
@@ -25,7 +31,7 @@ from dbcea.model.schedule import Schedule
 from dbcea.model.timing import right_shifted
 
 _ROUND_SECONDS = 0.025
-_ROUND_WORK = 1_000_000  # instead, when the budget is a count: about as long, in a measure that repeats
+_ROUND_OPERATIONS = 1_000_000  # instead, when the budget is a count: about as long, in a measure that repeats
 
 
 class DbceaPlus(Search):
@@ -50,31 +56,27 @@ class DbceaPlus(Search):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries("dbcea-plus", (anneal, load, build, merge), on_compile, effort=1)  # more only compiles longer
+        entries = (anneal, start_from_candidate, decode_genes, assign_jobs, left_shift, merge)
+        compile_entries("dbcea-plus", entries, on_compile, effort=1)  # more only compiles longer
 
     def steps(self) -> Iterator[None]:
         with ThreadPoolExecutor(len(self.workers)) as threads:
-            for phase in (Worker.first_solutions, Worker.steps):
-                work = [phase(worker) for worker in self.workers]
+            for phase in (Worker.first_solutions, Worker.improve):
+                slices = [phase(worker) for worker in self.workers]
                 busy = True
                 while busy:
-                    until, spent = time.perf_counter() + _ROUND_SECONDS, self.evaluations
-                    for worker in self.workers:
-                        worker.share_out(spent)
-                    busy = any(list(threads.map(self._round, self.workers, work, [until] * len(work))))
-                    for worker in self.workers:
-                        merge(worker.annealer.found, self.archive)
+                    busy = self._round(threads, slices)
                     yield
 
-    def _round(self, worker: Worker, work: Iterator[None], until: float) -> bool:
-        """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
-        most_work = worker.work + _ROUND_WORK
-        while worker.fraction < 1 or (worker.quota is None and not worker.annealer.evaluations):
-            if next(work, False) is False:
-                return False
-            if worker.work >= most_work if worker.quota else time.perf_counter() >= until:
-                return True
-        return False
+    def _round(self, threads: ThreadPoolExecutor, slices: list[Iterator[None]]) -> bool:
+        """Let all workers run for a while, and merge their finds. Return whether any has more to do."""
+        until, spent = time.perf_counter() + _ROUND_SECONDS, self.evaluations
+        for worker in self.workers:
+            worker.begin_round(spent)
+        busy = list(threads.map(_work_for_a_round, self.workers, slices, repeat(until)))
+        for worker in self.workers:
+            merge(worker.annealer.found, self.archive)
+        return any(busy)
 
     @property
     def evaluations(self) -> int:
@@ -84,9 +86,23 @@ class DbceaPlus(Search):
         return points(self.archive)
 
     def schedules(self, indices: Sequence[int]) -> list[Schedule]:
-        bench = Bench.alone(self.plant)
-        found = (bench.schedule(self.task.problem, self.archive.genes[self.archive.slot[index]]) for index in indices)
+        state, archive = new_state(self.plant), self.archive
+        found = (schedule_of(self.task.problem, state, archive.genes[archive.slot[index]]) for index in indices)
         return [schedule for schedule in found if schedule]
 
     def operators(self) -> tuple[OperatorUse, ...]:
-        return operator_uses(NAMES, [worker.annealer.bandit for worker in self.workers])
+        return operator_uses(NAMES, [worker.annealer.selector.bandit for worker in self.workers])
+
+
+def _work_for_a_round(worker: Worker, slices: Iterator[None], until: float) -> bool:
+    """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
+    most_operations = worker.operations_timed + _ROUND_OPERATIONS
+    while worker.fraction < 1 or (worker.quota is None and not worker.annealer.evaluations):
+        try:
+            next(slices)
+        except StopIteration:
+            return False
+        round_is_over = worker.operations_timed >= most_operations if worker.quota else time.perf_counter() >= until
+        if round_is_over:
+            return True
+    return False

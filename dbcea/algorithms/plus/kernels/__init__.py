@@ -1,1 +1,1 @@
-"""Kernels of dbcea-plus: an order for each stage, and annealing with partial decoding."""
+"""Kernels of dbcea-plus. Read `anneal` first: it is the loop that calls the others."""

@@ -1,0 +1,25 @@
+"""Workers only read the shared archive. Each collects its finds in one of its own, which is merged between rounds."""
+
+from __future__ import annotations
+
+from dbcea.algorithms.plus.kernels.state import SearchState, write_genes
+from dbcea.engine.archive import Archive, admit, covers, offer
+from dbcea.engine.compiler import entry, kernel
+from dbcea.engine.timetable import total
+
+
+@kernel
+def offer_candidate(state: SearchState, shared: Archive, found: Archive) -> None:
+    """Add the candidate to a worker's finds, unless either archive has a point as good."""
+    factories = state.plant.num_factories
+    tec, twd = total(state.candidate.tec, factories), total(state.candidate.twd, factories)
+    if not covers(shared, tec, twd) and not covers(found, tec, twd):
+        write_genes(state, found.genes[admit(found, tec, twd)])
+
+
+@entry
+def merge(found: Archive, shared: Archive) -> None:
+    """Empty a worker's finds into the shared archive."""
+    for index in range(found.size):
+        offer(shared, found.tec[index], found.twd[index], found.genes[found.slot[index]])
+    found.size = 0
