@@ -3,74 +3,104 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from dbcea.files.export.grid import Grid
 from dbcea.files.sheet import Cell, Row, Sheet, tidy
-from dbcea.files.tables.schema import KINDS, NAME_FIELDS
+from dbcea.files.tables.schema import KINDS, NAME_FIELDS, USUAL_SETTINGS
 from dbcea.files.tables.table import Table
 
-_COLUMNS = {
-    "Times": ("Product", "Factory", "Stage", "Machine", "Time"),
-    "Shifts": ("Factory", "Stage", "Machine", "Days", "From", "To"),
-    "Downtime": ("Factory", "Stage", "Machine", "From", "To"),
-    "Changeovers": ("Factory", "Stage", "From family", "To family", "Time"),
-}
-_SETTINGS = (
-    "Plan start",
-    "Time unit",
-    *(f"Priority {n} weight" for n in (1, 2, 3)),
-    "Energy price",
-    "Currency",
-    "CO2 per kWh",
-    "Delay cost",
-)
+Edits = Mapping[tuple[int, int], str]  # the new texts, by row number and column
 
-
-def _usual_columns(kind: str) -> Sequence[str]:
-    return _COLUMNS.get(kind) or KINDS[kind].fields
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+)?")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def new_sheet(file: str, kind: str) -> Sheet:
-    return Grid(kind, _usual_columns(kind), [(name,) for name in _SETTINGS] if kind == "Settings" else []).as_sheet(
-        file
-    )
+    rows = [(name,) for name in USUAL_SETTINGS] if kind == "Settings" else []
+    return Grid(kind, KINDS[kind].usual, rows).as_sheet(file)
 
 
-def editable_columns(table: Table) -> dict[int, str]:
-    """The table's own columns, then free ones for the optional fields that it lacks."""
-    absent = [field for field in _usual_columns(table.kind) if field not in table.columns and table.kind != "Times"]
-    free = 1 + max(max(row.cells) for row in table.sheet.rows)
-    return table.headers | dict(enumerate(absent, free))
+def typed_cell(text: str, shows_points: bool = False) -> Cell:
+    """The editor shows decimal points, so a number typed with one is meant that way. But 1.250 may be pasted from a
+    sheet where it is over a thousand: unless its column shows such points, it stays text for the reader to settle."""
+    return float(text) if _NUMBER.fullmatch(text) and (shows_points or not _THOUSANDS.fullmatch(text)) else text
 
 
-def apply_edits(
-    table: Table, changed: Mapping[int, Mapping[int, str]], added: Sequence[Mapping[int, str]], deleted: Collection[int]
-) -> Sheet:
-    """`changed` and `deleted` go by row number. Added rows follow the table's last one."""
-    columns = editable_columns(table)
-    names = {c for c, header in columns.items() if header in NAME_FIELDS} | {table.columns.get(f) for f in NAME_FIELDS}
+def moved_down(sheet: Sheet, first: int, by: int) -> Sheet:
+    """With `by` empty rows put in before row `first`."""
 
-    def edited(cells: Mapping[int, Cell], typed: Mapping[int, str]) -> dict[int, Cell]:
-        merged = {**cells, **{column: _typed(tidy(text), column in names) for column, text in typed.items()}}
-        return {column: cell for column, cell in merged.items() if cell != ""}
+    def moved(number: int) -> int:
+        return number + by if number >= first else number
 
-    new_headers = {
-        c: columns[c]
-        for typed in (*changed.values(), *added)
-        for c, text in typed.items()
-        if text and c not in table.headers
-    }
-    last = table.rows[-1].number if table.rows else table.header_row
-    rows = [Row(last + offset, edited({}, typed)) for offset, typed in enumerate(added, 1)]
-    for number, cells in table.sheet.rows:
-        if number not in deleted:
-            typed = new_headers if number == table.header_row else changed.get(number)
-            rows.append(Row(number + len(added) * (number > last), edited(cells, typed) if typed else cells))
-    return replace(table.sheet, rows=sorted((row for row in rows if row.cells), key=lambda row: row.number))
+    rows = [Row(moved(number), cells) for number, cells in sheet.rows]
+    return replace(sheet, rows=rows, hidden_rows=set(map(moved, sheet.hidden_rows)))
 
 
-def _typed(text: str, is_name: bool) -> Cell:
-    """The editor shows numbers with a decimal point, so a number typed that way is meant that way."""
-    return float(text) if not is_name and re.fullmatch(r"-?(0|[1-9]\d{0,11})(\.\d+)?", text) else text
+@dataclass(frozen=True)
+class Region:
+    """A table's part of its sheet: every row down to the next table, its totals and notes too.
+
+    Its rows keep their numbers through any edit, so edits need not wait for the sheet to be read again.
+    """
+
+    table: Table
+    rows_below: int  # the filled rows of the tables under it
+
+    @classmethod
+    def of(cls, table: Table, tables: Sequence[Table]) -> Region:
+        later = [other.header_row for other in tables if other.sheet is table.sheet]
+        end = min((number for number in later if number > table.header_row), default=None)
+        if end is None:
+            return cls(table, 0)
+        numbers = [row.number for row in table.sheet.rows]
+        index = numbers.index(end)
+        titled = numbers[index - 1] > table.header_row + 1 and numbers[index - 2] < numbers[index - 1] - 1
+        if titled and numbers[index - 1] == end - 1:
+            index -= 1
+        return cls(table, len(numbers) - index)
+
+    @cached_property
+    def columns(self) -> dict[int, str]:
+        """The table's own headers, then free columns for the usual fields that it lacks."""
+        table = self.table
+        usual = () if table.kind == "Times" else KINDS[table.kind].usual
+        absent = [field for field in usual if field not in table.columns and field not in table.headers.values()]
+        return table.headers | dict(enumerate(absent, 1 + max(max(row.cells) for row in table.sheet.rows)))
+
+    def rows(self, sheet: Sheet) -> list[Row]:
+        return [row for row in sheet.rows[: len(sheet.rows) - self.rows_below] if row.number > self.table.header_row]
+
+    def edited(self, sheet: Sheet, edits: Edits) -> Sheet:
+        """`sheet` is the table's sheet as it stands after any earlier edits."""
+        edits = {(row, column): tidy(text) for (row, column), text in edits.items() if column in self.columns}
+        sheet = self._with_room(sheet, max((row for row, _ in edits), default=0))
+        rows = {number: dict(cells) for number, cells in sheet.rows}
+        pointed = {c for row in self.rows(sheet) for c, cell in row.cells.items() if type(cell) is float and cell % 1}
+        for (row, column), text in edits.items():
+            cells = rows.setdefault(row, {})
+            if text:
+                cells[column] = text if column in self._names else typed_cell(text, column in pointed)
+            else:
+                cells.pop(column, None)
+        rows[self.table.header_row] |= self._new_headers(edits)
+        return replace(sheet, rows=[Row(number, rows[number]) for number in sorted(rows) if rows[number]])
+
+    @cached_property
+    def _names(self) -> set[int | None]:
+        headed = {column for column, header in self.columns.items() if header in NAME_FIELDS}
+        return headed | {self.table.columns.get(field) for field in NAME_FIELDS}
+
+    def _new_headers(self, edits: Edits) -> dict[int, str]:
+        """The free columns before a used one get their headers too, so that no column changes its place."""
+        last = max((column for (_, column), text in edits.items() if text), default=-1)
+        return {c: header for c, header in self.columns.items() if c <= last and c not in self.table.headers}
+
+    def _with_room(self, sheet: Sheet, last: int) -> Sheet:
+        """An empty row stays between this table and the next."""
+        if not self.rows_below:
+            return sheet
+        following = sheet.rows[-self.rows_below].number
+        return moved_down(sheet, following, max(0, last + 2 - following))

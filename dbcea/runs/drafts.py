@@ -101,7 +101,8 @@ def _taken(archive: zipfile.ZipFile, facts: dict[str, Any]) -> Workspace:
     for name, source in facts["sources"].items():
         members = {"sheets": codec.decode_sheets(archive.read(source["sheets"])), "data": archive.read(source["data"])}
         sources[name] = Source(**source | members | {"findings": _findings(source["findings"])})
-    facts |= {"sources": sources, "answers": Answers(**facts["answers"])}
+    taken = {grid: tuple(last) for grid, last in facts["taken"].items()}
+    facts |= {"sources": sources, "answers": Answers(**facts["answers"]), "taken": taken}
     return Workspace(**facts)
 
 

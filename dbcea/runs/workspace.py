@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import secrets
 import threading
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import PurePath
 
 from dbcea.files.containers.detect import open_sheets
+from dbcea.files.editing import Edits, Region
 from dbcea.files.findings import Findings
+from dbcea.files.plant_setup import Form
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, tidy
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.recognise.locate import locate
+from dbcea.files.tables.table import layout_of
 from dbcea.runs import saved
 from dbcea.runs.database import StoreError
+
+PLAN_START = "Plan start"
 
 
 @dataclass
@@ -26,6 +33,8 @@ class Source:
     findings: Findings = field(default_factory=Findings)  # of opening it
     data: bytes = b""  # kept only while its encoding may still be corrected
     borrowed: bool = False  # from a sample or a run: the user's own files replace it
+    recalled: bool = False  # a saved plant that was taken unasked, and not edited since
+    id: str = field(default_factory=lambda: secrets.token_hex(4))  # another for a new file of the same name
 
 
 @dataclass
@@ -36,6 +45,11 @@ class Workspace:
     run_id: str = ""  # the run whose input this still is
     parent: str = ""  # the run whose input this once was
     revision: int = 0
+    start_assumed: bool = False  # the answer to Plan start is not the planner's own
+    plant_sought: bool = False  # among the saved ones, since the last upload
+    forms: dict[str, Form] = field(default_factory=dict)  # typed, but not yet part of the input
+    choices: dict[str, str] = field(default_factory=dict)  # made beside the forms
+    taken: dict[str, tuple[str, int]] = field(default_factory=dict)  # by grid: the last edit's sender and number
     _read: tuple[int, Reading] | None = field(default=None, init=False)  # with the revision that was read
     _reading_lock: threading.Lock = field(default_factory=threading.Lock, init=False)
 
@@ -69,7 +83,7 @@ class Workspace:
     @property
     def state(self) -> tuple[object, ...]:
         """It differs after any change."""
-        return self.revision, self.name, self.run_id, self.parent
+        return self.revision, self.name, self.run_id, self.parent, dict(self.choices), dict(self.taken)
 
     def changed(self) -> None:
         self.run_id = ""
@@ -84,43 +98,92 @@ class Workspace:
         self.add(opened)
 
     def add(self, sources: Mapping[str, Source]) -> None:
+        """A job list replaces one that has been planned already. A plant or start that was only assumed gives way."""
         with suppress(StoreError):
             self.answers = Answers(self.answers.general, saved.remembered() | dict(self.answers.by_layout))
-        self.sources |= sources
-        self._displace_borrowed(sources.values())
+        kinds = self._own_kinds(sources.values())
+        if self.run_id and "Jobs" in kinds:
+            self.sources = {name: replace(source, borrowed=True) for name, source in self.sources.items()}
+        if kinds:
+            self.sources = {name: source for name, source in self.sources.items() if not source.recalled}
+            self.plant_sought = False
+        if self.start_assumed:
+            self._forget_start()
+        self.sources = {**self.sources, **sources}
+        self._displace_borrowed(kinds)
         self.changed()
 
-    def _displace_borrowed(self, new: Iterable[Source]) -> None:
+    def _own_kinds(self, sources: Iterable[Source]) -> set[str]:
         """A file that is not yet understood is taken for a job list, so that the old jobs are never planned for it."""
-        kinds = set()
-        for source in (source for source in new if not source.borrowed):
-            kinds |= {kind for sheet in source.sheets for kind in self._kinds(sheet)} or {"Jobs"}
+        kinds: set[str] = set()
+        for source in (source for source in sources if not source.borrowed):
+            understood = {kind for sheet in source.sheets for kind in self._kinds(sheet)}
+            kinds |= understood or {"Jobs"}
+        return kinds
+
+    def _displace_borrowed(self, kinds: set[str]) -> None:
         if "Jobs" in kinds:
-            kinds.add("Locked")
-            self.name = ""
+            kinds, self.name = kinds | {"Locked"}, ""
         if kinds & {"Jobs", "Settings"} and any(source.borrowed for source in self.sources.values()):
-            general = {name: value for name, value in self.answers.general.items() if name != "Plan start"}
-            self.answers = Answers(general, self.answers.by_layout)
+            self._forget_start()
         for name, source in list(self.sources.items()):
             if source.borrowed and kinds:
                 source.sheets = [s for s in source.sheets if "Factories" not in kinds and not self._kinds(s) & kinds]
+                source.id = secrets.token_hex(4)
                 if not source.sheets:
                     del self.sources[name]
 
     def _kinds(self, sheet: Sheet) -> set[str]:
         return {table.kind for table in locate(sheet, self.answers, Findings())} - {""}
 
-    def remove(self, name: str) -> None:
-        self.sources.pop(name, None)
-        self.answers = self.answers if self.sources else Answers()
+    def free_name(self, stem: str) -> str:
+        names = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(self.sources) + 2))
+        return next(name for name in names if name not in self.sources)
+
+    def put(self, name: str, source: Source) -> None:
+        """Add tables that complete the input, and displace nothing."""
+        self.sources = {**self.sources, name: source}
         self.changed()
 
-    def replace_sheet(self, old: Sheet, new: Sheet) -> None:
-        for source in self.sources.values():
-            source.sheets = [new if sheet is old else sheet for sheet in source.sheets]
+    def remove(self, name: str) -> None:
+        self.sources = {other: source for other, source in self.sources.items() if other != name}
+        self.plant_sought = True
+        if not self.sources:
+            self.answers, self.start_assumed = Answers(), False
         self.changed()
+
+    def holder(self, sheet: Sheet) -> tuple[Source, int] | None:
+        """The source of a sheet that was read, and its index there. None if it has been changed since."""
+        places = ((source, index) for source in self.sources.values() for index in range(len(source.sheets)))
+        return next(((source, index) for source, index in places if source.sheets[index].rows is sheet.rows), None)
+
+    def replace_sheet(self, source: Source, index: int, sheet: Sheet) -> None:
+        source.sheets[index], source.recalled = sheet, False
+        self.changed()
+
+    def edit(self, source: Source, index: int, region: Region, edits: Edits) -> None:
+        """The answers about a table still hold when it gains a column."""
+        table, sheet = region.table, region.edited(source.sheets[index], edits)
+        layout = layout_of(next(row for row in sheet.rows if row.number == table.header_row).cells.values())
+        if given := self.answers.by_layout.get(table.layout):
+            self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: given})
+        if table.kind == "Settings" and self.start_assumed:
+            self._forget_start()
+        self.replace_sheet(source, index, sheet)
+
+    def assume_start(self, start: datetime) -> None:
+        """For dates that come with no start."""
+        if any(question.setting == PLAN_START for question in self.reading.findings.questions):
+            self.answer(PLAN_START, f"{start:%Y-%m-%d %H:%M}")
+            self.start_assumed = True
+
+    def _forget_start(self) -> None:
+        general = {name: value for name, value in self.answers.general.items() if name != PLAN_START}
+        self.answers, self.start_assumed = Answers(general, self.answers.by_layout), False
 
     def answer(self, setting: str, value: str, layout: str = "") -> None:
+        if setting == PLAN_START:
+            self.start_assumed = False
         self.answers = self.answers.with_answer(setting, value, layout)
         self.changed()
         if setting == "Encoding":
@@ -131,7 +194,7 @@ class Workspace:
     def set_layout_answers(self, layout: str, answers: Mapping[str, str]) -> None:
         self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: answers})
         if answers.get("Table") in ("Factories", "Times"):
-            self._displace_borrowed(self.sources.values())
+            self._displace_borrowed(self._own_kinds(self.sources.values()))
         self.changed()
         self._remember(layout)
 

@@ -8,13 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dbcea.algorithms.plus.due_date import plan_by_due_date
-from dbcea.files.editing import apply_edits
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.findings import Findings
 from dbcea.files.job_list import read_job_list
-from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
 from tests.files import forms
 from tests.files.forms import HOURS, JOBS, START, hours, problem_of, read, read_files
@@ -103,16 +101,6 @@ def test_cleaned_tables_need_no_answers():
     grids = cleaned(reading.tables, answers)
     assert_same(problem_of(read_files({"x.xlsx": tables_bytes(grids)})), problem_of(reading))
     assert [(grid.name, len(grid.rows)) for grid in plant_only(grids)] == [("Factories", 4), ("Settings", 1)]
-
-
-def test_edits_change_only_their_cells():
-    reading = read(Jobs=[*JOBS, [], *START])
-    jobs, factories = reading.tables[0], reading.tables[2]
-    new = {0: "007", 1: "2027-03-02", 3: "1.250", 4: "30 min"}
-    sheet = apply_edits(jobs, changed={2: {3: "2,5", 8: "4"}}, added=[new], deleted={3})
-    edited = read_sheets([sheet, factories.sheet], Answers())
-    assert hours(edited) == [[2.5, *HOURS[0][1:]], [1.25, 0.5, 0.5, None, None]]
-    assert [(job.name, job.release_tick) for job in edited.problem.jobs] == [("A", 4 * 3600), ("007", 0)]
 
 
 def test_a_new_job_list_is_read_with_the_plans_plant_and_time_unit(plant):

@@ -12,7 +12,7 @@ from dbcea.runs import drafts, store
 from dbcea.runs.run import Run
 from dbcea.runs.workspace import Source, Workspace
 
-__all__ = ["Source", "Workspace", "for_run", "fresh", "of_run", "own", "warn_if_not_kept"]
+__all__ = ["Source", "Workspace", "for_run", "fresh", "keep", "of_run", "own", "warn_if_not_kept"]
 
 _MAIN = "workspace"
 
@@ -72,14 +72,18 @@ def _tab() -> _Tab:
 
 
 def own(key: str = _MAIN) -> Workspace:
-    """Whatever has changed since the last call is kept as a draft, and the address names it."""
+    keep()
+    return _tab().workspaces.setdefault(key, Workspace())
+
+
+def keep() -> None:
+    """Whatever has changed is saved as a draft, and the address names it."""
     tab = _tab()
     tab.keep(_owner(), st.query_params.get("run") or None)
     if not tab.draft:
         st.query_params.pop("draft", None)
     elif st.query_params.get("draft") != tab.draft:
         st.query_params["draft"] = tab.draft
-    return tab.workspaces.setdefault(key, Workspace())
 
 
 def warn_if_not_kept() -> None:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from dbcea.files.containers.encoding import CHOICES
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.grid import Grid
-from dbcea.files.findings import Findings, Question, counted
-from dbcea.runs.workspace import Workspace
+from dbcea.files.findings import Findings, Mend, Question, counted
+from dbcea.runs.workspace import PLAN_START, Workspace
 from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain
 
@@ -62,13 +62,26 @@ def _listed(notes: Sequence[str]) -> str:
     return "\n".join(f"- {plain(note)}" for note in [*notes[:_NOTES], *more])
 
 
-def cautions(notes: Sequence[str]) -> None:
-    """What could change the plan."""
-    if notes:
-        with st.container(border=True):
-            st.markdown(f":orange[:material/error:] **Check before you plan**\n{_listed(notes[:_CAUTIONS])}")
-            if rest := notes[_CAUTIONS:]:
-                st.expander(f"{len(rest):,} more to check").markdown(_listed(rest))
+def cautions(work: Workspace, notes: Sequence[str], mends: Mapping[str, Mend]) -> None:
+    """What could change the plan. Those that one click mends are never folded away."""
+    if not notes:
+        return
+    others = [note for note in notes if note not in mends]
+    room = max(0, _CAUTIONS - (len(notes) - len(others)))
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f":orange[:material/error:] **Check before you plan**\n{_listed(others[:room])}")
+        for note in (note for note in notes if note in mends):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(_listed([note]), width="stretch")
+                offer(work, mends[note], note)
+        if rest := others[room:]:
+            st.expander(f"{len(rest):,} more to check").markdown(_listed(rest))
+
+
+def offer(work: Workspace, mend: Mend, key: str, primary: bool = False) -> None:
+    if st.button(plain(mend.label), f"mend {key}", type="primary" if primary else "secondary"):
+        work.answer(mend.setting, mend.value, mend.layout)
+        st.rerun()
 
 
 def report(work: Workspace, findings: Findings) -> None:
@@ -92,7 +105,8 @@ def _offer_corrections(work: Workspace) -> None:
             work.answer("Most urgent priority", "lowest number" if turned else "highest number", table.layout)
             st.rerun()
     answered = {table.layout for table in tables if work.answers.by_layout.get(table.layout)}
-    if (answered or work.answers.general) and st.button("Forget my answers"):
+    given = work.answers.general.keys() - {PLAN_START}
+    if (answered or given or (work.answers.general and not work.start_assumed)) and st.button("Forget my answers"):
         work.answers = type(work.answers)({}, work.answers.by_layout)
         work.changed()
         for layout in answered:

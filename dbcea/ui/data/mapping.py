@@ -19,15 +19,16 @@ from dbcea.ui.common import widgets
 _KINDS = ("Jobs", "Times", "Factories", *(kind for kind in KINDS if kind not in ("Jobs", "Times", "Factories")))
 
 
+def needed(reading: Reading) -> bool:
+    """A table is missing and some sheet was not understood."""
+    missing = reading.missing or any(fault.kind == MISSING for fault in reading.findings.faults)
+    return bool(missing) and any(not table.kind for table in reading.tables)
+
+
 def render(work: Workspace, reading: Reading) -> None:
-    """Open at once if a table is missing and some sheet was not understood."""
-    tables = sorted(reading.tables, key=lambda table: bool(table.kind))
-    missing = [fault for fault in reading.findings.faults if fault.kind == MISSING]
-    if not tables:
-        return
-    tables.sort(key=lambda table: not any(fault.place[:2] == table.sheet.place()[:2] for fault in missing))
-    needed = bool(missing) and not tables[0].kind
-    if st.toggle("Tell me which column is which", needed, key=f"map {work.revision}"):
+    named = {fault.place[:2] for fault in reading.findings.faults if fault.kind == MISSING}
+    tables = sorted(reading.tables, key=lambda table: (bool(table.kind), table.sheet.place()[:2] not in named))
+    if tables and st.toggle("Tell me which column is which", needed(reading), key=f"map {work.revision}"):
         with st.container(border=True):
             left, right = st.columns([2, 3])
             index = right.selectbox(

@@ -18,10 +18,10 @@ def summary(problem: Problem) -> str:
     jobs = f"{counted(len(problem.jobs), 'job')} on {counted(len(problem.machines), 'machine')}"
     where = f" in {len(problem.factories)} factories" if len(problem.factories) > 1 else ""
     start = f", from {moment(problem, 0)}" if problem.plan_start else ""
-    return f"{jobs}{where}{start}. {_due_dates(problem)}"
+    return f"{jobs}{where}{start}. {due_dates(problem)}"
 
 
-def _due_dates(problem: Problem) -> str:
+def due_dates(problem: Problem) -> str:
     dues = problem.due[problem.due < NEVER_DUE]
     if not len(dues):
         return "No job has a due date."

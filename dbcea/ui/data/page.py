@@ -2,63 +2,71 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
+
 import streamlit as st
 
-from dbcea.files.exported import export_formats
-from dbcea.files.findings import InputError
-from dbcea.files.plan_reader import read_plan
-from dbcea.model.problem import Problem
-from dbcea.runs import journal, store
-from dbcea.runs.run import Request, State
+from dbcea.files.reader import Reading
+from dbcea.runs import usual_plant
 from dbcea.runs.workspace import Workspace
-from dbcea.ui.common import current, frame, starting, workspace
+from dbcea.ui.common import clock, current, workspace
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.data import editor, findings, mapping, overview, sources
+from dbcea.ui.data import editor, findings, mapping, overview, setup, sources, verdict
 
 
 def render() -> None:
+    """Each part has a container of its own, so that a grid keeps its place, and with it the focus."""
     work = workspace.for_run(current.run())
-    sources.render(work)
-    workspace.warn_if_not_kept()
-    if not work.sources:
-        st.info(
-            "Upload your job list and your factory data, together or one after the other. One workbook may hold both."
-        )
-        editor.offer_new_table(work)
-        return
-    with st.spinner("Reading…"):
-        reading = work.reading
-    findings.settle(work, reading.findings)
-    if reading.problem:
-        _offer_next(work, reading.problem)
-        findings.cautions([*overview.hopeless(reading.problem), *reading.findings.cautions])
-        overview.factories(reading.problem)
+    inputs, faults, forms, understood, tables = (st.container() for _ in range(5))
+    with inputs:
+        reading = _read(work)
+        sources.render(work)
+        workspace.warn_if_not_kept()
+        if not work.sources:
+            st.info("Upload your job list, with your routings or your factory file if you have them.")
+            editor.offer_new_table(work)
+            return
+    with faults:
+        _name_recalled_plant(work)
+        findings.settle(work, setup.not_asked_here(reading))
+        if mapping.needed(reading):
+            mapping.render(work, reading)
+    with forms:
+        setup.render(work, reading)
+    with understood:
+        _show_understood(work, reading)
+    with tables:
+        editor.render(work, reading)
+
+
+def _read(work: Workspace) -> Reading:
+    """What the files leave open is filled in: last week's plant, and a start at the planner's next full hour."""
+    with st.container(), st.spinner("Reading…"):
+        if work.sources:
+            usual_plant.recall(work)
+            work.assume_start(clock.now().replace(minute=0) + timedelta(hours=1))
+            workspace.keep()
+        return work.reading
+
+
+def _name_recalled_plant(work: Workspace) -> None:
+    for source in (source for source in work.sources.values() if source.recalled):
+        what = "plant and times" if any(sheet.name == "Times" for sheet in source.sheets) else "plant"
+        st.markdown(f":material/history: **Using your {what} from last time.** For another plant, remove it above.")
+
+
+def _show_understood(work: Workspace, reading: Reading) -> None:
+    problem, found = reading.problem, reading.findings
+    if problem:
+        verdict.render(work, reading, problem)
+        if reading.example:
+            st.markdown(f":material/calculate: **One job, worked out:** {plain(reading.example)}")
+    cautions = [caution for caution in found.cautions if caution != reading.implausible]
+    findings.cautions(work, [*cautions, *overview.hopeless(problem)] if problem else cautions, found.mends)
+    if problem:
+        overview.factories(problem)
+        if usual_plant.is_own(work) and not any(source.recalled for source in work.sources.values()):
+            st.caption("This plant is remembered with the plan. Next week, upload only the job list.")
+    if not mapping.needed(reading):
         mapping.render(work, reading)
-    else:
-        mapping.render(work, reading)
-        findings.cautions(reading.findings.cautions)
-    findings.report(work, reading.findings)
-    editor.render(work)
-
-
-def _offer_next(work: Workspace, problem: Problem) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.success(f"**Your data is ready.** {plain(overview.summary(problem))}", icon=":material/check:")
-        exported = bool(export_formats(work.sheets))
-        if exported and st.button("Go on from this workbook's plan", type="primary"):
-            _open_plan(work, problem)
-        if st.button("Make the plan", type="secondary" if exported else "primary", icon=":material/play_arrow:"):
-            starting.optimise(work)
-        if st.button("Other effort or settings", type="tertiary"):
-            frame.go("Optimise")
-
-
-def _open_plan(work: Workspace, problem: Problem) -> None:
-    try:
-        plan = read_plan(work.sheets, problem, work.answers)
-    except InputError as error:
-        st.error(plain(f"The plan does not fit the input as it now stands. {' '.join(error.messages[:5])}"))
-        return
-    run_id = store.create(work.title, problem, Request(seconds=0))
-    journal.save_front(run_id, [plan], (), State.FINISHED)
-    frame.go("Choose", run=run_id)
+    findings.report(work, found)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.sheet import tidy
-from dbcea.runs import saved
+from dbcea.runs import saved, usual_plant
 from dbcea.runs.database import StoreError
-from dbcea.runs.workspace import Source, Workspace
+from dbcea.runs.workspace import Workspace
 from dbcea.ui.common.markdown import plain
 
 
@@ -51,9 +50,13 @@ def _paste(work: Workspace) -> None:
     with st.form("paste", border=False, clear_on_submit=True):
         text = st.text_area("Copy the cells in Excel, with their headers, and paste them here", height=180, width=520)
         if st.form_submit_button("Read these rows") and text.strip():
-            number = next(n for n in range(1, len(work.sources) + 2) if f"Pasted rows {n}" not in work.sources)
-            work.add_files([(f"Pasted rows {number}", text.encode(errors="replace"))])
+            work.add_files([(work.free_name("Pasted rows"), text.encode(errors="replace"))])
             st.rerun()
+
+
+def _has_own_plant(work: Workspace) -> bool:
+    holders = (work.holder(table.sheet) for table in work.reading.tables if table.kind == "Factories")
+    return any(holder and not holder[0].borrowed for holder in holders)
 
 
 def _saved_plants(work: Workspace) -> None:
@@ -65,20 +68,20 @@ def _saved_plants(work: Workspace) -> None:
     if names:
         name = st.selectbox("Saved plant", names)
         with st.container(horizontal=True):
-            if st.button("Use this plant", type="primary"):
-                work.add({f"Plant {name}": Source(saved.plant(name))})
+            advice = "Remove the plant that is loaded first." if _has_own_plant(work) else None
+            if st.button("Use the saved plant", type="primary", disabled=bool(advice), help=advice):
+                usual_plant.use(work, name)
                 st.rerun()
             if st.button("Delete it", type="tertiary"):
                 saved.delete_plant(name)
                 st.rerun()
     if not any(table.kind == "Factories" and table.rows for table in work.reading.tables):
-        st.caption("Once factories are loaded or typed in, save them here. Next week, upload only the job list.")
+        st.caption("Your plant is remembered with each plan. Next week, upload only the job list.")
         return
     with st.form("save plant", border=False):
         name = tidy(
             st.text_input("Save the loaded plant as", max_chars=60, help="A plant of the same name is replaced.")
         )
         if st.form_submit_button("Save the plant") and name:
-            grids = plant_only(cleaned(work.reading.tables, work.answers))
-            saved.save_plant(name, [grid.as_sheet(f"Plant {name}") for grid in grids])
+            usual_plant.save(work, name)
             st.success("Saved, without the jobs and the plan's start.")

@@ -1,0 +1,185 @@
+"""The tables of a plant, built from what a planner confirms or types into a form."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from dbcea.files import limits
+from dbcea.files.editing import Edits, moved_down, typed_cell
+from dbcea.files.export.grid import Grid
+from dbcea.files.reader import Reading
+from dbcea.files.sheet import Row, Sheet, as_text, tidy
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import key
+from dbcea.model.problem import Machine
+
+Form = list[list[str]]  # the headers, then a text for each in every row: so an index is a row's number
+Faults = dict[tuple[int, int], str]  # by row and column
+
+ONE_FACTORY = "Plant"
+SHIFTS = {
+    "One shift, Mon–Fri 8–16": ("Mon-Fri", "08:00", "16:00"),
+    "Two shifts, Mon–Fri 6–22": ("Mon-Fri", "06:00", "22:00"),
+    "Three shifts, Mon 6 to Sat 6": ("Mon-Fri", "06:00", "06:00"),
+    "Round the clock, every day": None,
+}
+UNITS = {"Minutes": "min", "Hours": "h", "Seconds": "s"}
+
+_HEADERS = ("Stage", "Machines", "Processing kW", "Idle kW")
+_USUAL = ("1", f"{Machine.processing_kw:g}", f"{Machine.idle_kw:g}")
+_DECIMAL = re.compile(r"\d{1,6}([.,]\d{1,2})?|0[.,]\d+")
+
+
+def edited(form: Form, edits: Edits) -> Form:
+    rows = [list(row) for row in form]
+    for (row, column), text in edits.items():
+        rows += [[""] * len(form[0]) for _ in range(row + 1 - len(rows))]
+        rows[row][column] = tidy(text)
+    return rows
+
+
+def filled(form: Form) -> dict[int, list[str]]:
+    return {number: row for number, row in enumerate(form) if number and any(row)}
+
+
+def named(reading: Reading, kind: str, field: str) -> list[str]:
+    """The different names in a column of the tables of one kind."""
+    texts = (as_text(table.cell(row, field)) for table in reading.tables if table.kind == kind for row in table.rows)
+    return [text for text in dict.fromkeys(texts) if text]
+
+
+def routes(reading: Reading) -> dict[str, tuple[str, ...]]:
+    """Each factory's stages, as far as the files tell. The job list may name factories that the routings do not."""
+    proposal = reading.proposal or _routes_in_headers(reading) or {ONE_FACTORY: ()}
+    if list(proposal) == [ONE_FACTORY] and (factories := named(reading, "Jobs", "Factory")):
+        return dict.fromkeys(factories[: limits.MAX_FACTORIES], proposal[ONE_FACTORY])
+    return proposal
+
+
+def _routes_in_headers(reading: Reading) -> dict[str, tuple[str, ...]]:
+    """A job list may hold its times under headers such as "North / Saw (min)" or "Saw (min)"."""
+    found: dict[str, dict[str, None]] = {}
+    for table in (table for table in reading.tables if table.kind == "Jobs"):
+        for column in table.other_columns():
+            header = table.headers[column]
+            name = re.sub(r"\s*[(\[](s|min|h)[)\]]$", "", header)
+            timed = any(as_text(row.cells.get(column))[:1].isdecimal() for row in table.rows)
+            if timed and (name != header or " / " in name):
+                factory, stage = name.split(" / ")[:2] if " / " in name else (ONE_FACTORY, name)
+                found.setdefault(factory, {})[stage] = None
+    return {factory: tuple(stages) for factory, stages in found.items()} if sum(map(len, found.values())) > 1 else {}
+
+
+def plant_form(stages: Mapping[str, Sequence[str]]) -> Form:
+    """One factory needs no column for its name."""
+    if len(stages) == 1:
+        return [list(_HEADERS), *([stage, *_USUAL] for route in stages.values() for stage in route)]
+    rows = ([factory, stage, *_USUAL] for factory, route in stages.items() for stage in route or [""])
+    return [["Factory", *_HEADERS], *rows]
+
+
+def with_usual_values(form: Form, edits: Edits) -> Form:
+    """As `edited`; a row that has just been begun gets one machine of the usual power."""
+    begun = {row for (row, _), text in edits.items() if text} - filled(form).keys()
+    first = form[0].index("Machines")
+    usual = {(row, column): text for row in begun for column, text in enumerate(_USUAL, first)}
+    return edited(form, usual | dict(edits))
+
+
+def plant_faults(form: Form) -> Faults:
+    faults, seen, stage = {}, set(), form[0].index("Stage")
+    for number, row in filled(form).items():
+        for column, (header, text) in enumerate(zip(form[0], row, strict=True)):
+            if fault := _plant_fault(header, text):
+                faults[number, column] = fault
+        names = tuple(text.casefold() for text in row[: stage + 1])
+        if row[stage] and names in seen:
+            faults[number, stage] = "This stage is listed twice."
+        seen.add(names)
+    return faults
+
+
+def _plant_fault(header: str, text: str) -> str:
+    if header in ("Factory", "Stage"):
+        return "" if text else f"Name the {header.lower()}."
+    if header == "Machines":
+        whole = re.fullmatch(r"[0-9]{1,4}", text) and 1 <= int(text) <= limits.MAX_MACHINES
+        return "" if whole else f"Type a whole number from 1 to {limits.MAX_MACHINES}."
+    return "" if _DECIMAL.fullmatch(text) else "Type the power of one machine in kW, such as 7.5."
+
+
+def plant_sheets(form: Form, factory: str, shifts: str, file: str) -> list[Sheet]:
+    """`form` has no faults. `factory` is the name for a form that has no such column."""
+    rows = [row if form[0][0] == "Factory" else [factory, *row] for row in filled(form).values()]
+    stages = [(row[0], row[1], *(typed_cell(text.replace(",", ".")) for text in row[2:])) for row in rows]
+    grids = [Grid("Factories", ("Factory", *_HEADERS), stages)]
+    if hours := SHIFTS[shifts]:
+        factories = dict.fromkeys(row[0] for row in rows)
+        grids.append(Grid("Shifts", ("Factory", "Days", "From", "To"), [(name, *hours) for name in factories]))
+    return [grid.as_sheet(file) for grid in grids]
+
+
+def new_products(reading: Reading) -> list[str]:
+    """Those of the job list that have no row among the times, where these go by product alone."""
+    known = set(map(_loosely, named(reading, "Times", "Product")))
+    if not known or named(reading, "Times", "Job"):
+        return []
+    return [product for product in reading.products if _loosely(product) not in known]
+
+
+def times_form(reading: Reading, field: str, names: Sequence[str]) -> Form:
+    """A row for each product or job, and a column for each stage."""
+    stages = named(reading, "Factories", "Stage")
+    return [[field, *stages], *([name, *[""] * len(stages)] for name in names)]
+
+
+def times_faults(form: Form) -> Faults:
+    faults = {}
+    for number, (name, *times) in filled(form).items():
+        if not name:
+            faults[number, 0] = f"Name the {form[0][0].lower()}."
+        for column, text in enumerate(times, 1):
+            if text and not re.match(r"[.,]?\d", text):
+                faults[number, column] = "Type a number, or a time such as 90 min or 1:30."
+    return faults
+
+
+def untimed(form: Form) -> list[str]:
+    return [name for name, *times in filled(form).values() if not any(times)]
+
+
+def times_sheet(form: Form, unit: str, file: str) -> Sheet:
+    headers = [form[0][0], *(f"{stage} ({UNITS[unit]})" for stage in form[0][1:])]
+    rows = [[name, *map(typed_cell, times)] for name, *times in filled(form).values()]
+    return Grid("Times", headers, rows).as_sheet(file)
+
+
+def lacking_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> list[str]:
+    """The routings' stages that a Factories table of one factory does not list."""
+    if len(proposal) != 1 or len({table.cell(row, "Factory") for row in table.rows}) != 1:
+        return []
+    listed = {_loosely(as_text(table.cell(row, "Stage"))) for row in table.rows}
+    return [stage for route in proposal.values() for stage in route if _loosely(stage) not in listed]
+
+
+def with_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> Sheet:
+    """The table's sheet with each of `lacking_stages` in its place on the route, with one machine."""
+    (route,), lacking = proposal.values(), lacking_stages(table, proposal)
+    starts = {_loosely(as_text(table.cell(row, "Stage"))): row.number for row in reversed(table.rows)}
+    sheet, before = table.sheet, table.rows[-1].number + 1
+    for stage in reversed(route):
+        if stage in lacking:
+            count = {"Machines": 1.0} if "Machines" in table.columns else {"Machine": "M1"}
+            values = {"Factory": table.cell(table.rows[0], "Factory"), "Stage": stage, **count}
+            row = Row(before, {table.columns[field]: cell for field, cell in values.items() if cell is not None})
+            sheet = moved_down(sheet, before, 1)
+            sheet = replace(sheet, rows=sorted([*sheet.rows, row], key=lambda row: row.number))
+        else:
+            before = min(before, starts[_loosely(stage)])
+    return sheet
+
+
+def _loosely(name: str) -> str:
+    return key(name).lstrip("0")

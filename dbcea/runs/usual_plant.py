@@ -1,0 +1,114 @@
+"""The plant is remembered with each plan, and comes back for a job list that it fits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from dbcea.files import plant_setup
+from dbcea.files.export.cleaned import cleaned, plant_only
+from dbcea.files.reader import Reading, read_sheets
+from dbcea.files.sheet import Sheet, as_text
+from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.vocabulary import key
+from dbcea.runs import saved
+from dbcea.runs.database import StoreError, store_path
+from dbcea.runs.workspace import Source, Workspace
+
+_TRIED = 20  # of the plants that were saved last
+
+
+def save(work: Workspace, name: str) -> None:
+    grids = plant_only(cleaned(work.reading.tables, work.answers))
+    saved.save_plant(name, [grid.as_sheet(name) for grid in grids])
+
+
+def is_own(work: Workspace) -> bool:
+    """Trying the sample, or a change to an old run, must not replace the plant that next week is planned with."""
+    lists = {table.sheet.file for table in work.reading.tables if table.kind in ("Jobs", "Times")}
+    return any(not source.borrowed for name, source in work.sources.items() if name in lists)
+
+
+def remember(work: Workspace) -> None:
+    """Under a name of its own making, so that no plant saved by hand is replaced."""
+    problem = work.reading.problem
+    if problem and is_own(work):
+        names = problem.factories
+        if names == (plant_setup.ONE_FACTORY,):
+            names = tuple(stage.name for stage in problem.stages)
+        with suppress(StoreError):  # starting the run says what is wrong with the store
+            save(work, f"{', '.join(names)[:60]} (last used)")
+
+
+def recall(work: Workspace) -> None:
+    """Once after each upload, so that a plant that was taken away stays away."""
+    reading = work.reading
+    if work.plant_sought or "Factories" not in reading.missing or "Jobs" in reading.missing:
+        return
+    work.plant_sought = True
+    with suppress(StoreError):
+        for name in saved.plant_names()[:_TRIED] if store_path().exists() else ():
+            plant = saved.plant(name)
+            if _fits(plant, reading):
+                work.put(_title(name), Source(_fitted(work, name, plant), borrowed=True, recalled=True))
+                return
+
+
+def use(work: Workspace, name: str) -> None:
+    """In place of a sample's or a run's input."""
+    for borrowed in [title for title, source in work.sources.items() if source.borrowed]:
+        work.remove(borrowed)
+    work.add({_title(name): Source(_fitted(work, name, saved.plant(name)))})
+
+
+def _title(name: str) -> str:
+    return f"Plant {name}"
+
+
+def _fitted(work: Workspace, name: str, plant: Sequence[Sheet]) -> list[Sheet]:
+    """Only the tables and settings that the planner's own files lack."""
+    given = {table.kind for table in work.reading.tables} - {"Settings", "Times"}
+    settings = set(map(key, plant_setup.named(work.reading, "Settings", "Setting")))
+    sheets = [replace(sheet, file=_title(name)) for sheet in plant if sheet.name not in given]
+    sheets = [_without(sheet, settings) if sheet.name == "Settings" else sheet for sheet in sheets]
+    untimed = [sheet for sheet in sheets if sheet.name != "Times"]
+    return untimed if len(untimed) < len(sheets) and _brings_times(work, untimed) else sheets
+
+
+def _without(settings: Sheet, names: set[str]) -> Sheet:
+    header, *rows = settings.rows
+    return replace(settings, rows=[header, *(row for row in rows if key(as_text(row.cells.get(0))) not in names)])
+
+
+def _brings_times(work: Workspace, plant: Sequence[Sheet]) -> bool:
+    """Times in columns are recognised only beside the plant whose stages head them."""
+    return not {"Times", "Jobs"} & set(read_sheets([*work.sheets, *plant], work.answers).missing)
+
+
+def _words(plant: Sequence[Sheet], kind: str) -> set[str]:
+    return {key(as_text(c)) for sheet in plant if sheet.name == kind for row in sheet.rows for c in row.cells.values()}
+
+
+def _fits(plant: Sequence[Sheet], reading: Reading) -> bool:
+    """It has the factories that the files name, and most of their stages or else some of their products."""
+    routes, known = plant_setup.routes(reading), _words(plant, "Factories")
+    if any(key(factory) not in known for factory in routes if factory != plant_setup.ONE_FACTORY):
+        return False
+    if stages := {stage for route in routes.values() for stage in route}:
+        return _mostly(stages, known)
+    headers = {key(header) for table in reading.tables for header in table.headers.values()}
+    listed = set(plant_setup.named(read_sheets(plant, Answers()), "Factories", "Stage"))
+    makes = not _words(plant, "Times").isdisjoint(map(key, reading.products))
+    return _mostly(listed, headers) or (makes and _same_unit(plant, reading))
+
+
+def _mostly(names: set[str], known: set[str]) -> bool:
+    return 2 * sum(key(name) in known for name in names) > len(names)
+
+
+def _same_unit(plant: Sequence[Sheet], reading: Reading) -> bool:
+    """Another Time unit in the files would change the meaning of the plant's times."""
+    rows = ((table, row) for table in reading.tables if table.kind == "Settings" for row in table.rows)
+    units = [table.cell(row, "Value") for table, row in rows if key(as_text(table.cell(row, "Setting"))) == "timeunit"]
+    return all(key(as_text(unit)) in _words(plant, "Settings") for unit in units)
