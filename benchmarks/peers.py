@@ -101,14 +101,14 @@ class _Model:
         model.add(idle == last - first - work)
         return (power.processing_kw * work + power.idle_kw * idle) * (self.unit / HOUR)
 
-    def improve(self, hint: Schedule, price: float, seconds: float, seed: int) -> Schedule:
+    def improve(self, hint: Schedule, tec_weight: float, seconds: float, seed: int) -> Schedule:
         self.model.clear_hints()
         starts = dict(zip(zip(hint.job.tolist(), hint.machine.tolist(), strict=True), hint.start.tolist(), strict=True))
         for key, (used, start) in self.operations.items():
             self.model.add_hint(used, key in starts)
             if key in starts:
                 self.model.add_hint(start, starts[key] // self.unit)
-        self.model.minimize(self.twd + price * self.tec)
+        self.model.minimize(self.twd + tec_weight * self.tec)
         solver = cp_model.CpSolver()
         settings = {
             "max_time_in_seconds": seconds,
@@ -131,7 +131,7 @@ class _Model:
 
 
 def cp_sat(problem: Problem, seconds: float, seed: int) -> History:
-    """Three prices in turn on two cores, each starting from the last plan and the first from the hand rule.
+    """Three weighted sums in turn on two cores, each starting from the last plan and the first from the hand rule.
 
     Building the model is not counted.
     """

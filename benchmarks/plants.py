@@ -35,7 +35,9 @@ def tiny(num_jobs: int, seed: int) -> Problem:
         for number in range(count)
     ]
     hours = np.repeat(generator.integers(3, 10, (num_jobs, 4)), counts, axis=1)
-    hours += generator.integers(-1, 2, hours.shape) * (seed % 2)
+    spread = generator.integers(-1, 2, hours.shape)
+    if seed % 2:
+        hours += spread
     priority, due = generator.integers(1, 4, num_jobs).tolist(), generator.integers(10, 21, num_jobs).tolist()
     jobs = [Job(f"J{j + 1}", due[j] * HOUR, (2.5, 1.5, 1.0)[p - 1], p) for j, p in enumerate(priority)]
     return Problem(tuple(jobs), tuple(machines), hours * HOUR)

@@ -82,7 +82,9 @@ class Twin:
     """A process with an engine of its own, freshly compiled. A bare one knows no calendars or changeovers."""
 
     def __init__(self, instance: Path, cache: str, bare: bool) -> None:
-        command = [sys.executable, "-m", "benchmarks.bare_engine", str(instance), *["--bare"] * bare]
+        command = [sys.executable, "-m", "benchmarks.bare_engine", str(instance)]
+        if bare:
+            command.append("--bare")
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
         self.process = subprocess.Popen(command, env=os.environ | {"NUMBA_CACHE_DIR": f"{cache}/{bare}"}, **pipes)
         self.compile_seconds = [float(self.process.stdout.readline()) for _ in ALGORITHMS]
