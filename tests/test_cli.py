@@ -10,6 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from dbcea import read_problem, solve
 from dbcea.cli import main
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.tables.answers import Answers
@@ -39,6 +40,19 @@ def test_solve_writes_the_documented_result():
     assert [result[key] for key in ("format", "algorithm", "seed", "evaluations")] == [1, "dbcea", 4, 20_000]
     assert list(result["solutions"][0]["operations"][0]) == ["job", "factory", "stage", "machine", "start", "end"]
     assert result["solutions"][-1]["twd"] <= 6.5
+
+
+def test_solve_recommends_and_exports_the_cheapest_plan_once_delay_has_a_price():
+    jobs = [["Job", "Due", "Release", "F / S"], ["A", 2, 0, 2], ["B", 99, 10, 2]]
+    Path("in.xlsx").write_bytes(forms.xlsx({"Jobs": jobs, "Plant": [["Factory", "Stage", "Machines"], ["F", "S", 1]]}))
+    for cost, figures in (("0.1", [16, 8, 1]), ("2.40 EUR per day", [16, 8, 1]), ("10", [24, 0, 0])):
+        command = ["solve", "in.xlsx", "--set", "Energy price=1", "--set", f"Delay cost={cost}", *QUICK, "--out"]
+        assert main([*command, "r.json"]) == main([*command, "p.xlsx"]) == 0
+        result = json.loads(Path("r.json").read_text())
+        assert [result["solutions"][result["recommended"]][key] for key in ("tec", "twd", "late_jobs")] == figures
+        assert result["by_due_date"] == {"tec": 24, "twd": 0, "late_jobs": 0}
+        assert solve(read_problem("p.xlsx"), evaluations=5000).pick().tec == figures[0]
+        assert openpyxl.load_workbook("p.xlsx")["Summary"]["B2"].value == figures[0]
 
 
 @pytest.mark.parametrize(("pick", "index"), [("energy", 0), ("delay", -1), ("1", 1)])

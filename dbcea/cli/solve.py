@@ -16,8 +16,9 @@ from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import InputError, counted
 from dbcea.files.result_json import json_bytes, read_result
-from dbcea.model.figures import point_of
+from dbcea.model.choice import Choice
 from dbcea.model.result import PICKS, Proof, Result
+from dbcea.report import sentences
 
 _FORMATS = (".json", ".xlsx", ".csv", ".html")
 
@@ -66,19 +67,21 @@ def _run(options: argparse.Namespace) -> int:
             start_from=options.start_from and read_result(options.start_from, problem),
             on_compile=lambda: print("Compiling the engine. This happens once, and takes up to 30 s.", file=sys.stderr),
         )
-        index = result.index(options.pick)
+        choice = result.choice(options.pick)
     except ValueError as error:
         raise InputError([str(error)]) from error
-    write_atomically(out, _output(result, index, out.suffix.lower()))
-    pick = point_of(result.solutions[index])
+    write_atomically(out, _output(result, choice, out.suffix.lower()))
+    pick = choice.point
     print(
         f"{counted(len(result.solutions), 'trade-off')} from "
         f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s."
     )
     print(
-        f"At index {index}: energy (TEC) {pick.tec:,.2f} kWh, "
+        f"At index {choice.index}: energy (TEC) {pick.tec:,.2f} kWh, "
         f"weighted delay (TWD) {pick.twd:,.2f} h, {counted(pick.late_jobs, 'late job')}."
     )
+    if choice.by_due_date:
+        print(sentences.headline(problem, pick, choice.by_due_date))
     if result.proof:
         print(*_proven(result, result.proof), sep="\n")
     print(f"Wrote {out}.")
@@ -104,12 +107,11 @@ def _refuse_target(out: Path, inputs: Sequence[Path]) -> None:
         raise WriteError(f"Cannot write {out}: its folder does not exist or is read-only.")
 
 
-def _output(result: Result, index: int, suffix: str) -> bytes:
+def _output(result: Result, choice: Choice, suffix: str) -> bytes:
     if suffix == ".json":
         return json_bytes(result)
-    schedule, points = result.solutions[index], [point_of(solution) for solution in result.solutions]
     if suffix == ".html":
         from dbcea.report.plan import report_bytes
 
-        return report_bytes("Production plan", schedule, points, index)
-    return csv_bytes(views.operations(schedule)) if suffix == ".csv" else workbook_bytes(schedule, points, index)
+        return report_bytes("Production plan", choice)
+    return csv_bytes(views.operations(choice.schedule)) if suffix == ".csv" else workbook_bytes(choice)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -41,17 +42,20 @@ def balanced(front: Sequence[Point]) -> int:
     return len(front) - 1 - int(distance[::-1].argmin())  # on a tie, the one with less delay
 
 
-def convergence(fronts: Sequence[Sequence[Point]]) -> list[float]:
+def convergence(
+    fronts: Sequence[Sequence[Point]], most_twd: float = math.inf, yardstick_tec: float = 0.0
+) -> list[float]:
     """The best hypervolume up to each of a search's fronts, as a percentage of the best of all.
 
-    All are measured against one reference point, a little beyond the last front's extremes. One
-    taken from the first, poor points would leave every later gain too small to see.
+    All are measured against one reference point, a little beyond the last front's extremes and the
+    yardstick's energy. Points with more than `most_twd` add nothing: the lean end's huge delays would
+    leave every gain that matters too small to see.
     """
     last = np.array(fronts[-1])
-    worst = last.max(axis=0)
-    margin = np.maximum(np.ptp(last, axis=0) / 10, worst / 1000) if len(last) > 1 else worst / 50
-    reference = worst + np.where(margin > 0, margin, 1)
-    best = np.maximum.accumulate([hypervolume(front, (reference[0], reference[1])) for front in fronts])
+    worst = np.minimum(last.max(axis=0), (math.inf, most_twd))
+    margin = np.maximum((worst - last.min(axis=0)) / 10, worst / 1000) if len(last) > 1 else worst / 50
+    tec, twd = worst + np.where(margin > 0, margin, 1)
+    best = np.maximum.accumulate([hypervolume(front, (max(tec, yardstick_tec), twd)) for front in fronts])
     return [100 * float(area / best[-1]) for area in best]
 
 

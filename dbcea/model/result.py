@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dbcea.model import figures
+from dbcea.model.choice import Choice
 from dbcea.model.front import Point, balanced
 from dbcea.model.problem import Problem
 from dbcea.model.recommendation import recommended
@@ -62,14 +63,14 @@ class Result:
         return [figures.point_of(schedule) for schedule in self.solutions]
 
     @property
-    def due_date_point(self) -> figures.Point | None:
+    def _due_date_point(self) -> figures.Point | None:
         return figures.point_of(self.by_due_date) if self.by_due_date else None
 
     def index(self, pick: str | int = "recommended") -> int:
         """The place in `solutions` of "recommended", "balanced", "energy", "delay" or an index from 0."""
         last = len(self.solutions) - 1
         if pick == "recommended":
-            return recommended(self.problem, self.points, self.due_date_point)
+            return recommended(self.problem, self.points, self._due_date_point)
         named = {"balanced": balanced(self.front), "energy": 0, "delay": last}
         index = named.get(pick, -1) if isinstance(pick, str) else pick
         if not 0 <= index <= last:
@@ -79,3 +80,7 @@ class Result:
     def pick(self, pick: str | int = "recommended") -> Schedule:
         """The schedule named as for `index`."""
         return self.solutions[self.index(pick)]
+
+    def choice(self, pick: str | int = "recommended") -> Choice:
+        index = self.index(pick)
+        return Choice(self.solutions[index], self.points, index, self._due_date_point)

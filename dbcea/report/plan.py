@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from datetime import datetime
 from html import escape
 
@@ -11,35 +11,41 @@ from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.export.summary import summary
 from dbcea.files.sheet import as_text
 from dbcea.model.checker import check
-from dbcea.model.figures import Point
-from dbcea.model.schedule import Schedule
-from dbcea.report.charts.front import front_figure
-from dbcea.report.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.model.choice import Choice
+from dbcea.model.timing import Steps, steps_to
+from dbcea.report import sentences
+from dbcea.report.charts.front import Scope, front_figure
+from dbcea.report.charts.gantt import View, steps_figure
+from dbcea.report.charts.periods import DRAWABLE, periods
+from dbcea.report.charts.time_axis import folds
 from dbcea.report.document import chart_html, document_bytes
-from dbcea.report.text import amount, trade_off
+from dbcea.report.text import amount
 
-_WINDOWS = 3  # drawn for each factory
+_PERIODS = 3  # drawn for each factory
 
 
-def report_bytes(
-    name: str, schedule: Schedule, points: Sequence[Point], pick: int, previous: Schedule | None = None
-) -> bytes:
-    before = check(check(schedule).before_shift())
-    parts = [_table(summary(schedule)), "<h2>Energy against delay</h2>"]
-    parts += [f"<p>{escape(trade_off(points, pick))}</p>", chart_html(front_figure(points, pick))]
-    for factory, title in enumerate(schedule.problem.factories):
-        periods = windows(before, schedule, factory)
-        parts += [f"<h2>{escape(title)}</h2>", "" if periods else "<p>No work in this plan.</p>"]
-        for period in periods[:_WINDOWS]:
-            parts.append(
-                chart_html(
-                    gantt_figure(before, schedule, View(factory, period, folds(schedule.problem, factory, period)))
-                )
-            )
-        parts += ["<p>Later work is listed in the Excel export.</p>"] * (len(periods) > _WINDOWS)
-    grids = [*([views.changed(previous, schedule)] if previous else []), views.jobs(schedule), views.energy(schedule)]
-    parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in grids]
+def report_bytes(name: str, choice: Choice) -> bytes:
+    plan, problem = check(choice.schedule), choice.problem
+    steps = steps_to(plan)
+    lead = sentences.headline(problem, choice.point, choice.by_due_date)
+    parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point))}</p>"]
+    front = chart_html(front_figure(choice, Scope(), height=420))
+    parts.append(f'<div class="pair"><div>{_table(summary(plan, choice.by_due_date))}</div><div>{front}</div></div>')
+    for factory, title in enumerate(problem.factories):
+        parts += [f"<h2>{escape(title)}</h2>", *_gantt_charts(steps, factory)]
+    grids = [views.changed(choice.previous, plan)] if choice.previous else []
+    parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in (*grids, views.jobs(plan), views.energy(plan))]
     return document_bytes(name, parts)
+
+
+def _gantt_charts(steps: Steps, factory: int) -> Iterator[str]:
+    spans = periods(steps, factory, DRAWABLE)
+    for span in spans[:_PERIODS]:
+        yield chart_html(steps_figure(steps, View(factory, span, folds(steps.plan.problem, factory, span))))
+    if not spans:
+        yield "<p>No work in this plan.</p>"
+    if len(spans) > _PERIODS:
+        yield "<p>Later work is listed in the Excel export.</p>"
 
 
 def _table(grid: Grid) -> str:

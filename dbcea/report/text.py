@@ -1,14 +1,11 @@
-"""Figures in words, and users' text made safe for charts."""
+"""Numbers and times in words, and users' text made safe for charts."""
 
 from __future__ import annotations
 
 import html
 import math
-from collections.abc import Sequence
 
-from dbcea.files.findings import counted
-from dbcea.model.calendar import HOUR
-from dbcea.model.figures import Point
+from dbcea.model.calendar import DAY, HOUR, Span
 from dbcea.model.problem import NEVER_DUE, Problem
 
 
@@ -43,38 +40,29 @@ def deadline(problem: Problem, tick: int) -> str:
     return f"the end of {moment(problem, tick - 1)[:-6]}" if text.endswith(" 00:00") else text
 
 
-def money(problem: Problem, kwh: float) -> str:
-    return f"{_two_decimals(kwh * (problem.energy_price or 0))} {problem.currency}".strip()
+def period(problem: Problem, span: Span) -> str:
+    """By its days, if it is long enough for those to tell it from its neighbours."""
+    first, last = problem.date(span[0]), problem.date(span[1] - 1)
+    if first is None or last is None:
+        return f"Hour {brief(span[0] / HOUR)} to {brief(span[1] / HOUR)}"
+    if span[1] - span[0] <= 2 * DAY:
+        return f"From {moment(problem, span[0])}"
+    return f"{first:%a} {first.day} {first:%b} to {last:%a} {last.day} {last:%b %Y}"
 
 
-def _less_or_more(change: float, unit: str, what: str) -> str:
-    return f"{amount(abs(change))} {unit} {'more' if change > 0 else 'less'} {what}" if change else f"the same {what}"
+def rounded(value: float) -> float:
+    """To the last digit that a planner would care about."""
+    return round(value + math.copysign(1e-7, value), 0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2)
 
 
-def trade_off(points: Sequence[Point], pick: int) -> str:
-    """What a point gains and loses against each extreme."""
-    own, leanest, promptest = points[pick], points[0], points[-1]
-    if len(points) == 1:
-        best = (
-            "Every job is on time, at the lowest energy found"
-            if not own.twd
-            else "This plan has both the lowest energy and the lowest delay found"
-        )
-        return f"Good news: there is nothing to trade. {best}."
-    parts = []
-    if pick:
-        gain = f"{amount(leanest.twd - own.twd)} weighted hours of delay for {amount(own.tec - leanest.tec)} kWh more"
-        parts.append(f"against the lowest-energy plan it saves {gain}")
-    if pick < len(points) - 1:
-        gain = f"{amount(promptest.tec - own.tec)} kWh for {amount(own.twd - promptest.twd)} weighted hours more delay"
-        parts.append(f"against the lowest-delay plan it saves {gain}")
-    return "A" + "; ".join(parts)[1:] + "."
+def brief(value: float) -> str:
+    return "under 0.01" if 0 < value < 0.005 else amount(rounded(value))
 
 
-def against(problem: Problem, own: Point, other: Point) -> str:
-    """How one plan differs from another, as the end of a sentence."""
-    energy = _less_or_more(own.tec - other.tec, "kWh", "energy")
-    if problem.energy_price is not None and own.tec != other.tec:
-        energy += f" ({money(problem, abs(own.tec - other.tec))})"
-    delay = _less_or_more(own.twd - other.twd, "weighted hours", "delay")
-    return f"{energy}, {delay}, and {counted(own.late_jobs, 'late job')} against {other.late_jobs:,}."
+def about(value: float) -> str:
+    """To three digits at most, as a person would say it."""
+    return brief(float(f"{value:.3g}") if abs(value) >= 100 else round(value) if abs(value) >= 10 else value)
+
+
+def money(problem: Problem, value: float) -> str:
+    return f"{about(value) if abs(value) >= 10 else _two_decimals(value)} {problem.currency}".strip()

@@ -1,4 +1,4 @@
-"""The Compare page: the chosen plan against the hand rule, the planner's own plan, and a changed plant."""
+"""The Compare page: the chosen plan against planning by due date, the planner's own plan, and a changed plant."""
 
 from __future__ import annotations
 
@@ -18,8 +18,9 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.figures import point_of
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.report.charts.front import overlay_figure
-from dbcea.report.text import against, amount
+from dbcea.report.charts.front import Scope, overlay_figure
+from dbcea.report.sentences import BY_DUE_DATE, against
+from dbcea.report.text import brief
 from dbcea.runs import store
 from dbcea.runs.run import Request
 from dbcea.ui.common import clock, current, frame, starting, widgets
@@ -37,16 +38,14 @@ def render() -> None:
     with left:
         chart = st.container()
         other = _other_run(pick)
-    kept = current.yardstick_plans(pick)
+    kept = _yardsticks(pick)
     plans = {"This plan": pick.schedule} | ({"The other run": other.schedule} if other else {}) | kept
-    shown = [pick, *([other] if other else [])]
-    fronts = [
-        (name, p.run.points, p.point) for name, p in zip(unique([p.run.name[:50] for p in shown]), shown, strict=True)
-    ]
-    yardsticks = {label: point_of(plan) for label, plan in kept.items()}
-    chart.plotly_chart(overlay_figure(fronts, yardsticks), theme=None, config=widgets.CHART_CONFIG)
+    shown = [pick, other] if other else [pick]
+    fronts = dict(zip(unique([choice.run.name[:50] for choice in shown]), shown, strict=True))
+    scope = Scope(whole=left.toggle("Whole front"))
+    figure = overlay_figure(fronts, {label: point_of(plan) for label, plan in kept.items()}, scope)
+    chart.plotly_chart(figure, theme=None, config=widgets.CHART_CONFIG)
     with right:
-        widgets.table(_side_by_side(plans), height="content", row_height=27)
         own = point_of(pick.schedule)
         st.markdown(
             "  \n".join(
@@ -54,9 +53,16 @@ def render() -> None:
                 for label, plan in list(plans.items())[1:]
             )
         )
+        widgets.table(_side_by_side(plans), height="content", row_height=27)
         st.caption("Planning by due date: earliest due date first, into the factory that would finish it first.")
     _what_if(pick)
     _own_plan(pick)
+
+
+def _yardsticks(pick: Pick) -> dict[str, Schedule]:
+    """The plans that a run keeps for comparison."""
+    names = {BY_DUE_DATE: store.RULE, "Your own plan": store.OWN_PLAN}
+    return {label: plan for label, name in names.items() if (plan := store.extra(pick.run.id, name, pick.problem))}
 
 
 def _other_run(pick: Pick) -> Pick | None:
@@ -74,15 +80,20 @@ def _other_run(pick: Pick) -> Pick | None:
         )
     )
     left, right = st.columns(2)
+    st.session_state["other run"] = wanted.id if wanted and wanted.id in runs else None
     chosen = left.selectbox(
-        "Overlay another run", list(runs), 0 if wanted and wanted.id in runs else None, names.__getitem__
+        "Overlay another run",
+        list(runs),
+        None,
+        names.__getitem__,
+        "other run",
+        on_change=lambda: st.query_params.update(other=st.session_state["other run"] or ""),
     )
     if chosen is None:
         return None
-    st.query_params["other"] = chosen
     other = current.pick_of(runs[chosen])
     if len(other.run.points) > 1:
-        number = right.slider("Its plan", 1, len(other.run.points), other.point + 1, key=f"other {chosen}")
+        number = right.slider("Its plan", 1, len(other.run.points), other.index + 1, key=f"other {chosen}")
         other = current.pick_of(other.run, str(number - 1))
     return other
 
@@ -93,7 +104,7 @@ def _side_by_side(plans: dict[str, Schedule]) -> Grid:
         for figure, value, unit in own_figures(plan):
             label = figure if str(unit).startswith("of ") or not unit else f"{figure}, {unit}"
             rows.setdefault(label, [label, *[None] * len(plans)])[column] = (
-                amount(value) if isinstance(value, int | float) else value
+                brief(value) if isinstance(value, int | float) else value
             )
     return Grid("", ["Figure", *plans], list(rows.values()))
 

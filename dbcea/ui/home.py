@@ -5,30 +5,46 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.runs import store
-from dbcea.ui.common import frame, workspace
+from dbcea.ui.common import frame, starting, workspace
 from dbcea.ui.common.widgets import XLSX
 from dbcea.ui.runs import list_runs
 from dbcea.ui.site import SAMPLES
 
 _SAMPLE_FILES = ("plant_jobs.xlsx", "plant_factories.xlsx")
+_STEPS = (
+    ("upload_file", "Bring your orders", "From Excel or your ERP, for one factory or several."),
+    (
+        "view_timeline",
+        "Get a plan in seconds",
+        "See what it gains on planning by due date, in late jobs, kWh and money.",
+    ),
+    ("print", "Send it to the floor", "An Excel workbook with each machine's list and Gantt chart."),
+)
 
 
 def render() -> None:
-    st.title("dbcea", anchor=False)
-    st.markdown(
-        "##### Turn an Excel job list into a schedule for your factories, "
-        "at the balance of energy and delay that you choose."
-    )
-    with st.container(horizontal=True):
-        if st.button("Try the sample plant", type="primary", icon=":material/play_arrow:"):
-            sample = workspace.fresh()
-            sample.add_files([(name, (SAMPLES / name).read_bytes()) for name in _SAMPLE_FILES], borrowed=True)
-            sample.name = "Sample plant"
-            frame.go("Data")
-        if st.button("Upload my files", icon=":material/upload:"):
+    st.title("Fewer late jobs, on less energy", anchor=False)
+    st.markdown("dbcea plans which job runs in which factory, on which machine, and when.")
+    for column, (icon, title, text) in zip(st.columns(len(_STEPS), border=True), _STEPS, strict=True):
+        column.markdown(f":primary[:material/{icon}:] **{title}**  \n{text}")
+    if st.button("Try the sample plant", type="primary", icon=":material/play_arrow:"):
+        _plan_the_sample()
+    if files := st.file_uploader("Or upload your job list, with any factory data", accept_multiple_files=True):
+        workspace.fresh().add_files((file.name, file.getvalue()) for file in files)
+        frame.go("Data")
+    with st.container(horizontal=True, gap="medium"):
+        template = (SAMPLES / "template.xlsx").read_bytes()
+        st.download_button(":primary[Download the template]", template, "dbcea template.xlsx", XLSX, type="tertiary")
+        if st.button(":primary[Paste or type rows instead]", type="tertiary"):
             workspace.fresh()
             frame.go("Data")
-        template = (SAMPLES / "template.xlsx").read_bytes()
-        st.download_button("Download the template", template, "dbcea template.xlsx", XLSX, icon=":material/download:")
-    st.subheader("Recent runs", anchor=False)
-    list_runs(store.recent(5), manage=False)
+    if runs := store.recent(3):
+        st.subheader("Recent plans", anchor=False)
+        list_runs(runs, manage=False)
+
+
+def _plan_the_sample() -> None:
+    sample = workspace.fresh()
+    sample.add_files([(name, (SAMPLES / name).read_bytes()) for name in _SAMPLE_FILES], borrowed=True)
+    sample.name = "Sample plant"
+    starting.optimise(sample)

@@ -8,8 +8,9 @@ from dbcea.algorithms.settings import DbceaSettings
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
-from dbcea.report.charts.live import convergence_chart, growing_front
-from dbcea.report.text import amount
+from dbcea.report import sentences
+from dbcea.report.charts.live import curve_chart, hypervolume_curve
+from dbcea.report.text import brief
 from dbcea.runs import store
 from dbcea.runs.run import Request, Run, State
 from dbcea.ui.common import current, frame, starting, widgets, workspace
@@ -130,19 +131,32 @@ def _status(run: Run) -> str:
 
 
 def _charts(run: Run) -> None:
-    history = store.history(run.id)
-    left, right = st.columns(2)
-    total = max(run.seconds, run.seconds + (1 - run.fraction) * run.request.seconds * run.active)
-    with left:
-        reached = f" · {counted(len(history), 'measurement')}" if history else ""
+    """The hypervolume, beside the late jobs and the energy of the plan that would be recommended."""
+    problem, by_due_date = current.problem_of(run.id), current.by_due_date(run)
+    history, milestones = store.history(run.id), store.milestones(run.id)
+    total = run.seconds + ((1 - run.fraction) * run.request.seconds if run.active else 0)
+    quality, late, energy = st.columns(3, gap="medium")
+    with quality:
         st.markdown(
-            f"**Quality of the plans: hypervolume (HV)**:gray[{reached}]",
-            help="When the curve is flat, more time adds little.",
+            f"**Quality: hypervolume (HV)**, % of the best  \n:gray[{counted(len(history), 'measurement')}]",
+            help="It counts only plans with a delay that you might accept. When it is flat, more time adds little.",
         )
-        st.echarts_chart(convergence_chart(history, total), height=340, key="hypervolume")
-    with right:
-        st.markdown(f"**Trade-offs found**:gray[ · {counted(len(history[-1][1]) if history else 0, 'plan')}]")
-        st.echarts_chart(growing_front(history[-1][1] if history else []), height=340, key="growing front")
+        chart = curve_chart(hypervolume_curve(problem, history, by_due_date), total, scale=True, max=100)
+        st.echarts_chart(chart, height=340, key="hypervolume")
+    if not milestones:
+        return
+    best = milestones[-1][1]
+    with late:
+        st.markdown(f"**Late jobs**  \n:gray[{best.late_jobs:,} in the recommended plan]")
+        curve = [(seconds, point.late_jobs) for seconds, point in milestones]
+        chart = curve_chart(curve, total, by_due_date.late_jobs if by_due_date else None, minInterval=1)
+        st.echarts_chart(chart, height=340, key="late jobs")
+    with energy:
+        st.markdown(f"**Energy (TEC)**, kWh  \n:gray[{brief(best.tec)} kWh in the recommended plan]")
+        chart = curve_chart(
+            [(s, p.tec) for s, p in milestones], total, by_due_date.tec if by_due_date else None, scale=True
+        )
+        st.echarts_chart(chart, height=340, key="energy")
 
 
 def _review(run: Run) -> None:
@@ -160,12 +174,11 @@ def _review(run: Run) -> None:
                 starting.start(store.create_sequel(run, name, starting.sequel_request(run.request, seconds)))
         _charts(run)
     if any(use.tried for use in run.operators):
-        st.markdown("**Which local searches paid off**")
-        uses = sorted(run.operators, key=lambda use: -use.improved)
-        rows = [(use.name, use.tried, use.improved, 100 * use.improved / max(1, use.tried)) for use in uses]
-        widgets.table(
-            Grid("", ("Local search", "Times tried", "Times it improved a plan", "Success (%)"), rows), height="content"
-        )
+        with st.expander("Which local searches paid off"):
+            uses = sorted(run.operators, key=lambda use: -use.improved)
+            rows = [(use.name, use.tried, use.improved, 100 * use.improved / max(1, use.tried)) for use in uses]
+            headers = ("Local search", "Times tried", "Times it improved a plan", "Success (%)")
+            widgets.table(Grid("", headers, rows), height="content")
     if st.toggle("Start again from the same input", value=not run.points):
         _offer_start(workspace.of_run(run), again=True)
 
@@ -180,8 +193,6 @@ def _say_how_it_ended(run: Run) -> None:
         st.info("This run was stopped before it found a plan.")
     else:
         ended = f"{'Stopped' if run.state == State.STOPPED else 'Finished'} after {run.seconds:.0f} s"
-        best = (
-            f"Energy goes down to {amount(run.points[0].tec)} kWh, "
-            f"and delay to {amount(run.points[-1].twd)} weighted hours."
-        )
-        st.success(f"{ended}, with {counted(len(run.points), 'plan')} to choose from. {best}")
+        point = run.points[current.default_point(run)]
+        verdict = sentences.headline(current.problem_of(run.id), point, current.by_due_date(run))
+        st.success(f"{ended}. {plain(verdict)}")

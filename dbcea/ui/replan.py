@@ -13,7 +13,8 @@ from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import Job, Problem
 from dbcea.model.replan import Breakdown, Events, Order, Replan, replan
-from dbcea.report.text import amount, deadline, moment
+from dbcea.report.sentences import late_jobs
+from dbcea.report.text import brief, deadline, moment
 from dbcea.runs import store
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import clock, current, starting, widgets, workspace
@@ -34,8 +35,8 @@ def render() -> None:
         return
     problem, names = pick.problem, [job.name for job in pick.problem.jobs]
     news: _News = st.session_state.setdefault(f"news {pick.run.id}", _News())
-    figures = f"{amount(pick.schedule.tec)} kWh, {amount(pick.schedule.twd)} weighted h of delay"
-    st.markdown(f"**Re-plan {plain(pick.run.name)}** :gray[· from plan {pick.point + 1}: {figures}]")
+    figures = f"{late_jobs(pick.point.late_jobs)}, {brief(pick.point.tec)} kWh"
+    st.markdown(f"**Re-plan {plain(pick.run.name)}** :gray[· from plan {pick.index + 1}: {figures}]")
     columns = st.columns([3, 2, 3, 3])
     with columns[0]:
         now = widgets.tick_input(problem, "Now", _default_now(pick), f"now {pick.run.id}")

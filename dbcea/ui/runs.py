@@ -8,7 +8,8 @@ import streamlit as st
 
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
-from dbcea.report.text import amount
+from dbcea.report.sentences import late_jobs
+from dbcea.report.text import brief
 from dbcea.runs import store
 from dbcea.runs.run import Run
 from dbcea.ui.common import clock, frame, workspace
@@ -50,7 +51,8 @@ def _facts(run: Run) -> str:
         run.state,
     ]
     if run.points:
-        facts += [f"energy from {amount(run.points[0].tec)} kWh", f"delay from {amount(run.points[-1].twd)} weighted h"]
+        promptest = run.points[-1]
+        facts.append(f"with the least delay: {late_jobs(promptest.late_jobs)}, {brief(promptest.tec)} kWh")
     return " · ".join(facts)
 
 

@@ -140,3 +140,13 @@ def test_the_export_survives_being_saved_by_libreoffice(exported, plant, plant_r
     problem = forms.problem_of(forms.read_files({saved.name: saved.read_bytes()}))
     assert_same(problem, plant)
     assert read_plan(sheets_of(saved), problem, Answers()).operations == plant_result.pick("balanced").operations
+
+
+def test_the_steps_add_up_to_the_plan(exported):
+    summary = {row["Figure"]: row["Value"] for row in records(openpyxl.load_workbook(exported)["Summary"])}
+    saved = [summary["Saved by right-shifting"], summary["Saved by holding back"]]
+    assert min(saved) > 0
+    assert summary["Energy before right-shifting"] - sum(saved) == pytest.approx(summary["Energy (TEC)"])
+    delay = summary["Delay before holding back"] + summary["Delay added by holding back"]
+    assert delay == pytest.approx(summary["Weighted delay (TWD)"])
+    assert summary["Late jobs if planned by due date"] == 10

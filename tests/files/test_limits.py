@@ -12,6 +12,7 @@ from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
+from dbcea.model.choice import Choice
 from dbcea.model.figures import point_of
 from tests.files import forms
 from tests.files.forms import FACTORIES, JOBS, read, read_files, refusal
@@ -86,7 +87,7 @@ def test_a_plant_past_the_limits_is_refused():
 
 
 def test_an_export_may_hold_more_cells_than_other_files(monkeypatch, plant, plant_result):
-    data = workbook_bytes(plan := plant_result.pick(), [point_of(plan)], 0)
+    data = workbook_bytes(Choice(plan := plant_result.pick(), [point_of(plan)], 0))
     filled = sum(len(row.cells) for sheet in open_sheets("x", data, Findings()) for row in sheet.rows)
     monkeypatch.setattr(limits, "MAX_CELLS", filled // 2)
     assert read_files({"plan.xlsx": data}).problem.jobs == plant.jobs
@@ -108,7 +109,7 @@ def assert_a_problem_or_a_refusal(files):
             plan = solve(reading.problem, evaluations=300, workers=1).pick()
         except NoScheduleError:
             return
-        assert workbook_bytes(plan, [point_of(plan)], 0)
+        assert workbook_bytes(Choice(plan, [point_of(plan)], 0))
 
 
 @settings(max_examples=250)

@@ -8,6 +8,7 @@ import pytest
 
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.calendar import HOUR
+from dbcea.model.choice import Choice
 from dbcea.model.front import convergence
 from dbcea.model.problem import Lock
 from dbcea.runs import store
@@ -100,6 +101,6 @@ def test_a_killed_worker_leaves_a_front_that_opens_exports_and_goes_on(plant):
         assert run.state == State.INTERRUPTED
         assert covers(run.front, front[:1] + front[-1:])
         schedules = [store.schedule(run, point, plant) for point in range(len(run.points))]
-        assert workbook_bytes(schedules[0], run.points, 0)
+        assert workbook_bytes(Choice(schedules[0], run.points, 0))
         front, run_id = run.front, store.create_sequel(run, "x", Request(seconds=60, seed=rng.randrange(99)))
     assert store.SILENCE < 10

@@ -54,6 +54,8 @@ class Server:
 def saved_run(result, name="Saved plan"):
     run_id = store.create(name, result.problem, Request(seconds=1))
     journal.save_front(run_id, result.solutions, result.operators, State.FINISHED)
+    if result.by_due_date:
+        store.save_extra(run_id, store.RULE, result.by_due_date)
     return run_id
 
 
@@ -138,22 +140,22 @@ def chart(page, key):
     return plot
 
 
-def click_in_chart(page, key, x, y, y_axis="yaxis"):
+def click_in_chart(page, key, x, y):
     settled(page)
     plot = chart(page, key)
     plot.scroll_into_view_if_needed()
-    code = (
-        "(p, [x, y, a]) => [p._fullLayout.xaxis, p._fullLayout[a]].map((axis, i) => axis._offset + axis.d2p([x, y][i]))"
-    )
-    left, top = plot.evaluate(code, [x, y, y_axis])
+    code = "(p, at) => [p._fullLayout.xaxis, p._fullLayout.yaxis].map((axis, i) => axis._offset + axis.d2p(at[i]))"
+    left, top = plot.evaluate(code, [x, y])
     box = plot.bounding_box()
     page.mouse.move(box["x"] + left, box["y"] + top, steps=3)
     page.wait_for_timeout(150)
     page.mouse.click(box["x"] + left, box["y"] + top, delay=30)
 
 
-def bars(page, y_axis):
-    """The middle, lane and job of each operation in one of the two Gantt panels."""
-    code = """(p, a) => p.data?.filter(t => t.yaxis == a && t.customdata)
-        .flatMap(t => t.base.map((base, i) => [base + t.x[i] / 2, t.y[i], t.customdata[i], t.x[i]]))"""
-    return until(lambda: chart(page, "gantt").evaluate(code, y_axis))
+def bars(page, key="gantt", y_axis="y"):
+    """The middle, lane, job and length of each operation in a Gantt panel."""
+    code = """(p, a) => p.data?.filter(t => t.yaxis == a && t.customdata).flatMap(t => t.base.map((base, i) => {
+        const axis = p._fullLayout.xaxis;
+        return [axis.c2d(axis.d2c(base) + t.x[i] / 2), t.y[i], t.customdata[i], t.x[i]];
+    }))"""
+    return until(lambda: chart(page, key).evaluate(code, y_axis))

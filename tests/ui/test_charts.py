@@ -1,13 +1,22 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 
 from dbcea import solve
 from dbcea.model.calendar import HOUR, Calendar
+from dbcea.model.choice import Choice
 from dbcea.model.figures import Point
-from dbcea.report import text
-from dbcea.report.charts.front import front_figure
-from dbcea.report.charts.gantt import View, folds, gantt_figure, windows
+from dbcea.model.timing import steps_to
+from dbcea.report import sentences, text
+from dbcea.report.charts.front import Scope, front_figure
+from dbcea.report.charts.gantt import View, plan_figure, steps_figure
+from dbcea.report.charts.live import hypervolume_curve
+from dbcea.report.charts.periods import LEGIBLE, periods
+from dbcea.report.charts.time_axis import folds
 from tests.problems import line, random_problem, schedule
+
+PLAN = schedule(line([1], [1]), (0, 0, 0, 1))
 
 
 def spans(figure, name, panel):
@@ -15,57 +24,94 @@ def spans(figure, name, panel):
     return [(base, base + width) for trace in traces for base, width in zip(trace.base, trace.x, strict=True)]
 
 
-def test_the_gantt_chart_shows_idling_lateness_and_the_move():
-    after = schedule(line([[1, 1], [5, 1]], [9, 6], stages=2), (0, 0, 0, 1), (1, 0, 1, 6), (0, 1, 5, 6), (1, 1, 6, 7))
-    figure = gantt_figure(after.before_shift(), after, View(0, (0, 7 * HOUR)))
-    assert (spans(figure, "Idle", "y"), spans(figure, "Idle", "y2")) == ([(2, 6)], [])
-    assert spans(figure, "Late", "y2") == [(1, 6), (6, 7)]
-    assert [trace.x for trace in figure.data if trace.name == "Moved later"] == [(5,)]
+def test_the_steps_show_the_closed_gap_lateness_and_the_move():
+    after = schedule(line([[1, 1], [5, 1]], [4, 6], stages=2), (0, 0, 0, 1), (1, 0, 1, 6), (0, 1, 3, 4), (1, 1, 6, 7))
+    figure = steps_figure(steps_to(after), View(0, (0, 7 * HOUR)))
+    assert spans(figure, "Idle gap that gets closed", "y") == [(2, 4)]
+    assert spans(figure, "Idle", "y") == spans(figure, "Idle", "y2") == [(4, 6)]
+    assert spans(figure, "Late", "y") == spans(figure, "Late", "y2") == [(1, 6), (6, 7)]
+    assert [trace.x for trace in figure.data if trace.name == "Moved later"] == [(3,)]
     assert next(trace for trace in figure.data if trace.name == "Late").marker.pattern.shape
-    assert "saving 4 kWh" in figure.layout.annotations[1].text
+    assert [note.text.partition(" · ")[2] for note in figure.layout.annotations] == ["36 kWh in F", "34 kWh in F"]
+
+
+def test_holding_back_is_a_step_of_its_own_with_its_price():
+    held = schedule(line([[1, 1], [5, 1]], [4, 6], stages=2), (0, 0, 0, 1), (1, 0, 1, 6), (0, 1, 5, 6), (1, 1, 6, 7))
+    assert sentences.steps(steps_to(held)) == [
+        ("Before right-shifting", "36 kWh", "1 late job, 1 weighted h of delay"),
+        ("Right-shifting", "saves 2 kWh", "No job is any later past its due date"),
+        ("Holding back", "saves 2 kWh", "Adds 2 weighted h of delay and 1 late job"),
+        ("This plan", "32 kWh", "2 late jobs, 3 weighted h of delay"),
+    ]
+    figure = steps_figure(steps_to(held), View(0, (0, 7 * HOUR)))
+    assert [len(spans(figure, "Late", panel)) for panel in ("y", "y2", "y3")] == [2, 2, 4]
 
 
 def test_a_pause_is_not_drawn_as_work_and_can_be_folded_out():
     plan = schedule(line([4], [99], calendar=Calendar(downtime=((2 * HOUR, 50 * HOUR),))), (0, 0, 0, 52))
-    (window,) = windows(plan, plan, 0)
-    figure = gantt_figure(plan, plan, View(0, window))
+    (window,) = periods([plan], 0, LEGIBLE)
+    figure = plan_figure(plan, View(0, window))
     assert spans(figure, "On time", "y") == [(0, 2), (50, 52)]
     assert spans(figure, "Not working", "y") == spans(figure, "Paused", "y") == [(2, 50)]
     assert folds(plan.problem, 0, window)
-    assert spans(gantt_figure(plan, plan, View(0, window, folded=True)), "On time", "y") == [(0, 2), (2, 4)]
+    assert spans(plan_figure(plan, View(0, window, folded=True)), "On time", "y") == [(0, 4)]
+
+
+def test_dates_reach_the_chart_as_text():
+    plan = schedule(line([4], [99], plan_start=datetime(2027, 3, 1, 6)), (0, 0, 0, 4))
+    figure = plan_figure(plan, View(0, (0, 4 * HOUR)))
+    assert (figure.data[0].base, figure.data[0].x) == (("2027-03-01T06:00:00",), (4 * HOUR * 1000,))
+    assert figure.layout.xaxis.range == ("2027-03-01T06:00:00", "2027-03-01T10:00:00")
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_windows_together_draw_all_the_work_once(seed):
-    after = solve(random_problem(seed, num_jobs=(9, 1200)[seed == 7]), evaluations=2, workers=1).pick()
-    before, drawn = after.before_shift(), 0
-    for factory in range(len(after.problem.factories)):
-        for window in windows(before, after, factory):
-            figure = gantt_figure(before, after, View(factory, window))
-            drawn += sum(end - begin for name in ("On time", "Late") for begin, end in spans(figure, name, "y2"))
-    assert drawn == pytest.approx(after.work.sum() * (1000 if after.problem.plan_start else 1 / HOUR))
+def test_the_periods_together_draw_all_the_work_once(seed):
+    steps = steps_to(solve(random_problem(seed, num_jobs=(9, 300)[seed == 7]), evaluations=2, workers=1).pick())
+    drawn = 0
+    for factory in range(len(steps.plan.problem.factories)):
+        for window in periods(steps, factory, LEGIBLE):
+            figure = plan_figure(steps.plan, View(factory, window))
+            drawn += sum(sum(trace.x) for trace in figure.data if trace.name in ("On time", "Late"))
+    assert drawn == pytest.approx(steps.plan.work.sum() * (1000 if steps.plan.problem.plan_start else 1 / HOUR))
 
 
-def test_a_large_front_is_thinned_with_its_extremes_and_the_pick():
-    points = [Point(float(x), 1000.0 / x, 0, 0, 0) for x in np.arange(1, 401)]
-    shown = front_figure(points, 277).data[0].customdata
-    assert len(shown) < 70
-    assert {0, 277, 399} <= set(shown)
+def test_the_front_opens_on_its_acceptable_part_with_the_due_date_plan_marked():
+    points = [Point(float(x), 1000.0 / x, 400 - x, 0, 0) for x in np.arange(1, 401).tolist()]
+    choice = Choice(PLAN, points, 399, Point(500, 4, 7, 0, 0))
+    assert list(choice.named_plans) == [399, 249, 0]
+    near, whole = (front_figure(choice, Scope(whole)).data for whole in (False, True))
+    assert (min(near[0].customdata), near[2].x, near[2].y) == (199, (500,), (4,))
+    assert {0, 249, 399} <= set(whole[0].customdata)
+    assert len(whole[0].customdata) < 50
+    by_late_jobs = front_figure(choice, Scope(by_late_jobs=True)).data
+    assert (max(by_late_jobs[0].y), by_late_jobs[2].y) == (200, (7,))
 
 
 def test_a_distant_yardstick_waits_at_the_edge_and_says_so():
     points = [Point(100, 50, 0, 0, 0), Point(104, 10, 0, 0, 0)]
-    near, far = front_figure(points, 0, {"Near": Point(104.5, 20, 0, 0, 0), "Far": Point(900, 20, 0, 0, 0)}).data[2:]
-    assert [(mark.name, mark.x) for mark in (near, far)] == [("Near", (104.5,)), ("Far, off the scale", (105,))]
+    far = front_figure(Choice(PLAN, points, 0, Point(900, 20, 0, 0, 0)), Scope()).data[2]
+    assert (far.name, far.x) == ("By due date, off the scale", (106,))
     assert "900 kWh" in far.hovertext[0]
 
 
-def test_the_trade_off_in_a_sentence():
-    points = [Point(100, 50, 0, 0, 0), Point(110, 20, 0, 0, 0), Point(150.5, 15, 0, 0, 0)]
-    assert text.trade_off(points, 1) == (
-        "Against the lowest-energy plan it saves 30 weighted hours of delay for 10 kWh more; "
-        "against the lowest-delay plan it saves 40.5 kWh for 5 weighted hours more delay."
-    )
+def test_the_live_curve_shows_gains_near_the_recommended_plan_whatever_the_tail():
+    history = [(second, [(100, 1e6), (tec, 0)]) for second, tec in enumerate((190, 175, 150))]
+    curve = hypervolume_curve(PLAN.problem, history, Point(200, 3, 1, 0, 0))
+    assert [share for _, share in curve] == pytest.approx([20, 50, 100])
+
+
+@pytest.mark.parametrize(
+    ("own", "said"),
+    [
+        ((16540.6, 0, 0), "no late jobs instead of 10, and 2,660 kWh less energy, saving 638 GBP."),
+        ((19210.4, 92.37, 10), "10 late jobs either way, and 12 kWh more energy, costing 2.94 GBP."),
+        ((19198.133, 1500, 1), "1 late job instead of 10, 1,410 weighted h more delay, and the same energy."),
+    ],
+)
+def test_the_first_sentence_rounds_as_a_person_would(own, said):
+    problem = line([1], [1], energy_price=0.24, currency="GBP")
+    headline = sentences.headline(problem, Point(*own, 0, 0), Point(19198.133, 92.37, 10, 0, 0))
+    assert headline == f"Against planning by due date: {said}"
 
 
 def test_halves_round_as_in_excel():

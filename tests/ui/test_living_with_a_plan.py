@@ -1,12 +1,16 @@
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
+from playwright.sync_api import expect
 
-from dbcea import read_problem
+from dbcea import read_problem, solve
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
+from dbcea.report.plan import report_bytes
+from tests.problems import line
 from dbcea.runs import store
-from tests.ui.browsing import bars, click, click_in_chart, export, menu, query, saved_run, sees, select, settled, upload
+from tests.ui.browsing import bars, chart, click, click_in_chart, export, menu, query, saved_run, sees, select, settled, upload
 from tests.waiting import until
 from tests.workbooks import figures_from_operations, operations, records
 
@@ -16,11 +20,14 @@ NOW = datetime(2027, 3, 24, 6)
 def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_path):
     page.goto(server.url)
     click(page, "Try the sample plant")
-    click(page, "Next: optimise")
-    click(page, "Optimise")
-    click(page, "Choose a plan")
-    sees(page, "Against planning by due date")
-    old = operations(export(page, tmp_path)[0])
+    sees(page, "Export to Excel")
+    sees(page, "Against planning by due date: no late jobs instead of 10")
+    for key in ("front", "gantt"):
+        box = chart(page, key).bounding_box()
+        assert box["y"] + box["height"] <= page.viewport_size["height"]
+    book = export(page, tmp_path)[0]
+    assert {row["Status"] for row in records(book["Jobs"])} == {"on time"}
+    old = operations(book)
 
     menu(page, "Re-plan")
     sees(page, "Add a rush order")
@@ -62,11 +69,13 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
 
 def test_a_clicked_job_is_explained_locked_and_kept(server, page, plant_result):
     page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
-    x, lane, job, _ = max(bars(page, "y2"), key=lambda bar: bar[3])
+    x, lane, job, _ = max(bars(page), key=lambda bar: bar[3])
     name = plant_result.problem.jobs[job].name
-    click_in_chart(page, "gantt", x, lane, "yaxis2")
+    click_in_chart(page, "gantt", x, lane)
     sees(page, f"Job {name} is")
     sees(page, "from its release to its finish")
+    due = plant_result.problem.date(plant_result.problem.jobs[job].due_tick - 1)
+    expect(page.get_by_test_id("stDateInput").get_by_role("spinbutton", name="day")).to_have_text(f"{due:%d}")
     page.get_by_text("Lock it:").click()
     click(page, "Optimise again")
     sees(page, "Choose a plan")
@@ -84,7 +93,7 @@ def test_targets_what_ifs_and_a_plan_of_ones_own(server, page, plant_result):
     click(page, "The least delay within that limit")
     sees(page, "No plan found meets that")
     page.keyboard.press("Escape")
-    click(page, "Lowest energy")
+    click(page, "Least energy")
     until(lambda: query(page, "point") == "0")
 
     menu(page, "Compare")
@@ -97,3 +106,24 @@ def test_targets_what_ifs_and_a_plan_of_ones_own(server, page, plant_result):
     click(page, "Try a Saturday shift")
     click(page, "Compare with the run before")
     sees(page, "Against the other run")
+
+
+def test_the_plants_times_are_the_same_in_every_zone_and_now_is_the_planners(server, new_page, tmp_path):
+    """The plan covers the present, and both of a year's changes of the clocks."""
+    start = datetime.now().replace(hour=6, minute=0, second=0, microsecond=0) - timedelta(days=3)
+    result = solve(line([3, 9000], [3, 9999], plan_start=start), evaluations=50)
+    (tmp_path / "report.html").write_bytes(report_bytes("Plan", result.choice()))
+    run = saved_run(result)
+    spans = """p => p.calcdata.filter(c => c[0].trace.customdata).flat()
+        .map(bar => [bar.s0, bar.s1].map(ms => p._fullLayout.xaxis.c2d(ms)))"""
+    times = [f"{start + timedelta(hours=hours):%Y-%m-%d %H:%M}" for hours in (0, 3, 9003)]
+    for zone in ("Europe/Berlin", "Pacific/Kiritimati"):
+        page = new_page(zone)
+        page.goto(f"{server.url}/choose?run={run}")
+        assert chart(page, "gantt").evaluate(spans) == [times[:2], times[1:]]
+        page.goto((tmp_path / "report.html").as_uri())
+        assert page.locator(".js-plotly-plot").last.evaluate(spans) == [times[:2], times[1:]] * 2
+    page.goto(f"{server.url}/replan?run={run}")
+    said = page.get_by_text("Nothing else starts before").inner_text().replace("\u2060", "")
+    now = datetime.strptime(said.partition("before ")[2], "%a %d %b %Y %H:%M.")
+    assert abs(now.replace(tzinfo=ZoneInfo(zone)) - datetime.now(UTC)) < timedelta(minutes=10)

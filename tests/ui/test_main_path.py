@@ -1,9 +1,10 @@
+import operator
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-from dbcea.report.text import amount
+from dbcea.report.text import amount, brief
 from dbcea.runs import store
 from tests.conftest import SAMPLES
 from tests.ui.browsing import (
@@ -12,8 +13,11 @@ from tests.ui.browsing import (
     click_in_chart,
     download,
     export,
+    menu,
     query,
+    saved_run,
     sees,
+    settled,
     upload,
 )
 from tests.waiting import until
@@ -27,12 +31,11 @@ def measurements(page):
 
 def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     page.goto(server.url)
-    click(page, "Upload my files")
-    sees(page, "Upload your job list")
     upload(page, SAMPLES / "plant_jobs.xlsx")
-    sees(page, "There is no Factories table")
+    until(lambda: "/data" in page.url)
+    sees(page, "plant_jobs.xlsx")
     upload(page, SAMPLES / "plant_factories.xlsx")
-    click(page, "Next: optimise")
+    click(page, "Other effort or settings")
     page.get_by_text("Normal, 30 s").click()
     click(page, "Optimise")
 
@@ -44,16 +47,20 @@ def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     sees(page, "Which local searches paid off")
     click(page, "Choose a plan")
 
-    old = bars(page, "y"), bars(page, "y2")
-    run = store.get(query(page, "run"))
-    point = len(run.points) - 1
-    assert 0 < int(query(page, "point")) < point
-    click_in_chart(page, "front", *run.front[point])
-    until(lambda: bars(page, "y") != old[0] and bars(page, "y2") != old[1])
+    def panels():
+        return bars(page), bars(page, "steps"), bars(page, "steps", "y2")
+
+    old, run = panels(), store.get(query(page, "run"))
+    assert run.points[int(query(page, "point"))].late_jobs == run.points[-1].late_jobs
+    page.get_by_text("Whole front").click()
+    until(lambda: 0 in chart(page, "front").evaluate("p => p.data[0].customdata"))
+    click_in_chart(page, "front", *run.front[0])
+    until(lambda: all(map(operator.ne, panels(), old)))
     tec, twd = run.front[int(query(page, "point"))]
-    assert twd == pytest.approx(run.front[point][1], abs=0.02 * run.front[0][1])
+    assert twd == pytest.approx(run.front[0][1], rel=0.05)
     page.reload()
-    sees(page, f"{amount(tec)} kWh")
+    sees(page, f"{brief(tec)} kWh")
+    sees(page, "After holding back")
     assert figures_from_operations(export(page, tmp_path)[0], plant) == pytest.approx((tec, twd))
 
     (tmp_path / "report.html").write_bytes(download(page, "HTML report")[1])
@@ -73,3 +80,21 @@ def test_a_page_opened_too_early_says_what_to_do(server, page):
         sees(page, advice)
     page.goto(f"{server.url}/compare?run=' OR 1=1 --&point=-1")
     sees(page, "That run does not exist")
+
+
+def test_each_back_undoes_one_click_and_shows_what_its_address_names(server, page, plant_result):
+    first, second = (saved_run(plant_result, name) for name in ("First run", "Second run"))
+    page.goto(f"{server.url}/runs?run={first}")
+    menu(page, "Choose")
+    sees(page, f"First run · plan {plant_result.index() + 1} of")
+    click(page, "Least energy")
+    sees(page, "First run · plan 1 of")
+    menu(page, "Runs")
+    click(page, "Open")
+    sees(page, "Second run · plan")
+    assert query(page, "run") == second
+    for text in ("Saved runs", "First run · plan 1 of", f"First run · plan {plant_result.index() + 1} of", "Saved runs"):
+        settled(page)
+        page.go_back()
+        sees(page, text)
+        assert query(page, "run") == first

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 from dbcea.files.atomic import write_atomically
@@ -17,31 +16,21 @@ from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.summary import summary
 from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
 from dbcea.model.checker import check
-from dbcea.model.figures import Point
+from dbcea.model.choice import Choice
 from dbcea.model.result import Result
-from dbcea.model.schedule import Schedule
 
 
 def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "recommended") -> None:
     """Export one schedule of a result: "recommended", "balanced", "energy", "delay" or an index from 0."""
-    index = result.index(pick)
-    data = workbook_bytes(result.solutions[index], result.points, index, by_due_date=result.due_date_point)
-    write_atomically(Path(path), data)
+    write_atomically(Path(path), workbook_bytes(result.choice(pick)))
 
 
-def workbook_bytes(
-    schedule: Schedule,
-    points: Sequence[Point],
-    pick: int,
-    previous: Schedule | None = None,
-    by_due_date: Point | None = None,
-) -> bytes:
-    """`points[pick]` is the schedule's own. `previous` is the plan that it replaces."""
-    problem, book = check(schedule).problem, Book()
-    book.table(summary(schedule, by_due_date))
+def workbook_bytes(choice: Choice) -> bytes:
+    schedule, problem, book = check(choice.schedule), choice.problem, Book()
+    book.table(summary(schedule, choice.by_due_date))
     book.table(views.jobs(schedule)).freeze_panes(1, 1)
-    if previous:
-        book.table(views.changed(previous, schedule))
+    if choice.previous:
+        book.table(views.changed(choice.previous, schedule))
     for factory in range(len(problem.factories)):
         write_dispatch(book, views.operations(schedule, factory))
     for factory in range(len(problem.factories)):
@@ -49,7 +38,7 @@ def workbook_bytes(
     if schedule.delay.any():
         book.table(views.late_jobs(schedule))
     book.table(views.energy(schedule))
-    _write_front(book, views.front(problem, points, pick), pick)
+    _write_front(book, views.front(problem, choice.points, choice.index), choice.index)
     for grid in input_grids(problem):
         marked = grid._replace(rows=[*grid.rows, (FORMAT_SETTING, FORMAT)]) if grid.name == "Settings" else grid
         book.table(marked, INPUT_PREFIX + grid.name, rounded=False).set_tab_color("gray")

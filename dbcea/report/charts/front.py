@@ -3,35 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from dbcea.files.findings import counted
+from dbcea.model.choice import WITHIN_DUE_DATE, Choice
 from dbcea.model.figures import Point
-from dbcea.model.front import balanced, thinned
+from dbcea.model.front import thinned
 from dbcea.report.charts import look
-from dbcea.report.text import amount, in_chart
+from dbcea.report.sentences import late_jobs
+from dbcea.report.text import brief, in_chart
 
-_SHOWN = 60
-_REACH = 0.25  # of the front's range
+_SHOWN = 40
+_REACH = 8  # times the range of the plans shown: a yardstick further off would squeeze them flat
 
 
-def landmarks(points: Sequence[Point]) -> dict[str, int]:
-    return {"Lowest energy": 0, "Balanced": balanced([point[:2] for point in points]), "Lowest delay": len(points) - 1}
+class Scope(NamedTuple):
+    whole: bool = False  # with the tail of plans that save energy at any delay
+    by_late_jobs: bool = False  # as the upright axis, instead of TWD
+
+    def height_of(self, point: Point) -> float:
+        return point.late_jobs if self.by_late_jobs else point.twd
+
+
+def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
+    """Each plan's marker carries its index as custom data."""
+    plans = _plans(choice, scope, "Plans", look.BLUE, "circle")
+    traces = [plans, _ring(choice.point, scope, "circle")]
+    labels = [
+        _label(name, choice.points[index].tec, scope.height_of(choice.points[index]), 36, -50)
+        for index, name in choice.named_plans.items()
+        if index in plans.customdata and name != WITHIN_DUE_DATE
+    ]
+    if choice.by_due_date:
+        traces.append(mark := _yardstick("By due date", choice.by_due_date, scope, "x", look.INK, plans))
+        labels.append(_label(mark.name, mark.x[0], mark.y[0], -28, -24))
+    layout = look.layout(height, top=26, left=62, right=15, bottom=48) | {"showlegend": False, "annotations": labels}
+    return _figure(traces, scope, layout)
+
+
+def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point], scope: Scope) -> go.Figure:
+    """Up to two fronts, by name."""
+    traces = []
+    for (name, choice), (colour, symbol) in zip(
+        choices.items(), ((look.BLUE, "circle"), (look.ORANGE, "diamond")), strict=False
+    ):
+        traces += [_plans(choice, scope, name, colour, symbol), _ring(choice.point, scope, symbol)]
+    for (name, point), shape in zip(yardsticks.items(), (("x", look.INK), ("star", look.PURPLE)), strict=False):
+        traces.append(_yardstick(name, point, scope, *shape, traces[0]))
+    return _figure(traces, scope, look.layout(380, top=42, left=80, right=35, bottom=60))
+
+
+def _figure(traces: Sequence[go.Scatter], scope: Scope, layout: dict[str, Any]) -> go.Figure:
+    figure = go.Figure(traces, layout)
+    figure.update_xaxes(title=look.ENERGY_AXIS, tickformat=",~f", showgrid=True, automargin=True, nticks=6)
+    figure.update_yaxes(title=look.DELAY_AXIS, tickformat=",~f", showgrid=True, automargin=True)
+    if scope.by_late_jobs:
+        most = max(max(trace.y) for trace in traces)
+        figure.update_yaxes(title="Late jobs", dtick=1 if most < 8 else None, rangemode="tozero" if most else "normal")
+    return figure
 
 
 def _hover(point: Point) -> str:
-    return (
-        f"Energy {amount(point.tec)} kWh<br>Delay {amount(point.twd)} "
-        f"weighted h<br>{counted(point.late_jobs, 'late job')}"
-    )
+    return f"{late_jobs(point.late_jobs)}<br>Energy {brief(point.tec)} kWh<br>Delay {brief(point.twd)} weighted h"
 
 
-def _plans(points: Sequence[Point], pick: int, name: str, colour: str, symbol: str) -> go.Scatter:
-    shown = sorted({*thinned([point[:2] for point in points], _SHOWN), *landmarks(points).values(), pick})
+def _plans(choice: Choice, scope: Scope, name: str, colour: str, symbol: str) -> go.Scatter:
+    points = choice.points
+    first = 0 if scope.whole else min(choice.first_acceptable, choice.index)
+    spaced = (first + index for index in thinned([point[:2] for point in points[first:]], _SHOWN))
+    shown = sorted({*spaced, *(index for index in choice.named_plans if index >= first), choice.index})
     return go.Scatter(
         x=[points[index].tec for index in shown],
-        y=[points[index].twd for index in shown],
+        y=[scope.height_of(points[index]) for index in shown],
         customdata=shown,
         name=in_chart(name),
         mode="markers",
@@ -42,67 +86,42 @@ def _plans(points: Sequence[Point], pick: int, name: str, colour: str, symbol: s
     )
 
 
-def _mark(point: Point, name: str, symbol: str, colour: str, size: int, hover: bool = True) -> go.Scatter:
-    return go.Scatter(
-        x=[point.tec],
-        y=[point.twd],
-        name=in_chart(name),
-        mode="markers",
-        marker={"size": size, "color": colour, "symbol": symbol, "line": {"width": 3 if "open" in symbol else 0}},
-        unselected={"marker": {"opacity": 1}},
+def _mark(x: float, y: float, marker: dict[str, Any], **more: Any) -> go.Scatter:
+    return go.Scatter(x=[x], y=[y], mode="markers", marker=marker, unselected={"marker": {"opacity": 1}}, **more)
+
+
+def _ring(point: Point, scope: Scope, symbol: str) -> go.Scatter:
+    marker = {"size": 20, "color": look.VERMILION, "symbol": f"{symbol}-open", "line": {"width": 3}}
+    return _mark(point.tec, scope.height_of(point), marker, name="Chosen", showlegend=False, hoverinfo="skip")
+
+
+def _yardstick(name: str, point: Point, scope: Scope, symbol: str, colour: str, plans: go.Scatter) -> go.Scatter:
+    """One that is far from the front waits at the edge, and says so. Its hover stays true."""
+    true = (point.tec, scope.height_of(point))
+    x, y = (_within_reach(value, values) for value, values in zip(true, (plans.x, plans.y), strict=True))
+    return _mark(
+        x,
+        y,
+        {"size": 13, "color": colour, "symbol": symbol, "line": {"width": 0}},
+        name=in_chart(name if (x, y) == true else f"{name}, off the scale"),
         hovertext=[f"{in_chart(name)}<br>{_hover(point)}"],
-        hoverinfo="text" if hover else "skip",
+        hoverinfo="text",
     )
 
 
-def _within_reach(mark: go.Scatter, plans: go.Scatter) -> go.Scatter:
-    """A yardstick far from the front would squeeze it flat, so it waits at the edge. Its hover stays true."""
-    place = {}
-    for axis in ("x", "y"):
-        low, high = min(plans[axis]), max(plans[axis])
-        place[axis] = [min(mark[axis][0], high + (high - low) * _REACH) if high > low else mark[axis][0]]
-    moved = any(place[axis][0] != mark[axis][0] for axis in place)
-    return mark.update(name=mark.name + ", off the scale" * moved, **place)
+def _within_reach(value: float, values: Sequence[float]) -> float:
+    high, spread = max(values), max(values) - min(values)
+    return high + spread / 2 if spread and value > high + _REACH * spread else value
 
 
-def _figure(traces: Sequence[go.Scatter], yardsticks: Mapping[str, Point], height: int) -> go.Figure:
-    shapes = (("x", look.INK), ("star", look.PURPLE))
-    marks = [_mark(point, name, *shape, 13) for (name, point), shape in zip(yardsticks.items(), shapes, strict=False)]
-    layout = look.layout(height, top=42, left=90, right=35, bottom=60) | {"modebar": {"orientation": "v"}}
-    figure = go.Figure([*traces, *(_within_reach(mark, traces[0]) for mark in marks)], layout)
-    for update, title in ((figure.update_xaxes, look.ENERGY_AXIS), (figure.update_yaxes, look.DELAY_AXIS)):
-        update(title=title, tickformat=",~f", showgrid=True, automargin=True)
-    return figure
-
-
-def front_figure(points: Sequence[Point], pick: int, yardsticks: Mapping[str, Point] | None = None) -> go.Figure:
-    """Each plan's marker carries its index as custom data."""
-    ring = _mark(points[pick], "Chosen", "circle-open", look.VERMILION, 20, hover=False)
-    figure = _figure([_plans(points, pick, "Plans", look.BLUE, "circle"), ring], yardsticks or {}, 310)
-    names: dict[int, list[str]] = {}
-    for name, index in landmarks(points).items():
-        names.setdefault(index, []).append(name)
-    for index, own in names.items():
-        text = "Best plan" if len(points) == 1 else ", ".join(own)
-        offset = (
-            {"ax": 0, "ay": -34}
-            if index == len(points) - 1
-            else {"ax": 62, "ay": 0}
-            if index == 0
-            else {"ax": 42, "ay": -60}
-        )
-        figure.add_annotation(
-            x=points[index].tec, y=points[index].twd, text=text, standoff=9, arrowcolor="grey", arrowwidth=1, **offset
-        )
-    return figure
-
-
-def overlay_figure(fronts: Sequence[tuple[str, Sequence[Point], int]], yardsticks: Mapping[str, Point]) -> go.Figure:
-    """Up to two fronts, each with a name and a pick."""
-    traces = []
-    for (name, points, pick), (colour, symbol) in zip(
-        fronts, ((look.BLUE, "circle"), (look.ORANGE, "diamond")), strict=False
-    ):
-        ring = _mark(points[pick], name, f"{symbol}-open", look.VERMILION, 20, hover=False).update(showlegend=False)
-        traces += [_plans(points, pick, name, colour, symbol), ring]
-    return _figure(traces, yardsticks, 380)
+def _label(text: str, x: float, y: float, right: int, down: int) -> dict[str, Any]:
+    return {
+        "x": x,
+        "y": y,
+        "text": text,
+        "ax": right,
+        "ay": down,
+        "standoff": 10,
+        "arrowcolor": "grey",
+        "arrowwidth": 1,
+    }

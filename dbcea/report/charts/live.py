@@ -6,30 +6,43 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from dbcea.model.front import Point, convergence, thinned
-from dbcea.report.charts.look import BLUE, DELAY_AXIS, ENERGY_AXIS
+from dbcea.model import figures
+from dbcea.model.front import Point, convergence
+from dbcea.model.problem import Problem
+from dbcea.model.recommendation import acceptable_delay
+from dbcea.report.charts.look import BLUE, INK
+
+Curve = Sequence[tuple[float, float]]  # by seconds
 
 
-def _chart(x_axis: dict[str, Any], y_axis: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
+def hypervolume_curve(
+    problem: Problem, history: Sequence[tuple[float, Sequence[Point]]], by_due_date: figures.Point | None
+) -> Curve:
+    """Counting only plans that a planner could accept, and their energy saved against planning by due date."""
+    if not history:
+        return []
+    fronts = [front for _, front in history]
+    most_delay = acceptable_delay(problem, fronts[-1][-1][1], by_due_date)
+    shares = convergence(fronts, most_delay, by_due_date.tec if by_due_date else 0.0)
+    return [(seconds, share) for (seconds, _), share in zip(history, shares, strict=True)]
+
+
+def curve_chart(curve: Curve, total_seconds: float, yardstick: float | None = None, **y_axis: object) -> dict[str, Any]:
+    """The yardstick is what planning by due date gives."""
+    last = max(1, math.ceil(total_seconds - 0.2), total_seconds)
+    line = {"type": "line", "showSymbol": False, "step": "end"}
+    data = [[round(seconds, 3), round(value, 3)] for seconds, value in curve]
+    series = [line | {"color": BLUE, "lineStyle": {"width": 3}, "data": data}]
+    if yardstick is not None:
+        label = {"show": True, "formatter": "By due date", "offset": [-75, -10]}
+        dashed = {"color": INK, "lineStyle": {"type": "dashed", "width": 1}, "endLabel": label}
+        series.append(line | dashed | {"data": [[0, yardstick], [last, yardstick]]})
+    x_axis = {"name": "Search time (s)", "nameLocation": "middle", "nameGap": 28, "min": 0, "max": last}
     return {
         "animation": False,
-        "grid": {"left": 30, "right": 25, "top": 15, "bottom": 25},
-        "xAxis": {"type": "value", "nameLocation": "middle", "nameGap": 28, **x_axis},
-        "yAxis": {"type": "value", "nameLocation": "middle", "nameGap": 55, **y_axis},
-        "series": [{"color": BLUE, **series}],
+        "legend": {"show": False},
+        "grid": {"left": 5, "right": 20, "top": 25, "bottom": 25},
+        "xAxis": {"type": "value", "axisLabel": {"showMaxLabel": False}, **x_axis},
+        "yAxis": {"type": "value", **y_axis},
+        "series": series,
     }
-
-
-def convergence_chart(history: Sequence[tuple[float, Sequence[Point]]], total_seconds: float) -> dict[str, Any]:
-    shares = convergence([front for _, front in history]) if history else []
-    curve = [[round(seconds, 3), round(share, 3)] for (seconds, _), share in zip(history, shares, strict=True)]
-    x_axis = {"name": "Search time (s)", "min": 0, "max": max(1, math.ceil(total_seconds - 0.2), total_seconds)}
-    x_axis["axisLabel"] = {"showMaxLabel": False}
-    y_axis = {"name": "HV (% of the best so far)", "scale": True, "max": 100}
-    return _chart(x_axis, y_axis, {"type": "line", "showSymbol": False, "lineStyle": {"width": 3}, "data": curve})
-
-
-def growing_front(front: Sequence[Point]) -> dict[str, Any]:
-    points = [list(front[index]) for index in thinned(front, 80)]
-    axes = ({"name": name, "scale": True} for name in (ENERGY_AXIS, DELAY_AXIS))
-    return _chart(next(axes), next(axes), {"type": "scatter", "symbolSize": 7, "data": points})

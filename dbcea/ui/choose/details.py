@@ -8,34 +8,37 @@ import streamlit as st
 
 from dbcea.files.export import views
 from dbcea.files.export.grid import Grid
-from dbcea.model.schedule import Schedule
+from dbcea.files.export.summary import summary
 from dbcea.ui.choose.selection import choose
 from dbcea.ui.choose.timeline import follow
 from dbcea.ui.common import widgets
 from dbcea.ui.common.current import Pick
 
 
-def render(pick: Pick, previous: Schedule | None) -> None:
-    schedule = pick.schedule
+def render(pick: Pick) -> None:
+    schedule, previous = pick.schedule, pick.previous
     tables: dict[str, Callable[[], Grid]] = (
         {"What changed": lambda: views.changed(previous, schedule)} if previous else {}
     )
     tables |= {"Jobs": lambda: views.jobs(schedule), "Why jobs are late": lambda: views.late_jobs(schedule)}
     tables |= {"Energy by machine": lambda: views.energy(schedule)}
-    tables |= {"All plans": lambda: views.front(pick.problem, pick.run.points, pick.point)}
+    tables |= {"All figures": lambda: summary(schedule, pick.by_due_date)}
+    tables |= {"All plans": lambda: views.front(pick.problem, pick.points, pick.index)}
     name = st.segmented_control(
         "Table", list(tables), default=next(iter(tables)), required=True, label_visibility="collapsed"
     )
     grid = tables[name]()
     if not grid.rows:
         st.success("No job is late." if name == "Why jobs are late" else "Nothing has changed.")
+    elif name == "All figures":
+        widgets.table(grid, height="content")
     elif name == "Energy by machine":
         widgets.table(grid)
         st.caption(
             "Utilisation is processing time against working time, from the plan's start until the factory is done."
         )
     else:
-        key = f"{name} {pick.run.id} {pick.point}"
+        key = f"{name} {pick.run.id} {pick.index}"
         st.caption(
             f"Tick a row to {'choose that plan' if name == 'All plans' else 'follow that job, lock it or change it'}."
         )

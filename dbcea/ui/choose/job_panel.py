@@ -23,14 +23,15 @@ def render(pick: Pick, index: int) -> None:
     with st.container(border=True):
         left, right = st.columns(2, gap="medium")
         left.markdown(_explanation(pick, index))
-        with right:
-            _change(pick, index)
+        if not pick.problem.jobs[index].cancelled:
+            with right:
+                _change(pick, index)
 
 
 def _explanation(pick: Pick, index: int) -> str:
     problem, schedule, job = pick.problem, pick.schedule, pick.problem.jobs[index]
     account, delay = Accounts(schedule).of(index), schedule.delay[index]
-    head = f"Job {job.name} is {f'{hours(delay)} late' if delay else 'on time'}."
+    head = f"Job {job.name} is {'cancelled' if job.cancelled else f'{hours(delay)} late' if delay else 'on time'}."
     dates = f"It is due by {deadline(problem, job.due_tick)}, and finished {moment(problem, schedule.finish[index])}."
     parts = [(account.processing, "processing")]
     parts += [(wait.ticks, f"waiting for {wait.stage}, behind {some(wait.behind, 4)}") for wait in account.waits]
@@ -81,8 +82,8 @@ def priority_weights(problem: Problem) -> dict[int, float]:
 
 def _change(pick: Pick, index: int) -> None:
     """Changes to several jobs can be collected before optimising again."""
-    pending: dict[int, tuple[Job, bool | None]] = st.session_state.setdefault(f"pending {pick.run.id} {pick.point}", {})
-    key, rows = f"{pick.run.id} {pick.point} {index}", pick.schedule.job == index
+    pending: dict[int, tuple[Job, bool | None]] = st.session_state.setdefault(f"pending {pick.run.id} {pick.index}", {})
+    key, rows = f"{pick.run.id} {pick.index} {index}", pick.schedule.job == index
     job = _terms(pick.problem, index, key)
     was_locked = bool((pick.schedule.locked & rows & (pick.schedule.start >= pick.problem.now_tick)).any())
     locked = st.checkbox("Lock it: keep its machines and times", was_locked, key=f"lock {key}")

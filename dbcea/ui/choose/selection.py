@@ -1,14 +1,14 @@
-"""The ways to choose a point: a click, a slider, a landmark or a target."""
+"""The ways to choose a plan: by name, by a click on the front, or by a target."""
 
 from __future__ import annotations
-
-from collections.abc import Mapping
 
 import streamlit as st
 
 from dbcea.model import figures, recommendation
-from dbcea.report.charts.front import front_figure, landmarks
-from dbcea.report.text import amount
+from dbcea.model.front import balanced
+from dbcea.report.charts.front import Scope, front_figure
+from dbcea.report.sentences import late_jobs
+from dbcea.report.text import brief
 from dbcea.ui.common import widgets
 from dbcea.ui.common.current import Pick
 
@@ -31,53 +31,73 @@ def _on_click() -> None:
         choose(point)
 
 
-def render(pick: Pick, yardsticks: Mapping[str, figures.Point]) -> None:
-    points = pick.run.points
-    figure = front_figure(points, pick.point, yardsticks)
-    st.plotly_chart(
-        figure, key="front", on_select=_on_click, selection_mode="points", theme=None, config=widgets.CHART_CONFIG
+def render(pick: Pick) -> None:
+    _named_plans(pick)
+    if len(pick.points) == 1 and pick.run.evaluations:
+        st.success("Good news: there is nothing to trade. No plan found uses less energy or has less delay.")
+    with st.container(gap=None):
+        chart = st.container()
+        scope = _scope(pick) if len(pick.points) > 1 else Scope()
+    chart.plotly_chart(
+        front_figure(pick, scope),
+        key="front",
+        on_select=_on_click,
+        selection_mode="points",
+        theme=None,
+        config=widgets.CHART_CONFIG,
     )
-    if len(points) == 1:
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        for name, point in landmarks(points).items():
-            st.button(name, on_click=choose, args=(point,), type="primary" if point == pick.point else "secondary")
+
+
+def _named_plans(pick: Pick) -> None:
+    with st.container(gap="xsmall", key="named"):
+        for index, name in pick.named_plans.items():
+            point = pick.points[index]
+            st.button(
+                f"**{name}**  \n{late_jobs(point.late_jobs)} · {brief(point.tec)} kWh",
+                key=f"named-{'chosen' if index == pick.index else 'other'}-{index}",
+                icon=f":material/radio_button_{'checked' if index == pick.index else 'unchecked'}:",
+                on_click=choose,
+                args=(index,),
+                width="stretch",
+            )
+
+
+def _scope(pick: Pick) -> Scope:
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
+        axis = st.segmented_control(
+            "Upright axis", ("Delay", "Late jobs"), default="Delay", required=True, label_visibility="collapsed"
+        )
+        whole = False
+        if pick.index < pick.first_acceptable:
+            whole = st.toggle("Whole front", True, disabled=True)
+        elif pick.first_acceptable:
+            whole = st.toggle("Whole front")
         with st.popover("By target"):
             _by_target(pick)
-        st.session_state["slider"] = pick.point + 1
-        st.slider(
-            "Plan",
-            1,
-            len(points),
-            key="slider",
-            on_change=lambda: choose(st.session_state["slider"] - 1),
-            label_visibility="collapsed",
-            format="plan %d",
-        )
+    return Scope(whole, axis == "Late jobs")
 
 
 def _by_target(pick: Pick) -> None:
-    points, levels = pick.run.points, figures.priorities(pick.problem)
+    points, levels = pick.points, figures.priorities(pick.problem)
+    with st.container(horizontal=True):
+        if st.button("The least delay"):
+            _meet(len(points) - 1)
+        if st.button("Balanced", help="Nearest to the best of both, however many jobs are late."):
+            _meet(balanced(pick.run.front))
     urgent = f"priority-{levels[0]} job" if levels else "job of the highest weight"
     if st.button(f"The least energy with no {urgent} late"):
         fewest = min(point.urgent_late_jobs for point in points)
-        _meet(
-            recommendation.leanest_with_urgent_on_time(points),
-            f"No plan found meets that: the best still has {fewest:,} of them late.",
-        )
+        _meet(recommendation.leanest_with_urgent_on_time(points), f"the best still has {fewest:,} of them late")
     limit = st.number_input(
-        "Energy limit (kWh)", 0.0, value=float(round(points[pick.point].tec)), step=10.0, key=f"limit {pick.run.id}"
+        "Energy limit (kWh)", 0.0, value=float(round(pick.point.tec)), step=10.0, key=f"limit {pick.run.id}"
     )
     if st.button("The least delay within that limit"):
-        _meet(
-            recommendation.promptest_within(points, limit),
-            f"No plan found meets that: the lowest energy is {amount(points[0].tec)} kWh.",
-        )
+        _meet(recommendation.promptest_within(points, limit), f"the least energy is {brief(points[0].tec)} kWh")
 
 
-def _meet(point: int | None, refusal: str) -> None:
+def _meet(point: int | None, why_not: str = "") -> None:
     if point is None:
-        st.warning(refusal)
+        st.warning(f"No plan found meets that: {why_not}.")
     else:
         choose(point)
         st.rerun()

@@ -6,26 +6,18 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from dbcea.model.choice import Choice
 from dbcea.model.figures import Point, point_of
-from dbcea.model.front import balanced
 from dbcea.model.problem import Problem
-from dbcea.model.schedule import Schedule
+from dbcea.model.recommendation import recommended
 from dbcea.runs import store
 from dbcea.runs.run import Run
 from dbcea.ui.common import frame
 
-RULE_NAME, OWN_NAME = "Planning by due date", "Your own plan"
 
-
-@dataclass(frozen=True)
-class Pick:
+@dataclass(frozen=True, kw_only=True)
+class Pick(Choice):
     run: Run
-    point: int
-    schedule: Schedule
-
-    @property
-    def problem(self) -> Problem:
-        return self.schedule.problem
 
 
 @st.cache_resource(max_entries=6, ttl=900, show_spinner=False)
@@ -42,12 +34,21 @@ def run() -> Run | None:
     return found
 
 
+def by_due_date(run: Run) -> Point | None:
+    plan = store.extra(run.id, store.RULE, problem_of(run.id))
+    return point_of(plan) if plan else None
+
+
+def default_point(run: Run) -> int:
+    return recommended(problem_of(run.id), run.points, by_due_date(run))
+
+
 def pick_of(run: Run, wanted: str = "") -> Pick:
-    """The wanted point if the run has it, or else the balanced one."""
-    point = (
-        int(wanted) if wanted.isdecimal() and len(wanted) < 6 and int(wanted) < len(run.points) else balanced(run.front)
-    )
-    return Pick(run, point, store.schedule(run, point, problem_of(run.id)))
+    """The wanted point if the run has it, or else the recommended one."""
+    known = wanted.isdecimal() and len(wanted) < 6 and int(wanted) < len(run.points)
+    index = int(wanted) if known else default_point(run)
+    schedule = store.schedule(run, index, problem_of(run.id))
+    return Pick(schedule, run.points, index, by_due_date(run), store.previous(run.id), run=run)
 
 
 def pick() -> Pick | None:
@@ -55,7 +56,7 @@ def pick() -> Pick | None:
     found = run()
     if found and found.points and not found.active:
         chosen = pick_of(found, st.query_params.get("point", ""))
-        st.query_params["point"] = str(chosen.point)
+        st.query_params["point"] = str(chosen.index)
         return chosen
     if found:
         st.info("The search is still running." if found.active else "This run ended before it found a schedule.")
@@ -65,16 +66,3 @@ def pick() -> Pick | None:
         frame.link("Data", "Load data")
         frame.link("Runs", "Open a saved run")
     return None
-
-
-def yardsticks(pick: Pick) -> dict[str, Point]:
-    return {label: point_of(plan) for label, plan in yardstick_plans(pick).items()}
-
-
-def yardstick_plans(pick: Pick) -> dict[str, Schedule]:
-    """The plans that a run keeps for comparison."""
-    plans = {
-        label: store.extra(pick.run.id, name, pick.problem)
-        for label, name in ((RULE_NAME, store.RULE), (OWN_NAME, store.OWN_PLAN))
-    }
-    return {label: plan for label, plan in plans.items() if plan}

@@ -30,15 +30,38 @@ PAGES = {
 }
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 0.5rem 2.2rem 3rem; }
+[data-testid="stElementContainer"]:has(> .stHtml > script) { display: none; }
 [data-testid="stHeader"] { display: none; }
 [data-testid="stMetricValue"] { font-size: 1.45rem; }
 .st-key-menu { border-bottom: 1px solid #ddd; padding-bottom: 0.3rem; }
+.st-key-headline h4 { padding: 0 0 0.2rem; font-size: 1.3rem; }
+.st-key-headline [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-headline p { margin-bottom: 0; }
+.st-key-exports [data-testid="stBaseButton-tertiary"] { min-height: 1.7rem; }
+.st-key-named button > div { justify-content: flex-start; text-align: left; }
+[class*="st-key-named-chosen"] button { border-color: #0072B2; background: #E8F2F9; }
 </style>"""
+# Streamlit changes the query and the page one after the other, and adds each state to the browser's history. Back
+# would then stop at the page that was left with the run that was opened. So only the first change after an action adds.
+_ONE_HISTORY_ENTRY_AN_ACTION = """<script>
+if (!Object.hasOwn(history, "pushState")) {
+    let acted = false;
+    for (const action of ["pointerup", "keydown", "change", "drop"]) {
+        addEventListener(action, () => { acted = true; }, true);
+    }
+    addEventListener("popstate", () => { acted = false; }, true);
+    history.pushState = (...entry) => {
+        History.prototype[acted ? "pushState" : "replaceState"].apply(history, entry);
+        acted = false;
+    };
+}
+</script>"""
 
 
 def show(page: str, render: Callable[[], None]) -> None:
     st.set_page_config(page_title=f"{page} · dbcea", page_icon="🏭", layout="wide")
     st.html(_STYLE)
+    st.html(_ONE_HISTORY_ENTRY_AN_ACTION, unsafe_allow_javascript=True)
     if admitted():
         with st.container(horizontal=True, vertical_alignment="center", key="menu"):
             for name, (path, label) in PAGES.items():

@@ -13,6 +13,7 @@ from dbcea.files.export.grid import Entry, Grid, unique
 from dbcea.files.sheet import as_text
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import MAX_TICKS, NEVER_DUE, Problem
+from dbcea.report.text import amount
 from dbcea.ui.common import clock
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -30,9 +31,13 @@ def _column(cells: Sequence[Entry]) -> pd.Series[Any]:
     kinds = {type(cell) for cell in cells if cell is not None}
     if kinds and kinds <= {int, float}:
         return pd.Series(cells, dtype="Int64" if kinds == {int} else float)
-    return pd.Series(
-        [f"{cell:%Y-%m-%d %H:%M}" if isinstance(cell, datetime) else as_text(cell) for cell in cells], dtype=str
-    )
+    return pd.Series([_as_text(cell) for cell in cells], dtype=str)
+
+
+def _as_text(cell: Entry) -> str:
+    if isinstance(cell, datetime):
+        return f"{cell:%Y-%m-%d %H:%M}"
+    return amount(cell) if isinstance(cell, float) else as_text(cell)
 
 
 def tick_input(problem: Problem, label: str, tick: int, key: str) -> int:

@@ -1,0 +1,51 @@
+"""One plan of a front, with all that pages and exports set it against."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dbcea.model import recommendation
+from dbcea.model.figures import Point
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+
+RECOMMENDED, WITHIN_DUE_DATE, LEAST_ENERGY = (
+    "Recommended",
+    "Leanest with no more delay than by due date",
+    "Least energy",
+)
+_FEWEST_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Choice:
+    schedule: Schedule
+    points: Sequence[Point]  # the front, by rising TEC
+    index: int  # of the schedule's own point
+    by_due_date: Point | None = None
+    previous: Schedule | None = None  # the plan that this one replaces
+
+    @property
+    def problem(self) -> Problem:
+        return self.schedule.problem
+
+    @property
+    def point(self) -> Point:
+        return self.points[self.index]
+
+    @property
+    def named_plans(self) -> dict[int, str]:
+        """By index. A plan that has two names goes by the first."""
+        names = {recommendation.recommended(self.problem, self.points, self.by_due_date): RECOMMENDED}
+        if self.by_due_date and (index := recommendation.leanest_within(self.points, self.by_due_date.twd)) is not None:
+            names.setdefault(index, WITHIN_DUE_DATE)
+        names.setdefault(0, LEAST_ENERGY)
+        return names
+
+    @property
+    def first_acceptable(self) -> int:
+        """Where the part of the front begins that a planner could accept. It holds the recommended plan."""
+        most_delay = recommendation.acceptable_delay(self.problem, self.points[-1].twd, self.by_due_date)
+        first = recommendation.leanest_within(self.points, most_delay) or 0
+        return max(0, min(first, next(iter(self.named_plans)), len(self.points) - _FEWEST_SHOWN))
