@@ -14,18 +14,17 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from benchmarks import plants
 from benchmarks.common import row
 from dbcea import Result, solve
-from dbcea.model.front import thinned
 from dbcea.runs import store
 from tests.ui.browsing import Server, chart, click, click_in_chart, saved_run, sees, settled
 from tests.ui.conftest import QUIET
 
 _WATCH = """() => {
-    const plot = () => document.querySelector('.st-key-gantt .js-plotly-plot');
+    const plot = () => document.querySelector('.st-key-steps .js-plotly-plot');
     const titles = () => plot()?.layout?.annotations?.map(a => a.text).join();
     const old = titles();
     window.painted = new Promise(done => document.addEventListener('mouseup', () => {
         const began = performance.now();
-        const look = () => titles() && titles() != old && document.querySelector('.st-key-gantt .point')
+        const look = () => titles() && titles() != old && document.querySelector('.st-key-steps .point')
             ? requestAnimationFrame(() => done(performance.now() - began)) : requestAnimationFrame(look);
         look();
         setTimeout(() => done(null), 8000);
@@ -49,9 +48,13 @@ def new_page(browser: Browser, url: str) -> Page:
 
 def click_to_paint(page: Page, result: Result) -> float:
     """A click whose plan leaves this factory's figures as they were is not counted."""
+    chart(page, "front")
     times = []
-    for point in thinned(result.front, 60)[::-8]:
-        chart(page, "gantt")
+    if page.get_by_text("Whole front").count():
+        page.get_by_text("Whole front").click()
+    settled(page)
+    for point in chart(page, "front").evaluate("p => p.data[0].customdata")[::-5]:
+        chart(page, "steps")
         page.evaluate(_WATCH)
         click_in_chart(page, "front", *result.front[point])
         times.append(page.evaluate("window.painted"))
@@ -83,7 +86,7 @@ def crowd(browser: Browser, server: Server, result: Result) -> list[float]:
     sees(starters[2], "number 2 in the queue")
     times = []
     for page in readers:
-        for name, index in (("Lowest energy", 1), ("Lowest delay", len(result.front))):
+        for name, index in (("Least energy", 1), ("Recommended", result.index() + 1)):
             settled(page)
             page.evaluate(_WATCH_TEXT, f"plan {index} of")
             page.get_by_role("button", name=name).click()
@@ -106,7 +109,8 @@ def memory(browser: Browser, server: Server, result: Result) -> None:
         page.get_by_role("button", name="Stop").click()
         click(page, "Choose a plan")
         page.get_by_text("Export to Excel").wait_for()
-        sizes += [psutil.Process(server.process.pid).memory_info().rss >> 20] * (number % 50 == 0)
+        if number % 50 == 0:
+            sizes.append(psutil.Process(server.process.pid).memory_info().rss >> 20)
     row("the server's memory after 50, 100, 150 and 200 runs (MB)", *sizes)
 
 

@@ -17,7 +17,9 @@ from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.figures import point_of
-from dbcea.report.charts.gantt import View, gantt_figure, windows
+from dbcea.model.timing import steps_to
+from dbcea.report.charts.gantt import View, steps_figure
+from dbcea.report.charts.periods import LEGIBLE, periods
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State
 from tests.files.forms import read_files, refusal
@@ -49,7 +51,7 @@ def steps(num_jobs: int) -> list[str]:
     )
     plan = result.pick()
     drawing, _ = measured(
-        lambda: gantt_figure(before := plan.before_shift(), plan, View(0, windows(before, plan, 0)[0])).to_json()
+        lambda: steps_figure(steps := steps_to(plan), View(0, periods(steps, 0, LEGIBLE)[0])).to_json()
     )
     exporting, _ = measured(workbook_bytes, plan, [point_of(s) for s in result.solutions], result.index())
     return [reading, first, storing, drawing, exporting]

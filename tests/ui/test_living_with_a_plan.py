@@ -8,9 +8,22 @@ from dbcea import read_problem, solve
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
 from dbcea.report.plan import report_bytes
-from tests.problems import line
 from dbcea.runs import store
-from tests.ui.browsing import bars, chart, click, click_in_chart, export, menu, query, saved_run, sees, select, settled, upload
+from tests.problems import line
+from tests.ui.browsing import (
+    bars,
+    chart,
+    click,
+    click_in_chart,
+    export,
+    menu,
+    query,
+    saved_run,
+    sees,
+    select,
+    settled,
+    upload,
+)
 from tests.waiting import until
 from tests.workbooks import figures_from_operations, operations, records
 

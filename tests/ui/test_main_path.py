@@ -9,6 +9,7 @@ from dbcea.runs import store
 from tests.conftest import SAMPLES
 from tests.ui.browsing import (
     bars,
+    chart,
     click,
     click_in_chart,
     download,
@@ -93,7 +94,12 @@ def test_each_back_undoes_one_click_and_shows_what_its_address_names(server, pag
     click(page, "Open")
     sees(page, "Second run · plan")
     assert query(page, "run") == second
-    for text in ("Saved runs", "First run · plan 1 of", f"First run · plan {plant_result.index() + 1} of", "Saved runs"):
+    for text in (
+        "Saved runs",
+        "First run · plan 1 of",
+        f"First run · plan {plant_result.index() + 1} of",
+        "Saved runs",
+    ):
         settled(page)
         page.go_back()
         sees(page, text)

@@ -45,7 +45,7 @@ def test_names_stay_text_on_pages_and_in_the_report(server, page, example, tmp_p
         settled(page)
         expect(page.locator("img")).to_have_count(0)
     page.goto(f"{server.url}/choose?run={run}")
-    x, lane, job, _ = bars(page, "y")[0]
+    x, lane, job, _ = bars(page)[0]
     click_in_chart(page, "gantt", x, lane)
     sees(page, "from its release to its finish")
     assert f"Job {HOSTILE[job]} is" in page.locator("body").inner_text().replace("\u2060", "")
@@ -61,8 +61,8 @@ def test_names_stay_text_on_pages_and_in_the_report(server, page, example, tmp_p
 def test_a_run_outlives_the_server(page, new_page, tmp_path):
     with Server(tmp_path) as server:
         page.goto(server.url)
-        click(page, "Try the sample plant")
-        click(page, "Next: optimise")
+        upload(page, SAMPLES / "paper_example.xlsx")
+        click(page, "Other effort or settings")
         page.get_by_text("Thorough, 5 min").click()
         click(page, "Optimise")
         sees(page, "plans tried")
@@ -121,7 +121,7 @@ def test_tabs_share_saved_runs_and_nothing_else(server, page, new_page, plant_re
     click(page, "Delete")
     click(page, "Delete this run for good")
     sees(page, "No runs yet")
-    click(other, "Lowest delay")
+    click(other, "Least energy")
     sees(other, "That run does not exist")
 
 

@@ -39,7 +39,9 @@ def render_plan(pick: Pick, steps: Steps) -> View | None:
     with st.container(gap=None):
         chart = st.container()
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(plain(_workload(pick, factory) if job is None else f"More on {pick.problem.jobs[job].name} below."))
+            st.caption(
+                plain(_workload(pick, factory) if job is None else f"More on {pick.problem.jobs[job].name} below.")
+            )
             folded = folds(pick.problem, factory, window) and st.toggle("Hide nights and weekends", True)
     view = View(factory, window, folded, job)
     with chart:
