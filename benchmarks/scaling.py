@@ -16,6 +16,7 @@ from dbcea import solve
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
+from dbcea.model.choice import Choice
 from dbcea.model.figures import point_of
 from dbcea.model.timing import steps_to
 from dbcea.report.charts.gantt import View, steps_figure
@@ -53,7 +54,7 @@ def steps(num_jobs: int) -> list[str]:
     drawing, _ = measured(
         lambda: steps_figure(steps := steps_to(plan), View(0, periods(steps, 0, LEGIBLE)[0])).to_json()
     )
-    exporting, _ = measured(workbook_bytes, plan, [point_of(s) for s in result.solutions], result.index())
+    exporting, _ = measured(workbook_bytes, Choice(plan, [point_of(s) for s in result.solutions], result.index()))
     return [reading, first, storing, drawing, exporting]
 
 
