@@ -195,7 +195,7 @@ def _build(
 
 
 def _with_locks(problem: Problem, locks: list[tuple[Lock, Place]], findings: Findings) -> Problem | None:
-    for conflict in conflicts(problem, [lock for lock, _ in locks]):
+    for conflict in conflicts(problem, [lock for lock, _ in locks], problem.now_tick):
         place, other = locks[conflict.lock][1], locks[conflict.other][1]
         also = "" if other == place else f" The other lock is in {other.cell if other[:2] == place[:2] else other}."
         findings.fault(place, f"lock {conflict.kind}", f"{conflict.message}{also} Move or delete a lock.")

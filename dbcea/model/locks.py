@@ -1,14 +1,21 @@
-"""Locks that no schedule could keep."""
+"""Operations that keep their machine and start, and those that no schedule could keep."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from dbcea.model.problem import Lock, Problem
+from dbcea.model.shop import Shop
+
+
+class Lock(NamedTuple):
+    """An operation that keeps its machine and start. `job` and `machine` index into the problem."""
+
+    job: int
+    machine: int
+    start_tick: int
 
 
 class Conflict(NamedTuple):
@@ -18,11 +25,9 @@ class Conflict(NamedTuple):
     message: str
 
 
-def conflicts(problem: Problem, locks: Sequence[Lock]) -> list[Conflict]:
-    """What is wrong with these locks, in a problem that has none."""
-    found = [
-        Conflict(i, i, "alone", message) for i, lock in enumerate(locks) if (message := _fault_alone(problem, lock))
-    ]
+def conflicts(shop: Shop, locks: Sequence[Lock], now_tick: int) -> list[Conflict]:
+    """What is wrong with these locks, if nothing else may start before `now_tick`."""
+    found = [Conflict(i, i, "alone", message) for i, lock in enumerate(locks) if (message := _fault_alone(shop, lock))]
     by_machine, by_job = defaultdict(list), defaultdict(list)
     for index in sorted(
         set(range(len(locks))) - {conflict.lock for conflict in found}, key=lambda i: locks[i].start_tick
@@ -30,15 +35,15 @@ def conflicts(problem: Problem, locks: Sequence[Lock]) -> list[Conflict]:
         by_machine[locks[index].machine].append(index)
         by_job[locks[index].job].append(index)
     for indices in by_machine.values():
-        found += _on_one_machine(problem, locks, indices)
+        found += _on_one_machine(shop, locks, indices)
     for indices in by_job.values():
-        found += _of_one_job(problem, locks, sorted(indices, key=lambda index: locks[index].machine), by_machine)
+        found += _of_one_job(shop, locks, sorted(indices, key=lambda index: locks[index].machine), by_machine, now_tick)
     return found
 
 
-def _fault_alone(problem: Problem, lock: Lock) -> str:
-    job, machine = problem.jobs[lock.job], problem.machines[lock.machine]
-    if problem.ticks[lock.job, lock.machine] <= 0 or not problem.possible[lock.job, problem.factory_of[lock.machine]]:
+def _fault_alone(shop: Shop, lock: Lock) -> str:
+    job, machine = shop.jobs[lock.job], shop.machines[lock.machine]
+    if shop.ticks[lock.job, lock.machine] <= 0 or not shop.capable[lock.job, shop.factory_of[lock.machine]]:
         return f"Job {job.name} has no work that it can do on {machine}."
     if lock.start_tick < job.release_tick:
         return f"Job {job.name} is locked to start before {'its release' if job.release_tick else 'the plan does'}."
@@ -47,59 +52,55 @@ def _fault_alone(problem: Problem, lock: Lock) -> str:
     return ""
 
 
-def _on_one_machine(problem: Problem, locks: Sequence[Lock], indices: list[int]) -> Iterator[Conflict]:
+def _on_one_machine(shop: Shop, locks: Sequence[Lock], indices: list[int]) -> Iterator[Conflict]:
     for earlier, later in pairwise(indices):
         first, second = locks[earlier], locks[later]
-        machine = problem.machines[first.machine]
-        gap = machine.calendar.worked(second.start_tick) - machine.calendar.worked(problem.end_of(*first))
-        if first.job != second.job and gap < problem.changeover(first.machine, first.job, second.job):
+        machine = shop.machines[first.machine]
+        gap = machine.calendar.worked(second.start_tick) - machine.calendar.worked(shop.end_of(*first))
+        if first.job != second.job and gap < shop.changeover(first.machine, first.job, second.job):
             trouble = "overlap" if gap < 0 else "leave no time for their changeover"
-            jobs = f"{problem.jobs[first.job].name} and {problem.jobs[second.job].name}"
+            jobs = f"{shop.jobs[first.job].name} and {shop.jobs[second.job].name}"
             yield Conflict(later, earlier, "machine", f"The locks of jobs {jobs} {trouble} on {machine}.")
 
 
 def _of_one_job(
-    problem: Problem, locks: Sequence[Lock], indices: list[int], by_machine: dict[int, list[int]]
+    shop: Shop, locks: Sequence[Lock], indices: list[int], by_machine: dict[int, list[int]], now_tick: int
 ) -> Iterator[Conflict]:
     """Take the job through its stages as early as it can go, with nothing but locked work in its way."""
     job = locks[indices[0]].job
-    name, factory = problem.jobs[job].name, int(problem.factory_of[locks[indices[0]].machine])
+    name, factory = shop.jobs[job].name, int(shop.factory_of[locks[indices[0]].machine])
     at_stage: dict[int, int] = {}
     for index in indices:
-        twin = at_stage.setdefault(int(problem.stage_of[locks[index].machine]), index)
-        if problem.factory_of[locks[index].machine] != factory or twin != index:
+        twin = at_stage.setdefault(int(shop.stage_of[locks[index].machine]), index)
+        if shop.factory_of[locks[index].machine] != factory or twin != index:
             trouble = "twice at one stage" if twin != index else "in two factories"
             yield Conflict(index, twin if twin != index else indices[0], "job", f"Job {name} is locked {trouble}.")
             return
-    ready, cause = problem.jobs[job].release_tick, None
+    ready, cause = shop.jobs[job].release_tick, None
     for stage in (
-        stage for stage in problem.stages_of(factory) if stage <= max(at_stage) and problem.stage_ticks[stage, job]
+        stage for stage in shop.stages_of(factory) if stage <= max(at_stage) and shop.stage_ticks[stage, job]
     ):
         if stage in at_stage:
             index = at_stage[stage]
             if ready > locks[index].start_tick:
-                message = (
-                    f"Job {name} cannot finish its earlier stages before its lock at {problem.stages[stage].name}."
-                )
+                message = f"Job {name} cannot finish its earlier stages before its lock at {shop.stages[stage].name}."
                 yield Conflict(index, index if cause is None else cause, "route", message)
-            ready, cause = problem.end_of(*locks[index]), index
+            ready, cause = shop.end_of(*locks[index]), index
         else:
-            usable = [machine for machine in problem.stages[stage].machines if problem.ticks[job, machine] > 0]
-            ends = [
-                _first_gap(problem, locks, by_machine.get(m, []), job, m, max(ready, problem.now_tick)) for m in usable
-            ]
+            usable = [machine for machine in shop.stages[stage].machines if shop.ticks[job, machine] > 0]
+            ends = [_first_gap(shop, locks, by_machine.get(m, []), job, m, max(ready, now_tick)) for m in usable]
             ready, passed = min(ends, key=lambda end: end[0])
             cause = cause if passed is None else passed
 
 
 def _first_gap(
-    problem: Problem, locks: Sequence[Lock], in_the_way: list[int], job: int, machine: int, ready: int
+    shop: Shop, locks: Sequence[Lock], in_the_way: list[int], job: int, machine: int, ready: int
 ) -> tuple[int, int | None]:
     """The operation's earliest end, and the last lock that it had to wait for."""
     passed = None
     for index in in_the_way:
-        if problem.end_of(job, machine, ready) <= locks[index].start_tick:
+        if shop.end_of(job, machine, ready) <= locks[index].start_tick:
             break
-        if problem.end_of(*locks[index]) > ready:
-            ready, passed = problem.end_of(*locks[index]), index
-    return problem.end_of(job, machine, ready), passed
+        if shop.end_of(*locks[index]) > ready:
+            ready, passed = shop.end_of(*locks[index]), index
+    return shop.end_of(job, machine, ready), passed

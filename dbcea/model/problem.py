@@ -1,101 +1,54 @@
-"""The problem: jobs, machines and processing times, validated once and then frozen."""
+"""The problem: a shop, with its locks, its dates and its prices."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar, Ticks
-from dbcea.model.locks import conflicts
+from dbcea.model.calendar import HOUR
+from dbcea.model.locks import Lock, conflicts
 from dbcea.model.product import Product
+from dbcea.model.shop import (
+    CANNOT,
+    DEFAULT_WEIGHTS,
+    MAX_TICKS,
+    NEVER_DUE,
+    SKIPS,
+    Changeover,
+    Job,
+    Machine,
+    Shop,
+    Stage,
+    Value,
+    require,
+)
 
-CANNOT = -1
-SKIPS = 0
-MAX_TICKS = 100 * 366 * DAY  # of any one time or date; keeps sums over a schedule far inside int64
-NEVER_DUE = MAX_TICKS  # the due date of a job that has none
-MAX_PLAN_YEARS = 5_000  # for all the work, done one operation after another; keeps every date before the year 9999
-DEFAULT_WEIGHTS = {1: 2.5, 2: 1.5, 3: 1.0}
-
-Value = str | int | float | bool | datetime | None
-
-
-@dataclass(frozen=True)
-class Job:
-    name: str
-    due_tick: int
-    weight: float = 1.0
-    priority: int | None = None
-    release_tick: int = 0
-    family: str = ""
-    factory: str = ""  # if it must be made there
-    product: str = ""
-    quantity: Value = None
-    details: tuple[Value, ...] = ()  # one for each of Problem.detail_columns
-    cancelled: bool = False  # it stays for the work that it has had, and is never late
-
-
-@dataclass(frozen=True)
-class Machine:
-    factory: str
-    stage: str
-    name: str
-    processing_kw: float = 4.0
-    idle_kw: float = 1.0
-    calendar: Calendar = field(default_factory=Calendar)
-
-    def __str__(self) -> str:
-        return f"{self.factory} / {self.stage} / {self.name}"
-
-
-class Lock(NamedTuple):
-    """An operation that keeps its machine and start. `job` and `machine` index into the problem."""
-
-    job: int
-    machine: int
-    start_tick: int
-
-
-@dataclass(frozen=True)
-class Changeover:
-    """Working ticks between two families on a stage's machines. `*` is any other family."""
-
-    factory: str
-    stage: str
-    from_family: str
-    to_family: str
-    ticks: int
-
-
-@dataclass(frozen=True)
-class Stage:
-    factory: int  # index into Problem.factories
-    name: str
-    machines: range  # indices into Problem.machines
-
-    @property
-    def columns(self) -> slice:
-        return slice(self.machines.start, self.machines.stop)
+# All that it takes to build a problem.
+__all__ = [
+    "CANNOT",
+    "DEFAULT_WEIGHTS",
+    "MAX_TICKS",
+    "NEVER_DUE",
+    "SKIPS",
+    "Changeover",
+    "Job",
+    "Lock",
+    "Machine",
+    "Problem",
+    "Stage",
+    "Value",
+]
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """What is to be scheduled. A tick is a second after the plan's start.
+class Problem(Shop):
+    """What is to be scheduled. `jobs`, `machines`, `ticks` and `changeovers` come first, as in `Shop`."""
 
-    `machines` are grouped by factory, then by stage in running order. `ticks[job, machine]` is a
-    processing time, 0 where the job skips the machine's stage, or -1 where it cannot run.
-    """
-
-    jobs: tuple[Job, ...]
-    machines: tuple[Machine, ...]
-    ticks: Ticks
-    changeovers: tuple[Changeover, ...] = ()
     plan_start: datetime | None = None
     energy_price: float | None = None  # per kWh
     co2_per_kwh: float | None = None  # kg
@@ -108,113 +61,26 @@ class Problem:
     delay_cost: float | None = None  # money for one weighted hour
 
     def __post_init__(self) -> None:
-        ticks = np.array(self.ticks, np.int64, order="C")
-        ticks.flags.writeable = False
-        object.__setattr__(self, "ticks", ticks)
-        self._validate_machines()
+        super().__post_init__()
+        for job in self.jobs:
+            require(len(job.details) == len(self.detail_columns), f"Job {job.name} needs a detail for each column.")
         self._validate_locks()
-        self._validate_jobs()
-        self._validate_length()
-
-    def _validate_machines(self) -> None:
-        _require(bool(self.machines), "There are no machines.")
-        names = {(m.factory, m.stage, m.name) for m in self.machines}
-        _require(len(names) == len(self.machines), "A machine is listed twice.")
-        grouped = len({(s.factory, s.name) for s in self.stages}) == len(self.stages)
-        in_order = [s.factory for s in self.stages] == sorted(s.factory for s in self.stages)
-        _require(grouped and in_order, "Machines must be grouped by factory, then by stage.")
-        for m in self.machines:
-            valid = all(0 <= kw < math.inf for kw in (m.processing_kw, m.idle_kw))
-            _require(valid, f"Machine {m.name} of {m.factory} / {m.stage} needs a power of 0 kW or more.")
-        _require(all(0 <= c.ticks <= MAX_TICKS for c in self.changeovers), "A changeover time is out of range.")
-
-    def _validate_jobs(self) -> None:
-        _require(bool(self.jobs), "There are no jobs.")
-        _require(len({job.name for job in self.jobs}) == len(self.jobs), "A job is listed twice.")
-        _require(
-            self.ticks.shape == (len(self.jobs), len(self.machines)), "Times need a row a job, a column a machine."
-        )
-        _require(self.ticks.min() >= CANNOT and self.ticks.max() <= MAX_TICKS, "A processing time is out of range.")
-        for stage in self.stages:
-            skips = self.ticks[:, stage.columns] == SKIPS
-            _require(bool((skips.any(1) == skips.all(1)).all()), f"A job skips only some machines of {stage.name}.")
-        for job, possible in zip(self.jobs, np.ravel(self.possible.any(axis=1)), strict=True):
-            _require(bool(possible), f"No factory can make job {job.name}.")
-            _require(0 <= job.weight < math.inf, f"Job {job.name} needs a weight of 0 or more.")
-            in_range = abs(job.due_tick) <= MAX_TICKS and 0 <= job.release_tick <= MAX_TICKS
-            _require(in_range, f"A date of job {job.name} is out of range.")
-            _require(len(job.details) == len(self.detail_columns), f"Job {job.name} needs a detail for each column.")
 
     def _validate_locks(self) -> None:
-        _require(0 <= self.now_tick <= MAX_TICKS, "Now is out of range.")
+        require(0 <= self.now_tick <= MAX_TICKS, "Now is out of range.")
         for job, machine, start in self.locks:
             known = 0 <= job < len(self.jobs) and 0 <= machine < len(self.machines) and start <= MAX_TICKS
-            _require(known, "A lock's job, machine or start is out of range.")
-        for conflict in conflicts(replace(self, locks=()), self.locks) if self.locks else ():
+            require(known, "A lock's job, machine or start is out of range.")
+        for conflict in conflicts(self, self.locks, self.now_tick):
             raise ValueError(conflict.message)
 
-    def _validate_length(self) -> None:
-        """Even the worst schedule must stay within the kernels' ticks. A short working week stretches it."""
-        setups = [self.changeover_ticks[s].max() if s in self.changeover_ticks else 0 for s in range(len(self.stages))]
-        stretch = [max(WEEK / self.machines[m].calendar.week_work for m in stage.machines) for stage in self.stages]
-        longest = np.array([self.ticks[:, stage.columns].max(axis=1) for stage in self.stages], float)
-        walls = (longest + np.array(setups)[:, None]) * np.array(stretch)[:, None] * (longest > 0)
-        worst = np.max(
-            [walls[self.stages_of(factory)].sum(axis=0) for factory in range(len(self.factories))], axis=0
-        ).sum()
-        message = f"Within the working times given, the work is over the limit of {MAX_PLAN_YEARS:,} years."
-        _require(worst <= MAX_PLAN_YEARS * 365 * DAY, f"{message} Check the times, their unit and the shifts.")
-
     @cached_property
-    def factories(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(machine.factory for machine in self.machines))
-
-    @cached_property
-    def stages(self) -> tuple[Stage, ...]:
-        """Every factory's stages, factory by factory."""
-        stages, first = [], 0
-        for (factory, name), group in groupby(self.machines, lambda m: (m.factory, m.stage)):
-            count = len(list(group))
-            stages.append(Stage(self.factories.index(factory), name, range(first, first + count)))
-            first += count
-        return tuple(stages)
-
-    @cached_property
-    def stage_of(self) -> Ticks:
-        """Each machine's index into `stages`."""
-        return np.repeat(np.arange(len(self.stages), dtype=np.int64), [len(s.machines) for s in self.stages])
-
-    @cached_property
-    def factory_of(self) -> Ticks:
-        """Each machine's index into `factories`."""
-        return np.array([stage.factory for stage in self.stages], np.int64)[self.stage_of]
-
-    @cached_property
-    def due(self) -> Ticks:
-        return np.array([NEVER_DUE if job.cancelled else job.due_tick for job in self.jobs], np.int64)
-
-    @cached_property
-    def release(self) -> Ticks:
-        return np.array([job.release_tick for job in self.jobs], np.int64)
-
-    @cached_property
-    def weights(self) -> NDArray[np.float64]:
-        return np.array([job.weight for job in self.jobs], np.float64)
-
-    @cached_property
-    def processing_kw(self) -> NDArray[np.float64]:
-        return np.array([machine.processing_kw for machine in self.machines], np.float64)
-
-    @cached_property
-    def idle_kw(self) -> NDArray[np.float64]:
-        return np.array([machine.idle_kw for machine in self.machines], np.float64)
-
-    @cached_property
-    def stage_ticks(self) -> Ticks:
-        """[stage, job]: the time on the quickest machine, SKIPS or CANNOT."""
-        usable = np.where(self.ticks == CANNOT, MAX_TICKS + 1, self.ticks)
-        quickest = np.array([usable[:, stage.columns].min(axis=1) for stage in self.stages])
-        return np.where(quickest > MAX_TICKS, CANNOT, quickest)
+    def possible(self) -> NDArray[np.bool_]:
+        """[job, factory]: whether the factory can make the job, locks considered."""
+        possible = self.capable.copy()
+        for job, machine, _ in self.locks:
+            possible[job] &= np.arange(len(self.factories)) == self.factory_of[machine]
+        return possible
 
     @cached_property
     def stage_kwh(self) -> NDArray[np.float64]:
@@ -224,19 +90,6 @@ class Problem:
         for job, machine, _ in self.locks:
             cheapest[self.stage_of[machine], job] = kwh[job, machine]
         return cheapest
-
-    def stages_of(self, factory: int) -> list[int]:
-        return [index for index, stage in enumerate(self.stages) if stage.factory == factory]
-
-    @cached_property
-    def possible(self) -> NDArray[np.bool_]:
-        """[job, factory]: whether the factory can make the job."""
-        routes = [self.stage_ticks[self.stages_of(factory)] for factory in range(len(self.factories))]
-        possible = np.column_stack([(route != CANNOT).all(axis=0) & (route > 0).any(axis=0) for route in routes])
-        possible &= np.array([[job.factory in ("", factory) for factory in self.factories] for job in self.jobs])
-        for job, machine, _ in self.locks:
-            possible[job] &= np.arange(len(routes)) == self.factory_of[machine]
-        return possible
 
     @cached_property
     def route_kwh(self) -> NDArray[np.float64]:
@@ -249,66 +102,6 @@ class Problem:
         """kWh with every job on its cheapest route and no idling. No schedule uses less."""
         return round(math.fsum(self.route_kwh.min(axis=1)), 6)
 
-    @cached_property
-    def calendars(self) -> dict[Calendar, NDArray[np.bool_]]:
-        """Each distinct calendar, with a mask of the machines that follow it."""
-        numbers: dict[Calendar, int] = {}
-        followed = np.array([numbers.setdefault(m.calendar, len(numbers)) for m in self.machines])
-        return {calendar: followed == number for calendar, number in numbers.items()}
-
-    def worked(self, machine: Ticks, wall: Ticks) -> Ticks:
-        """Each machine's working ticks from the plan's start to the matching wall-clock time."""
-        work = wall.copy()
-        for calendar, machines in self.calendars.items():
-            if not calendar.always:
-                work[machines[machine]] = calendar.worked(wall[machines[machine]])
-        return work
-
-    @cached_property
-    def family_of(self) -> Ticks:
-        """Each job's family as a number, in order of first appearance."""
-        numbers: dict[str, int] = {}
-        return np.array([numbers.setdefault(job.family, len(numbers)) for job in self.jobs], np.int64)
-
-    @cached_property
-    def changeover_ticks(self) -> dict[int, Ticks]:
-        """For each stage that has changeovers: [family before, family after]."""
-        families = {name: n for n, name in enumerate(dict.fromkeys(job.family for job in self.jobs))}
-        rules: dict[tuple[str, str], list[Changeover]] = {}
-        for rule in self.changeovers:
-            rules.setdefault((rule.factory, rule.stage), []).append(rule)
-        keys = [(self.factories[stage.factory], stage.name) for stage in self.stages]
-        return {index: _changeover_matrix(rules[key], families) for index, key in enumerate(keys) if key in rules}
-
-    def changeover(self, machine: int, before: int, after: int) -> int:
-        """The working ticks between two jobs on a machine."""
-        matrix = self.changeover_ticks.get(int(self.stage_of[machine]))
-        return 0 if matrix is None else int(matrix[self.family_of[before], self.family_of[after]])
-
-    def end_of(self, job: int, machine: int, start: int) -> int:
-        """When an operation ends if it is worked on from then."""
-        calendar = self.machines[machine].calendar
-        return int(calendar.ends(calendar.worked(start) + self.ticks[job, machine]))
-
     def date(self, tick: int) -> datetime | None:
         """The wall-clock date of a tick, if the plan has a start."""
         return self.plan_start + timedelta(seconds=int(tick)) if self.plan_start else None
-
-
-def _require(holds: bool, fault: str) -> None:
-    if not holds:
-        raise ValueError(fault)
-
-
-def _changeover_matrix(rules: list[Changeover], families: dict[str, int]) -> Ticks:
-    """The most exact rule wins: a named pair, then `from → *`, then `* → to`, then `* → *`."""
-    matrix = np.zeros((len(families), len(families)), np.int64)
-    index: dict[str, int | slice] = {**families, "*": slice(None)}
-    known = [rule for rule in rules if rule.from_family in index and rule.to_family in index]
-    for rule in sorted(known, key=lambda rule: (rule.from_family != "*", rule.to_family != "*")):
-        matrix[index[rule.from_family], index[rule.to_family]] = rule.ticks
-    np.fill_diagonal(matrix, 0)
-    for rule in known:
-        if rule.from_family == rule.to_family != "*":
-            matrix[index[rule.from_family], index[rule.to_family]] = rule.ticks
-    return matrix

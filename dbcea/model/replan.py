@@ -174,7 +174,7 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
         locks.append(lock)
         job_free[lock.job], last_on[lock.machine] = plan.end[row], (lock.job, int(calendar.worked(plan.end[row])))
     locks += later_locks
-    while found := conflicts(problem, locks):
+    while found := conflicts(problem, locks, problem.now_tick):
         latest = {max(conflict.lock, conflict.other) for conflict in found}
         unfrozen |= dict.fromkeys(locks[index].job for index in latest)
         locks = [lock for index, lock in enumerate(locks) if index not in latest]
