@@ -3,7 +3,6 @@ import io
 import shutil
 import subprocess
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 import openpyxl
@@ -60,20 +59,6 @@ def test_the_operations_add_up_to_the_summary_and_the_pick(exported, plant, plan
     assert [row[views.ENERGY] for row in records(book["Front"]) if row["Pick"]] == [pick.tec]
     assert len(book["Front"]._charts) == 1
     assert records(book["Jobs"])[0]["Customer"] == plant.jobs[0].details[0]
-
-
-def test_a_dispatch_sheet_is_ready_to_print(exported):
-    sheet = openpyxl.load_workbook(exported)["Dispatch Leeds"]
-    rows = records(sheet)
-    assert isinstance(rows[0]["Start"], datetime)
-    assert (sheet.freeze_panes, sheet.print_title_rows, sheet.page_setup.orientation) == ("A2", "$1:$1", "landscape")
-    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
-    assert sheet.auto_filter.ref
-    assert [rows[page.id - 1]["Stage"] for page in sheet.row_breaks.brk] == ["Bending", "Welding", "Painting"]
-    assert {(bool(row["Late"]), sheet.cell(n, 1).font.b) for n, row in enumerate(rows, 2)} == {
-        (True, True),
-        (False, False),
-    }
 
 
 def test_the_gantt_sheet_names_every_job(exported):

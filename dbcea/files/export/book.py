@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -16,6 +16,10 @@ BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#D9D9D9"
 _HEADER = {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True, "valign": "top"}
 _LATE = {"bold": True, "font_color": "#8F3A00", "bg_color": "#FCE4D1"}
 _FIRST_EXCEL_DAY = datetime(1900, 3, 1)
+_A4, _SIDE_MARGIN = 9, 0.4  # Excel's number for the paper; inches
+_PAGE_PIXELS = (11.69 - 2 * _SIDE_MARGIN) * 96
+_PRINTED_WIDER = 1.12  # than on the screen: printers and substitute fonts measure columns differently
+_MAX_PAGE_BREAKS, _MAX_HEADER_UNITS = 1023, 255  # Excel's limits
 
 
 class Book:
@@ -37,7 +41,7 @@ class Book:
             self._styles[key] = self.workbook.add_format(properties)
         return self._styles[key]
 
-    def sheet(self, name: str, title: str = "") -> Any:
+    def sheet(self, name: str) -> Any:
         """A landscape sheet, under the nearest name that Excel allows and no other sheet has."""
         base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "-", name).strip("' ") or "Sheet"
         number, allowed = 1, _shortened(base, 31)
@@ -47,23 +51,30 @@ class Book:
         self._names.add(allowed.casefold())
         sheet = self.workbook.add_worksheet(allowed)
         sheet.set_landscape()
-        sheet.set_paper(9)
-        sheet.set_margins(0.4, 0.4, 0.7, 0.6)
-        sheet.set_header("&L&B " + (title or name)[:100].replace("&", "&&"))
+        sheet.set_paper(_A4)
+        sheet.set_margins(_SIDE_MARGIN, _SIDE_MARGIN, 0.7, 0.6)
+        sheet.header = _print_header(name)  # set_header takes the "&&G" of "P&&G" for a picture, and drops it all
         sheet.set_footer("&RPage &P of &N")
         return sheet
 
-    def table(self, grid: Grid, name: str = "", rounded: bool = True, ruled_at: Iterable[int] = ()) -> Any:
-        """`rounded` shows two decimals and marks late rows. A line is drawn above each of the rows `ruled_at`."""
+    def table(
+        self,
+        grid: Grid,
+        name: str = "",
+        rounded: bool = True,
+        ruled_at: Iterable[int] = (),
+        new_page_at: Sequence[int] = (),
+    ) -> Any:
+        """`rounded` shows two decimals and marks late rows.
+
+        A line is drawn above each of the rows `ruled_at`, and a printed page begins with each of `new_page_at`.
+        """
         sheet, ruled = self.sheet(name or grid.name), set(ruled_at)
+        widths = [_column_width(grid, column) for column in range(len(grid.headers))]
         for column, header in enumerate(grid.headers):
-            cells = [row[column] for row in grid.rows[:2000]]
-            right = any(not isinstance(cell, str | None) for cell in cells[:20])
+            right = any(not isinstance(row[column], str | None) for row in grid.rows[:20])
             sheet.write_string(0, column, header, self.style(**_HEADER, align="center" if right else "left"))
-            longest_word = max(map(len, header.split()), default=0) + 2
-            sheet.set_column(
-                column, column, 2 + min(50, max([longest_word, len(header) // 2 + 3, *map(_width, cells)]))
-            )
+            sheet.set_column(column, column, widths[column])
         flags = [column for column, header in enumerate(grid.headers) if rounded and header in ("Late", "Status")][:1]
         for index, row in enumerate(grid.rows):
             look = (_LATE if any(row[c] == LATE for c in flags) else {}) | ({"top": 1} if index in ruled else {})
@@ -73,7 +84,7 @@ class Book:
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, max(1, len(grid.rows)), len(grid.headers) - 1)
         sheet.repeat_rows(0)
-        sheet.fit_to_pages(1, 0)
+        _print_one_page_wide(sheet, widths, new_page_at)
         return sheet
 
     def write(self, sheet: Any, row: int, column: int, cell: Entry, look: dict[str, Any], rounded: bool = True) -> None:
@@ -96,9 +107,35 @@ class Book:
             sheet.write_number(row, column, cell, self.style(**look, num_format=code))
 
 
+def _print_header(text: str) -> str:
+    """Bold, on the left. In a header, "&" begins a code, and "&&" is the sign itself."""
+    escaped = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).replace("&", "&&")
+    header = _shortened(f"&L&B {escaped}", _MAX_HEADER_UNITS)
+    cut_in_half = (len(header) - len(header.rstrip("&"))) % 2
+    return header[:-1] if cut_in_half else header
+
+
+def _print_one_page_wide(sheet: Any, widths: Sequence[int], new_page_at: Sequence[int]) -> None:
+    """Excel ignores page breaks on a sheet that is fitted to its pages, so one with breaks gets a scale."""
+    if new_page_at:
+        pixels = _PRINTED_WIDER * sum(7 * width + 5 for width in widths)
+        sheet.set_print_scale(max(10, min(100, int(100 * _PAGE_PIXELS / pixels))))
+        sheet.set_h_pagebreaks([index + 1 for index in new_page_at[:_MAX_PAGE_BREAKS]])
+    else:
+        sheet.fit_to_pages(1, 0)
+
+
 def _shortened(name: str, units: int) -> str:
     """Excel counts UTF-16 units."""
     return name.encode("utf-16-le")[: 2 * units].decode("utf-16-le", "ignore").rstrip("' ")
+
+
+def _column_width(grid: Grid, column: int) -> int:
+    """In characters. The header may take two lines."""
+    header = grid.headers[column]
+    longest_word = max(map(len, header.split()), default=0) + 2
+    cells = (_width(row[column]) for row in grid.rows[:2000])
+    return 2 + min(50, max([longest_word, len(header) // 2 + 3, *cells]))
 
 
 def _width(cell: Entry) -> int:

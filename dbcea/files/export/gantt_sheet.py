@@ -9,7 +9,7 @@ import numpy as np
 
 from dbcea.files.export.book import GREY, Book
 from dbcea.model.calendar import DAY, HOUR, WEEK, Ticks, into_week
-from dbcea.model.problem import Problem
+from dbcea.model.problem import Job, Problem
 from dbcea.model.schedule import Schedule
 
 _SLOTS = (1, 5, 15, 60, 300, 600, 900, 1800, *(n * HOUR for n in (1, 2, 3, 4, 6, 12)), DAY, WEEK)
@@ -33,26 +33,37 @@ def write_gantt(book: Book, schedule: Schedule, factory: int) -> None:
     shown = (lanes != _RESTING).any(axis=0)
     lanes, starts = lanes[:, shown], starts[shown]
     _lay_out(book, sheet, problem, machines, len(starts))
-    key = (
-        "Blue: on time. Orange with !: late. Dark: changeover. "
-        "Grey: not working. Time when no machine works is left out."
-    )
-    step = f"{size // HOUR} h" if size >= HOUR else f"{size // 60} min" if size >= 60 else f"{size} s"
-    sheet.write_string(
-        0, _LEFT, f"One column is {step}; the dispatch sheet has the exact times, and any shorter operations."
-    )
-    sheet.write_string(1, _LEFT, key)
+    _write_key(sheet, size, any(problem.jobs[job].cancelled for job in schedule.job[rows]))
     _write_axis(book, sheet, problem, starts, size)
     late = schedule.delay > 0
     for index, lane in enumerate(lanes.tolist()):
         for row, first, last in _runs(lane):
             if row >= 0:
                 job = schedule.job[row]
-                colour = "#F5B183" if late[job] else ("#9CCBEA", "#C9E2F3")[row % 2]
-                text = "! " * bool(late[job]) + problem.jobs[job].name
+                text, colour = _bar(problem.jobs[job], late[job], row)
                 _span(sheet, _TOP + index, first, last, text, book.style(**_BAR, bg_color=colour))
             elif row != _FREE:
                 _span(sheet, _TOP + index, first, last, "", book.style(bg_color=GREY if row == _RESTING else "#555555"))
+
+
+def _write_key(sheet: Any, slot: int, any_cancelled: bool) -> None:
+    step = f"{slot // HOUR} h" if slot >= HOUR else f"{slot // 60} min" if slot >= 60 else f"{slot} s"
+    sheet.write_string(
+        0, _LEFT, f"One column is {step}; the dispatch sheet has the exact times, and any shorter operations."
+    )
+    jobs = "Blue: on time. Orange with !: late."
+    if any_cancelled:
+        jobs += " Purple with ×: cancelled."
+    sheet.write_string(1, _LEFT, f"{jobs} Dark: changeover. Grey: not working. Time when no machine works is left out.")
+
+
+def _bar(job: Job, late: bool, row: int) -> tuple[str, str]:
+    """Its text and colour. Two blues take turns, so that neighbours stand apart."""
+    if job.cancelled:
+        return f"× {job.name}", "#E3C4D8"
+    if late:
+        return f"! {job.name}", "#F5B183"
+    return job.name, ("#9CCBEA", "#C9E2F3")[row % 2]
 
 
 def _slots(schedule: Schedule, rows: Ticks, lanes: int) -> tuple[int, Ticks]:
@@ -104,7 +115,7 @@ def _lay_out(book: Book, sheet: Any, problem: Problem, machines: Ticks, num_slot
     for index, machine in enumerate(problem.machines[m] for m in machines):
         first = index == 0 or problem.machines[machines[index - 1]].stage != machine.stage
         sheet.set_row(_TOP + index, 26)
-        for column, text in enumerate((machine.stage * first, machine.name)):
+        for column, text in enumerate((machine.stage if first else "", machine.name)):
             sheet.write_string(
                 _TOP + index, column, text, book.style(bold=not column, top=int(first), valign="vcenter", shrink=True)
             )
