@@ -5,14 +5,14 @@ from __future__ import annotations
 import ipaddress
 import os
 import socket
-import tomllib
 from importlib.util import find_spec
 from pathlib import Path
 
 from dbcea.files.findings import InputError
 from dbcea.ui.site import SITE
+from dbcea.ui.team import FILE_VARIABLE, read_team
 
-_AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")  # as in .streamlit/config.toml
 
 
 def is_loopback(address: str | None) -> bool:
@@ -23,20 +23,36 @@ def is_loopback(address: str | None) -> bool:
 
 
 def serve(port: int, address: str, sign_in: Path | None, open_browser: bool) -> int:
-    if sign_in:
-        _validate_sign_in(sign_in)
-    elif not is_loopback(address):
+    if not sign_in and not is_loopback(address):
         raise InputError(
             [f"Listening on {address} lets other computers in, so it needs --sign-in FILE. See docs/team.md."]
         )
+    hosts = [*_LOOPBACK_NAMES]
+    if address not in ("0.0.0.0", "::"):
+        hosts.append(address)
+    if sign_in:
+        hosts.append(_turn_on_sign_in(sign_in))
     _require_free(address, port)
     flags = [f"--server.port={port}", f"--server.address={address}", "--global.developmentMode=false"]
-    flags += [] if open_browser else ["--server.headless=true"]
-    flags += [f"--secrets.files={sign_in.resolve()}"] if sign_in else []
+    flags += [f"--server.allowedHosts={host}" for host in hosts]
+    if not open_browser:
+        flags.append("--server.headless=true")
     from streamlit.web.cli import main
 
     main(["run", str(SITE / "app.py"), *flags], standalone_mode=False)
     return 0
+
+
+def _turn_on_sign_in(path: Path) -> str:
+    """Return the server's public name. Streamlit gets the settings and not the file, which it reads only as UTF-8."""
+    team = read_team(path)
+    if not find_spec("authlib"):
+        raise InputError(['Sign-in needs an extra package. In the project\'s folder, run: pip install ".[team]"'])
+    import streamlit
+
+    os.environ[FILE_VARIABLE] = str(path.absolute())
+    streamlit.secrets.merge_programmatic_secrets({"auth": dict(team.auth)})
+    return team.host
 
 
 def _require_free(address: str, port: int) -> None:
@@ -55,20 +71,3 @@ def _require_free(address: str, port: int) -> None:
         raise InputError(
             [f"Port {port} on {address} is in use or cannot be used ({error.strerror}). {advice}"]
         ) from error
-
-
-def _validate_sign_in(path: Path) -> None:
-    try:
-        settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError([f"{path}: It cannot be read as TOML: {error}"]) from error
-    auth, allowed = settings.get("auth"), settings.get("allowed")
-    faults = [f"{path}: [auth] lacks {key}." for key in _AUTH_KEYS if not isinstance(auth, dict) or not auth.get(key)]
-    if not isinstance(allowed, list) or not allowed or not all(isinstance(address, str) for address in allowed):
-        faults.append(f'{path}: Its first line must list who may enter, as in: allowed = ["planner@example.com"]')
-    if path.suffix != ".toml":
-        faults.append(f"{path}: Its name must end in .toml.")
-    if not find_spec("authlib"):
-        faults.append('Sign-in needs an extra package. In the project\'s folder, run: pip install ".[team]"')
-    if faults:
-        raise InputError(faults)

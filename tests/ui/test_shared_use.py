@@ -132,7 +132,8 @@ def guarded(browser, tmp_path):
         (tmp_path / "team.toml").write_text(
             f'allowed = ["Planner@example.com"]\n[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\n'
             f'cookie_secret = "{"test" * 10}"\nclient_id = "dbcea"\nclient_secret = "test"\n'
-            f'server_metadata_url = "http://127.0.0.1:{provider.server_port}/.well-known/openid-configuration"\n'
+            f'server_metadata_url = "http://127.0.0.1:{provider.server_port}/.well-known/openid-configuration"\n',
+            encoding="utf-8-sig",
         )
         with Server(tmp_path, "--sign-in", "team.toml", port=port) as running:
             yield running
