@@ -7,14 +7,17 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import platformdirs
+from numba.core import event
 from numba.extending import register_jitable
+
+from dbcea.engine.checked_cache import CheckedCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,7 +34,7 @@ def cache_folder(package: str) -> Path:
     Numba alone notices a change only in the file of the kernel that Python calls, so it would run
     stale code after an upgrade.
     """
-    digest = hashlib.sha256(f"{_ENGINE}{sys.version}{numba.__version__}".encode())
+    digest = hashlib.sha256(os.fsencode(f"{_ENGINE}{sys.version}{numba.__version__}"))
     for source in sorted({*_ENGINE.glob("*.py"), *_ENGINE.parents[1].joinpath(*package.split(".")).glob("*.py")}):
         digest.update(source.read_bytes())
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dbcea", appauthor=False))
@@ -42,10 +45,6 @@ def cache_folder(package: str) -> Path:
     except OSError:
         return Path(tempfile.mkdtemp(prefix="dbcea-"))
     return folder
-
-
-def _cache_of(function: Callable[..., Any]) -> Path:
-    return cache_folder(function.__module__.rpartition(".")[0])
 
 
 @contextmanager
@@ -61,8 +60,11 @@ def _configured(**settings: object) -> Iterator[None]:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk and releases the GIL."""
-    with _configured(CACHE_DIR=str(_cache_of(function))):
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        with _configured(CACHE_DIR=str(cache_folder(function.__module__.rpartition(".")[0]))):
+            dispatcher._cache = CheckedCache(function)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
@@ -75,20 +77,30 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def compile_entries(name: str, entries: Sequence[Any], on_compile: Callable[[], object], effort: int = 3) -> None:
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], object]) -> None:
+        self.announce, self.announced = announce, False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            self.announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def compile_entries(entries: Sequence[Any], on_compile: Callable[[], object], effort: int = 3) -> None:
     """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types.
 
     `effort` is LLVM's optimisation level.
     """
     if numba.config.DISABLE_JIT:
         return
-    done = _cache_of(entries[0]) / f"{name}.done"
-    if not done.exists():
-        on_compile()
-    # The loops are too short for vectorising to pay.
-    with _configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(effort)):
+    with (
+        event.install_listener("numba:compile", _FirstCompilation(on_compile)),
+        _configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(effort)),  # the loops are too short to vectorise
+    ):
         for function in entries:
             hints = [hint for argument, hint in get_type_hints(function.py_func).items() if argument != "return"]
             function.compile(tuple(_SCALARS.get(hint) or hint._numba_type_ for hint in hints))
-    with suppress(OSError):
-        done.touch()

@@ -33,7 +33,7 @@ class Dbcea(GeneticSearch):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries("dbcea", (join, offer_all, survive, evolve, improve, insert_best), on_compile)
+        compile_entries((join, offer_all, survive, evolve, improve, insert_best), on_compile)
 
     def steps(self) -> Iterator[None]:
         """Algorithm 1. Its line 11, the right shift, is part of every evaluation."""

@@ -61,7 +61,7 @@ class GeneticSearch(Search):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries("rivals", (join, offer_all, survive, breed_couples, improve), on_compile)
+        compile_entries((join, offer_all, survive, breed_couples, improve), on_compile)
 
     def new_local_search(self, operator: int, genes: Ints) -> LocalSearch:
         """It improves rows of `genes`. Before each use, list them in its `rows`, `tec` and `twd`."""

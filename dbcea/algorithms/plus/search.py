@@ -57,7 +57,7 @@ class DbceaPlus(Search):
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
         entries = (anneal, start_from_candidate, decode_genes, assign_jobs, left_shift, merge)
-        compile_entries("dbcea-plus", entries, on_compile, effort=1)  # more only compiles longer
+        compile_entries(entries, on_compile, effort=1)  # more only compiles longer
 
     def steps(self) -> Iterator[None]:
         with ThreadPoolExecutor(len(self.workers)) as threads:

@@ -1,0 +1,61 @@
+"""Numba's files of compiled code, with a checksum at the end of each."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+class CheckedCache(FunctionCache):
+    """A file that is damaged counts as missing, and one that cannot be written is done without.
+
+    Catching errors would not do: machine code with a wrong byte loads well, and then crashes or miscalculates.
+    """
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFiles(
+            self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
+        )
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Numba unpickles these files, and pickle stops reading before the checksum."""
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _is_whole(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+
+    @contextmanager
+    def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:
+        content = io.BytesIO()
+        yield content
+        with super()._open_for_write(path) as file:
+            file.write(content.getvalue() + _checksum(path, content.getvalue()))
+
+
+def _checksum(path: str, content: bytes) -> bytes:
+    """The name counts too, so that one kernel's code never runs as another's."""
+    return hashlib.sha256(Path(path).name.encode() + content).digest()
+
+
+def _is_whole(path: str) -> bool:
+    try:
+        data = Path(path).read_bytes()
+    except OSError:
+        return False
+    return data[-_CHECKSUM_BYTES:] == _checksum(path, data[:-_CHECKSUM_BYTES])
