@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 from dbcea.algorithms.settings import DbceaSettings
+from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse, Proof
@@ -17,15 +17,15 @@ from dbcea.model.schedule import Schedule
 
 @dataclass(frozen=True)
 class Budget:
-    """Wall time from the budget's creation, or else a count of evaluations."""
+    """Wall time from the budget's creation, not counting the computer's sleep, or else a count of evaluations."""
 
     seconds: float | None = None
     evaluations: int | None = None
-    began: float = field(default_factory=time.perf_counter)
+    stopwatch: Stopwatch = field(default_factory=Stopwatch, compare=False, repr=False)
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.began
+        return self.stopwatch.read()
 
     def fraction(self, evaluations: int) -> float:
         """How much is spent, once so many evaluations are made."""

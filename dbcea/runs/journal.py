@@ -16,7 +16,7 @@ from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
 from dbcea.runs.database import transaction
 from dbcea.runs.run import State
-from dbcea.runs.store import MILESTONES, SILENCE, Gone, milestones
+from dbcea.runs.store import MILESTONES, Gone, active_runs, milestones
 
 
 def beat(run_id: str) -> bool:
@@ -30,15 +30,10 @@ def beat(run_id: str) -> bool:
 def take_turn(run_id: str) -> bool:
     """Leave the queue if this run is first in it and enough cores are free."""
     with transaction(write=True) as db:
-        query = (
-            "SELECT id, state, cores FROM runs WHERE state IN (?, "
-            "?, ?, ?) AND (heartbeat > ? OR id = ?) ORDER BY created"
-        )
-        states = (State.QUEUED, State.STARTING, State.COMPILING, State.RUNNING)
-        live = db.execute(query, (*states, time.time() - SILENCE, run_id)).fetchall()
-        first, cores = next(((id_, cores) for id_, state, cores in live if state == State.QUEUED), ("", 0))
-        in_use = sum(cores for _, state, cores in live if state != State.QUEUED)
-        if first != run_id or (in_use and in_use + cores > available_cores()):
+        active = active_runs(db)
+        first = next((run for run in active if run.queued), None)
+        in_use = sum(run.cores for run in active if not run.queued)
+        if first is None or first.id != run_id or (in_use and in_use + first.cores > available_cores()):
             return False
         db.execute("UPDATE runs SET state = ? WHERE id = ?", (State.STARTING, run_id))
         return True

@@ -19,7 +19,7 @@ class State(StrEnum):
     FINISHED = "finished"
     STOPPED = "stopped"
     FAILED = "failed"
-    INTERRUPTED = "interrupted"  # never stored: an active state whose worker has fallen silent
+    INTERRUPTED = "interrupted"  # never stored: an active state whose worker is gone
 
 
 ACTIVE = (State.QUEUED, State.STARTING, State.COMPILING, State.RUNNING)

@@ -9,11 +9,13 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from dbcea.algorithms.solver import cores_for
-from dbcea.files import codec
+from dbcea.files import codec, presence
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
@@ -22,16 +24,22 @@ from dbcea.model.front import Point as FrontPoint
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
-from dbcea.runs.database import transaction
+from dbcea.runs.database import data_folder, transaction
 from dbcea.runs.run import ACTIVE, Request, Run, State
 
-SILENCE = 8.0  # seconds without a heartbeat, after which a run counts as interrupted
+SILENCE = 8.0  # seconds without a heartbeat, after which a run whose worker is gone counts as interrupted
 RULE, OWN_PLAN = "rule", "own plan"  # schedules kept beside the front, for comparison
 MILESTONES = "milestones"
 
 
 class Gone(Exception):
     """The run has been deleted, or its front has been replaced."""
+
+
+class ActiveRun(NamedTuple):
+    id: str
+    queued: bool
+    cores: int
 
 
 def create(
@@ -92,12 +100,26 @@ def create_sequel(run: Run, name: str, request: Request) -> str:
     return ids[0]
 
 
+def lock_file(run_id: str) -> Path:
+    """What the run's worker keeps locked for as long as it exists."""
+    return data_folder() / "workers" / f"{run_id}.lock"
+
+
+def _has_worker(run_id: str, heartbeat: float, stopping: bool) -> bool:
+    """A silent worker that still exists has slept, and will go on. If it does not answer Stop, it is given up."""
+    if abs(time.time() - heartbeat) < SILENCE:  # the clock may also have been put back
+        return True
+    return not stopping and presence.is_present(lock_file(run_id))
+
+
 def _run(row: sqlite3.Row) -> Run:
     state = State(row["state"])
+    if state in ACTIVE and not _has_worker(row["id"], row["heartbeat"], row["stop"]):
+        state = State.INTERRUPTED
     return Run(
         created=datetime.fromtimestamp(row["created"]),
         request=Request(**json.loads(row["request"])),
-        state=State.INTERRUPTED if state in ACTIVE and time.time() - row["heartbeat"] > SILENCE else state,
+        state=state,
         stopping=bool(row["stop"]),
         points=tuple(Point(*point) for point in json.loads(row["points"])),
         operators=tuple(OperatorUse(*use) for use in json.loads(row["operators"])),
@@ -121,14 +143,21 @@ def recent(count: int, skip: int = 0) -> list[Run]:
         ]
 
 
+def active_runs(db: sqlite3.Connection) -> list[ActiveRun]:
+    """Those that have a worker, in the order in which they were asked for, whatever the clock said then."""
+    query = "SELECT id, state, cores, heartbeat, stop FROM runs WHERE state IN (?, ?, ?, ?) ORDER BY rowid"
+    return [
+        ActiveRun(run_id, state == State.QUEUED, cores)
+        for run_id, state, cores, heartbeat, stop in db.execute(query, ACTIVE)
+        if _has_worker(run_id, heartbeat, stop)
+    ]
+
+
 def place_in_queue(run_id: str) -> int:
-    """1 for the run that starts next."""
+    """1 for the run that starts next, and 0 for one that is not waiting."""
     with transaction() as db:
-        query = (
-            "SELECT count(*) FROM runs WHERE state = ? AND heartbeat "
-            "> ? AND created <= (SELECT created FROM runs WHERE id = ?)"
-        )
-        return int(db.execute(query, (State.QUEUED, time.time() - SILENCE, run_id)).fetchone()[0])
+        queue = [run.id for run in active_runs(db) if run.queued]
+    return queue.index(run_id) + 1 if run_id in queue else 0
 
 
 def _parts(run_id: str, *names: str) -> Mapping[str, bytes]:
@@ -203,4 +232,5 @@ def stop(run_id: str) -> None:
 def delete(run_id: str) -> None:
     """Its worker, if it has one, notices and ends."""
     with transaction(write=True) as db:
-        db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
+        if db.execute("DELETE FROM runs WHERE id = ?", (run_id,)).rowcount:
+            presence.forget(lock_file(run_id))  # a worker that was killed has left it behind

@@ -14,6 +14,8 @@ from typing import Any
 
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.solver import NoScheduleError, Progress, solve
+from dbcea.algorithms.stopwatch import Stopwatch
+from dbcea.files.presence import present
 from dbcea.model.problem import Problem
 from dbcea.model.result import Result
 from dbcea.runs import journal, store
@@ -55,11 +57,12 @@ class _Worker:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.should_end = threading.Event()
+        self.stopwatch = Stopwatch()
         self.deadline = float("inf")
         self.next_report = self.next_history = self.next_milestone = self.next_checkpoint = 0.0
 
     def keep_beating(self) -> None:
-        while time.monotonic() < self.deadline:
+        while self.stopwatch.read() < self.deadline:
             with suppress(StoreError):
                 if journal.beat(self.run.id):
                     self.should_end.set()
@@ -72,7 +75,7 @@ class _Worker:
             if self.should_end.wait(0.2):
                 journal.set_state(run.id, State.STOPPED)
                 return
-        self.deadline = time.monotonic() + request.seconds + _OVERTIME
+        self.deadline = self.stopwatch.read() + request.seconds + _OVERTIME
         problem = store.problem(run.id)
         earlier = tuple(store.schedule(run, point, problem) for point in range(len(run.points)))
         with _in_a_hurry():
@@ -120,21 +123,25 @@ class _Worker:
             self.next_report = seconds + 0.4
             self.next_history = seconds + max(0.1, seconds / 25) if front else self.next_history
         if seconds >= self.next_milestone:
-            began = time.perf_counter()
+            began = self.stopwatch.read()
             self._note_milestone(progress.result(2))
-            self.next_milestone = seconds + max(0.1, seconds / 25, (time.perf_counter() - began) / _MILESTONE_SHARE)
+            self.next_milestone = seconds + max(0.1, seconds / 25, (self.stopwatch.read() - began) / _MILESTONE_SHARE)
         if seconds >= self.next_checkpoint and not self.should_end.is_set():
-            began, result = time.perf_counter(), progress.result(_CHECKPOINT_POINTS)
+            began, result = self.stopwatch.read(), progress.result(_CHECKPOINT_POINTS)
             journal.save_front(run.id, result.solutions, result.operators, State.RUNNING)
-            self.next_checkpoint = seconds + max(1.0, (time.perf_counter() - began) / _CHECKPOINT_SHARE)
+            self.next_checkpoint = seconds + max(1.0, (self.stopwatch.read() - began) / _CHECKPOINT_SHARE)
         return self.should_end.is_set()
 
 
 def main(run_id: str) -> None:
     run = store.get(run_id)
-    if run is None:
-        return
-    worker = _Worker(run)
+    if run is not None:
+        with present(store.lock_file(run_id)):
+            _work_and_report(run)
+
+
+def _work_and_report(run: Run) -> None:
+    worker, run_id = _Worker(run), run.id
     threading.Thread(target=worker.keep_beating, daemon=True).start()
     try:
         worker.work()
