@@ -52,6 +52,7 @@ class Sheet:
     hidden: bool = False
     from_1904: bool = False
     delimiter: str = ""  # of a text file
+    format: int = 2  # the rules that it is read by: 1 for a sheet stored or exported by the first release
 
     def place(self, row: int = 0, column: int | None = None) -> Place:
         cell = "" if not row else f"row {row}" if column is None else f"{column_letters(column)}{row}"
