@@ -13,12 +13,14 @@ from dbcea.files.export.views import LATE
 from dbcea.files.sheet import Broken, Shown, as_text
 
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#D9D9D9"
+# Column widths depend on the font. Every system has this one or its equal in width, which is not so of Calibri.
+_FONT = {"font_name": "Arial", "font_size": 10}
 _HEADER = {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True, "valign": "top"}
 _LATE = {"bold": True, "font_color": "#8F3A00", "bg_color": "#FCE4D1"}
 _FIRST_EXCEL_DAY = datetime(1900, 3, 1)
 _A4, _SIDE_MARGIN = 9, 0.4  # Excel's number for the paper; inches
 _PAGE_PIXELS = (11.69 - 2 * _SIDE_MARGIN) * 96
-_PRINTED_WIDER = 1.12  # than on the screen: printers and substitute fonts measure columns differently
+_PRINTED_WIDER = 1.12  # than on the screen: a printer does not round a digit's width down to 7 pixels
 _MAX_PAGE_BREAKS, _MAX_HEADER_UNITS = 1023, 255  # Excel's limits
 
 
@@ -27,7 +29,7 @@ class Book:
         import xlsxwriter  # here, so that a worker starts without it
 
         self._stream = io.BytesIO()
-        self.workbook = xlsxwriter.Workbook(self._stream, {"in_memory": True})
+        self.workbook = xlsxwriter.Workbook(self._stream, {"in_memory": True, "default_format_properties": _FONT})
         self._styles: dict[tuple[tuple[str, object], ...], Any] = {}
         self._names = {"history"}  # Excel keeps that name for itself
 
