@@ -36,6 +36,13 @@ class Gone(Exception):
     """The run has been deleted, or its front has been replaced."""
 
 
+class LockFiles(NamedTuple):
+    """Each shows, while it is locked, that a run's worker exists."""
+
+    worker: Path
+    server: Path  # for the worker's start, which takes long on a busy computer
+
+
 class ActiveRun(NamedTuple):
     id: str
     queued: bool
@@ -100,16 +107,15 @@ def create_sequel(run: Run, name: str, request: Request) -> str:
     return ids[0]
 
 
-def lock_file(run_id: str) -> Path:
-    """What the run's worker keeps locked for as long as it exists."""
-    return data_folder() / "workers" / f"{run_id}.lock"
+def lock_files(run_id: str) -> LockFiles:
+    return LockFiles(*(data_folder() / "workers" / f"{run_id}.{holder}" for holder in LockFiles._fields))
 
 
 def _has_worker(run_id: str, heartbeat: float, stopping: bool) -> bool:
-    """A silent worker that still exists has slept, and will go on. If it does not answer Stop, it is given up."""
+    """A silent worker that still exists has slept or is kept waiting. If it does not answer Stop, it is given up."""
     if abs(time.time() - heartbeat) < SILENCE:  # the clock may also have been put back
         return True
-    return not stopping and presence.is_present(lock_file(run_id))
+    return not stopping and any(map(presence.is_present, lock_files(run_id)))
 
 
 def _run(row: sqlite3.Row) -> Run:
@@ -233,4 +239,5 @@ def delete(run_id: str) -> None:
     """Its worker, if it has one, notices and ends."""
     with transaction(write=True) as db:
         if db.execute("DELETE FROM runs WHERE id = ?", (run_id,)).rowcount:
-            presence.forget(lock_file(run_id))  # a worker that was killed has left it behind
+            for file in lock_files(run_id):  # a process that was killed has left its own behind
+                presence.forget(file)

@@ -32,7 +32,7 @@ _OVERTIME = 600.0  # seconds past the budget, compiling included, after which a 
 
 def launch(run_id: str) -> None:
     try:
-        start_apart("dbcea.runs.worker", run_id)
+        start_apart("dbcea.runs.worker", run_id, lock_file=store.lock_files(run_id).server)
     except OSError as error:
         journal.set_state(run_id, State.FAILED, f"The search could not be started: {error}.")
 
@@ -136,7 +136,7 @@ class _Worker:
 def main(run_id: str) -> None:
     run = store.get(run_id)
     if run is not None:
-        with present(store.lock_file(run_id)):
+        with present(store.lock_files(run_id).worker):
             _work_and_report(run)
 
 

@@ -1,9 +1,12 @@
 """A computer's sleep is played by a jump of the clocks, or by stopping a process and letting it go on."""
 
+import os
 import signal
+import sqlite3
 import sys
 import threading
 import time
+from contextlib import closing
 
 import pytest
 
@@ -12,7 +15,8 @@ from dbcea.algorithms import stopwatch
 from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.files.presence import present
 from dbcea.runs import journal, store, worker
-from dbcea.runs.database import transaction
+from dbcea.runs.database import store_path
+from dbcea.runs.process import start_apart
 from dbcea.runs.run import Request, State
 from tests.runs.test_worker import ended, spawn
 from tests.waiting import until
@@ -81,7 +85,7 @@ def test_a_worker_does_not_reach_its_deadline_asleep(plant, jump, monkeypatch):
 def test_runs_keep_their_turn_and_only_the_dead_are_interrupted(example, jump, seconds):
     running, dead, waiting = (store.create("x", example, Request()) for _ in range(3))
     assert journal.take_turn(running)
-    with present(store.lock_file(running)), present(store.lock_file(waiting)):
+    with present(store.lock_files(running).worker), present(store.lock_files(waiting).worker):
         jump(seconds)
         newcomer = store.create("x", example, Request())
         states = [store.get(run_id).state for run_id in (running, dead, waiting)]
@@ -93,15 +97,30 @@ def test_runs_keep_their_turn_and_only_the_dead_are_interrupted(example, jump, s
         assert [journal.take_turn(run_id) for run_id in (newcomer, waiting)] == [False, True]
 
 
+def test_a_worker_that_is_slow_to_start_is_waited_for(example, jump, tmp_path, monkeypatch):
+    (tmp_path / "slow.py").write_text("import os, sys, time\nwhile not os.path.exists(sys.argv[1]): time.sleep(0.05)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    run_id = store.create("x", example, Request())
+    start_apart("slow", str(tmp_path / "end"), lock_file=store.lock_files(run_id).server)
+    jump(NIGHT)
+    try:
+        until(lambda: store.get(run_id).state == State.QUEUED)
+    finally:
+        (tmp_path / "end").touch()
+    until(lambda: store.get(run_id).state == State.INTERRUPTED)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGSTOP")
 def test_a_frozen_worker_stays_running_and_then_uses_the_rest_of_its_budget(plant):
-    run_id = store.create("x", plant, Request(algorithm="dbcea", seconds=2))
+    run_id = store.create("x", plant, Request(seconds=2))
     with spawn(run_id) as process:
         until(lambda: store.get(run_id).state == State.RUNNING)
-        with transaction(write=True) as db:  # so that it does not freeze with the store in its hands
-            process.send_signal(signal.SIGSTOP)
-            db.execute("UPDATE runs SET heartbeat = heartbeat - ?", (NIGHT,))
         try:
+            with closing(sqlite3.connect(store_path(), timeout=60)) as db, db:
+                db.execute("BEGIN EXCLUSIVE")  # so that it does not freeze with the store in its hands
+                process.send_signal(signal.SIGSTOP)
+                os.waitpid(process.pid, os.WUNTRACED)
+                db.execute("UPDATE runs SET heartbeat = heartbeat - ?", (NIGHT,))
             time.sleep(4)
             frozen = store.get(run_id)
         finally:
@@ -109,4 +128,4 @@ def test_a_frozen_worker_stays_running_and_then_uses_the_rest_of_its_budget(plan
         run = ended(run_id)
     assert (frozen.state, run.state) == (State.RUNNING, State.FINISHED)
     assert 2 <= run.seconds < 4
-    assert not store.lock_file(run_id).exists()
+    assert not store.lock_files(run_id).worker.exists()
