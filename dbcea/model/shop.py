@@ -192,7 +192,7 @@ class Shop:
         routes = [self.stage_ticks[self.stages_of(factory)] for factory in range(len(self.factories))]
         has_route = np.column_stack([(route != CANNOT).all(axis=0) & (route > 0).any(axis=0) for route in routes])
         allowed = [[job.factory in ("", factory) for factory in self.factories] for job in self.jobs]
-        return np.logical_and(has_route, allowed)
+        return np.asarray(has_route & np.array(allowed))
 
     @cached_property
     def calendars(self) -> dict[Calendar, NDArray[np.bool_]]:

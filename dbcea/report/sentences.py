@@ -9,6 +9,7 @@ from dbcea.files.findings import counted
 from dbcea.model import changes
 from dbcea.model.figures import Point, point_of
 from dbcea.model.problem import Problem
+from dbcea.model.recommendation import prices
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import Steps
 from dbcea.report.text import about, amount, brief, moment, money, rounded
@@ -54,10 +55,10 @@ def _energy_saved(problem: Problem, kwh: float) -> str:
 
 
 def facts(problem: Problem, point: Point) -> str:
-    return (
-        f"energy (TEC) {brief(point.tec)} kWh · delay (TWD) {brief(point.twd)} weighted h · "
-        f"finished {moment(problem, point.finish_tick)}"
-    )
+    parts = [f"energy (TEC) {brief(point.tec)} kWh", f"delay (TWD) {brief(point.twd)} weighted h"]
+    if rates := prices(problem):
+        parts.append(f"together {money(problem, point.tec * rates[0] + point.twd * rates[1])}")
+    return " · ".join([*parts, f"finished {moment(problem, point.finish_tick)}"])
 
 
 def changed(previous: Schedule, plan: Schedule) -> str:

@@ -71,10 +71,10 @@ def render() -> None:
 
 
 def _default_now(pick: Pick) -> int:
-    """The planner's clock, if the plan covers it."""
+    """The planner's clock, once the plan has begun."""
     problem = pick.problem
     tick = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else -1
-    return tick if problem.now_tick <= tick <= pick.schedule.end.max() else problem.now_tick
+    return max(tick, problem.now_tick)
 
 
 def _rush_order(problem: Problem, news: _News, now: int) -> None:

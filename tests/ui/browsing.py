@@ -5,7 +5,6 @@ import re
 import socket
 import subprocess
 import sys
-from itertools import cycle
 from pathlib import Path
 from urllib.parse import parse_qs, urlparse
 
@@ -92,29 +91,6 @@ def upload(page, *files):
     settled(page)
     named = [{"name": f[0], "mimeType": "text/plain", "buffer": f[1]} if isinstance(f, tuple) else f for f in files]
     page.locator("input[type=file]").first.set_input_files(named)
-
-
-def retype(page, old, new):
-    """The editor is a canvas, so its first row is opened cell by cell until one holds the old text."""
-    grid, editor, lefts = (
-        page.get_by_test_id("stDataFrame").last,
-        page.locator(".gdg-input"),
-        cycle(range(350, 700, 60)),
-    )
-
-    def opened():
-        page.keyboard.press("Escape")
-        settled(page)
-        grid.click(position={"x": next(lefts), "y": 50}, delay=50)
-        page.wait_for_timeout(400)
-        if not editor.count():
-            page.keyboard.press("Enter")
-            page.wait_for_timeout(800)
-        return editor.evaluate_all("inputs => inputs.map(input => input.value)") == [old]
-
-    until(opened)
-    editor.fill(new)
-    editor.press("Enter")
 
 
 def query(page, name):

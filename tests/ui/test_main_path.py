@@ -1,5 +1,6 @@
 import operator
 import re
+import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -7,7 +8,9 @@ from playwright.sync_api import expect
 from dbcea.report.text import amount, brief
 from dbcea.runs import store
 from tests.conftest import SAMPLES
+from tests.test_formats import FORMAT_1
 from tests.ui.browsing import (
+    Server,
     bars,
     chart,
     click,
@@ -104,3 +107,15 @@ def test_each_back_undoes_one_click_and_shows_what_its_address_names(server, pag
         page.go_back()
         sees(page, text)
         assert query(page, "run") == first
+
+
+def test_a_run_stored_in_format_1_opens_on_its_recommended_plan(page, home, tmp_path):
+    home.mkdir()
+    shutil.copy(FORMAT_1 / "store.sqlite", home)
+    (run,) = store.recent(9)
+    with Server(tmp_path) as server:
+        page.goto(f"{server.url}/choose?run={run.id}")
+        sees(page, "Week 12 · plan 2 of 2")
+        chart(page, "steps")
+        menu(page, "Optimise")
+        sees(page, "1 measurement")

@@ -60,7 +60,7 @@ def _figure(traces: Sequence[go.Scatter], scope: Scope, layout: dict[str, Any]) 
     figure.update_yaxes(title=look.DELAY_AXIS, tickformat=",~f", showgrid=True, automargin=True)
     if scope.by_late_jobs:
         most = max(max(trace.y) for trace in traces)
-        figure.update_yaxes(title="Late jobs", dtick=1 if most < 8 else None, rangemode="tozero" if most else "normal")
+        figure.update_yaxes(title="Late jobs", dtick=1 if most < 8 else None)
     return figure
 
 

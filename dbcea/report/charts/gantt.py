@@ -58,7 +58,8 @@ def _figure(panels: Sequence[Panel], view: View, thickest_lane: int) -> go.Figur
     title, panel_height = _TITLE if panels[0].title else 0, max(60, len(machines) * lane)
     inner = len(panels) * (title + panel_height)
     layout = look.layout(_LEGEND + inner + _AXIS, _LEGEND, 14 + _LETTER * max(map(len, names)), 30, _AXIS)
-    layout |= {"barmode": "overlay", "uniformtext": {"minsize": 8, "mode": "hide"}, "annotations": []}
+    layout |= {"barmode": "overlay", "uniformtext": {"minsize": 9, "mode": "hide"}, "annotations": []}
+    layout["modebar"] = {"orientation": "v"}  # clear of the legend
     data: list[dict[str, Any]] = []
     for index, panel in enumerate(panels):
         suffix, bottom = str(index + 1) if index else "", (len(panels) - 1 - index) / len(panels)
