@@ -26,7 +26,7 @@ from dbcea.runs.run import Run, State
 _BEAT_SECONDS = 0.25
 _CHECKPOINT_POINTS = 30
 _CHECKPOINT_SHARE = 0.03  # of the search's time
-_MILESTONE_SHARE = 0.01
+_MILESTONE_SHARE = 0.02
 _OVERTIME = 600.0  # seconds past the budget, compiling included, after which a worker ends whatever it is doing
 
 
@@ -123,9 +123,9 @@ class _Worker:
             self.next_report = seconds + 0.4
             self.next_history = seconds + max(0.1, seconds / 25) if front else self.next_history
         if seconds >= self.next_milestone:
-            began = self.stopwatch.read()
-            self._note_milestone(progress.result(2))
-            self.next_milestone = seconds + max(0.1, seconds / 25, (self.stopwatch.read() - began) / _MILESTONE_SHARE)
+            began, result = time.thread_time(), progress.result(2)
+            self.next_milestone = seconds + max(0.1, seconds / 25, (time.thread_time() - began) / _MILESTONE_SHARE)
+            self._note_milestone(result)
         if seconds >= self.next_checkpoint and not self.should_end.is_set():
             began, result = self.stopwatch.read(), progress.result(_CHECKPOINT_POINTS)
             journal.save_front(run.id, result.solutions, result.operators, State.RUNNING)
