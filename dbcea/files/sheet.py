@@ -140,6 +140,7 @@ def as_text(cell: Cell | None) -> str:
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
-        text = f"{'-' * (cell.days < 0)}{int(minutes // 60):02}:{int(minutes % 60):02}"
-        return text + (f":{'0' * (seconds < 10)}{round(seconds, 3):g}" if seconds else "")
+        sign = "-" if cell.days < 0 else ""
+        text = f"{sign}{int(minutes // 60):02}:{int(minutes % 60):02}"
+        return f"{text}:{seconds:06.3f}".rstrip("0").rstrip(".") if seconds else text
     return str(cell)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import io
 import re
-from zipfile import ZipFile
 
 from dbcea.files import limits
+from dbcea.files.containers import web_archive
 from dbcea.files.containers.benchmark_text import is_benchmark, read_benchmark
+from dbcea.files.containers.code_pages import foreign_words
 from dbcea.files.containers.delimited import read_delimited
-from dbcea.files.containers.encoding import decode, foreign_words
+from dbcea.files.containers.encoding import decode, marked_encoding
 from dbcea.files.containers.markup import read_html, read_xml_2003
 from dbcea.files.containers.ods import read_ods
+from dbcea.files.containers.package import Package
 from dbcea.files.containers.xls import PROTECTED, read_xls
 from dbcea.files.findings import Findings, Place, Unreadable, quoted
 from dbcea.files.sheet import Builder, Sheet, too_large
@@ -37,32 +39,41 @@ def _read(data: bytes, builder: Builder, findings: Findings, encoding: str) -> N
     if len(data) > limits.MAX_FILE_MB << 20:
         raise too_large(limits.MAX_FILE_MB, "MB a file")
     if data.startswith(b"PK\x03\x04"):
-        _read_package(ZipFile(io.BytesIO(data)), builder)
+        _read_package(Package(data), builder)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         read_xls(data, builder)
     elif data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b")):
         raise Unreadable("It is not a spreadsheet or a text table. Use .xlsx, .xls, .ods or .csv.")
+    elif archive := _as_web_archive(data):
+        pages = web_archive.pages(archive)
+        read_html("".join(_text(page, builder.file, findings, encoding, charset) for page, charset in pages), builder)
     else:
-        text, guessed = decode(data, encoding)
-        _read_text(text.lstrip("\ufeff").rstrip("\x1a"), builder)
-        if guessed:
-            example = ", ".join(map(quoted, foreign_words(text)[:3]))
-            findings.note(
-                f'{builder.file}: read as {guessed}, which gives {example}. If that is wrong, set "Encoding".'
-            )
+        _read_text(_text(data, builder.file, findings, encoding), builder)
 
 
-def _read_package(package: ZipFile, builder: Builder) -> None:
-    names = package.namelist()
-    if sum(part.file_size for part in package.infolist()) > limits.MAX_UNPACKED_MB << 20:
-        raise too_large(limits.MAX_UNPACKED_MB, "MB when unpacked")
-    if any(part.flag_bits & 1 for part in package.infolist()):
-        raise Unreadable(PROTECTED)
-    if "content.xml" in names or "encrypted-package" in names:
-        if "META-INF/manifest.xml" in names and b"encryption-data" in package.read("META-INF/manifest.xml"):
+def _as_web_archive(data: bytes) -> bytes | None:
+    """An archive names the encoding of each page inside, so only a mark on the whole file is dealt with here."""
+    if marked := marked_encoding(data):
+        is_one = web_archive.is_web_archive(data[:4000].decode(marked, "ignore").encode())
+        return data.decode(marked).encode() if is_one else None
+    return data if web_archive.is_web_archive(data) else None
+
+
+def _text(data: bytes, file: str, findings: Findings, encoding: str, declared: str = "") -> str:
+    text, guess = decode(data, encoding, declared)
+    if guess:
+        example = ", ".join(map(quoted, foreign_words(text)[:3]))
+        say = findings.note if guess.sure else findings.caution
+        say(f'{file}: read as {guess.code_page}, which gives {example}. If that is wrong, set "Encoding".')
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _read_package(package: Package, builder: Builder) -> None:
+    if "content.xml" in package or "encrypted-package" in package:
+        if "META-INF/manifest.xml" in package and b"encryption-data" in package.read("META-INF/manifest.xml"):
             raise Unreadable(PROTECTED)
         read_ods(package.open("content.xml"), builder)
-    elif "xl/workbook.bin" in names:
+    elif "xl/workbook.bin" in package:
         raise Unreadable("It is a binary .xlsb workbook. Save it from Excel as .xlsx.")
     else:
         from dbcea.files.containers.xlsx import read_xlsx  # so that a worker starts without openpyxl

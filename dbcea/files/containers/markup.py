@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from datetime import datetime
+import re
+from datetime import date, datetime
 from html.parser import HTMLParser
 from typing import IO
 
@@ -36,7 +37,9 @@ class _Html(HTMLParser):
         self.row = self.column = 0
         self.cell: dict[str, str | None] | None = None
         self.text: list[str] = []
-        self.spanning: dict[int, tuple[int, str]] = {}  # by column: the last row that a cell above covers, and its text
+        self.spanning: dict[
+            int, tuple[int, Cell]
+        ] = {}  # by column: the last row that a cell above covers, and its value
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("table", "tr", "td", "th"):
@@ -47,8 +50,8 @@ class _Html(HTMLParser):
         elif tag == "tr" and self.builder.sheets:
             self.row, self.column = self.row + 1, 0
             self.spanning = {column: span for column, span in self.spanning.items() if span[0] >= self.row}
-            for column, (_, text) in self.spanning.items():
-                self.builder.put(self.row, column, text)
+            for column, (_, value) in self.spanning.items():
+                self.builder.put(self.row, column, value)
             if "display:none" in (dict(attrs).get("style") or "").replace(" ", ""):
                 self.builder.sheets[-1].hidden_rows.add(self.row)
         elif tag in ("td", "th") and self.row:
@@ -70,12 +73,33 @@ class _Html(HTMLParser):
             self.column += 1
         spans = (self.cell.get(name) or "1" for name in ("rowspan", "colspan"))
         down, across = (max(1, int(span[:4])) if span.isdecimal() else 1 for span in spans)
-        text, self.cell = "".join(self.text), None
-        for column in range(self.column, self.column + min(across, 1000)):
-            self.builder.put(self.row, column, text)
+        value = _stored_value("".join(self.text).strip(), self.cell.get("x:num") or self.cell.get("sdval"))
+        overflows = "mso-ignore:colspan" in (self.cell.get("style") or "")  # Excel's long text beside empty cells
+        for column in range(self.column, self.column + (1 if overflows else min(across, 1000))):
+            self.builder.put(self.row, column, value)
             if down > 1:
-                self.spanning[column] = (self.row + down - 1, text)
-        self.column += across
+                self.spanning[column] = (self.row + down - 1, value)
+        self.column, self.cell = self.column + across, None
+
+
+def _stored_value(text: str, stored: str | None) -> Cell:
+    """The number that a spreadsheet program keeps beside a cell's text, if the text plainly shows that number or date.
+
+    The text is rounded, and leaves open what "1.500" or "03/04/2027" mean.
+    """
+    if not stored or not re.fullmatch(r"-?\d{1,15}(\.\d+)?(E-\d+)?", stored):
+        return text
+    number = float(stored)
+    if shown := re.fullmatch(r"(\d{1,4})[./-](\d\d?)[./-](\d{1,4})( \d\d?:.*)?", text):
+        day = converter("y-m-d h:mm" if shown[4] else "y-m-d", False)(number)
+        parts = sorted(int(part) % 100 for part in shown.groups()[:3])
+        if isinstance(day, date) and parts == sorted((day.year % 100, day.month, day.day)):
+            return day
+    if re.fullmatch(r"-?(?!0\d)\d[\d.,'\s]{0,25}-?", text):
+        digits = int(re.sub(r"\D", "", text))
+        if any(abs(abs(number) * 10**decimals - digits) <= 0.5001 for decimals in range(10)):
+            return number
+    return text
 
 
 class _Xml2003(Walker):

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import IO
 
+from dbcea.files.containers.formats import iso_duration
 from dbcea.files.containers.xml_walk import Attributes, Walker, local
 from dbcea.files.sheet import NO_VALUE, Broken, Builder, Cell, Shown
 
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+# What lies on a sheet or a cell without being part of it. It may hold text, and whole tables of its own.
+_OVERLAYS = {
+    *("annotation", "shapes", "dde-links", "ruby-text", "frame", "g", "custom-shape", "caption", "control", "scene"),
+    *("rect", "circle", "ellipse", "line", "polyline", "polygon", "regular-polygon", "path", "connector", "measure"),
+}
 
 
 def read_ods(content: IO[bytes], builder: Builder) -> None:
@@ -22,11 +27,14 @@ class _Content(Walker):
         self.builder = builder
         self.row, self.column, self.rows, self.hidden = 1, 0, 1, False
         self.cell: Attributes = {}
-        self.before_comment = 0
+        self.overlay_depth = self.before_overlay = 0
         self.style, self.hidden_styles, self.from_1904 = "", set[str](), False
         self.merges: list[tuple[range, range]] = []
 
     def start(self, tag: str, attributes: Attributes) -> None:
+        if self.overlay_depth:
+            self.overlay_depth += 1
+            return
         own = local(attributes)
         if tag in ("table-cell", "covered-table-cell"):
             self.cell = own | {"value-type": attributes.get("office:value-type", "")}
@@ -34,8 +42,8 @@ class _Content(Walker):
             self.text.clear()
         elif tag in ("p", "s", "tab", "line-break"):
             self.text.append(" ")
-        elif tag == "annotation":
-            self.before_comment = len(self.text)
+        elif tag in _OVERLAYS:
+            self.overlay_depth, self.before_overlay = 1, len(self.text)
         elif tag == "table-row":
             self.column, self.rows = 0, int(own.get("number-rows-repeated", 1))
             self.hidden = own.get("visibility", "visible") != "visible"
@@ -50,10 +58,11 @@ class _Content(Walker):
             self.from_1904 = own.get("date-value", "").startswith("1904")
 
     def end(self, tag: str) -> None:
-        if tag in ("table-cell", "covered-table-cell"):
+        if self.overlay_depth:
+            self.overlay_depth -= 1
+            del self.text[self.before_overlay :]
+        elif tag in ("table-cell", "covered-table-cell"):
             self._put(_value(self.cell, "".join(self.text).strip()))
-        elif tag == "annotation":
-            del self.text[self.before_comment :]
         elif tag == "table-row":
             self.row += self.rows
         elif tag == "table":
@@ -83,9 +92,8 @@ def _value(cell: Attributes, text: str) -> Cell:
     if kind == "date":
         moment = datetime.fromisoformat(cell["date-value"]).replace(tzinfo=None, microsecond=0)
         return moment if ":" in text or moment.time() != datetime.min.time() else moment.date()
-    if kind == "time" and (match := _DURATION.fullmatch(cell["time-value"])):
-        days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-        return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
+    if kind == "time" and (length := iso_duration(cell["time-value"])) is not None:
+        return length
     if kind == "boolean":
         return cell.get("boolean-value") == "true"
     unsaved = "formula" in cell and not kind and not text and not cell["error"] and '""' not in cell["formula"]

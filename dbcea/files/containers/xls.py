@@ -6,7 +6,7 @@ import io
 
 import xlrd
 
-from dbcea.files.containers.formats import converter
+from dbcea.files.containers.formats import LOCAL_FORMATS, converter
 from dbcea.files.findings import Unreadable
 from dbcea.files.sheet import Broken, Builder, Cell
 
@@ -35,8 +35,9 @@ def read_xls(data: bytes, builder: Builder) -> None:
 
 def _value(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Cell:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        code = (style and style.format_str) or ("y-m-d" if cell.ctype == xlrd.XL_CELL_DATE else "")
+        number = book.xf_list[cell.xf_index].format_key
+        style = book.format_map.get(number)
+        code = (style and style.format_str) or LOCAL_FORMATS.get(number, "")
         return converter(code, bool(book.datemode))(cell.value)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return Broken(xlrd.error_text_from_code.get(cell.value, "#N/A"))

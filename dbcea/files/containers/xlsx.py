@@ -10,32 +10,31 @@ import io
 import posixpath
 import re
 from collections.abc import Callable
-from datetime import datetime
-from zipfile import ZipFile
+from datetime import date, datetime, timedelta
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from dbcea.files import limits
-from dbcea.files.containers.formats import converter
+from dbcea.files.containers.formats import LOCAL_FORMATS, converter, iso_duration
+from dbcea.files.containers.package import Package
 from dbcea.files.containers.xml_walk import Attributes, Walker, elements
 from dbcea.files.exported import MARKED_SHEET
 from dbcea.files.sheet import NO_VALUE, Broken, Builder, Cell, too_large
 
-# East Asian editions of Excel have further built-in date and time formats.
-_BUILT_IN = {**dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "y-m-d"), **dict.fromkeys(range(32, 36), "h:mm")}
-_BUILT_IN |= BUILTIN_FORMATS
+_ANY_DAY = 40_000.0  # to learn from a cell's format whether it shows a date, a time, or both
 _EMPTY_CELL = re.compile(rb"<c r=[^<>]*/>")
 
 
-def read_xlsx(package: ZipFile, builder: Builder) -> None:
+def read_xlsx(package: Package, builder: Builder) -> None:
     book = next(iter(_related(package, "", "/officeDocument").values()), "xl/workbook.xml")
     parts = elements(package.open(book), "workbookPr", "sheet", "calcPr")
     from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in parts)
     strings = _Strings()
     for part in _related(package, book, "/sharedStrings").values():
-        strings.walk(_counted(package, part, b"si>", 2 * limits.MAX_CELLS))
+        if part in package:  # some writers name it though they have no use for it
+            strings.walk(_counted(package, part, b"si>", 2 * limits.MAX_CELLS))
     styles = [f for part in _related(package, book, "/styles").values() for f in _number_formats(package, part)]
     converters = {str(index): converter(style, from_1904) for index, style in enumerate(styles or [""])}
     never_calculated = any(attributes.get("fullCalcOnLoad") in ("1", "true") for _, attributes in parts)
@@ -53,7 +52,7 @@ def read_xlsx(package: ZipFile, builder: Builder) -> None:
         _Worksheet(builder, strings.strings, converters, never_calculated).walk(stream)
 
 
-def _counted(package: ZipFile, part: str, mark: bytes, most: int) -> io.BytesIO:
+def _counted(package: Package, part: str, mark: bytes, most: int) -> io.BytesIO:
     """A part without its merely formatted cells, refused before parsing if it is plainly too large."""
     data = package.read(part)
     if data.count(mark) > most:
@@ -64,20 +63,20 @@ def _counted(package: ZipFile, part: str, mark: bytes, most: int) -> io.BytesIO:
     return io.BytesIO(data)
 
 
-def _related(package: ZipFile, part: str, kind: str) -> dict[str, str]:
+def _related(package: Package, part: str, kind: str) -> dict[str, str]:
     """The parts of one kind that a part refers to, by id."""
     folder, name = posixpath.split(part)
     links = elements(package.open(posixpath.join(folder, "_rels", f"{name}.rels")), "Relationship")
     return {
-        link["Id"]: posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
+        link["Id"]: posixpath.normpath(posixpath.join(folder, link["Target"].replace("\\", "/"))).lstrip("/")
         for _, link in links
         if link["Type"].endswith(kind)
     }
 
 
-def _number_formats(package: ZipFile, part: str) -> list[str]:
+def _number_formats(package: Package, part: str) -> list[str]:
     """The number format of each cell style."""
-    codes, formats, section = dict(_BUILT_IN), [], ""
+    codes, formats, section = LOCAL_FORMATS | BUILTIN_FORMATS, [], ""
     for tag, attributes in elements(package.open(part), "numFmt", "cellStyleXfs", "cellXfs", "xf", "dxfs"):
         if tag == "numFmt" and section != "dxfs":
             codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
@@ -86,6 +85,28 @@ def _number_formats(package: ZipFile, part: str) -> list[str]:
         elif tag not in ("xf", "numFmt"):
             section = tag
     return formats
+
+
+def _from_iso(text: str, styled: Callable[[float], Cell]) -> Cell:
+    """Strict Open XML writes out a date, a time of day or a duration, where the usual form has a number of days."""
+    if (length := iso_duration(text)) is not None:
+        return length
+    clock_alone = re.match(r"T?\d\d:", text)
+    try:
+        moment = datetime.fromisoformat(f"1899-12-31T{text.lstrip('T')}" if clock_alone else text).replace(tzinfo=None)
+    except ValueError:
+        return text
+    day = datetime(moment.year, moment.month, moment.day)
+    time_of_day, shown = moment - day, styled(_ANY_DAY)
+    if moment.year < 1900:
+        return time_of_day
+    if moment.year in (1900, 1904) and isinstance(shown, timedelta):
+        return moment - (datetime(1904, 1, 1) if moment.year == 1904 else datetime(1899, 12, 31))
+    if day.date() == date.max:
+        return date.max
+    moment = day + timedelta(seconds=round(time_of_day.total_seconds()))  # 14:00 may be written as 13:59:59.9999
+    shows_time = isinstance(shown, datetime) or (":" in text and not isinstance(shown, date))
+    return moment if shows_time or moment.time() != datetime.min.time() else moment.date()
 
 
 class _Strings(Walker):
@@ -163,5 +184,5 @@ class _Worksheet(_Strings):
         if kind == "s":
             return self.strings[int(value)]
         if kind == "d":
-            return datetime.fromisoformat(value).replace(tzinfo=None) if "-" in value else value
+            return _from_iso(value.strip(), self.converters.get(self.cell.get("s", "0"), float))
         return value == "1" if kind == "b" else Broken(value)
