@@ -118,5 +118,5 @@ def decode_sheets(blob: bytes) -> list[Sheet]:
     sheets = []
     for facts in _unpack(blob)[0]:
         rows = [Row(number, dict(zip(columns, cells, strict=True))) for number, columns, cells in facts["rows"]]
-        sheets.append(Sheet(**facts | {"rows": rows, "hidden_rows": set(facts["hidden_rows"])}))
+        sheets.append(Sheet(**{"format": 1} | facts | {"rows": rows, "hidden_rows": set(facts["hidden_rows"])}))
     return sheets

@@ -76,13 +76,17 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)  # those of the notes that could change the plan
     mends: dict[str, Mend] = field(default_factory=dict)  # by caution
+    _causes: dict[Fault, str] = field(default_factory=dict)
 
     @property
     def blocked(self) -> bool:
         return bool(self.faults or self.questions)
 
-    def fault(self, place: Place, kind: str, message: str) -> None:
+    def fault(self, place: Place, kind: str, message: str, cause: str = "") -> None:
+        """Faults with the same `cause` make one message, in whichever sheets they are."""
         self.faults.append(Fault(place, kind, message))
+        if cause:
+            self._causes[self.faults[-1]] = cause
 
     def ask(self, question: Question) -> None:
         if all((q.setting, q.layout) != (question.setting, question.layout) for q in self.questions):
@@ -102,12 +106,23 @@ class Findings:
 
     def fault_messages(self) -> list[str]:
         groups: dict[tuple[str, str, str], list[Fault]] = {}
-        for fault in dict.fromkeys(self.faults):
+        for fault in _one_for_each_cause(self.faults, self._causes):
             groups.setdefault((fault.place.file, fault.place.sheet, fault.kind), []).append(fault)
         return [message for group in groups.values() for message in _summarised(group)]
 
     def messages(self) -> list[str]:
         return [*self.fault_messages(), *map(str, self.questions)]
+
+
+def _one_for_each_cause(faults: list[Fault], causes: dict[Fault, str]) -> list[Fault]:
+    groups: dict[object, list[Fault]] = {}
+    for fault in dict.fromkeys(faults):
+        groups.setdefault(causes.get(fault, fault), []).append(fault)
+    merged = []
+    for first, *others in groups.values():
+        places = [fault.place.cell if fault.place[:2] == first.place[:2] else f"({fault.place})" for fault in others]
+        merged.append(first._replace(message=f"{first.message} The same in {some(places)}.") if others else first)
+    return merged
 
 
 def _summarised(group: list[Fault]) -> list[str]:

@@ -6,30 +6,34 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dbcea.files.export.grid import Grid
-from dbcea.files.export.inputs import input_grids
+from dbcea.files.export.inputs import input_grids, job_times
 from dbcea.files.findings import Findings, Place
 from dbcea.files.reader import Reading, read_sheets
-from dbcea.files.sheet import Sheet, as_text
+from dbcea.files.sheet import Sheet, as_text, column_letters
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.recognise.headers import fields_of
 from dbcea.files.tables.recognise.locate import locate
-from dbcea.files.tables.schema import KINDS
-from dbcea.files.tables.vocabulary import key
-from dbcea.model.problem import Problem
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary.words import key, look_up
+from dbcea.model.problem import NEVER_DUE, Job, Problem
 
 
 def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings, planned: Problem) -> Reading:
     """The plan's own machines, product times and settings fill in for those that the sheets lack."""
     tables = [table for sheet in sheets for table in locate(sheet, answers, Findings())]
     given = {table.kind for table in tables if table.kind != "Times" or "Product" in table.columns}
-    named = {key(as_text(t.cell(row, "Setting"))) for t in tables if t.kind == "Settings" for row in t.rows}
+    named = {_setting(t.text(row, "Setting")) for t in tables if t.kind == "Settings" for row in t.rows}
     plant = []
     for grid in input_grids(planned):
         if grid.name == "Settings":
-            plant.append(grid._replace(rows=[row for row in grid.rows if key(as_text(row[0])) not in {*named, "now"}]))
+            plant.append(
+                grid._replace(rows=[row for row in grid.rows if _setting(as_text(row[0])) not in {*named, "now"}])
+            )
         elif grid.name in ("Factories", "Times") and grid.name not in given:
             plant.append(grid)
     if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
         plant.append(_planned_times(planned))
+    answers = _with_planned_lines(answers, tables, planned)
     reading = read_sheets([*sheets, *(grid.as_sheet("The current plan") for grid in plant)], answers, findings)
     listed = reading.problem
     if listed is None:
@@ -40,20 +44,38 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
         )
         return replace(reading, problem=None)
     if given & {"Shifts", "Downtime", "Changeovers", "Locked"}:
-        findings.note(
+        findings.caution(
             "Only the jobs and their times are taken; shifts, downtime, changeovers and locks stay as in the plan."
         )
     later = (
         int((listed.plan_start - planned.plan_start).total_seconds()) if listed.plan_start and planned.plan_start else 0
     )
-    jobs = [
-        replace(j, due_tick=j.due_tick + later, release_tick=max(0, j.release_tick + later) * bool(j.release_tick))
-        for j in listed.jobs
-    ]
-    return replace(reading, problem=replace(listed, jobs=tuple(jobs), locks=()))
+    return replace(reading, problem=replace(listed, jobs=tuple(_moved(job, later) for job in listed.jobs), locks=()))
+
+
+def _setting(text: str) -> str:
+    return key(look_up("settings", text) or text)
+
+
+def _moved(job: Job, later: int) -> Job:
+    """From a list whose own start is that much later than the plan's."""
+    due = job.due_tick if job.due_tick == NEVER_DUE else job.due_tick + later
+    return replace(job, due_tick=due, release_tick=max(0, job.release_tick + later) if job.release_tick else 0)
+
+
+def _with_planned_lines(answers: Answers, tables: list[Table], planned: Problem) -> Answers:
+    """A job keeps its name, such as S-7/20, when it is the last line of its order."""
+    names = {job.name for job in planned.jobs}
+    for table in (table for table in tables if table.kind == "Jobs" and "Line" not in table.columns):
+        for column in fields_of(table, answers).get("Line", ()):
+            if any(f"{table.text(row, 'Job')}/{as_text(row.cells.get(column))}" in names for row in table.rows):
+                answers = answers.with_answer("Line column", f"column {column_letters(column)}", table.layout)
+    return answers
 
 
 def _planned_times(planned: Problem) -> Grid:
-    """For a list that brings no times: each job's id, and the time columns that end its row."""
-    jobs, first = input_grids(planned)[0], len(KINDS["Jobs"].fields) + len(planned.detail_columns)
-    return Grid("Times", ["Job", *jobs.headers[first:]], [[row[0], *row[first:]] for row in jobs.rows])
+    """For a list that brings no times."""
+    times = job_times(planned)
+    return Grid(
+        "Times", ["Job", *times.headers], [[job.name, *row] for job, row in zip(planned.jobs, times.rows, strict=True)]
+    )

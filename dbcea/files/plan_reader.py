@@ -22,7 +22,7 @@ from dbcea.model.checker import ScheduleError, check
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
-_COLUMNS = KINDS["Locked"].required
+_COLUMNS = KINDS["Locked"].usual
 
 
 def read_plan(sheets: Sequence[Sheet], problem: Problem, answers: Answers) -> Schedule:

@@ -27,14 +27,14 @@ SHIFTS = ["Factory", "Days", "From", "To"]
         ({"Jobs": jobs_with("Due", "ASAP")}, 'Jobs, cell B2: "ASAP" is not a date'),
         ({"Jobs": jobs_with("Due", "31.02.2027")}, 'Jobs, cell B2: "31.02.2027" is not a date'),
         (
-            {"Jobs": jobs_with("Due", date(9999, 12, 31)), "Settings": START},
-            'cell B2: "9999-12-31" is over the limit of 100 years',
+            {"Jobs": jobs_with("Due", date(2227, 12, 31)), "Settings": START},
+            'cell B2: "2227-12-31" is over the limit of 100 years',
         ),
         ({"Jobs": jobs_with("Due", "20.03.2027", "15.03"), "Settings": START}, 'B3: "15.03" is not a whole date'),
         ({"Jobs": jobs_with("Due", date(2027, 4, 3), "15/03/2027"), "Settings": START}, "B2: Excel may have swapped"),
         ({"Jobs": [["Job", "Due", "Cut", "Painting"], ["A", 1, 1, 1]]}, "D1: No column gives the times of Paint"),
-        ({"Jobs": [["Job", "Due", "Cut (mm:ss)"], ["A", 1, "1:30"]]}, 'C1: The unit in "Cut (mm:ss)" is not known'),
-        ({"Jobs": jobs_with("Priority", "rush")}, 'Jobs, cell C2: "rush" is not a priority'),
+        ({"Jobs": [["Job", "Due", "Cut (shifts)"], ["A", 1, "1:30"]]}, 'C1: The unit in "Cut (shifts)" is not known'),
+        ({"Jobs": jobs_with("Priority", "purple")}, 'Jobs, cell C2: "purple" is not a priority'),
         ({"Jobs": jobs_with("Job", "A", "A ")}, 'Jobs, cell A3: Job "A" is repeated: it is also in A2'),
         ({"Jobs": [HEADER, A[:3]]}, 'Jobs, cell A2: Job "A" has no times'),
         (

@@ -69,7 +69,7 @@ def test_a_job_called_total_is_a_job_and_a_lone_id_is_a_fault():
         "Total",
         "Total Oil",
     ]
-    assert 'cell B4: "Due" is blank' in refusal(read(Jobs=[*JOBS, ["C"]]))
+    assert 'cell A4: Job "C" has no times' in refusal(read(Jobs=[*JOBS, ["C"]]))
 
 
 def test_three_header_rows_name_machines():
@@ -140,10 +140,10 @@ def test_rival_columns_get_a_question():
 
 
 def test_unknown_headers_are_mapped_for_their_layout():
-    rows = [["Auftrag", "Termin", *HEADER[2:]], A, B]
+    rows = [["Tilaus", "Eräpäivä", *HEADER[2:]], A, B]
     assert "no Jobs table" in refusal(read(Jobs=rows))
-    assert "no column is recognised as Due" in refusal(read(Jobs=[["Job", "Termin", *HEADER[2:]], A, B]))
-    answers = Answers(by_layout={read(Jobs=rows).tables[0].layout: {"Job column": "Auftrag", "Due column": "Termin"}})
+    assert "no column is recognised as Due" in refusal(read(Jobs=[["Job", "Eräpäivä", *HEADER[2:]], A, B]))
+    answers = Answers(by_layout={read(Jobs=rows).tables[0].layout: {"Job column": "Tilaus", "Due column": "Eräpäivä"}})
     assert hours(read(answers, Jobs=[["Next week"], rows[0], B])) == HOURS[1:]
 
 

@@ -92,10 +92,10 @@ def test_the_sample_plant_reads_back_with_its_products(plant):
 
 
 def test_cleaned_tables_need_no_answers():
-    rows = [["Auftrag", "Due", *JOBS[0][2:]], ["A", "04/05/2027", *JOBS[1][2:]]]
+    rows = [["Tilaus", "Due", *JOBS[0][2:]], ["A", "04/05/2027", *JOBS[1][2:]]]
     answers = Answers(
         {"Plan start": "2027-03-01"},
-        {read(Jobs=rows).tables[0].layout: {"Job column": "Auftrag", "Date order": "day first"}},
+        {read(Jobs=rows).tables[0].layout: {"Job column": "Tilaus", "Date order": "day first"}},
     )
     reading = read(answers, Jobs=rows)
     grids = cleaned(reading.tables, answers)

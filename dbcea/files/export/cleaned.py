@@ -7,13 +7,16 @@ from collections.abc import Sequence
 
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.sheet import as_text
-from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.schema import NAME_FIELDS
+from dbcea.files.tables.answers import NO_COLUMN, Answers
+from dbcea.files.tables.schema import COLUMNS, KINDS, NAME_FIELDS, OWN_PREFIX, Holds
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
+from dbcea.files.tables.vocabulary.headers import header_measure, own_part
+from dbcea.files.tables.vocabulary.units import in_words
+from dbcea.files.tables.vocabulary.words import look_up
 
 PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers")
-_THIS_WEEK = ("planstart", "planstartdate", "startdate", "now", "exportformat")
+_THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
 
 
 def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
@@ -27,7 +30,10 @@ def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
             settings[key(as_text(table.cell(row, "Setting")))] = table.cell(row, "Setting"), table.cell(row, "Value")
     settings |= {key(name): (name, value) for name, value in answers.general.items()}
     rows = [row for name, row in settings.items() if not re.search("column$|^table$|^encoding$|^joblist$", name)]
-    return [*(_grid(table) for table in used if table.kind != "Settings"), Grid("Settings", ("Setting", "Value"), rows)]
+    return [
+        *(_grid(table, answers) for table in used if table.kind != "Settings"),
+        Grid("Settings", ("Setting", "Value"), rows),
+    ]
 
 
 def plant_only(grids: Sequence[Grid]) -> list[Grid]:
@@ -35,25 +41,55 @@ def plant_only(grids: Sequence[Grid]) -> list[Grid]:
     plant = []
     for grid in grids:
         if grid.name == "Settings":
-            plant.append(grid._replace(rows=[row for row in grid.rows if key(as_text(row[0])) not in _THIS_WEEK]))
-        elif grid.name in PLANT_KINDS and (grid.name != "Times" or any("Product" in meanings(h) for h in grid.headers)):
+            plant.append(grid._replace(rows=[row for row in grid.rows if not _is_for_this_week(*map(as_text, row))]))
+        elif grid.name in PLANT_KINDS and (grid.name != "Times" or _holds_products(grid)):
             plant.append(grid)
     return plant
 
 
-def _grid(table: Table) -> Grid:
+def _is_for_this_week(setting: str, value: str) -> bool:
+    name = split_unit(setting)[0]
+    is_about_jobs = (key(name), key(value)) == ("timesare", "perpiece")  # a product's are so anyway
+    return is_about_jobs or key(look_up("settings", name) or name) in _THIS_WEEK
+
+
+def _holds_products(grid: Grid) -> bool:
+    fields = {field for header in grid.headers for field in meanings(header)}
+    return "Product" in fields and not {"Job", "Due"} <= fields
+
+
+def _header(table: Table, answers: Answers, column: int, field: str | None) -> str:
+    """A field's own name, unless the header says more, as "Cycle time" and "Delivery week" do."""
+    header = table.headers[column]
+    if field is None:
+        rivals = meanings(header).keys() & set(KINDS[table.kind].fields)
+        is_declined = any(answers.get(f"{rival} column", table.layout) for rival in rivals)
+        is_new = table.is_format_1 and rivals - table.columns.keys()
+        return OWN_PREFIX + header if is_declined or is_new else header
+    is_telling = COLUMNS[field] in (Holds.TIME, Holds.DATE, Holds.UNIT) or field == "Per"
+    if is_telling and field in meanings(header) and not (field == "Time" and "Setup" in meanings(header)):
+        return header
+    unit = split_unit(own_part(header))[1]
+    if COLUMNS[field] == Holds.TIME and (measure := header_measure(header)):
+        unit = in_words(measure)
+    return f"{field} ({unit})" if unit else field
+
+
+def _grid(table: Table, answers: Answers) -> Grid:
     fields = {column: field for field, column in table.columns.items()}
-    headers = []
-    for column, header in table.headers.items():
-        unit = split_unit(header)[1]
-        headers.append(fields[column] + (f" ({unit})" if unit else "") if column in fields else header)
+    headers = [_header(table, answers, column, fields.get(column)) for column in table.headers]
     amounts = {
-        c for c, header in table.headers.items() if fields.get(c) not in NAME_FIELDS and (c in fields or "/" in header)
+        c
+        for c, header in table.headers.items()
+        if fields.get(c) not in (*NAME_FIELDS, "Line") and (c in fields or "/" in header)
     }
     rows = [
         [_typed(table, row.cells.get(c)) if c in amounts else row.cells.get(c) for c in table.headers]
         for row in table.rows
     ]
+    is_one_piece = table.is_format_1 or answers.get("Quantity column", table.layout) == NO_COLUMN
+    if table.kind == "Jobs" and "Product" in table.columns and "Quantity" not in table.columns and is_one_piece:
+        return Grid(table.kind, [*headers, "Quantity"], [[*row, 1] for row in rows])
     return Grid(table.kind, headers, rows)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
 from typing import Any, TypeVar
@@ -11,14 +12,19 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.files.export.grid import Entry, Grid, timed, until, when
+from dbcea.files.export.grid import Entry, Grid, until, when
+from dbcea.files.tables.cells.labels import CANCELLED
+from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.recognise.headers import disguised
 from dbcea.files.tables.schema import KINDS
-from dbcea.files.tables.vocabulary import UNIT_NAMES, key
+from dbcea.files.tables.vocabulary.units import UNIT_NAMES
 from dbcea.model.calendar import DAY, HOUR, WEEK, Span, into_week, merged
 from dbcea.model.problem import CANNOT, Machine, Problem
+from dbcea.model.product import Product
 
 Trait = TypeVar("Trait", bound=Hashable)
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_BARRED = -2  # as CANNOT, where a blank would stand for the time of the job's product
 
 
 def input_grids(problem: Problem) -> list[Grid]:
@@ -26,6 +32,16 @@ def input_grids(problem: Problem) -> list[Grid]:
     grids = [_jobs(problem, weights), _factories(problem), _product_times(problem), _settings(problem, weights)]
     grids += [_shifts(problem), _downtime(problem), _changeovers(problem), _locked(problem)]
     return [grid for grid in grids if grid.rows]
+
+
+def _grid(kind: str, rows: Sequence[Sequence[Entry]], units: Mapping[str, str] | None = None) -> Grid:
+    """Under the kind's usual columns, some of which have a unit."""
+    units = units or {}
+    return Grid(kind, [f"{field} ({units[field]})" if field in units else field for field in KINDS[kind].usual], rows)
+
+
+def _hours_unless_dated(problem: Problem, *fields: str) -> dict[str, str]:
+    return {} if problem.plan_start else dict.fromkeys(fields, "h")
 
 
 def _unit(seconds: NDArray[Any]) -> tuple[str, int]:
@@ -43,15 +59,30 @@ def _usual_weights(problem: Problem) -> dict[int, float]:
 
 def _own_times(problem: Problem) -> NDArray[np.int64]:
     """The ticks, blank for a job that has its product's times and in a factory that lacks a stage for the job."""
-    ticks, products = problem.ticks.copy(), {product.name: product for product in problem.products}
-    for index, job in enumerate(problem.jobs):
-        known = job.product in products and isinstance(job.quantity, int | float) and job.quantity > 0
-        if known and np.array_equal(ticks[index], products[job.product].ticks(float(str(job.quantity)))):
-            ticks[index] = CANNOT
+    ticks = problem.ticks.copy()
     for factory in range(len(problem.factories)):
         blocked = (problem.stage_ticks[problem.stages_of(factory)] == CANNOT).any(axis=0)
         ticks[np.ix_(blocked, problem.factory_of == factory)] = CANNOT
+    size = _product_unit(problem)[1]
+    products = {product.name: _as_written(product, size) for product in problem.products}
+    names = Names(products)
+    for index, job in enumerate(problem.jobs):
+        if product := products.get(names.find(job.product) or ""):
+            quantity = job.quantity if isinstance(job.quantity, int | float) else 0
+            if quantity > 0 and np.array_equal(problem.ticks[index], product.ticks(quantity)):
+                ticks[index] = CANNOT
+            else:
+                ticks[index, (ticks[index] == CANNOT) & (np.array(product.seconds) != CANNOT)] = _BARRED
     return ticks
+
+
+def _product_unit(problem: Problem) -> tuple[str, int]:
+    return _unit(np.array([time for product in problem.products for time in (*product.seconds, *product.setup)]))
+
+
+def _as_written(product: Product, size: int) -> Product:
+    """A workbook keeps 16 digits, which can turn the rounding of a job's time."""
+    return replace(product, seconds=tuple(s if s <= 0 else float(f"{s / size:.16g}") * size for s in product.seconds))
 
 
 def _time_columns(problem: Problem, times: NDArray[Any]) -> Iterator[tuple[tuple[str, str, str], int]]:
@@ -64,35 +95,53 @@ def _time_columns(problem: Problem, times: NDArray[Any]) -> Iterator[tuple[tuple
 
 
 def _jobs(problem: Problem, weights: dict[int, float]) -> Grid:
+    rows: list[list[Entry]] = []
+    for job in problem.jobs:
+        usual = weights[job.priority] if job.priority is not None else None if weights else 1.0
+        fields: dict[str, Entry] = {
+            "Job": job.name,
+            "Due": until(problem, job.due_tick),
+            "Priority": job.priority,
+            "Weight": None if job.weight == usual else job.weight,
+            "Release": when(problem, job.release_tick) if job.release_tick else None,
+            "Product": job.product,
+            "Quantity": job.quantity,
+            "Family": job.family,
+            "Factory": job.factory,
+        }
+        rows.append([fields[field] for field in KINDS["Jobs"].usual])
+    parts = [_grid("Jobs", rows, _hours_unless_dated(problem, "Due", "Release"))]
+    if any(job.cancelled for job in problem.jobs):
+        parts.append(Grid("", ["Status"], [[CANCELLED if job.cancelled else None] for job in problem.jobs]))
+    parts.append(Grid("", list(map(disguised, problem.detail_columns)), [job.details for job in problem.jobs]))
+    parts.append(job_times(problem))
+    joined = [[cell for row in own for cell in row] for own in zip(*(part.rows for part in parts), strict=True)]
+    return Grid("Jobs", [header for part in parts for header in part.headers], joined)
+
+
+def job_times(problem: Problem) -> Grid:
+    """A row for each job, with those of its times that are not its product's."""
     ticks = _own_times(problem)
     unit, size = _unit(ticks)
     columns = list(_time_columns(problem, ticks)) if (ticks != CANNOT).any() else []
+    words: dict[int, Entry] = {CANNOT: None, _BARRED: "no"}
     times = ticks[:, [index for _, index in columns]].tolist()
-    rows: list[list[Entry]] = []
-    for job, own in zip(problem.jobs, times, strict=True):
-        usual = weights[job.priority] if job.priority is not None else None if weights else 1.0
-        rows.append([job.name, until(problem, job.due_tick), job.priority, None if job.weight == usual else job.weight])
-        rows[-1] += [
-            when(problem, job.release_tick) if job.release_tick else None,
-            job.product,
-            job.quantity,
-            job.family,
-        ]
-        rows[-1] += [job.factory, *job.details, *(None if time == CANNOT else time / size for time in own)]
-    headers = [timed(problem, field) if field in ("Due", "Release") else field for field in KINDS["Jobs"].fields]
-    fields = set(map(key, KINDS["Jobs"].fields))
-    headers += [f"Your {header}" if key(header) in fields else header for header in problem.detail_columns]
-    return Grid("Jobs", [*headers, *(f"{' / '.join(filter(None, name))} ({unit})" for name, _ in columns)], rows)
+    rows = [[time / size if time >= 0 else words[time] for time in row] for row in times]
+    return Grid("Times", [f"{' / '.join(filter(None, name))} ({unit})" for name, _ in columns], rows)
 
 
 def _product_times(problem: Problem) -> Grid:
-    seconds = np.array([product.seconds for product in problem.products]).reshape(-1, len(problem.machines))
-    unit, size = _unit(seconds)
-    columns = list(_time_columns(problem, seconds))
+    unit, size = _product_unit(problem)
+    setups = [product.setup or (0.0,) * len(problem.machines) for product in problem.products]
+    times = np.array([*(product.seconds for product in problem.products), *setups]).reshape(-1, len(problem.machines))
+    columns = list(_time_columns(problem, times))
     rows: list[list[Entry]] = [
-        [p.name, *name, p.seconds[i] / size] for p in problem.products for name, i in columns if p.seconds[i] != CANNOT
+        [product.name, *name, product.seconds[index] / size, setup[index] / size or None]
+        for product, setup in zip(problem.products, setups, strict=True)
+        for name, index in columns
+        if product.seconds[index] != CANNOT
     ]
-    return Grid("Times", ("Product", "Factory", "Stage", "Machine", f"Time ({unit})"), rows)
+    return _grid("Times", rows, {"Time": unit, "Setup": unit}).without_empty(f"Setup ({unit})")
 
 
 def _factories(problem: Problem) -> Grid:
@@ -115,7 +164,7 @@ def _factories(problem: Problem) -> Grid:
                     m.idle_kw,
                 ]
             )
-    return Grid("Factories", KINDS["Factories"].fields, rows)
+    return _grid("Factories", rows)
 
 
 def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
@@ -129,7 +178,7 @@ def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
     ]
     if problem.now_tick:
         rows.append(("Now", problem.date(problem.now_tick) or f"{problem.now_tick} s"))
-    return Grid("Settings", ("Setting", "Value"), [row for row in rows if row[1] is not None])
+    return _grid("Settings", [row for row in rows if row[1] is not None])
 
 
 def _by_scope(problem: Problem, trait: Callable[[Machine], Trait]) -> Iterator[tuple[tuple[str, str, str], Trait]]:
@@ -154,7 +203,7 @@ def _shifts(problem: Problem) -> Grid:
     for scope, weekly in _by_scope(problem, lambda machine: machine.calendar.weekly):
         if weekly != ((0, WEEK),) and problem.plan_start:
             rows += [[*scope, *shift] for shift in _weekly_shifts(weekly, into_week(problem.plan_start))]
-    return Grid("Shifts", ("Factory", "Stage", "Machine", "Days", "From", "To"), rows)
+    return _grid("Shifts", rows)
 
 
 def _weekly_shifts(weekly: tuple[Span, ...], offset: int) -> Iterator[tuple[str, timedelta, timedelta]]:
@@ -177,16 +226,16 @@ def _downtime(problem: Problem) -> Grid:
     for span in spans:
         scopes = _by_scope(problem, lambda machine: span in machine.calendar.downtime)  # noqa: B023
         rows += [[*scope, when(problem, span[0]), until(problem, span[1])] for scope, down in scopes if down]
-    return Grid("Downtime", ("Factory", "Stage", "Machine", timed(problem, "From"), timed(problem, "To")), rows)
+    return _grid("Downtime", rows, _hours_unless_dated(problem, "From", "To"))
 
 
 def _changeovers(problem: Problem) -> Grid:
     unit, size = _unit(np.array([rule.ticks for rule in problem.changeovers]))
     rows = [(c.factory, c.stage, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
-    return Grid("Changeovers", ("Factory", "Stage", "From family", "To family", f"Time ({unit})"), rows)
+    return _grid("Changeovers", rows, {"Time": unit})
 
 
 def _locked(problem: Problem) -> Grid:
     locks = [(problem.jobs[job].name, problem.machines[machine], start) for job, machine, start in problem.locks]
     rows = [(job, m.factory, m.stage, m.name, when(problem, start)) for job, m, start in locks]
-    return Grid("Locked", ("Job", "Factory", "Stage", "Machine", timed(problem, "Start")), rows)
+    return _grid("Locked", rows, _hours_unless_dated(problem, "Start"))

@@ -13,13 +13,16 @@ from dbcea.files.findings import Findings, Place, Question, quoted
 from dbcea.files.sheet import NO_VALUE, Broken, Cell, Row, as_text
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells import values
+from dbcea.files.tables.cells.dates import clock_seconds
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.schema import NAME_FIELDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import key, split_unit, time_unit
+from dbcea.files.tables.vocabulary import key
+from dbcea.files.tables.vocabulary.units import UNIT_NAMES
 from dbcea.model.calendar import DAY, HOUR
 
 MAX_SECONDS = limits.MAX_YEARS * 365 * DAY
+_LISTED_IN = {"Job": "Jobs", "Product": "Times", "Factory": "Factories", "Stage": "Factories", "Machine": "Factories"}
 
 
 @dataclass
@@ -28,9 +31,13 @@ class Context:
     answers: Answers
     tables: list[Table]
     plan_start: datetime | None = None
-    plan_start_given: bool = False  # even if it is at fault
     time_unit: int = HOUR  # seconds
-    _marks: dict[int, str] = field(default_factory=dict)
+    settings_given: set[str] = field(default_factory=set)  # even those at fault
+    in_doubt: set[str] = field(default_factory=set)  # kinds of table whose faults hide some of their names or times
+    _marks: dict[tuple[str, str], str] = field(default_factory=dict)  # by file and layout
+
+    def tables_of(self, kind: str) -> list[Table]:
+        return [table for table in self.tables if table.kind == kind]
 
     def choice(self, table: Table, setting: str, choices: Sequence[str]) -> str:
         """The choice that a setting names, or "" if it is not given."""
@@ -64,79 +71,66 @@ class Context:
         """A name from another table. It must be filled in."""
         text = self.text(table, row, field, required=True)
         found = names.find(text)
-        if text and found is None:
+        if text and found is None and _LISTED_IN[field] not in self.in_doubt:
             message = f"There is no {field.lower()} {quoted(text)}{where}. {names.hint(text)}"
-            self.fault(table, row, table.columns[field], f"unknown {field}", message)
+            self.findings.fault(table.place(row, field), f"unknown {field}", message, cause=f"{field} {text}")
         return found
 
     def number(self, table: Table, row: Row, field: str, required: bool = False, suffix: str = "") -> float | None:
-        """A number of 0 or more. Its text may end in a unit that matches the pattern `suffix`."""
-        cell = self.cell(table, row, table.columns.get(field), required)
-        if cell is None:
+        """A number of 0 or more. Its text may end in the pattern `suffix`, or else in a unit of quantity."""
+        column = table.columns.get(field)
+        if column is None or self.cell(table, row, column, required) is None:
             return None
+        return self.number_in(table, row, column, suffix)
+
+    def number_in(self, table: Table, row: Row, column: int, suffix: str = "") -> float | None:
+        cell = row.cells[column]
         try:
-            number = values.number(
-                values.without_suffix(cell, suffix), partial(self.decimal_mark, table, row, table.columns[field])
-            )
+            number = values.number(values.without_suffix(cell, suffix), partial(self.decimal_mark, table, row, column))
         except values.Unclear:
             return None
         if number is not None and 0 <= number <= limits.MAX_NUMBER:
             return number
         wanted = "a number" if number is None else f"from 0 to the limit of {limits.MAX_NUMBER:,.0f}"
-        message = (
-            f"{quoted(as_text(cell))} is not {wanted}. Correct this {quoted(table.headers[table.columns[field]])}."
-        )
-        self.fault(table, row, table.columns[field], f"number {field}", message)
+        message = f"{quoted(as_text(cell))} is not {wanted}. Correct this {quoted(table.headers[column])}."
+        self.fault(table, row, column, f"number {column}", message)
         return None
 
-    def seconds(self, table: Table, row: Row, column: int, unit: int) -> float | None:
-        """A filled cell as a duration. A bare number counts in `unit` seconds."""
-        cell = row.cells[column]
-        if type(cell) is float and 0 <= cell * unit <= MAX_SECONDS:
-            return cell * unit
-        if self.cell(table, row, column) is None:
-            return None
-        mark = partial(self.decimal_mark, table, row, column)
-        try:
-            seconds = values.seconds(cell, unit, mark)
-        except values.Unclear:
-            return None
-        if seconds is None:
-            kind, message = "time", "is not a time. Type a number, or a time such as 90 min or 1:30."
-        elif seconds < 0:
-            kind, message = "negative time", "is a negative time. Type 0 to skip a stage, or leave the cell blank."
-        elif seconds > MAX_SECONDS:
-            kind, message = "long time", f"is over the limit of {limits.MAX_YEARS} years for a time. Correct it."
+    def time_of_day(self, table: Table, row: Row, field: str, required: bool = False) -> int | None:
+        """Seconds after midnight. A number of 1 or more counts hours."""
+        cell = self.cell(table, row, table.columns[field], required)
+        text = as_text(cell)
+        if re.fullmatch(r"0[.,]\d+|\d\d?([.,]\d)?", text) or isinstance(cell, float):
+            number = float(text.replace(",", "."))
+            seconds = round(number * (DAY if number < 1 else HOUR)) if 0 <= number <= 24 else None
         else:
-            return seconds
-        self.fault(table, row, column, kind, f"{quoted(as_text(cell))} {message}")
-        return None
+            seconds = clock_seconds(cell)
+        if cell is not None and seconds is None:
+            message = f"{quoted(text)} is not a time of day. Type one such as 06:00 or 22:30."
+            self.fault(table, row, table.columns[field], "time of day", message)
+        return seconds
 
-    def column_unit(self, table: Table, column: int, header: str | None = None) -> int:
-        """The seconds of a bare number in a column of times."""
-        header = table.headers[column] if header is None else header
-        remark = split_unit(header)[1]
-        unit = time_unit(remark)
-        if remark and not unit and not re.fullmatch(r"h+:mm(:ss)?|per unit|per piece|each", remark):
-            message = f"The unit in {quoted(header)} is not known. Use (s), (min), (h), (days) or (h:mm)."
-            self.findings.fault(table.sheet.place(table.header_row, column), "unit", message)
-        return unit or self.time_unit
+    def ask_plan_start(self, place: Place, reason: str) -> None:
+        if "Plan start" not in self.settings_given:
+            self.findings.ask(Question(place, f"{reason}, so when does the plan start?", "Plan start", ()))
 
-    def row_seconds(self, table: Table, row: Row, unit: int) -> float | None:
-        """The filled Time of a row, in the row's own Unit if it has one."""
-        own = self.text(table, row, "Unit")
-        if own and not time_unit(own):
-            self.fault(
-                table, row, table.columns["Unit"], "unit", f"{quoted(own)} is no unit of time. Use s, min, h or days."
-            )
-        return self.seconds(table, row, table.columns["Time"], time_unit(own) or unit if own else unit)
+    def note_offsets(self, table: Table, field: str, is_dated: bool) -> None:
+        """Of a bare number in a column of dates."""
+        text = (
+            f"{table}: a number under {table.header(field)} counts {UNIT_NAMES[self.time_unit]} after the plan's start."
+        )
+        if is_dated and self.plan_start:
+            self.findings.caution(text)
+        else:
+            self.findings.note(text)
 
     def decimal_mark(self, table: Table, row: Row, column: int, text: str) -> str:
         """For a number such as 1,234: the setting, or what the file's other numbers prove, or a question."""
-        if id(table) not in self._marks:
+        scope = table.sheet.file, table.layout
+        if scope not in self._marks:
             given = {"comma": ",", "point": ".", "": ""}[self.choice(table, "Decimal mark", ("comma", "point"))]
-            self._marks[id(table)] = given or self._proven_mark(table)
-        mark = self._marks[id(table)] or ("." if "." in text and table.sheet.delimiter == "," else "")
+            self._marks[scope] = given or self._proven_mark(table)
+        mark = self._marks[scope] or ("." if "." in text and table.sheet.delimiter == "," else "")
         if not mark:
             question = (
                 f"Is {quoted(text)} about {text[:-4]}, or {text[:-4]} thousand? Say which mark is the decimal one."
@@ -152,7 +146,7 @@ class Context:
         marks = set()
         for other in self.tables:
             if other.sheet.file == table.sheet.file:
-                ids = {other.columns.get(field) for field in NAME_FIELDS}
+                ids = {other.columns.get(field) for field in (*NAME_FIELDS, "Step", "Line", "Operation")}
                 amounts = {
                     c for c, header in other.headers.items() if c in other.columns.values() or "/" in header
                 } - ids

@@ -1,41 +1,110 @@
-"""The tables and their columns."""
+"""The tables, their columns and the settings. Recognising, editing, the template and the export all follow this."""
 
 from __future__ import annotations
 
+from enum import Enum
 from typing import NamedTuple
 
 
+class Holds(Enum):
+    """What the cells of a column hold, as it is said to the planner."""
+
+    NAME = "names"
+    TEXT = "text"
+    NUMBER = "numbers"
+    TIME = "times"
+    UNIT = "units of time"
+    DATE = "dates"
+    CLOCK = "times of day"
+    PRIORITY = "priorities"
+    STATUS = "statuses of orders"
+    YES_NO = "yes or no"
+    PIECES = "pieces of the order's quantity"
+    STEP = "numbers of operations"
+    LINE = "lines of orders"
+
+
+NAME_FIELDS = ("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family")
+COLUMNS = {
+    **dict.fromkeys(NAME_FIELDS, Holds.NAME),
+    **dict.fromkeys(("Setting", "Value", "Days", "Operation"), Holds.TEXT),
+    **dict.fromkeys(("Quantity", "Weight", "Per", "Machines", "Processing kW", "Idle kW"), Holds.NUMBER),
+    **dict.fromkeys(("Time", "Setup"), Holds.TIME),
+    **dict.fromkeys(("Due", "Release", "From", "To", "Start", "Date"), Holds.DATE),
+    **dict.fromkeys(("Due time", "Release time", "From time", "To time", "Start time"), Holds.CLOCK),
+    **dict.fromkeys(("Remaining", "Delivered"), Holds.PIECES),
+    **dict.fromkeys(("Closed", "Fixed"), Holds.YES_NO),
+    "Unit": Holds.UNIT,
+    "Priority": Holds.PRIORITY,
+    "Status": Holds.STATUS,
+    "Step": Holds.STEP,
+    "Line": Holds.LINE,
+}
+FIELDS = tuple(COLUMNS)
+
+
 class Kind(NamedTuple):
+    """A kind of table."""
+
+    usual: tuple[str, ...]  # the columns of the template, the editor and the export, in their order
     required: tuple[str, ...]  # "A|B" is either
-    optional: tuple[str, ...]
+    rare: tuple[str, ...] = ()  # read where a file has them
+    stand_ins: tuple[tuple[str, str], ...] = ()  # a required column, and one that will do in its place
 
     @property
     def fields(self) -> list[str]:
-        return [*(field for either in self.required for field in either.split("|")), *self.optional]
+        return [*self.usual, *self.rare]
 
     @property
-    def usual(self) -> list[str]:
-        return self.fields
+    def needed(self) -> list[str]:
+        return [field for either in self.required for field in either.split("|")]
 
 
 # A sheet is the first kind whose required columns it has.
 KINDS = {
-    "Settings": Kind(("Setting", "Value"), ()),
-    "Changeovers": Kind(("From family", "To family", "Stage", "Time"), ("Factory", "Unit")),
-    "Shifts": Kind(("Factory", "Days", "From", "To"), ("Stage", "Machine")),
-    "Times": Kind(("Job|Product", "Stage", "Time"), ("Factory", "Machine", "Unit")),
-    "Locked": Kind(("Job", "Factory", "Stage", "Machine", "Start"), ()),
-    "Jobs": Kind(("Job", "Due"), ("Priority", "Weight", "Release", "Product", "Quantity", "Family", "Factory")),
-    "Downtime": Kind(("Factory", "From", "To"), ("Stage", "Machine")),
-    "Factories": Kind(("Factory", "Stage", "Machines|Machine"), ("Processing kW", "Idle kW")),
+    "Settings": Kind(usual=("Setting", "Value"), required=("Setting", "Value")),
+    "Changeovers": Kind(
+        usual=("Factory", "Stage", "From family", "To family", "Time"),
+        required=("From family", "To family", "Stage", "Time"),
+        rare=("Unit",),
+        stand_ins=(("Time", "Setup"),),
+    ),
+    "Shifts": Kind(usual=("Factory", "Stage", "Machine", "Days", "From", "To"), required=("Days", "From", "To")),
+    "Times": Kind(
+        usual=("Product", "Factory", "Stage", "Machine", "Time", "Setup"),
+        required=("Job|Product", "Stage", "Time"),
+        rare=("Job", "Fixed", "Per", "Step", "Line", "Operation", "Unit"),
+        stand_ins=(("Stage", "Machine"), ("Time", "Setup")),
+    ),
+    "Locked": Kind(
+        usual=("Job", "Factory", "Stage", "Machine", "Start"),
+        required=("Job", "Stage", "Machine", "Start"),
+        rare=("Start time",),
+    ),
+    "Jobs": Kind(
+        usual=("Job", "Due", "Priority", "Weight", "Release", "Product", "Quantity", "Family", "Factory"),
+        required=("Job", "Due"),
+        rare=("Status", "Closed", "Remaining", "Delivered", "Line", "Due time", "Release time"),
+    ),
+    "Downtime": Kind(
+        usual=("Factory", "Stage", "Machine", "From", "To"),
+        required=("From", "To"),
+        rare=("Date", "From time", "To time"),
+        stand_ins=(("From", "Date"), ("To", "Date")),
+    ),
+    "Factories": Kind(
+        usual=("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
+        required=("Stage", "Machines|Machine"),
+    ),
 }
+NEED_FACTORY_IN_FORMAT_1 = ("Shifts", "Locked", "Downtime", "Factories")
+SOLE_FACTORY = "Plant"  # its name where no table gives one
+OWN_PREFIX = "Your "  # keeps a column of the user's own from being read as a field
 
-NAME_FIELDS = ("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family")
-FIELDS = tuple(dict.fromkeys(field for kind in KINDS.values() for field in kind.fields))
 USUAL_SETTINGS = (
     "Plan start",
     "Time unit",
-    *(f"Priority {n} weight" for n in (1, 2, 3)),
+    *(f"Priority {level} weight" for level in (1, 2, 3)),
     "Energy price",
     "Currency",
     "CO2 per kWh",

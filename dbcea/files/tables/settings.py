@@ -7,31 +7,34 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from dbcea.files.exported import FORMAT_SETTING
-from dbcea.files.findings import quoted
+from dbcea.files.findings import BUILD_PLANT, quoted
 from dbcea.files.sheet import Row, Sheet, as_text, tidy
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.cells.date_columns import as_datetime, read_moments, read_ticks
+from dbcea.files.tables.cells.date_columns import as_datetime, read_dates, read_ticks
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
+from dbcea.files.tables.plant.from_routings import FROM_ROUTINGS
+from dbcea.files.tables.routings.time_parts import USE_OF
 from dbcea.files.tables.schema import FIELDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import UNIT_NAMES, key, split_unit, time_unit
+from dbcea.files.tables.vocabulary import key, split_unit
+from dbcea.files.tables.vocabulary.units import time_unit
+from dbcea.files.tables.vocabulary.words import look_up
 
-_ANSWERS = ("Date order", "Decimal mark", "Large numbers", "Most urgent priority", "Job list", "Encoding")
+_ANSWERS = (
+    *("Date order", "Digit order", "Periods", "Large numbers", "Decimal mark", "Encoding"),
+    *("Job list", "Most urgent priority", "Closed statuses", "Job times are for"),
+    *("Unit of times", "Unit of rates", "Times are", "Stage order", BUILD_PLANT),
+)
 _VALUES = ("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Delay cost", "Now")
-_NAMES = (*_VALUES, *_ANSWERS, FORMAT_SETTING, *(f"{field} column" for field in FIELDS))
-_BY_KEY = {key(name): name for name in _NAMES} | {
-    "planstartdate": "Plan start",
-    "startdate": "Plan start",
-    "timeunits": "Time unit",
-    "electricityprice": "Energy price",
-    "energypriceperkwh": "Energy price",
-    "priceperkwh": "Energy price",
-    "costofdelay": "Delay cost",
-    "delaycostperhour": "Delay cost",
-    "co2": "CO2 per kWh",
-    "co2factor": "CO2 per kWh",
-}
+_SPELT_OUT = (
+    *_VALUES,
+    "Priority 1 weight",
+    "Date order",
+    "Decimal mark",
+    "Most urgent priority",
+)  # a near miss is a slip
+_BY_KEY = {key(name): name for name in (*_VALUES, *_ANSWERS, FORMAT_SETTING, *(f"{field} column" for field in FIELDS))}
 _CURRENCY = re.compile(r"[€$£¥₹]|\b(?!KWH|MWH|PER)[A-Z]{3}\b")
 _PER_HOUR = {"ct|cents?": 0.01, "min|minutes?": 60, "d|days?": 1 / 24, "wk|weeks?": 1 / 168}
 
@@ -49,14 +52,14 @@ class Settings:
 def read_settings(context: Context) -> Settings:
     """Also sets the context's plan start and time unit, and adds the table's answers to its own."""
     entries = _entries(context)
-    typed = {name: context.text(entry, entry.rows[0], "Value") for name, entry in entries.items() if name in _ANSWERS}
+    context.settings_given = set(entries)
+    answers = {name: entry for name, entry in entries.items() if name in _ANSWERS or name.startswith(USE_OF)}
+    typed = {name: context.text(entry, entry.rows[0], "Value") for name, entry in answers.items()}
     context.answers = Answers(typed | dict(context.answers.general), context.answers.by_layout)
     if entry := entries.get("Time unit"):
         _read_time_unit(context, entry)
     if entry := entries.get("Plan start"):
         _read_plan_start(context, entry)
-    unit = UNIT_NAMES[context.time_unit]
-    context.findings.note(f'A time with no unit in its cell or header counts in {unit} (the setting "Time unit").')
     settings = Settings()
     for name, entry in entries.items():
         row = entry.rows[0]
@@ -96,7 +99,7 @@ def _entries(context: Context) -> dict[str, Table]:
         Sheet("The settings given"), "Settings", 0, {0: "Setting", 1: "Value"}, rows, "", {"Setting": 0, "Value": 1}
     )
     entries: dict[str, Table] = {}
-    for table in [*(table for table in context.tables if table.kind == "Settings"), given]:
+    for table in [*context.tables_of("Settings"), given]:
         for row in table.rows:
             name = _name(context, table, row) if table.cell(row, "Value") is not None else None
             earlier = entries.get(name or "")
@@ -113,13 +116,16 @@ def _name(context: Context, table: Table, row: Row) -> str | None:
     bare = key(split_unit(text)[0])
     if priority := re.fullmatch(r"(?:weight(?:of|for)?)?priority(\d{1,6})(?:weight)?", bare):
         return f"Priority {int(priority[1])} weight"
-    name = _BY_KEY.get(key(text)) or _BY_KEY.get(bare)
-    known = Names([*_VALUES, "Priority 1 weight", *_ANSWERS])
-    if text and not name and (not row.number or known.nearest(text, 0.7)):
-        message = f"There is no setting {quoted(text)}. {known.hint(text)}"
+    if text.lower().startswith(USE_OF.lower()):
+        return USE_OF + text[len(USE_OF) :]
+    name = _BY_KEY.get(key(text)) or _BY_KEY.get(bare) or look_up("settings", text) or look_up("settings", bare) or None
+    if name == BUILD_PLANT and row.number and key(table.text(row, "Value")) != key(FROM_ROUTINGS):
+        name = None  # the name of the site
+    if text and not name and (not row.number or Names(_SPELT_OUT).nearest(text, 0.7)):
+        message = f"There is no setting {quoted(text)}. {Names([*_SPELT_OUT, *_ANSWERS]).hint(text)}"
         context.findings.fault(table.place(row, "Setting"), "unknown setting", message)
     elif text and not name:
-        context.findings.note(f"{table.place(row, 'Setting')}: {quoted(text)} is no setting, and is not used.")
+        context.findings.caution(f"{table.place(row, 'Setting')}: {quoted(text)} is no setting, and is not used.")
     return name
 
 
@@ -132,8 +138,7 @@ def _read_time_unit(context: Context, entry: Table) -> None:
 
 
 def _read_plan_start(context: Context, entry: Table) -> None:
-    context.plan_start_given = True
-    (moment,) = read_moments(context, entry, "Value", required=True)
+    (moment,) = read_dates(context, entry, "Value", required=True)
     if isinstance(moment, date) and 1970 <= moment.year <= 2200:
         context.plan_start = as_datetime(moment).replace(microsecond=0)
         context.findings.note(f"The plan starts on {context.plan_start:%A %Y-%m-%d at %H:%M}.")

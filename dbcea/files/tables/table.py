@@ -6,12 +6,12 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dbcea.files.findings import Place
+from dbcea.files.findings import Place, quoted
 from dbcea.files.sheet import Cell, Row, Sheet, as_text
 from dbcea.files.tables.vocabulary import key, split_unit
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     sheet: Sheet
     kind: str  # "" if it is not recognised
@@ -20,6 +20,12 @@ class Table:
     rows: list[Row]
     layout: str  # the same for next week's file with the same headers
     columns: dict[str, int] = field(default_factory=dict)  # by field
+    misfits: dict[int, str] = field(default_factory=dict)  # columns headed like a field whose values they lack
+    is_format_1: bool = False  # it is read with the headers and rules of that format
+    is_guessed: bool = False  # format 1 would not have known its kind, so it may never have been meant for the plan
+    is_carried_down: bool = False  # it names each parent only on its first row
+    is_set_aside: bool = False  # it is not used, and the planner has been told why
+    finished_rows: set[int] = field(default_factory=set)  # in a list of operations, those that need no more work
 
     def __str__(self) -> str:
         return str(self.sheet.place())
@@ -27,9 +33,23 @@ class Table:
     def cell(self, row: Row, field: str) -> Cell | None:
         return row.cells.get(self.columns.get(field, -1))
 
+    def text(self, row: Row, field: str) -> str:
+        return as_text(row.cells.get(self.columns.get(field, -1)))
+
+    def filled(self, column: int, limit: int | None = None) -> list[Cell]:
+        """What stands in a column, in the first `limit` rows."""
+        return [row.cells[column] for row in self.rows[:limit] if column in row.cells]
+
+    def header(self, field: str) -> str:
+        """In quotes, for a message."""
+        return quoted(self.headers[self.columns[field]])
+
     def place(self, row: Row | None, field: str) -> Place:
         """Of a row's cell, or with no row, of the header."""
         return self.sheet.place(row.number if row else self.header_row, self.columns.get(field))
+
+    def header_place(self, column: int) -> Place:
+        return self.sheet.place(self.header_row, column)
 
     def unit(self, field: str) -> str:
         return split_unit(self.headers[self.columns[field]])[1] if field in self.columns else ""
@@ -37,6 +57,15 @@ class Table:
     def other_columns(self) -> list[int]:
         used = set(self.columns.values())
         return [column for column in self.headers if column not in used]
+
+    def shares_rows_with(self, other: Table) -> bool:
+        """As a list of operations does with the job list within it."""
+        return self.sheet is other.sheet and self.header_row == other.header_row
+
+    def job_name(self, row: Row) -> str:
+        """An order and its line together are the job."""
+        order, line = self.text(row, "Job"), self.text(row, "Line")
+        return f"{order}/{line}" if order and line else order
 
 
 def layout_of(headers: Iterable[Cell]) -> str:

@@ -12,7 +12,7 @@ from dbcea.files.findings import quoted, some
 _SUGGESTIONS = 50  # finding the nearest of thousands of names is slow, and only the first faults are shown
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     """Without case, spaces, or the zeros that a number gains and loses on its way through spreadsheets."""
     number = re.fullmatch(r"'?0*(\d+)(?:\.0+)?", name)
     return number[1] if number else unicodedata.normalize("NFKC", name).casefold().replace(" ", "")
@@ -27,16 +27,16 @@ class Names:
         self._loose: dict[str, list[str]] = {}
         self._suggested = 0
         for name in self.names:
-            self._loose.setdefault(_loose(name), []).append(name)
+            self._loose.setdefault(loose(name), []).append(name)
 
     def find(self, text: str) -> str | None:
         if text in self._exact:
             return text
-        matches = self._loose.get(_loose(text), [])
+        matches = self._loose.get(loose(text), [])
         return matches[0] if len(matches) == 1 else None
 
     def nearest(self, text: str, cutoff: float = 0.6) -> str | None:
-        matches = get_close_matches(_loose(text[:100]), self._loose, 1, cutoff)
+        matches = get_close_matches(loose(text[:100]), self._loose, 1, cutoff)
         return self._loose[matches[0]][0] if matches else None
 
     def hint(self, text: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from dbcea.files.sheet import Cell, Shown
-from dbcea.files.tables.vocabulary import UNITS
+from dbcea.files.tables.vocabulary.units import Measure, is_unit, measure_of, time_unit
 
 DecimalMark = Callable[[str], str]  # asked about a text such as 1,234; answers "," or "."
 
@@ -16,7 +16,8 @@ _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(-?)(?:(\d{1,6}) days?,? )?(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h| ?hrs?)?")
-_AMOUNT = re.compile(r"([\d.,' ]*\d) ?([a-z]+)\.?,? ?")
+_AMOUNT = re.compile(r"([\d.,' ]*\d) ?([^\W\d_]+)\.?,? ?")
+_MEASURED = re.compile(r"(\d[\d.,' ]*?) ?([^\W\d_].*)")
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.h]([0-5]\d)?(?::([0-5]\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?|h|uhr)?")
 
 
@@ -58,12 +59,34 @@ def number(cell: Cell, decimal_mark: DecimalMark) -> float | None:
     return None
 
 
+def rough_number(cell: Cell | None) -> float | None:
+    """Good enough to tell what a column holds: 1,234 may be taken either way."""
+    return None if cell is None else number(without_unit(cell), lambda _: ".")
+
+
+def without_unit(cell: Cell) -> Cell:
+    """A quantity without its "pcs" or "kg"."""
+    match = _MEASURED.fullmatch(cell) if isinstance(cell, str) and len(cell) < 40 else None
+    is_amount = match and any(is_unit(kind, match[2]) for kind in ("piece", "mass", "volume"))
+    return match[1] if match and is_amount else cell
+
+
+def with_measure(cell: Cell) -> tuple[str, Measure] | None:
+    """The number and the unit of "3 min/pc" or "20 pieces an hour"."""
+    text = cell.text if isinstance(cell, Shown) else cell
+    match = _MEASURED.fullmatch(plain(text)) if isinstance(text, str) and len(text) < 40 else None
+    measure = measure_of(match[2]) if match else None
+    if match and measure and measure.seconds and (measure.is_rate or measure.pieces or measure.per_order):
+        return match[1], measure
+    return None
+
+
 def own_seconds(cell: Cell, decimal_mark: DecimalMark) -> float | None:
     """The seconds of a duration that carries its unit: 90 min, 1h 30m or 1:30."""
     if isinstance(cell, timedelta):
         return cell.total_seconds()
     if isinstance(cell, Shown):
-        unit = UNITS.get(cell.text.lstrip("0123456789., ").lower())
+        unit = time_unit(cell.text.lstrip("0123456789., "))
         return cell.number * unit if unit else None
     if not isinstance(cell, str) or len(cell) > 40:
         return None
@@ -72,7 +95,7 @@ def own_seconds(cell: Cell, decimal_mark: DecimalMark) -> float | None:
         days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups()[1:])
         return (((days * 24 + hours) * 60 + minutes) * 60 + seconds) * (-1 if clock[1] else 1)
     body = re.sub(r"(?<=\dh)([0-5]\d)$", r"\1min", text.removeprefix("-"))
-    amounts = [(number(value.strip(), decimal_mark), UNITS.get(unit)) for value, unit in _AMOUNT.findall(body)]
+    amounts = [(number(value.strip(), decimal_mark), time_unit(unit)) for value, unit in _AMOUNT.findall(body)]
     seconds_each = [value * unit for value, unit in amounts if value is not None and unit]
     if not amounts or len(seconds_each) < len(amounts) or _AMOUNT.sub("", body):
         return None
@@ -97,8 +120,7 @@ def seconds(cell: Cell, unit: int, decimal_mark: DecimalMark) -> float | None:
 
 
 def without_suffix(cell: Cell, pattern: str) -> Cell:
-    return (
-        re.sub(rf"(?<=\d) ?(?:{pattern})$", "", cell, flags=re.IGNORECASE)
-        if pattern and isinstance(cell, str)
-        else cell
-    )
+    """With no pattern, without the unit of a quantity."""
+    if not pattern:
+        return without_unit(cell)
+    return re.sub(rf"(?<=\d) ?(?:{pattern})$", "", cell, flags=re.IGNORECASE) if isinstance(cell, str) else cell

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from dbcea.files.findings import Place, quoted, some
+from dbcea.files.findings import Place, counted, quoted, some
 from dbcea.files.sheet import Cell, Row, Shown, as_text
 from dbcea.files.tables.cells.date_columns import as_datetime, read_ticks
+from dbcea.files.tables.cells.dates import is_no_date
+from dbcea.files.tables.cells.labels import CANCELLED
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
+from dbcea.files.tables.orders.open_orders import is_closed, remaining_in, status_in
 from dbcea.files.tables.orders.priorities import read_priorities
 from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.recognise.headers import own_header
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import PLANNED_START, key, split_unit
-from dbcea.model.problem import Job, Value
+from dbcea.model.problem import NEVER_DUE, Job, Value
+
+_ALSO_EXPORTED = ("Status", "Closed", "Remaining", "Delivered", "Line")  # a Job has no place for them
 
 
 class Order(NamedTuple):
@@ -26,6 +31,8 @@ class Order(NamedTuple):
     job: Job
     table: Table
     row: Row
+    remaining: float | None = None  # pieces, if the row says
+    is_closed: bool = False  # it stays only for its locked operations
 
     @property
     def place(self) -> Place:
@@ -33,66 +40,86 @@ class Order(NamedTuple):
 
 
 def read_jobs(
-    context: Context, tables: list[Table], layout: Layout, weights: dict[int, float], time_columns: dict[int, set[int]]
+    context: Context,
+    tables: list[Table],
+    layout: Layout,
+    weights: dict[int, float],
+    times: Mapping[Table, Collection[int]],
 ) -> tuple[list[Order], tuple[str, ...]]:
-    """The orders, and the headers of the user's own columns. `time_columns` is by the table's id."""
-    own = [_own_columns(context, table, time_columns.get(id(table), set())) for table in tables]
+    """The orders, and the headers of the user's own columns. `times` has each table's columns of times."""
+    own = [_own_columns(table, times.get(table, ())) for table in tables]
     headers = tuple(dict.fromkeys(header for columns in own for header in columns))
     orders: dict[str, Order] = {}
     for table, columns in zip(tables, own, strict=True):
         for order in _orders(context, table, layout, weights):
             name = order.job.name
-            if name in orders:
-                first = orders[name].place
-                where = first.cell if first[:2] == order.place[:2] else first
-                message = (
-                    f"Job {quoted(name)} is repeated: it is also in {where}. Give each job one row and its own id."
-                )
-                context.findings.fault(order.place, "repeated job", message)
-            elif name:
+            if not name:
+                context.in_doubt.add("Jobs")
+            elif name in orders:
+                _refuse_repeated(context, orders[name], order)
+            else:
                 details = tuple(_detail(order.row.cells.get(columns.get(header, -1))) for header in headers)
                 orders[name] = order._replace(job=replace(order.job, details=details))
     for twins in Names(orders).twins()[:5]:
-        context.findings.note(f"{' and '.join(map(quoted, twins))} are read as different jobs.")
+        context.findings.caution(f"{' and '.join(map(quoted, twins))} are read as different jobs.")
     return list(orders.values()), headers
 
 
+def _refuse_repeated(context: Context, first: Order, order: Order) -> None:
+    where = first.place.cell if first.place[:2] == order.place[:2] else first.place
+    message = (
+        f"Job {quoted(order.job.name)} is repeated: it is also in {where}. "
+        "Give each job one row and its own id, or number the lines of an order in a column Line."
+    )
+    context.findings.fault(order.place, "repeated job", message)
+
+
 def _orders(context: Context, table: Table, layout: Layout, weights: dict[int, float]) -> Iterator[Order]:
-    dues = read_ticks(context, table, "Due", day_ends=True, required=True)
+    dues = read_ticks(context, table, "Due", day_ends=True, required=False)
     releases = read_ticks(context, table, "Release", day_ends=False, required=False)
     priorities = read_priorities(context, table, weights)
-    tied = 0
+    can_close = not table.columns.keys().isdisjoint(_ALSO_EXPORTED)
     for row, due, release, (priority, weight) in zip(table.rows, dues, releases, priorities, strict=True):
-        name, family = context.text(table, row, "Job", required=True), context.text(table, row, "Family")
         is_tied = table.cell(row, "Factory") is not None and bool(layout.machines)
-        factory = context.name(table, row, "Factory", layout.factories) if is_tied else None
-        tied += is_tied
-        product, quantity = as_text(table.cell(row, "Product")), _quantity(table.cell(row, "Quantity"))
-        job = Job(name, due or 0, weight, priority, max(0, release or 0), family, factory or "", product, quantity)
-        yield Order(job, table, row)
-    if tied:
-        header = quoted(table.headers[table.columns["Factory"]])
-        context.findings.note(
-            f"{table}: {header} ties {tied:,} of {len(table.rows):,} jobs to a factory; they are made only there."
+        remaining = remaining_in(context, table, row) if can_close else None
+        job = Job(
+            name=table.job_name(row) if context.text(table, row, "Job", required=True) else "",
+            due_tick=NEVER_DUE if due is None else due,
+            weight=weight,
+            priority=priority,
+            release_tick=max(0, release or 0),
+            family=context.text(table, row, "Family"),
+            factory=(is_tied and context.name(table, row, "Factory", layout.factories)) or "",
+            product=table.text(row, "Product"),
+            quantity=_quantity(remaining or table.cell(row, "Quantity")),
+            cancelled=can_close and status_in(context, table, row) == CANCELLED,
         )
+        yield Order(job, table, row, remaining, can_close and is_closed(context, table, row))
+    _describe(context, table, layout)
 
 
-def _own_columns(context: Context, table: Table, time_columns: set[int]) -> dict[str, int]:
+def _describe(context: Context, table: Table, layout: Layout) -> None:
+    findings = context.findings
+    dues = ((row, table.cell(row, "Due")) for row in table.rows)
+    if undated := [table.job_name(row) for row, due in dues if due is None or is_no_date(due)]:
+        findings.caution(
+            f"{table}: {counted(len(undated), 'job')} with no due date can never be late: {some(undated, 3)}."
+        )
+    tied = len(table.filled(table.columns.get("Factory", -1)))
+    if tied and len(layout.index) > 1:
+        jobs = f"{tied:,} of {len(table.rows):,} jobs"
+        findings.note(f"{table}: {table.header('Factory')} ties {jobs} to a factory; they are made only there.")
+    if field := next((field for field in ("Remaining", "Delivered") if field in table.columns), ""):
+        findings.note(f"{table}: only what remains of each order is made, going by {table.header(field)}.")
+
+
+def _own_columns(table: Table, time_columns: Collection[int]) -> dict[str, int]:
     """The columns that travel to the export, by a header that no other has."""
-    unknown = [column for column in table.other_columns() if column not in time_columns]
-    if unknown:
-        headers = some([quoted(table.headers[column]) for column in unknown], 12)
-        context.findings.note(f"{table}: not used for planning, but kept for the export: {headers}.")
-    for column in unknown:
-        if key(table.headers[column]) == "duetime":
-            context.findings.note(
-                f"{table}: the time of day under Due time is not used; put it in the due date's cell."
-            )
-        if PLANNED_START.fullmatch(key(split_unit(table.headers[column])[0])):
-            context.findings.note(f"{table}: {quoted(table.headers[column])} is a planned start, not a release date.")
+    shown = [table.columns[field] for field in _ALSO_EXPORTED if field in table.columns]
+    shown = [column for column in shown if set(table.filled(column)) != {CANCELLED}]  # a Job does say that
     columns: dict[str, int] = {}
-    for column in unknown:
-        header = table.headers[column]
+    for column in sorted({*table.other_columns(), *shown} - set(time_columns)):
+        header = table.headers[column] if table.is_format_1 else own_header(table.headers[column])
         columns[f"{header} ({column + 1})" if header in columns else header] = column
     return columns
 

@@ -2,75 +2,74 @@
 
 from __future__ import annotations
 
-import re
-
-from dbcea.files.findings import Question, counted, quoted, some
-from dbcea.files.sheet import Row, as_text
+from dbcea.files.findings import Mend, Question, counted, quoted, some
+from dbcea.files.sheet import Row
+from dbcea.files.tables.answers import NO_COLUMN
+from dbcea.files.tables.cells.labels import Priority, priority_of
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import key
 from dbcea.model.problem import DEFAULT_WEIGHTS
 
-_WORDS = {
-    **dict.fromkeys(("high", "h", "a", "hoch"), 1),
-    **dict.fromkeys(("medium", "med", "mid", "m", "normal", "b", "mittel"), 2),
-    **dict.fromkeys(("low", "l", "c", "niedrig"), 3),
-}
 _ENDS = ("lowest number", "highest number")
+_HEAVY = 50  # a greater weight may be a mass
 
 
 def read_priorities(context: Context, table: Table, given: dict[int, float]) -> list[tuple[int | None, float]]:
     """Each row's priority and weight. A Weight overrules the priority's own."""
-    levels = [_level(context, table, row) for row in table.rows]
+    priorities = [_priority(context, table, row) for row in table.rows]
+    numbers = _numbers_for_words({priority.level for priority in priorities if priority and priority.is_word})
+    levels = [(numbers[p.level] if p.is_word else p.level) if p else None for p in priorities]
     weights = [context.number(table, row, "Weight") for row in table.rows]
     unweighted = [level for level, weight in zip(levels, weights, strict=True) if weight is None]
-    in_use = {level[0] for level in levels if level}
-    words = all(level[1] for level in levels if level)
-    scale = _scale(context, table, in_use, given, words) if any(unweighted) else {}
+    in_use = {level for level in levels if level is not None}
+    are_words = all(priority.is_word for priority in priorities if priority)
+    scale = _scale(context, table, in_use, given, are_words) if set(unweighted) - {None} else {}
     lowest = min([*scale.values(), (DEFAULT_WEIGHTS | given)[3]]) if scale else 1.0
     if scale:
-        labels = {
-            level[0]: as_text(table.cell(row, "Priority"))
-            for row, level in zip(table.rows, levels, strict=True)
-            if level
-        }
-        reading = some(
-            [f"{labels[level]} weighs {scale[level]:g}" for level in sorted(scale, key=lambda n: -scale[n])], 10
-        )
-        context.findings.note(f"{table}: in the delay, from most to least urgent, priority {reading}.")
+        labels = {level: table.text(row, "Priority") for row, level in zip(table.rows, levels, strict=True)}
+        weighed = [f"{labels[level]} weighs {scale[level]:g}" for level in sorted(scale, key=lambda n: -scale[n])]
+        context.findings.note(f"{table}: in the delay, from most to least urgent, priority {some(weighed, 10)}.")
     if len(unweighted) < len(weights):
-        context.findings.note(
-            f"{table}: {quoted(table.headers[table.columns['Weight']])} weighs each job's delay; higher is more urgent."
-        )
-    if blanks := unweighted.count(None):
+        _describe_weights(context, table, max(weight or 0 for weight in weights))
+    if 0 < (blanks := unweighted.count(None)) < len(levels):
         context.findings.note(
             f"{table}: {counted(blanks, 'job')} with no priority; each weighs {lowest:g} in the delay."
         )
     return [
-        (level[0] if level else None, weight if weight is not None else scale.get(level[0], 1.0) if level else lowest)
+        (level, weight if weight is not None else lowest if level is None else scale.get(level, 1.0))
         for level, weight in zip(levels, weights, strict=True)
     ]
 
 
-def _level(context: Context, table: Table, row: Row) -> tuple[int, bool] | None:
-    """The priority as a number, and whether it was a word."""
+def _describe_weights(context: Context, table: Table, heaviest: float) -> None:
+    text = f"{table}: {table.header('Weight')} weighs each job's delay; higher is more urgent."
+    if heaviest > _HEAVY:
+        context.findings.caution(text, Mend("It is a mass: do not use it", "Weight column", NO_COLUMN, table.layout))
+    else:
+        context.findings.note(text)
+
+
+def _priority(context: Context, table: Table, row: Row) -> Priority | None:
     text = context.text(table, row, "Priority")
-    if key(text) in _WORDS:
-        return _WORDS[key(text)], True
-    if number := re.fullmatch(
-        r"(?:p|prio|priority)? ?(\d{1,6})(?:[.,]0+)?(?:\W+[^\W\d][\w ]*\)?)?", text, re.IGNORECASE
-    ):
-        return int(number[1]), False
-    if text:
+    priority = priority_of(text) if text else None
+    if text and not priority:
         message = f"{quoted(text)} is not a priority. Use 1/2/3, High/Medium/Low or A/B/C, or add a Weight column."
         context.findings.fault(table.place(row, "Priority"), "priority", message)
-    return None
+    return priority
+
+
+def _numbers_for_words(urgencies: set[int]) -> dict[int, int]:
+    """Urgent is 1 like High, and Very low is 3 like Low. Where both are in use, the words are numbered in turn."""
+    usual = {urgency: min(3, max(1, urgency)) for urgency in urgencies}
+    if len(set(usual.values())) == len(usual):
+        return usual
+    return {urgency: number for number, urgency in enumerate(sorted(urgencies), 1)}
 
 
 def _scale(context: Context, table: Table, levels: set[int], given: dict[int, float], words: bool) -> dict[int, float]:
     """A scale other than 1, 2, 3 is spread evenly from the weight of priority 1 to that of priority 3."""
     weights = DEFAULT_WEIGHTS | given
-    end = "" if words else context.choice(table, "Most urgent priority", _ENDS)
+    end = _ENDS[0] if words else context.choice(table, "Most urgent priority", _ENDS)
     if levels <= DEFAULT_WEIGHTS.keys():
         return {level: weights[4 - level if end == _ENDS[1] else level] for level in levels}
     if levels <= given.keys():

@@ -8,6 +8,7 @@ from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.routings.time_parts import long_parts
 from dbcea.model.problem import Changeover
 
 
@@ -15,14 +16,15 @@ def read_changeovers(context: Context, layout: Layout, orders: list[Order]) -> t
     """A factory's own row overrules the row for all factories with the same two families."""
     families = Names(order.job.family for order in orders if order.job.family)
     rules: dict[tuple[str, str, str, str], dict[bool, tuple[int, Place]]] = {}
-    for table in (table for table in context.tables if table.kind == "Changeovers"):
-        unit = context.column_unit(table, table.columns["Time"])
+    for table in context.tables_of("Changeovers"):
+        times = long_parts(context, table).parts[0].column
         for row in table.rows:
             machines = [layout.machines[index] for index in layout.choose(context, table, row, required=("Stage",))]
             texts = [context.text(table, row, field, required=True) for field in ("From family", "To family")]
             before, after = (families.find(text) or text for text in texts)
             filled = context.cell(table, row, table.columns["Time"], required=True) is not None
-            seconds = context.row_seconds(table, row, unit) if filled else None
+            time = times.read(row) if filled else None
+            seconds = time[0] if time else None
             place, own = table.place(row, "Time"), table.cell(row, "Factory") is not None
             for factory, stage in dict.fromkeys((m.factory, m.stage) for m in machines if seconds is not None):
                 ticks, first = rules.setdefault((factory, stage, before, after), {}).setdefault(
@@ -52,10 +54,10 @@ def _review(
             place, "no families", "Changeovers need each job's family. Add a Family column to the job list."
         )
     elif blank := [order.job.name for order in orders if not order.job.family]:
-        context.findings.note(
+        context.findings.caution(
             f"Only changeovers with * apply to the {counted(len(blank), 'job')} with no family: {some(blank, 3)}."
         )
     if unused := dict.fromkeys(name for rule in rules for name in rule[2:] if name != "*" and not families.find(name)):
         context.findings.note(f"Changeovers name families that no job has: {some(list(map(quoted, unused)))}.")
     for twins in families.twins():
-        context.findings.note(f"{' and '.join(map(quoted, twins))} are read as different families.")
+        context.findings.caution(f"{' and '.join(map(quoted, twins))} are read as different families.")

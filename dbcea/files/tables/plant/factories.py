@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dbcea.files import limits
-from dbcea.files.findings import Place, counted, quoted
-from dbcea.files.sheet import Row
+from dbcea.files.findings import Place, Question, counted, quoted
+from dbcea.files.sheet import Row, as_text
 from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.context import Context
+from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import WATTS
+from dbcea.files.tables.vocabulary import meanings
+from dbcea.files.tables.vocabulary.units import WATTS
 from dbcea.model.problem import Machine
 
 _DEFAULT_KW = {"Processing kW": Machine.processing_kw, "Idle kW": Machine.idle_kw}
+_VAGUE_RANK = 6  # of a header that counts only if no better one is there
+_FEW_MACHINES = 6  # more may be the hours of a day
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,18 @@ class Layout:
     @cached_property
     def stages(self) -> Names:
         return Names(machine.stage for machine in self.machines)
+
+    @cached_property
+    def stage_numbers(self) -> NDArray[np.int64]:
+        """Each machine's index into the names of `stages`."""
+        return np.array([self.stages.names.index(machine.stage) for machine in self.machines])
+
+    def in_order(self, stages: Mapping[str, Sequence[str]]) -> Layout:
+        """With the stages of the given factories in another order."""
+        ordered = ((own, stages.get(factory, own)) for factory, own in self.index.items())
+        return Layout(
+            [self.machines[m] for own, order in ordered for stage in order for m in own.get(stage, {}).values()]
+        )
 
     @cached_property
     def _chosen(self) -> dict[tuple[object, ...], list[int]]:
@@ -68,15 +89,31 @@ class Layout:
         return [m for m in chosen if getattr(self.machines[m], attribute) == name], name
 
 
-def read_factories(context: Context, tables: list[Table]) -> Layout:
+def sole_factory(context: Context) -> str:
+    """For a plant that gives no factory's name: the one that the other tables use, if they agree."""
+    names = {
+        as_text(cell)
+        for table in context.tables
+        if table.kind
+        for cell in set(table.filled(table.columns.get("Factory", -1)))
+    }
+    names -= {table.headers[table.columns["Factory"]] for table in context.tables if "Factory" in table.columns}
+    return names.pop() if len(names) == 1 else SOLE_FACTORY
+
+
+def read_factories(context: Context) -> Layout:
     stages: dict[str, dict[str, dict[str, tuple[Machine, Place]]]] = {}
     defaults: Counter[str] = Counter()
     total = 0
-    for table in tables:
+    for table in context.tables_of("Factories"):
+        sole = "" if "Factory" in table.columns else sole_factory(context)
+        _doubt_counts(context, table)
         for row in table.rows:
             factory, stage = (context.text(table, row, field, required=True) for field in ("Factory", "Stage"))
+            factory = factory or sole
             power = [_power(context, table, row, field, defaults) for field in _DEFAULT_KW]
             if not (factory and stage):
+                context.in_doubt.add("Factories")
                 continue
             listed = stages.setdefault(factory, {}).setdefault(stage, {})
             place = table.place(row, "Machine" if table.cell(row, "Machine") is not None else "Stage")
@@ -90,22 +127,22 @@ def read_factories(context: Context, tables: list[Table]) -> Layout:
                     break
                 listed[name] = Machine(factory, stage, name, power[0], power[1]), place
                 total += 1
-            if excess := _excess(len(stages), len(stages[factory]), len(listed), total):
-                context.findings.fault(place, "size", f"The plant is over the limit of {excess}.")
+            if limit := excess(len(stages), len(stages[factory]), len(listed), total):
+                context.findings.fault(place, "size", f"The plant is over the limit of {limit}.")
                 return Layout([])
     layout = Layout(
         [machine for factory in stages.values() for stage in factory.values() for machine, _ in stage.values()]
     )
-    for field, count in defaults.items():
-        context.findings.note(
-            f"{field} is not given for {counted(count, 'row')} of Factories; {_DEFAULT_KW[field]:g} kW is used."
-        )
+    if defaults:
+        gaps = (f"{field} is taken as {_DEFAULT_KW[field]:g} in {counted(n, 'row')}" for field, n in defaults.items())
+        context.findings.note(f"Where Factories gives no power, {' and '.join(gaps)}.")
     for twins in layout.factories.twins():
-        context.findings.note(f"{' and '.join(map(quoted, twins))} are read as different factories.")
+        context.findings.caution(f"{' and '.join(map(quoted, twins))} are read as different factories.")
     return layout
 
 
-def _excess(factories: int, stages: int, machines: int, total: int) -> str:
+def excess(factories: int, stages: int, machines: int, total: int) -> str:
+    """The limit that a plant of this size is over, if any."""
     sizes = (
         (factories, limits.MAX_FACTORIES, "factories"),
         (stages, limits.MAX_STAGES, "stages a factory"),
@@ -115,8 +152,24 @@ def _excess(factories: int, stages: int, machines: int, total: int) -> str:
     return next((f"{limit:,} {what}" for size, limit, what in sizes if size > limit), "")
 
 
+def _doubt_counts(context: Context, table: Table) -> None:
+    """A capacity may count machines, but also hours a day or pieces."""
+    column = table.columns.get("Machines")
+    if column is None or context.answers.get("Machines column", table.layout):
+        return
+    header = table.headers[column]
+    if "Machines" in meanings(header, format_1=True) or meanings(header)["Machines"] < _VAGUE_RANK:
+        return
+    if max((rough_number(cell) or 0 for cell in table.filled(column)), default=0) <= _FEW_MACHINES:
+        context.findings.caution(f"{table}: {quoted(header)} is read as the number of machines.")
+    else:
+        text = f"Is {quoted(header)} the number of machines? If it is hours or pieces, add a column Machines."
+        context.findings.ask(Question(table.header_place(column), text, "Machines column", (header,), table.layout))
+
+
 def _power(context: Context, table: Table, row: Row, field: str, defaults: Counter[str]) -> float:
-    defaults.update([field] * (table.cell(row, field) is None))
+    if table.cell(row, field) is None:
+        defaults[field] += 1
     kw = context.number(table, row, field, suffix="kw")
     unit = table.unit(field)
     if unit and unit not in WATTS:
@@ -135,4 +188,6 @@ def _machine_names(context: Context, table: Table, row: Row) -> list[str]:
             table.place(row, "Machines"), "machine count", f"{rule}. Correct the count, or delete the row."
         )
         count = None
+    if count is None and not name:
+        context.in_doubt.add("Factories")
     return [name] if name else [f"M{number + 1}" for number in range(int(min(count or 1, limits.MAX_MACHINES + 1)))]

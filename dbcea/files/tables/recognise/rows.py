@@ -5,18 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
+from functools import cache, lru_cache
 
 from dbcea.files.findings import Findings, counted, some
 from dbcea.files.sheet import Broken, Cell, Row, as_text
 from dbcea.files.tables.cells import values
-from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.schema import KINDS, NEED_FACTORY_IN_FORMAT_1
 from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary.words import spellings
 
-_WORDS = (
-    r"(?:grand |sub[- ]?)?totals?|sum|summe|zwischensumme|gesamt\w*|ergebnis|sous-total|totale|totaal|合计|总计|小计"
-)
-_TOTAL = re.compile(rf"\W*(?:{_WORDS})(?:\W.*)?|.*\W(?:{_WORDS})\W*", re.IGNORECASE)
-_BARE_TOTAL = re.compile(rf"\W*(?:{_WORDS})\W*", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+*|]{3,}")
 _LABELS = ("Job", "Product", "Factory", "Stage", "Setting")
 
@@ -24,9 +21,8 @@ _LABELS = ("Job", "Product", "Factory", "Stage", "Setting")
 def keep_data_rows(table: Table, findings: Findings) -> None:
     """Every row that is left out is reported."""
     skipped: dict[str, list[int]] = defaultdict(list)
-    needed = [
-        c for either in KINDS[table.kind].required for f in either.split("|") if (c := table.columns.get(f)) is not None
-    ]
+    fields = [*(["Factory"] if table.kind in NEED_FACTORY_IN_FORMAT_1 else []), *KINDS[table.kind].needed]
+    needed = [table.columns[field] for field in fields if field in table.columns]
     above = [row for row in table.sheet.rows[:60] if row.number <= table.header_row + 2 and row not in table.rows[:2]]
     repeatable = {frozenset(row.cells.items()) for row in above}
     kept: list[Row] = []
@@ -48,8 +44,21 @@ def keep_data_rows(table: Table, findings: Findings) -> None:
     for what, numbers in skipped.items():
         findings.note(f"{table}: left out {counted(len(numbers), what)} (row {some(numbers)}).")
     if hidden := [row.number for row in kept if row.number in table.sheet.hidden_rows]:
-        findings.note(f"{table}: {counted(len(hidden), 'hidden or filtered row')} included (row {some(hidden)}).")
+        findings.caution(f"{table}: {counted(len(hidden), 'hidden or filtered row')} included (row {some(hidden)}).")
     _refuse_overflow(table, findings)
+
+
+@cache
+def _total_patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
+    words = "|".join(map(re.escape, spellings("words", "total")))
+    anywhere, alone = rf"\*+|\W*(?:{words})(?:\W.*)?|.*\W(?:{words})\W*", rf"\*+|\W*(?:{words})\W*"
+    return re.compile(anywhere, re.IGNORECASE), re.compile(alone, re.IGNORECASE)
+
+
+@lru_cache(maxsize=4096)
+def is_total_label(text: str, bare: bool = False) -> bool:
+    """Such as "Total North", or if it must be `bare`, "Total". SAP marks its totals with stars."""
+    return bool(_total_patterns()[bare].fullmatch(text))
 
 
 def _number(cell: Cell | None) -> float | None:
@@ -62,14 +71,19 @@ def _is_total(table: Table, row: Row, needed: list[int], above: list[Row], since
     nameless = needed[0] not in row.cells if needed else False
     if nameless:
         labels = [cell for cell in row.cells.values() if isinstance(cell, str) and _number(cell) is None]
-    labelled = any(_TOTAL.fullmatch(label) for label in labels)
+    labelled = table.kind != "Changeovers" and any(map(is_total_label, labels))
+    if not labelled and (labels or not nameless):
+        return False
+    is_undated_job = table.kind == "Jobs" and not nameless and table.cell(row, "Product") is not None
+    if is_undated_job and not table.is_format_1 and not any(is_total_label(label, bare=True) for label in labels):
+        return False
     if labelled and any(column not in row.cells for column in needed):
         due = table.cell(row, "Due")
         return due is None or _number(due) is not None
-    if not (any(_BARE_TOTAL.fullmatch(label) for label in labels) or (nameless and not labels)):
+    if not (any(is_total_label(label, bare=True) for label in labels) or (nameless and not labels)):
         return False
     amounts = {column: amount for column, cell in row.cells.items() if (amount := _number(cell)) is not None}
-    if any(c not in amounts and not _TOTAL.fullmatch(as_text(row.cells[c])) for c in needed[1:] if c in row.cells):
+    if any(c not in amounts and not is_total_label(as_text(row.cells[c])) for c in needed[1:] if c in row.cells):
         return table.kind == "Factories"
     return any(_adds_up(amounts, rows) for rows in (above[since:][-5000:], above[-5000:]))
 

@@ -1,60 +1,132 @@
-"""Decide which of the tables found are used, and say what is missing or left aside."""
+"""Decide which of the tables found are used, and settle their columns and rows."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from dbcea.files.findings import MISSING, Place, Question, counted, quoted, some
-from dbcea.files.sheet import Row, as_text
-from dbcea.files.tables.answers import NO_TABLE
+from dbcea.files.findings import Findings, Mend, Question
+from dbcea.files.sheet import as_text
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
+from dbcea.files.tables.orders.operation_list import jobs_within
 from dbcea.files.tables.plant.factories import Layout
-from dbcea.files.tables.recognise.headers import candidate_columns
-from dbcea.files.tables.recognise.locate import assign_columns
-from dbcea.files.tables.routings.wide import join_header_rows, time_columns
-from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.recognise.columns import Known, assign_columns
+from dbcea.files.tables.recognise.contents import SAMPLE, is_time, mostly
+from dbcea.files.tables.recognise.headers import fields_of, lacking
+from dbcea.files.tables.recognise.parents import carry_down
+from dbcea.files.tables.recognise.review import is_ignored
+from dbcea.files.tables.recognise.rows import keep_data_rows
+from dbcea.files.tables.routings.wide import join_header_rows, stage_columns
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import key, split_unit
 
 _ALL = "all of them"
-_TELLING = {
-    "Shifts": {"Days", "From"},
-    "Changeovers": {"From family", "To family", "Time"},
-    "Locked": {"Job", "Machine", "Start"},
-}
-_TELLING |= {"Downtime": {"Machine", "From", "To"}}
 
 
-def drop_hidden_twins(context: Context) -> None:
-    """A hidden sheet counts only if no visible one holds the same kind of table."""
+def drop_doubles(context: Context) -> None:
+    """A hidden sheet, or one whose kind is guessed, counts only if no surer one holds the same kind of table."""
     visible = {table.kind for table in context.tables if not table.sheet.hidden}
-    for table in context.tables:
-        if table.kind and table.sheet.hidden:
-            context.findings.note(f"{table} is hidden, and is {'not used' if table.kind in visible else 'used'}.")
-            table.kind = "" if table.kind in visible else table.kind
-
-
-def find_wide_times(context: Context, layout: Layout) -> None:
-    """A table of jobs or products with time columns and no due date is a Times table."""
-    for table in context.tables:
-        candidates = candidate_columns(table.headers, context.answers, table.layout)
-        if table.kind or _ignored(context, table) or not {"Job", "Product"} & candidates.keys():
+    for table in (table for table in context.tables if table.kind and table.sheet.hidden):
+        if table.kind in visible or table.is_guessed:
+            table.kind = ""
+        else:
+            context.findings.caution(f"{table} is hidden, and is used.")
+    for table in (table for table in context.tables if table.is_guessed and table.kind):
+        if table.sheet.name.startswith(table.kind):
             continue
-        trial = replace(table, kind="Times", headers=dict(table.headers), columns={})
-        trial.columns = {field: candidates[field][0] for field in ("Job", "Product") if field in candidates}
-        join_header_rows(trial, layout)
-        lacks_jobs = "Job" in candidates and not any(other.kind == "Jobs" for other in context.tables)
-        if not lacks_jobs and time_columns(context, trial, layout, bare_stages=True):
-            table.kind, table.headers, table.rows, table.columns = "Times", trial.headers, trial.rows, trial.columns
+        surer = [other for other in context.tables_of(table.kind) if not other.is_guessed]
+        is_beside = any(other.sheet.file == table.sheet.file for other in surer)
+        is_rival = table.kind in ("Jobs", "Settings") or "Time" in table.columns
+        if (is_rival and is_beside) or (surer and table.kind == "Factories"):
+            mend = Mend("Use it as well", "Table", table.kind, table.layout)
+            context.findings.caution(
+                f"{table} is not used: it looks like a {table.kind} table, but so does {surer[0]}.", mend
+            )
+            table.kind, table.columns, table.is_set_aside = "", {}, True
 
 
-def job_tables(context: Context) -> list[Table]:
+def settle(context: Context, tables: Iterable[Table], known: Known | None = None) -> None:
+    """Gives tables their final columns, and leaves only their data in their rows."""
+    for table in tables:
+        for question in assign_columns(table, context.answers, known):
+            context.findings.ask(question)
+            context.in_doubt.add(table.kind)
+        keep_rows(context, table)
+
+
+def keep_rows(context: Context, table: Table) -> None:
+    table.is_carried_down = carry_down(table)
+    keep_data_rows(table, context.findings)
+
+
+def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
+    """All tables but Settings and Factories, which they depend on. Returns the job lists."""
+    known = _plant_names(layout)
+    _find_operation_lists(context, layout)
+    job_tables = _chosen_job_lists(context)
+    long_times = context.tables_of("Times")
+    _find_wide_times(context, layout)
+    settle(context, long_times, known | _order_names(context, job_tables, long_times))
+    _ask_for_run_times(context, long_times)
+    for kind in ("Shifts", "Downtime", "Changeovers", "Locked"):
+        settle(context, context.tables_of(kind), known)
+    routed = (as_text(cell) for t in context.tables_of("Times") for cell in set(t.filled(t.columns.get("Product", -1))))
+    known["Product"] = Names(routed)
+    for table in job_tables:
+        for question in assign_columns(table, context.answers, known):
+            context.findings.ask(question)
+            context.in_doubt.add("Jobs")
+        join_header_rows(table, layout)
+        keep_rows(context, table)
+    return job_tables or [jobs for table in long_times if (jobs := jobs_within(context, table, known))]
+
+
+def _plant_names(layout: Layout) -> dict[str, Names]:
+    if not layout.machines:
+        return {}
+    return {"Factory": layout.factories, "Stage": layout.stages, "Machine": Names(m.name for m in layout.machines)}
+
+
+def _order_names(context: Context, job_tables: list[Table], times: list[Table]) -> dict[str, Names]:
+    """What the job lists may call their jobs and products."""
+    names: dict[str, Names] = {}
+    for field in ("Job", "Product"):
+        if job_tables and any(field in fields_of(table, context.answers) for table in times):
+            columns = ((t, c) for t in job_tables for c in fields_of(t, context.answers).get(field, ()))
+            names[field] = Names(as_text(cell) for table, column in columns for cell in set(table.filled(column)))
+    if any("Line" in table.columns for table in job_tables):
+        names["Line"] = Names([])
+    return names
+
+
+def _find_operation_lists(context: Context, layout: Layout) -> None:
+    """Where nothing else gives times, a job list with a stage and a time in each row does."""
+    for table in () if context.tables_of("Times") else context.tables_of("Jobs"):
+        fields = fields_of(table, context.answers)
+        is_chosen = context.answers.by_layout.get(table.layout, {}).get("Table") == "Jobs"
+        is_wide = any(
+            "/" in header and layout.factories.find(header.split("/")[0].strip()) for header in table.headers.values()
+        )
+        if (
+            not table.is_format_1
+            and not lacking("Times", fields)
+            and "Time" in fields
+            and not is_chosen
+            and not is_wide
+        ):
+            trial = replace(table, headers=dict(table.headers))
+            join_header_rows(trial, layout)
+            if not stage_columns(
+                replace(context, findings=Findings(), in_doubt=set()), trial, layout, bare_stages=True
+            ):
+                table.kind, table.is_guessed = "Times", True
+
+
+def _chosen_job_lists(context: Context) -> list[Table]:
     """Job lists in separate files are planned together; in one file, one may be last week's."""
-    tables = [table for table in context.tables if table.kind == "Jobs"]
+    tables = context.tables_of("Jobs")
     if len({table.sheet.file for table in tables}) == len(tables):
-        return tables or [
-            jobs for table in context.tables if table.kind == "Times" and (jobs := _jobs_within(context, table))
-        ]
+        return tables
     choices = (*dict.fromkeys(table.sheet.name or table.sheet.file for table in tables), _ALL)
     chosen = _ALL if len(choices) == 2 else context.choice(tables[0], "Job list", choices)
     if not chosen:
@@ -62,92 +134,38 @@ def job_tables(context: Context) -> list[Table]:
         context.findings.ask(Question(tables[1].sheet.place(), text, "Job list", choices, tables[0].layout))
     for table in tables:
         if (chosen or choices[0]) not in (_ALL, table.sheet.name or table.sheet.file):
-            table.kind = ""
-    return [table for table in tables if table.kind]
-
-
-def _jobs_within(context: Context, times: Table) -> Table | None:
-    """An ERP's list of operations repeats each job's due date on its rows. Its first row stands for the job."""
-    candidates = candidate_columns(times.headers, context.answers, times.layout)
-    if "Job" not in times.columns or "Due" not in candidates:
-        return None
-    own = {column for field, column in times.columns.items() if field not in ("Job", "Product")}
-    jobs = replace(times, kind="Jobs", headers={c: h for c, h in times.headers.items() if c not in own}, columns={})
-    assign_columns(jobs, context.answers, context.findings)
-    first: dict[str, Row] = {}
-    for row in times.rows:
-        known = first.setdefault(as_text(times.cell(row, "Job")), row)
-        for field in jobs.columns:
-            if jobs.cell(row, field) is not None and as_text(jobs.cell(row, field)) != as_text(jobs.cell(known, field)):
-                message = (
-                    f"This job's {field} differs from that in {jobs.place(known, field).cell}. Make them the same."
-                )
-                context.findings.fault(jobs.place(row, field), "differing job", message)
-    jobs.rows = list(first.values())
-    return jobs
-
-
-def _ignored(context: Context, table: Table) -> bool:
-    return table.sheet.hidden or context.answers.by_layout.get(table.layout, {}).get("Table") == NO_TABLE
-
-
-def lacking(context: Context, table: Table, kind: str) -> list[str]:
-    """The required columns of a kind that a table does not have."""
-    have = candidate_columns(table.headers, context.answers, table.layout).keys()
-    return [either.replace("|", " or ") for either in KINDS[kind].required if not have & set(either.split("|"))]
-
-
-def _refuse_incomplete(context: Context, table: Table, kind: str) -> None:
-    fields = lacking(context, table, kind)
-    fix = f'Rename its header, or name it with --set "{fields[0].split(" or ")[0]} column=HEADER".'
-    headers = some(list(map(quoted, table.headers.values())), 8)
-    message = (
-        f"This looks like the {kind} table, but no column is recognised as {', '.join(fields)} among {headers}. {fix}"
-    )
-    context.findings.fault(table.sheet.place(table.header_row, min(table.headers)), MISSING, message)
-
-
-def refuse_half_mapped(context: Context) -> None:
-    """A table whose kind the user has chosen must still have that kind's columns."""
-    for table in context.tables:
-        if table.kind and lacking(context, table, table.kind):
-            if table.kind != "Times" or {"Stage", "Time"} & table.columns.keys():
-                _refuse_incomplete(context, table, table.kind)
-            table.kind, table.columns = "", {}
-
-
-def refuse_missing(context: Context, kind: str, advice: str) -> None:
-    """Point at the sheet that comes nearest, if any does."""
-    unknown = [table for table in context.tables if not table.kind and not _ignored(context, table)]
-    near = [table for table in unknown if 0 < len(lacking(context, table, kind)) < len(KINDS[kind].required)]
-    if near:
-        _refuse_incomplete(context, min(near, key=lambda table: len(lacking(context, table, kind))), kind)
-    else:
-        files = some(list(dict.fromkeys(table.sheet.file for table in context.tables)))
-        context.findings.fault(Place(files), MISSING, f"There is no {kind} table. {advice}")
-
-
-def review_unused(context: Context) -> None:
-    """An unrelated sheet is noted. One that seems meant to constrain the plan is refused."""
-    for table in (table for table in context.tables if not table.kind):
-        have = candidate_columns(table.headers, context.answers, table.layout).keys()
-        title = key(table.sheet.name or table.sheet.file.rpartition(".")[0])
-        for kind in ("Settings", "Times", *_TELLING) if table.rows and not _ignored(context, table) else ():
-            named = title.rstrip("s") == key(kind).rstrip("s")
-            if (named or (kind in _TELLING and _TELLING[kind] <= have)) and lacking(context, table, kind):
-                _refuse_incomplete(context, table, kind)
-                break
-        else:
             context.findings.note(f"{table} is not used.")
+            table.kind, table.is_set_aside = "", True
+    return context.tables_of("Jobs")
 
 
-def describe(context: Context, table: Table) -> None:
-    renamed = [
-        f"{quoted(table.headers[c])} as {field}"
-        for field, c in table.columns.items()
-        if key(field) not in (key(table.headers[c]), key(split_unit(table.headers[c])[0]))
-    ]
-    columns = f", with {', '.join(renamed)}" if renamed else ""
-    context.findings.note(f"{table}: read as {table.kind}, {counted(len(table.rows), 'row')}{columns}.")
-    if table.kind in ("Factories", "Shifts", "Downtime", "Changeovers") and (unused := table.other_columns()):
-        context.findings.note(f"{table}: not used: {some([quoted(table.headers[column]) for column in unused])}.")
+def _find_wide_times(context: Context, layout: Layout) -> None:
+    """A table of jobs or products with a column for each stage and no due date is a Times table."""
+    for table in context.tables_of(""):
+        found = fields_of(table, context.answers)
+        if is_ignored(context, table) or not {"Job", "Product"} & found.keys():
+            continue
+        trial = replace(table, kind="Times", headers=dict(table.headers))
+        trial.columns = {field: found[field][0] for field in ("Job", "Product", "Per") if field in found}
+        if trial.columns.get("Job") == trial.columns.get("Product"):
+            del trial.columns["Job"]
+        join_header_rows(trial, layout)
+        lacks_jobs = "Job" in trial.columns and not context.tables_of("Jobs")
+        if not lacks_jobs and stage_columns(context, trial, layout, bare_stages=True):
+            table.kind, table.headers, table.rows, table.columns = "Times", trial.headers, trial.rows, trial.columns
+            keep_data_rows(table, context.findings)
+
+
+def _ask_for_run_times(context: Context, tables: list[Table]) -> None:
+    """Setups add to the times of another table. With no such table, the run time must be among the other columns."""
+    if any("Time" in table.columns or "Stage" not in table.columns for table in context.tables_of("Times")):
+        return
+    for table in (table for table in tables if "Setup" in table.columns):
+        numeric = [table.headers[c] for c in table.other_columns() if mostly(is_time, table.filled(c, SAMPLE))][:8]
+        text = (
+            f"{table.header('Setup')} holds setup times, but no column is recognised as Time. "
+            "Which one holds the time of the work itself?"
+        )
+        choices = (*numeric, table.headers[table.columns["Setup"]])
+        context.findings.ask(Question(table.place(None, "Setup"), text, "Time column", choices, table.layout))
+        context.in_doubt.add("Times")

@@ -11,7 +11,7 @@ from dbcea.files.findings import counted, quoted, some
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.factories import Layout
-from dbcea.files.tables.routings.times import Times
+from dbcea.files.tables.routings.times import Times, Timing
 from dbcea.model.calendar import Ticks
 from dbcea.model.problem import CANNOT, SKIPS
 from dbcea.model.product import Product
@@ -26,7 +26,7 @@ _NOTES = {
 }
 
 
-class _Routes:
+class _Stages:
     def __init__(self, context: Context, layout: Layout) -> None:
         self.context, self.layout = context, layout
         stages = [(f, s, list(machines.values())) for f, own in layout.index.items() for s, machines in own.items()]
@@ -42,10 +42,13 @@ class _Routes:
         works, zero = (np.logical_or.reduceat(mask, self.first) for mask in (seconds > 0, seconds == 0))
         return works, zero, np.bincount(self.name, works | zero)[self.name] == 0
 
-    def product(self, name: str, seconds: NDArray[np.float64]) -> Product:
-        works, zero, nowhere = self._by_stage(seconds)
+    def product(self, name: str, timing: Timing) -> Product:
+        run = np.where(np.isinf(timing.run), np.nan, timing.run)
+        setup = np.zeros_like(run) if timing.setup is None else np.where(run >= 0, np.nan_to_num(timing.setup), 0)
+        works, zero, nowhere = self._by_stage(run + setup)
         skips = ((zero | nowhere) & ~works)[self.stage_of]
-        return Product(name, tuple(np.where(skips, SKIPS, np.where(seconds > 0, seconds, CANNOT)).tolist()))
+        seconds = np.where(skips, SKIPS, np.where(run + setup > 0, run, CANNOT))
+        return Product(name, tuple(seconds.tolist()), tuple(setup.tolist()) if setup.any() else ())
 
     def ticks(self, order: Order, seconds: NDArray[np.float64]) -> Ticks:
         given = ~np.isnan(seconds)
@@ -61,7 +64,7 @@ class _Routes:
             "blank everywhere": nowhere.any(),
             "blank factory": (allowed & ~possible).any(),
             "blank machine": (works[self.stage_of] & ~given).any(),
-            "rounded": ((seconds > 0) & (np.abs(rounded - seconds) > 0.01)).any(),
+            "rounded": ((seconds > 0) & (np.abs(rounded - seconds) > 0.01 * seconds)).any(),
         }
         for reading in filter(readings.__getitem__, readings):
             self.noted[reading].append(order.job.name)
@@ -80,24 +83,31 @@ class _Routes:
             where = " / ".join(self.stages[int(mixed.argmax())])
             advice = "A 0 skips the whole stage; leave the time blank for a machine that cannot run the job."
             fault(order.place, "mixed zero", f"{job} has a time of 0 on only some machines of {where}. {advice}")
+        elif self.context.in_doubt & {"Times", "Factories"}:
+            return
         elif not works.any():
             fault(order.place, "no times", f"{job} has no times. Give its time at each stage, or delete its row.")
         elif not possible.any():
             lacking = some([" / ".join(self.stages[stage]) for stage in np.flatnonzero(blocked)]) or "any stage there"
             cause = f"is tied to {order.job.factory}, but" if order.job.factory else "can be made in no factory:"
             advice = "Fill in the time, or type 0 where the job skips the stage."
-            fault(order.place, "no factory", f"{job} {cause} it has no time for {lacking}. {advice}")
+            fault(
+                order.place,
+                "no factory",
+                f"{job} {cause} it has no time for {lacking}. {advice}",
+                f"{order.job.product or job} {cause} {lacking}",
+            )
 
 
 def resolve(context: Context, orders: list[Order], layout: Layout, times: Times) -> tuple[Ticks, tuple[Product, ...]]:
     """The Problem's table of ticks, and its products."""
-    routes = _Routes(context, layout)
+    stages = _Stages(context, layout)
     ticks = np.full((len(orders), len(layout.machines)), CANNOT, np.int64)
     for index, order in enumerate(orders):
         seconds = times.of(order)
         if not (seconds < 0).any():
-            ticks[index] = routes.ticks(order, seconds)
-    for reading, jobs in [*routes.noted.items(), ("overruled", times.overruled)]:
+            ticks[index] = stages.ticks(order, seconds)
+    for reading, jobs in [*stages.noted.items(), ("overruled", times.overruled)]:
         if jobs:
             context.findings.note(f"{_NOTES[reading]} ({counted(len(jobs), 'job')}: {some(jobs, 3)}).")
-    return ticks, tuple(routes.product(name, seconds) for name, seconds in times.per_unit.items())
+    return ticks, tuple(stages.product(name, timing) for name, timing in times.products.items())

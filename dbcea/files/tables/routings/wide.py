@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import permutations
 from typing import NamedTuple
 
 from dbcea.files.findings import quoted
@@ -11,13 +12,14 @@ from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import split_unit
+from dbcea.files.tables.vocabulary import meanings, split_unit
 
 
-class TimeColumn(NamedTuple):
+class StageColumn(NamedTuple):
     machines: list[int]
-    one_machine: bool  # it overrules a column for the whole stage
-    unit: int
+    is_one_machine: bool  # it overrules a column for the whole stage
+    unit: str = ""
+    is_setup: bool = False
 
 
 def _stage(layout: Layout, text: str) -> str | None:
@@ -84,33 +86,60 @@ def _paths(layout: Layout) -> dict[str, tuple[list[int], bool]]:
     return paths
 
 
-def time_columns(context: Context, table: Table, layout: Layout, bare_stages: bool) -> dict[int, TimeColumn]:
+def stage_columns(context: Context, table: Table, layout: Layout, bare_stages: bool) -> dict[int, StageColumn]:
     """With `bare_stages` and no other time columns, a stage's name alone heads its time in every factory."""
     paths = _paths(layout)
-    names, found, seen = Names(paths), {}, dict[str, int]()
-    for column in table.other_columns():
-        header = table.headers[column]
-        whole = names.find(header)
-        path = whole or names.find(split_unit(header)[0])
-        if path and seen.setdefault(path, column) != column:
-            message = f"There are two columns for {quoted(path)}. Keep one."
-            context.findings.fault(table.sheet.place(table.header_row, column), "repeated column", message)
-        elif path:
-            found[column] = TimeColumn(*paths[path], context.column_unit(table, column, "" if whole else header))
-        elif "/" in header:
-            _refuse_near_miss(context, table, column, layout, names)
-    for column in table.other_columns() if bare_stages and not found else ():
-        if stage := _stage(layout, table.headers[column]):
-            machines = [index for index, machine in enumerate(layout.machines) if machine.stage == stage]
-            header = "" if layout.stages.find(table.headers[column]) else table.headers[column]
-            found[column] = TimeColumn(machines, False, context.column_unit(table, column, header))
+    names, found = Names(paths), _headed_by(context, table, paths)
+    for column in (c for c in table.other_columns() if c not in found and "/" in table.headers[c]):
+        _refuse_near_miss(context, table, column, layout, names)
+    if bare_stages and not found:
+        stages = {
+            s: [i for i, machine in enumerate(layout.machines) if machine.stage == s] for s in layout.stages.names
+        }
+        found = _headed_by(context, table, {stage: (machines, False) for stage, machines in stages.items()})
+        if found and len(layout.index) > 1:
             context.findings.note(f"{table}: a column headed by a stage alone gives its time in every factory.")
     if found and bare_stages:
         _refuse_lost_stages(context, table, layout, found)
     return found
 
 
-def _refuse_lost_stages(context: Context, table: Table, layout: Layout, found: dict[int, TimeColumn]) -> None:
+def _headed_by(context: Context, table: Table, paths: dict[str, tuple[list[int], bool]]) -> dict[int, StageColumn]:
+    names, found, seen = Names(paths), {}, set[tuple[str, bool]]()
+    by_plainness = sorted(table.other_columns(), key=lambda c: not names.find(split_unit(table.headers[c])[0]))
+    for column in by_plainness:
+        header = table.headers[column]
+        name, unit = (header, "") if names.find(header) else split_unit(header)
+        path, part = names.find(name), ""
+        if not path and not table.is_format_1:
+            path, part = _with_part(name, names)
+        if not path or (part == "Time" and (path, False) in seen):
+            continue
+        if (path, part == "Setup") in seen:
+            _refuse(context, table, column, "repeated column", f"There are two columns for {quoted(path)}. Keep one.")
+        else:
+            seen.add((path, part == "Setup"))
+            found[column] = StageColumn(*paths[path], unit, part == "Setup")
+    return found
+
+
+def _with_part(name: str, paths: Names) -> tuple[str | None, str]:
+    """The stage of "Saw setup" or "Run time Saw", and whether that is its Setup or its Time."""
+    for gap in list(re.finditer(r"[\s/_:-]+", name))[:8]:
+        for path, word in permutations((name[: gap.start()], name[gap.end() :])):
+            parts = [field for field in ("Setup", "Time") if field in meanings(word)]
+            if parts and paths.find(path):
+                return paths.find(path), parts[0]
+    return None, ""
+
+
+def _refuse(context: Context, table: Table, column: int, kind: str, message: str) -> None:
+    if "Factories" not in context.in_doubt:
+        context.findings.fault(table.header_place(column), kind, message)
+    context.in_doubt.add("Times")
+
+
+def _refuse_lost_stages(context: Context, table: Table, layout: Layout, found: dict[int, StageColumn]) -> None:
     """A stage with no column would be skipped by every job, so a header that comes near its name is a slip."""
     timed = {layout.machines[column.machines[0]].stage for column in found.values()}
     lost = Names(stage for stage in layout.stages.names if stage not in timed)
@@ -118,7 +147,7 @@ def _refuse_lost_stages(context: Context, table: Table, layout: Layout, found: d
         header = table.headers[column]
         if "/" not in header and (stage := lost.nearest(split_unit(header)[0], 0.7)):
             message = f"No column gives the times of {stage}. If {quoted(header)} does, head it like the other stages."
-            context.findings.fault(table.sheet.place(table.header_row, column), "unknown column", message)
+            _refuse(context, table, column, "unknown column", message)
 
 
 def _refuse_near_miss(context: Context, table: Table, column: int, layout: Layout, paths: Names) -> None:
@@ -129,4 +158,4 @@ def _refuse_near_miss(context: Context, table: Table, column: int, layout: Layou
         known = layout.factories.find(factory)
         what = "factory" if not known else "machine" if rest[0] and Names(layout.index[known]).find(stage) else "stage"
         message = f"{quoted(table.headers[column])} names a {what} that is not in Factories. {paths.hint(path)}"
-        context.findings.fault(table.sheet.place(table.header_row, column), "unknown column", message)
+        _refuse(context, table, column, "unknown column", message)

@@ -1,0 +1,183 @@
+"""From the tables found to a Problem. This is the order in which they are read."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from dbcea.files import limits
+from dbcea.files.findings import BUILD_PLANT, Findings
+from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.orders.jobs import Order, read_jobs
+from dbcea.files.tables.orders.open_orders import without_closed
+from dbcea.files.tables.orders.quantities import Quantities
+from dbcea.files.tables.plant.calendars import with_calendars
+from dbcea.files.tables.plant.changeovers import read_changeovers
+from dbcea.files.tables.plant.factories import Layout, read_factories
+from dbcea.files.tables.plant.from_routings import plant_from_routings
+from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_locks
+from dbcea.files.tables.plausibility import implausible
+from dbcea.files.tables.recognise import review, selection
+from dbcea.files.tables.routings.entries import TableTimes
+from dbcea.files.tables.routings.example import worked_example
+from dbcea.files.tables.routings.routes import Routes, read_routes
+from dbcea.files.tables.routings.ticks import resolve
+from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_times, long_parts
+from dbcea.files.tables.routings.times import Times
+from dbcea.files.tables.routings.wide import stage_columns
+from dbcea.files.tables.settings import Settings, read_settings
+from dbcea.files.tables.table import Table
+from dbcea.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Reading:
+    problem: Problem | None  # None if there are faults or questions
+    findings: Findings
+    tables: list[Table]
+    missing: tuple[str, ...] = ()  # the kinds of table that are needed and not there
+    proposal: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each factory's stages, by the routings
+    products: tuple[str, ...] = ()  # of the open orders
+    example: str = ""  # one operation's time, worked out
+    implausible: str = ""  # the caution on an absurd load
+
+
+def assemble(context: Context, all_opened: bool) -> Reading:
+    """Unless `all_opened`, a table that is missing may be in the file that could not be opened."""
+    selection.drop_doubles(context)
+    review.refuse_half_mapped(context)
+    selection.settle(context, [*context.tables_of("Settings"), *context.tables_of("Factories")])
+    settings, layout = read_settings(context), read_factories(context)
+    listed = selection.settle_orders_and_times(context, layout)
+    review.refuse_unrecognised(context)
+
+    locked = Names(table.text(row, "Job") for table in context.tables_of("Locked") for row in table.rows)
+    job_tables = [without_closed(context, table, locked) for table in listed]
+    products = Names(text for table in job_tables for row in table.rows if (text := table.text(row, "Product")))
+    jobs = Names(table.job_name(row) for table in job_tables for row in table.rows)
+    routes = read_routes(context, layout, {"Job": jobs, "Product": products})
+    layout = _final_layout(context, layout, routes)
+
+    quantities = Quantities(context, job_tables)
+    time_tables = _time_tables(context, layout, job_tables, quantities)
+    missing = _missing(context, job_tables, time_tables)
+    if all_opened:
+        review.refuse_lacking_tables(context, missing, listed, layout, has_routings=bool(routes.stages))
+    review.describe_tables(context)
+    reading = Reading(None, context.findings, context.tables, missing, routes.stages, tuple(products.names))
+    if not _within_limits(context, layout, job_tables):
+        return reading
+    time_columns = {times.table: times.stage_columns for times in time_tables}
+    orders, details = read_jobs(context, job_tables, layout, settings.weights, time_columns)
+    if not layout.machines:
+        return reading
+    times = Times(context, layout, orders, quantities)
+    if orders and time_tables:
+        times.read(time_tables, routes)
+    problem = _problem(context, layout, settings, times if time_tables else None, orders, details)
+    return _reviewed(replace(reading, problem=problem), times, time_tables)
+
+
+def _final_layout(context: Context, layout: Layout, routes: Routes) -> Layout:
+    if routes.stages and not context.tables_of("Factories") and "Factories" not in context.in_doubt:
+        return plant_from_routings(context, routes.stages)
+    return layout.in_order(routes.stages) if routes.is_reordered else layout
+
+
+def _time_tables(context: Context, layout: Layout, job_tables: list[Table], quantities: Quantities) -> list[TableTimes]:
+    """Job lists with columns of times, and Times tables. Whatever no table uses is named."""
+    has_long_times = any("Stage" in table.columns for table in context.tables_of("Times"))
+    found = []
+    for table in [*job_tables, *(table for table in context.tables if table.kind not in ("", "Jobs"))]:
+        parts, stages = TimeParts([], table.columns.get("Per"), set()), {}
+        used: Collection[int] = ()
+        if table.kind == "Times" and "Stage" in table.columns:
+            within = [jobs for jobs in job_tables if jobs.shares_rows_with(table)]
+            parts = long_parts(context, table, [column for jobs in within for column in jobs.columns.values()])
+            used = table.headers if within else parts.used
+        elif table.kind in ("Jobs", "Times"):
+            used = stages = stage_columns(context, table, layout, table.kind == "Times" or not has_long_times)
+            if table.kind == "Times":
+                used = {*stages, *ask_about_stray_times(context, table, set(table.other_columns()) - set(stages))}
+        if layout.machines or table.kind != "Jobs":
+            review.name_unused_columns(context, table, used)
+        if parts.parts or stages:
+            found.append(TableTimes(context, table, layout, quantities, parts, stages))
+    return found
+
+
+def _missing(context: Context, job_tables: list[Table], time_tables: list[TableTimes]) -> tuple[str, ...]:
+    """With no plant, columns headed Factory / Stage cannot be told for what they are."""
+    has_plant = bool(context.tables_of("Factories"))
+    may_be_wide = not has_plant and any(sum(" / " in h for h in t.headers.values()) > 1 for t in context.tables)
+    has = {
+        "Jobs": job_tables,
+        "Factories": has_plant or context.answers.get(BUILD_PLANT),
+        "Times": time_tables or may_be_wide,
+    }
+    return tuple(kind for kind, tables in has.items() if not tables)
+
+
+def _within_limits(context: Context, layout: Layout, job_tables: list[Table]) -> bool:
+    num_jobs = sum(len(table.rows) for table in job_tables)
+    sizes = (
+        (num_jobs, limits.MAX_JOBS, "jobs"),
+        (num_jobs * len(layout.machines), limits.MAX_TIME_CELLS, "jobs × machines"),
+    )
+    for size, limit, what in sizes:
+        if size > limit:
+            message = f"{size:,} is over the limit of {limit:,} {what}. Plan a shorter period."
+            context.findings.fault(job_tables[0].sheet.place(), "size", message)
+            return False
+    return True
+
+
+def _problem(
+    context: Context,
+    layout: Layout,
+    settings: Settings,
+    times: Times | None,
+    orders: list[Order],
+    details: tuple[str, ...],
+) -> Problem | None:
+    machines = with_calendars(context, layout)
+    changeovers = read_changeovers(context, layout, orders)
+    if not orders or not times:
+        return None
+    ticks, products = resolve(context, orders, layout, times)
+    locks = read_locks(context, context.tables_of("Locked"), layout, [order.job.name for order in orders])
+    if context.findings.blocked:
+        return None
+    cut_to_locks(ticks, [index for index, order in enumerate(orders) if order.is_closed], locks, layout)
+    try:
+        problem = Problem(
+            tuple(order.job for order in orders),
+            tuple(machines),
+            ticks,
+            changeovers=changeovers,
+            plan_start=context.plan_start,
+            energy_price=settings.energy_price,
+            co2_per_kwh=settings.co2_per_kwh,
+            currency=settings.currency,
+            time_unit=context.time_unit,
+            detail_columns=details,
+            products=products,
+            now_tick=settings.now_tick,
+            delay_cost=settings.delay_cost,
+        )
+    except ValueError as error:
+        context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))
+        return None
+    return with_locks(problem, locks, context.findings) if locks else problem
+
+
+def _reviewed(reading: Reading, times: Times, time_tables: list[TableTimes]) -> Reading:
+    if reading.problem is None:
+        return reading
+    example = worked_example(reading.problem, times)
+    reading.findings.note(f"For example: {example}.")
+    caution, mend = implausible(reading.problem, time_tables)
+    if caution:
+        reading.findings.caution(caution, mend)
+    return replace(reading, example=example, implausible=caution)

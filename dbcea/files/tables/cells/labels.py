@@ -1,0 +1,55 @@
+"""Cells that hold a word or a code: statuses, priorities, ticks in a box, and the numbers of operations."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from dbcea.files.sheet import Cell, as_text
+from dbcea.files.tables.vocabulary.words import is_word, look_up
+
+OPEN, HELD, CLOSED, CANCELLED = STATUSES = ("open", "held", "closed", "cancelled")
+_URGENCIES = ("highest", "high", "medium", "low", "lowest")
+_PRIORITY_NUMBER = re.compile(r"(?:p|prio\w*?)? ?(\d{1,6})(?:[.,]0+)?(?:\W+[^\W\d][\w ]*\)?)?", re.IGNORECASE)
+
+
+class Priority(NamedTuple):
+    level: int  # for words, from 0 for the highest to 4 for the lowest
+    is_word: bool
+
+
+@lru_cache(maxsize=4096)
+def priority_of(text: str) -> Priority | None:
+    if urgency := look_up("priorities", text):
+        return Priority(_URGENCIES.index(urgency), True)
+    number = _PRIORITY_NUMBER.fullmatch(text)
+    return Priority(int(number[1]), False) if number else None
+
+
+@lru_cache(maxsize=4096)
+def status_of(text: str) -> str:
+    """One of STATUSES, or "". It may follow a code or a record's type, as in "90 - Closed" or "Work Order : Built"."""
+    bare = re.sub(r"^\d+\W*|\s*\(\w{1,4}\)$", "", text.rpartition(":")[2].strip())
+    if status := look_up("status", bare):
+        return status
+    words = re.findall(r"\w+", bare)
+    if any(is_word("partly", word) for word in words):
+        return OPEN
+    codes = {look_up("status_codes", word) for word in words if word.isupper()}
+    return next((status for status in reversed(STATUSES) if status in codes), "")
+
+
+def yes_or_no(cell: Cell) -> bool | None:
+    text = as_text(cell)
+    if text in ("✓", "✔", "√") or is_word("yes", text):
+        return True
+    return False if text == "-" or is_word("no", text) else None
+
+
+def step_number(cell: Cell | None) -> float | None:
+    """Of 10, 0010 or OP10."""
+    if type(cell) is float:
+        return cell
+    match = re.fullmatch(r"[^\W\d]{0,4}[ .-]?(\d{1,9}(?:[.,]\d+)?)\.?", as_text(cell))
+    return float(match[1].replace(",", ".")) if match else None

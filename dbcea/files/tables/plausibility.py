@@ -1,0 +1,69 @@
+"""A test of the whole input for sense: can the work and the due dates both be meant?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dbcea.files.findings import Mend
+from dbcea.files.tables.cells.time_columns import UNIT_SETTING
+from dbcea.files.tables.routings.entries import BASIS_SETTING, PER_ORDER, PER_PIECE, TableTimes
+from dbcea.files.tables.vocabulary.units import UNIT_NAMES, time_unit
+from dbcea.model.problem import NEVER_DUE, Problem
+
+_HIGH, _LOW = 5.0, 0.02  # loads beyond which an input is more likely misread than meant
+_SOUND = (0.05, 3.0)  # a mend must bring the load within these
+_MANY_JOBS = 5  # fewer may well leave a plant idle
+
+
+def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Mend | None]:
+    """A caution and the likeliest mend, or "" if the load makes sense."""
+    dues = np.sort(problem.due[problem.due < NEVER_DUE])
+    if not len(dues) or problem.now_tick:
+        return "", None
+    if dues[-1] <= 0:
+        return "Every job is due before the plan starts. Check the plan's start and the due dates.", None
+    load, stage = _load(problem, int(dues[-1]))
+    if load < _LOW:  # one distant due date says nothing of the rest
+        load, stage = max(_load(problem, int(due)) for due in {dues[len(dues) // 2], dues[-1]} if due > 0)
+    if _LOW <= load <= _HIGH or (load < _LOW and len(dues) < _MANY_JOBS) or not np.isfinite(load):
+        return "", None
+    percent = f"{100 * load:,.0f}%" if load > 1 else f"{100 * load:.1g}%"
+    fact = f"The load of {stage} is {percent} of its working time until the due dates."
+    guesses = [
+        guess for table in tables for guess in _guesses(problem, table) if _SOUND[0] <= load * guess[0] <= _SOUND[1]
+    ]
+    if guesses:
+        _, cause, mend = min(guesses, key=lambda guess: abs(np.log(load * guess[0] / 0.7)))
+        return f'{fact} {cause} If so, set "{mend.setting}" to "{mend.value}".', mend
+    return f"{fact} Check the unit of the times, the quantities, the number of machines and the plan's start.", None
+
+
+def _load(problem: Problem, until: int) -> tuple[float, str]:
+    """The busiest stage's work that is due by then over its working time. Jobs are shared evenly among factories."""
+    shares = problem.possible / problem.possible.sum(axis=1, keepdims=True) * (problem.due <= until)[:, None]
+    machines = np.arange(len(problem.machines))
+    capacity = np.bincount(problem.stage_of, problem.worked(machines, np.full(len(machines), until)))
+    work = [float(problem.stage_ticks[index] @ shares[:, stage.factory]) for index, stage in enumerate(problem.stages)]
+    return max(
+        (w / c if c else np.inf, stage.name) for w, c, stage in zip(work, capacity, problem.stages, strict=True) if w
+    )
+
+
+def _guesses(problem: Problem, times: TableTimes) -> list[tuple[float, str, Mend]]:
+    """What the reader took for granted in a table: the factor on the load if it is otherwise, the cause, the mend."""
+    table, guesses = times.table, []
+    if times.took_default_unit:
+        taken = time_unit(times.context.answers.get(UNIT_SETTING, table.layout)) or problem.time_unit
+        for unit in (1, 60, 3600, 86_400):
+            name = UNIT_NAMES[unit]
+            cause = f"The times in {table} are read as {UNIT_NAMES[taken]}, but are probably {name}."
+            guesses.append((unit / taken, cause, Mend(f"Read the times as {name}", UNIT_SETTING, name, table.layout)))
+    quantities = [job.quantity for job in problem.jobs if isinstance(job.quantity, int | float) and job.quantity > 0]
+    if times.assumed and quantities:
+        usual = float(np.mean(quantities))
+        other, factor = (PER_ORDER, 1 / usual) if times.assumed == PER_PIECE else (PER_PIECE, usual)
+        cause = f"The times in {table} are read as {times.assumed}, but are probably {other}."
+        guesses.append((factor, cause, Mend(f"Read the times as {other}", BASIS_SETTING, other, table.layout)))
+    return guesses

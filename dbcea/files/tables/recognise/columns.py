@@ -1,0 +1,143 @@
+"""Which column of a table holds which field.
+
+A header makes a column a candidate, and its values decide among the candidates. A column that format 1 passed through
+unread gets a field only if its values fit that field.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from dbcea.files.findings import Question, quoted
+from dbcea.files.sheet import as_text, column_letters
+from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass
+from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
+from dbcea.files.tables.schema import COLUMNS, KINDS, Holds
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary.headers import LAST_RANK
+from dbcea.files.tables.vocabulary.words import is_word, key
+
+Known = Mapping[str, Names]  # by field, the names that the other tables give
+
+
+class _Merit(NamedTuple):
+    """What speaks for a column, the weightiest first. Of rivals, the greatest wins."""
+
+    known_share: float  # of its values, those that the other tables name too
+    has_own_name: bool
+    fits: bool
+    is_no_step: bool
+    is_no_stand_in: bool
+    is_no_operation: bool  # "Operation" heads the stage only where no work centre does
+    is_format_1_word: bool
+    sureness: int
+
+
+def assign_columns(table: Table, answers: Answers, known: Known | None = None) -> list[Question]:
+    """Sets the table's columns. Where rivals are equally good the first is taken, and a question is returned."""
+    table.columns, table.misfits = {}, {}
+    kind, chooser = KINDS[table.kind], _Chooser(table, answers, known or {})
+    order = sorted(
+        kind.fields, key=lambda f: (f not in kind.needed, COLUMNS[f] not in (Holds.YES_NO, Holds.NAME), f != "Line")
+    )
+    questions = []
+    for field in order:
+        if columns := chooser.best(field):
+            table.columns[field] = columns[0]
+        if len(columns) > 1 and COLUMNS[field] not in (Holds.UNIT, Holds.TEXT, Holds.STATUS, Holds.LINE):
+            questions.append(_which(table, field, columns))
+    table.misfits = {column: field for column, field in table.misfits.items() if column in table.other_columns()}
+    return questions
+
+
+def _which(table: Table, field: str, columns: list[int]) -> Question:
+    headers = [table.headers[column] for column in columns]
+    choices = headers if len(set(headers)) == len(headers) else [f"column {column_letters(c)}" for c in columns]
+    text = f"Which column holds {field}: {' or '.join(map(quoted, choices))}?"
+    return Question(table.header_place(columns[1]), text, f"{field} column", tuple(choices), table.layout)
+
+
+class _Chooser:
+    def __init__(self, table: Table, answers: Answers, known: Known) -> None:
+        self.table, self.known = table, known
+        self.in_format_1 = candidates_of(table.headers, answers, table.layout, format_1=True)
+        self.found = self.in_format_1 if table.is_format_1 else candidates_of(table.headers, answers, table.layout)
+
+    def best(self, field: str) -> list[int]:
+        ranks = {c: rank for c, rank in self._candidates(field).items() if c not in self.table.columns.values()}
+        columns = [column for column, rank in ranks.items() if rank == ANSWERED or self._is_allowed(field, column)]
+        if len(columns) < 2:
+            return columns
+        if own := [column for column in columns if ranks[column] == 0 and not self.table.filled(column)]:
+            return own[:1] if len(own) == sum(ranks[column] == 0 for column in columns) else self._distinct(columns)
+        merits = {column: self._merit(field, column, ranks[column]) for column in columns}
+        rivals = self._distinct([column for column in columns if merits[column] == max(merits.values())])
+        if field == "Job" and len(rivals) > 1:
+            return [column for column in rivals if self._tells_rows_apart(column)] or rivals
+        return rivals
+
+    def _candidates(self, field: str) -> dict[int, int]:
+        ranks, kind = self.found.get(field, {}), self.table.kind
+        if (kind, field) == ("Times", "Stage") and not self.table.is_format_1 and ANSWERED not in ranks.values():
+            return dict.fromkeys(self.found.get("Machine", ()), LAST_RANK + 1) | ranks
+        if (kind, field) == ("Times", "Time"):
+            return {column: rank for column, rank in ranks.items() if column not in self.found.get("Setup", ())}
+        return (ranks or self.found.get("Setup", {})) if field == "Time" else ranks
+
+    def _is_allowed(self, field: str, column: int) -> bool:
+        table = self.table
+        if table.kind == "Times" and field == "Job" and "Product" in table.columns:
+            is_stranger = "Job" in self.known and not table.is_format_1 and not self._known_share(field, column)
+            return not is_stranger and not is_word("row_number", table.headers[column])
+        if field == "Weight" and not table.is_format_1 and is_mass(table, column):
+            return False
+        if field in KINDS[table.kind].needed or column in self.in_format_1.get(field, ()):
+            return True
+        if field in ("Factory", "Machine") and field in self.known:
+            return self._known_share(field, column) > 0.5
+        if field == "Factory":
+            return self.found[field][column] < LAST_RANK / 2
+        if field == "Line" and table.kind == "Times" and "Due" not in self.found:
+            return "Line" in self.known and "Job" in table.columns
+        if not table.filled(column):
+            return False
+        if not fits(table, field, column):
+            table.misfits.setdefault(column, field)
+            return False
+        return True
+
+    def _merit(self, field: str, column: int, rank: int) -> _Merit:
+        table, is_stage = self.table, field == "Stage"
+        format_1_rank = None if table.is_guessed else self.in_format_1.get(field, {}).get(column)
+        if table.is_format_1:
+            return _Merit(0, False, False, False, False, False, False, -rank)
+        return _Merit(
+            known_share=self._known_share(field, column),
+            has_own_name=rank == 0,
+            fits=fits(table, field, column),
+            is_no_step=not (is_stage and column in self.found.get("Step", ()) and fits(table, "Per", column)),
+            is_no_stand_in=rank <= LAST_RANK,
+            is_no_operation=not (is_stage and column in self.found.get("Operation", ())),
+            is_format_1_word=format_1_rank is not None,
+            sureness=-(rank if format_1_rank is None else format_1_rank),
+        )
+
+    def _known_share(self, field: str, column: int) -> float:
+        if field not in self.known or (field == "Job" and self.table.kind == "Jobs"):
+            return 0
+        header = key(self.table.headers[column])
+        texts = {text for text in map(as_text, set(self.table.filled(column))) if key(text) != header}
+        return sum(self.known[field].find(text) is not None for text in texts) / len(texts) if texts else 0
+
+    def _tells_rows_apart(self, column: int) -> bool:
+        return len(set(self.table.filled(column, SAMPLE))) == len(self.table.rows[:SAMPLE])
+
+    def _distinct(self, columns: list[int]) -> list[int]:
+        """Of rival columns, those that are neither empty nor a copy of an earlier one."""
+        contents: dict[tuple[object, ...], int] = {}
+        for column in columns[:20]:
+            contents.setdefault(tuple(row.cells.get(column) for row in self.table.rows), column)
+        return [column for cells, column in contents.items() if any(cell is not None for cell in cells)] or columns[:1]

@@ -1,0 +1,116 @@
+"""Whether a column's values are what a field holds. Most of them must be: the rest are then faults."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from dbcea.files.sheet import Cell, as_text
+from dbcea.files.tables.cells import dates, values
+from dbcea.files.tables.cells.labels import priority_of, status_of, step_number, yes_or_no
+from dbcea.files.tables.schema import COLUMNS, Holds
+from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import split_unit
+from dbcea.files.tables.vocabulary.units import is_unit, measure_of
+from dbcea.files.tables.vocabulary.words import has_stem
+
+SAMPLE = 300  # rows
+
+
+def mostly(test: Callable[[Cell], object], cells: Sequence[Cell]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def is_number(cell: Cell) -> bool:
+    return values.rough_number(cell) is not None
+
+
+def is_time(cell: Cell) -> bool:
+    return is_number(cell) or values.own_seconds(cell, lambda _: ".") is not None or bool(values.with_measure(cell))
+
+
+def is_time_unit(cell: Cell) -> bool:
+    measure = measure_of(cell) if isinstance(cell, str) else None
+    return bool(measure and measure.seconds)
+
+
+def _is_date(cell: Cell) -> bool:
+    if dates.clock_seconds(cell) is not None and not is_number(cell):
+        return False
+    return not isinstance(cell, str) or any(map(str.isdecimal, cell))
+
+
+_CELL_TESTS: dict[Holds, Callable[[Cell], object]] = {
+    Holds.NUMBER: lambda cell: is_number(cell) or (isinstance(cell, str) and measure_of(cell)),
+    Holds.TIME: is_time,
+    Holds.UNIT: lambda cell: isinstance(cell, str) and measure_of(cell),
+    Holds.DATE: _is_date,
+    Holds.CLOCK: lambda cell: dates.clock_seconds(cell) is not None,
+    Holds.PRIORITY: lambda cell: priority_of(as_text(cell)),
+    Holds.YES_NO: lambda cell: yes_or_no(cell) is not None,
+}
+
+
+def fits(table: Table, field: str, column: int) -> bool:
+    holds, cells = COLUMNS[field], table.filled(column, SAMPLE) or table.filled(column)[:SAMPLE]
+    if holds == Holds.STATUS:
+        return any(status_of(as_text(cell)) for cell in set(table.filled(column)))
+    if holds == Holds.PIECES:
+        return _are_pieces(table, column)
+    if holds == Holds.STEP:
+        return mostly(lambda cell: step_number(cell) is not None, cells) and _numbers_routes(table, column)
+    if holds == Holds.LINE:
+        return _parts_orders(table, column)
+    if holds == Holds.YES_NO:
+        return all(yes_or_no(cell) is not None for cell in cells if cell != table.headers[column])
+    return mostly(_CELL_TESTS.get(holds, lambda _: True), cells)
+
+
+def is_mass(table: Table, column: int) -> bool:
+    """Whether a weight has a unit of mass: in its cells, in the next column, or in a column of units for weights."""
+    texts = [as_text(cell).lstrip("0123456789.,' ") for cell in table.filled(column, SAMPLE)]
+    named = [c for c, header in table.headers.items() if c == column + 1 or has_stem("weight", header)]
+    units = [texts, *([as_text(cell) for cell in table.filled(other, SAMPLE)] for other in named)]
+    return any(mostly(lambda text: is_unit("mass", str(text)), cells) for cells in units)
+
+
+def _are_pieces(table: Table, column: int) -> bool:
+    """Not a percentage, a sum of money or more than was ordered."""
+    remark = split_unit(table.headers[column])[1]
+    if "%" in table.headers[column] or (remark and not measure_of(remark) and remark != table.unit("Quantity")):
+        return False
+    rows = [row for row in table.rows if column in row.cells][:SAMPLE]
+    pairs = [(values.rough_number(row.cells[column]), values.rough_number(table.cell(row, "Quantity"))) for row in rows]
+    parts = [part for part, _ in pairs if part is not None]
+    if (
+        all(0 <= part <= 1 for part in parts)
+        and any(part % 1 for part in parts)
+        and any((q or 0) > 1 for _, q in pairs)
+    ):
+        return False
+    return 2 * sum(part is not None and (whole is None or part <= 1.2 * whole) for part, whole in pairs) > len(pairs)
+
+
+def _numbers_routes(table: Table, column: int) -> bool:
+    """Whether the stages of most routes have numbers of their own."""
+    routes: dict[tuple[object, ...], tuple[set[object], set[object]]] = {}
+    parent: tuple[object, ...] = ()
+    for row in table.rows[:SAMPLE]:
+        named = (table.cell(row, "Job"), table.cell(row, "Product"))
+        parent = named if named != (None, None) else parent
+        if column in row.cells:
+            numbers, stages = routes.setdefault((*parent, table.cell(row, "Factory")), (set(), set()))
+            numbers.add(row.cells[column])
+            stages.add(table.cell(row, "Stage"))
+    verdicts = [len(numbers) > 1 for numbers, stages in routes.values() if len(stages) > 1 or len(numbers) > 1]
+    return 2 * sum(verdicts) >= len(verdicts)
+
+
+def _parts_orders(table: Table, column: int) -> bool:
+    """Whether the column tells apart rows of one order. In a list of operations, they must differ in what is made."""
+    rows = [row for row in table.rows if column in row.cells and row.cells[column] != table.headers[column]]
+    orders = [table.text(row, "Job") for row in rows]
+    num_lines = len({(order, row.cells[column]) for order, row in zip(orders, rows, strict=True)})
+    if table.kind == "Jobs":
+        return num_lines > len(set(orders)) or "" in orders
+    made = {(order, table.cell(row, "Product")) for order, row in zip(orders, rows, strict=True)}
+    return len(set(orders)) < len(made) <= num_lines
