@@ -168,6 +168,5 @@ class _Progress:
             line += (
                 f", about {math.ceil((now - self.began) / (finished - self.first) * (total - finished) / 60)} min left"
             )
-        print(
-            line.ljust(70 * terminal), end="\r" if terminal and finished < total else "\n", file=sys.stderr, flush=True
-        )
+        end = "\r" if terminal and finished < total else "\n"
+        print(line.ljust(70) if terminal else line, end=end, file=sys.stderr, flush=True)

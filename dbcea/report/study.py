@@ -31,7 +31,7 @@ def _table(table: Table) -> str:
     kinds = ["" if isinstance(cell, str) else "number" for cell in grid.rows[0]]
     lines = ["".join(f'<th class="{kind}">{escape(h)}</th>' for h, kind in zip(grid.headers, kinds, strict=True))]
     for row, cells in enumerate(grid.rows):
-        classes = (kind + " best" * ((row, column) in table.best) for column, kind in enumerate(kinds))
+        classes = (f"{kind} best" if (row, column) in table.best else kind for column, kind in enumerate(kinds))
         texts = map(shown, grid.headers, cells)
         lines.append("".join(f'<td class="{c}">{escape(text)}</td>' for c, text in zip(classes, texts, strict=True)))
     body = "".join(f"<tr>{line}</tr>" for line in lines)

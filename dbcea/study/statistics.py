@@ -12,7 +12,8 @@ from dbcea.study.indicators import Floats
 
 ALPHA = 0.05
 ENOUGH_INSTANCES = 10
-_MOST_EXACT = 50  # differences
+_MOST_EXACT = 200  # differences
+_DECIMALS = 10  # of a difference, so that rounding errors break no tie
 
 
 class Pair(NamedTuple):
@@ -42,7 +43,7 @@ def friedman(costs: Floats) -> tuple[Floats, float | None]:
 def pairwise(costs: Floats) -> list[Pair]:
     """Two-sided signed-rank tests."""
     pairs = list(combinations(range(costs.shape[1]), 2))
-    gains = [costs[:, other] - costs[:, one] for one, other in pairs]
+    gains = [(costs[:, other] - costs[:, one]).round(_DECIMALS) for one, other in pairs]
     p_values = [_signed_rank(gain[gain != 0]) for gain in gains]
     results = []
     for (one, other), gain, p_value, adjusted in zip(pairs, gains, p_values, holm(p_values), strict=True):
@@ -53,9 +54,18 @@ def pairwise(costs: Floats) -> list[Pair]:
 
 
 def _signed_rank(gains: Floats) -> float:
-    """Left to choose, SciPy approximates as soon as there is a tie, which overstates a few differences."""
-    method = "exact" if len(gains) <= _MOST_EXACT else "asymptotic"
-    return float(stats.wilcoxon(gains, method=method).pvalue) if len(gains) else 1.0
+    """The share of all choices of signs whose rank sum is as far from the middle as that of these gains.
+
+    SciPy's exact method assumes that no two ranks tie, and its permutation method tries all 2ⁿ choices one by one.
+    """
+    if len(gains) > _MOST_EXACT:
+        return float(stats.wilcoxon(gains, method="asymptotic").pvalue)
+    ranks = (2 * stats.rankdata(abs(gains))).astype(int)  # doubled, since tied ranks may end in a half
+    chances = np.ones(1)  # of each sum of the positive ranks
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    smaller_sum = min(ranks[gains > 0].sum(), ranks[gains < 0].sum())
+    return min(1.0, 2 * float(chances[: smaller_sum + 1].sum()))
 
 
 def holm(p_values: list[float]) -> list[float]:

@@ -1,8 +1,10 @@
 import math
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.stats import rankdata
 
 from dbcea.study.design import Design, methods_of
 from dbcea.study.indicators import Scale
@@ -47,6 +49,31 @@ def test_wilcoxon_names_the_better_only_after_the_correction():
 def test_a_few_wins_among_many_ties_are_not_significant(gains, exact):
     (pair,) = pairwise(np.column_stack([np.zeros(20), np.pad(gains, (0, 20 - len(gains)))]))
     assert (pair.p_value, pair.better) == (pytest.approx(exact), None)
+
+
+@pytest.mark.parametrize("offsets", [np.zeros(7), np.linspace(0.1, 0.7, 7)])
+def test_tied_differences_share_their_ranks_whatever_the_rounding(offsets):
+    """The one loss has rank 2. Of the 128 choices of signs, four lose no more than that, and four win no more.
+
+    Untied ranks would give 0.047.
+    """
+    (pair,) = pairwise(np.column_stack([offsets, offsets + np.array([-1, 1, 1, 2, 3, 4, 5]) / 30]))
+    assert (pair.p_value, pair.better) == (0.0625, None)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_wilcoxons_p_is_the_share_of_all_choices_of_signs(seed):
+    gains = np.random.default_rng(seed).choice([-2, -1, 1, 1, 2, 2, 3], 9)
+    ranks = rankdata(abs(gains))
+    sums = np.array(list(product((-1, 1), repeat=9))) @ ranks
+    (pair,) = pairwise(np.column_stack([np.zeros(9), gains]))
+    assert pair.p_value == pytest.approx(np.mean(abs(sums) >= abs(np.sign(gains) @ ranks)))
+
+
+def test_the_approximation_for_many_differences_goes_on_from_the_exact_values():
+    gains = np.tile([1, -1, 2, -2, 2], 41)
+    exact, approximate = (pairwise(np.column_stack([np.zeros(n), gains[:n]]))[0].p_value for n in (200, 205))
+    assert approximate < exact < 2 * approximate
 
 
 @pytest.mark.parametrize(
