@@ -13,7 +13,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from dbcea import Problem, Schedule, check
 from dbcea.algorithms.paper.dbcea import Dbcea
 from dbcea.algorithms.paper.kernels.decoder import new_decoder
-from dbcea.algorithms.paper.kernels.population import join, new_population
+from dbcea.algorithms.paper.kernels.population import evaluate_newcomers, new_population
 from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.engine.plant import new_plant
 from dbcea.model.calendar import HOUR
@@ -41,7 +41,7 @@ class _RandomKeys(PymooProblem):
             np.arange(jobs), (keys[:, jobs:] * plant.num_eligible).astype(int)
         ]
         batch.count, batch.waiting = 0, len(keys)
-        join(batch, self.decoder)
+        evaluate_newcomers(batch, self.decoder)
         out["F"] = np.column_stack((batch.tec[: len(keys)], batch.twd[: len(keys)]))
         self.seen = _front(self.seen + list(map(tuple, out["F"].round(6).tolist())))
 

@@ -3,8 +3,8 @@ import pytest
 
 from dbcea.algorithms.paper import initial_rules
 from dbcea.algorithms.paper.kernels.evolution import Breeding, cross, mutate_factories, mutate_sequence
-from dbcea.algorithms.paper.kernels.local_search import BY_UCB, LocalSearch, promote
-from dbcea.algorithms.paper.kernels.population import new_population, survive
+from dbcea.algorithms.paper.kernels.local_search import BY_UCB, LocalSearch, bring_forward
+from dbcea.algorithms.paper.kernels.population import new_population, select_survivors
 from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.bandit import choose, learn, new_bandit
 from dbcea.engine.plant import new_plant
@@ -19,14 +19,14 @@ def rng():
 
 
 def test_pox_keeps_one_set_in_place_and_ux_follows_its_mask(rng):
-    masks = {"kept": np.array([1, 0, 1, 0]), "exchanged": np.array([0, 1, 1, 0])}
+    masks = {"pox_set": np.array([1, 0, 1, 0]), "ux_mask": np.array([0, 1, 1, 0])}
     breeding = Breeding(
         rng=rng,
         crossover_rate=1.0,
         mutation_rate=0.0,
         num_neighbours=1,
         neighbours=ints(1, 1),
-        others=ints(5),
+        from_mate=ints(5),
         couples=ints(1, 2),
         **masks,
     )
@@ -57,7 +57,7 @@ def test_local_searches_bring_the_critical_job_forward_in_its_factory(rng, opera
     unused = {"rows": ints(1), "genes": ints(1, 1), "tec": floats(1), "twd": floats(1)}
     search = LocalSearch(rng=rng, bandit=new_bandit([True] * 4, 1.0), operator=BY_UCB, **urgency, **unused)
     genes = np.array([0, 1, 2, 3, 4, 0, 0, 0, 1, 0, 4])
-    assert promote(search, operator, 5, genes)
+    assert bring_forward(search, operator, 5, genes)
     assert genes[:5].tolist() == expected
 
 
@@ -73,7 +73,7 @@ def test_the_load_rule_spreads_the_work(example):
 def test_survival_goes_by_rank_and_then_by_crowding():
     population = new_population(3, 1)
     population.tec[:5], population.twd[:5], population.count = [1, 2, 6, 10, 7], [10, 9, 4, 1, 5], 5
-    survive(population)
+    select_survivors(population)
     assert population.row[:3].tolist() == [0, 2, 3]
 
 

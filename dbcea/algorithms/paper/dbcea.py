@@ -8,10 +8,10 @@ from itertools import count
 import numpy as np
 
 from dbcea.algorithms.paper.genetic import GeneticSearch
-from dbcea.algorithms.paper.kernels.evolution import evolve
-from dbcea.algorithms.paper.kernels.local_search import AT_RANDOM, BY_UCB, improve
+from dbcea.algorithms.paper.kernels.evolution import breed_in_neighbourhoods
+from dbcea.algorithms.paper.kernels.local_search import AT_RANDOM, BY_UCB, add_neighbours
 from dbcea.algorithms.paper.kernels.neh import insert_best
-from dbcea.algorithms.paper.kernels.population import join, offer_all, survive
+from dbcea.algorithms.paper.kernels.population import evaluate_newcomers, select_survivors, update_archive
 from dbcea.algorithms.search import Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.engine.archive import new_archive
@@ -33,7 +33,17 @@ class Dbcea(GeneticSearch):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries((join, offer_all, survive, evolve, improve, insert_best), on_compile)
+        compile_entries(
+            (
+                evaluate_newcomers,
+                update_archive,
+                select_survivors,
+                breed_in_neighbourhoods,
+                add_neighbours,
+                insert_best,
+            ),
+            on_compile,
+        )
 
     def steps(self) -> Iterator[None]:
         """Algorithm 1. Its line 11, the right shift, is part of every evaluation."""
@@ -44,10 +54,10 @@ class Dbcea(GeneticSearch):
                 return
             if generation % _REDRAW_EVERY == 0:
                 self._draw_neighbourhoods()
-            evolve(self.breeding, self.population, self.plant)
-            join(self.population, self.decoder)
+            breed_in_neighbourhoods(self.breeding, self.population, self.plant)
+            evaluate_newcomers(self.population, self.decoder)
             self.update_external_archive()
-            survive(self.population)
+            select_survivors(self.population)
             self._update_elite_archive()
             if self.settings.local_search:
                 self._search_locally()
@@ -70,15 +80,15 @@ class Dbcea(GeneticSearch):
 
     def _update_elite_archive(self) -> None:
         if self.settings.elite_archive:
-            offer_all(self.population, self.elite)
+            update_archive(self.population, self.elite)
 
     def _search_locally(self) -> None:
         local, elite, population = self.local, self.elite, self.population
         if self.settings.elite_archive:
             local.rows[:], local.tec[:], local.twd[:] = elite.slot, elite.tec, elite.twd
-            improve(local, population, self.decoder, elite.size)
+            add_neighbours(local, population, self.decoder, elite.size)
         else:
-            self.improve_members(local, population.row[: population.size])
+            self.add_neighbours_of(local, population.row[: population.size])
         self.update_external_archive()
 
     def operators(self) -> tuple[OperatorUse, ...]:

@@ -9,8 +9,15 @@ import numpy as np
 from dbcea.algorithms.paper import initial_rules
 from dbcea.algorithms.paper.kernels.decoder import new_decoder
 from dbcea.algorithms.paper.kernels.evolution import Breeding, breed_couples
-from dbcea.algorithms.paper.kernels.local_search import NAMES, LocalSearch, improve
-from dbcea.algorithms.paper.kernels.population import join, new_population, newcomer, offer_all, schedule_of, survive
+from dbcea.algorithms.paper.kernels.local_search import OPERATOR_NAMES, LocalSearch, add_neighbours
+from dbcea.algorithms.paper.kernels.population import (
+    add_newcomer,
+    evaluate_newcomers,
+    new_population,
+    schedule_of,
+    select_survivors,
+    update_archive,
+)
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity, paper_evaluations
 from dbcea.algorithms.settings import COMPARISON
 from dbcea.engine.archive import new_archive, points
@@ -48,12 +55,12 @@ class GeneticSearch(Search):
             mutation_rate=settings.mutation_rate,
             num_neighbours=num_neighbours,
             neighbours=ints(size, num_neighbours),
-            kept=ints(num_jobs),
-            exchanged=ints(num_jobs),
-            others=ints(num_jobs + 1),
+            pox_set=ints(num_jobs),
+            ux_mask=ints(num_jobs),
+            from_mate=ints(num_jobs + 1),
             couples=ints(size, 2),
         )
-        self.bandit = new_bandit([True] * len(NAMES), _EXPLORATION)
+        self.bandit = new_bandit([True] * len(OPERATOR_NAMES), _EXPLORATION)
 
     @staticmethod
     def default_budget(problem: Problem) -> Budget:
@@ -61,7 +68,9 @@ class GeneticSearch(Search):
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
-        compile_entries((join, offer_all, survive, breed_couples, improve), on_compile)
+        compile_entries(
+            (evaluate_newcomers, update_archive, select_survivors, breed_couples, add_neighbours), on_compile
+        )
 
     def new_local_search(self, operator: int, genes: Ints) -> LocalSearch:
         """It improves rows of `genes`. Before each use, list them in its `rows`, `tec` and `twd`."""
@@ -78,25 +87,25 @@ class GeneticSearch(Search):
             twd=floats(size),
         )
 
-    def improve_members(self, local: LocalSearch, rows: Ints) -> None:
+    def add_neighbours_of(self, local: LocalSearch, rows: Ints) -> None:
         """Give some of the population a local search each. The neighbours compete with the next children."""
         count, population = len(rows), self.population
         local.rows[:count], local.tec[:count], local.twd[:count] = rows, population.tec[rows], population.twd[rows]
-        improve(local, population, self.decoder, count)
+        add_neighbours(local, population, self.decoder, count)
 
     def populate(self, sizes: Mapping[str, int]) -> Iterator[None]:
         """Fill the population with so many solutions from each initial rule, as far as the budget reaches."""
         for name, size in sizes.items():
             for genes in self._rule(name, size) if size else ():
                 if genes is not None:
-                    newcomer(self.population)[:-1] = genes
-                    join(self.population, self.decoder)
+                    add_newcomer(self.population)[:-1] = genes
+                    evaluate_newcomers(self.population, self.decoder)
                     self.update_external_archive()
                 if self.external.size:
                     yield
                     if self.fraction >= 1:
                         return
-        survive(self.population)
+        select_survivors(self.population)
 
     def _rule(self, name: str, size: int) -> Iterator[Ints | None]:
         problem, plant, generator = self.task.problem, self.plant, self.generator
@@ -115,12 +124,12 @@ class GeneticSearch(Search):
         wins = (rank[one] < rank[other]) | ((rank[one] == rank[other]) & (crowding[one] <= crowding[other]))
         self.breeding.couples[:num_couples] = np.where(wins, one, other)
         breed_couples(self.breeding, population, self.plant, num_couples)
-        join(population, self.decoder)
+        evaluate_newcomers(population, self.decoder)
         self.update_external_archive()
-        survive(population)
+        select_survivors(population)
 
     def update_external_archive(self) -> None:
-        offer_all(self.population, self.external)
+        update_archive(self.population, self.external)
 
     @property
     def evaluations(self) -> int:
@@ -135,4 +144,4 @@ class GeneticSearch(Search):
         return [schedule_of(self.task.problem, decoder, self.external.genes[row]) for row in rows]
 
     def operators(self) -> tuple[OperatorUse, ...]:
-        return operator_uses(NAMES, [self.bandit])
+        return operator_uses(OPERATOR_NAMES, [self.bandit])

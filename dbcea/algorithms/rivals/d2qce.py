@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from dbcea.algorithms.paper.genetic import GeneticSearch
-from dbcea.algorithms.paper.kernels.local_search import NAMES, improve
-from dbcea.algorithms.paper.kernels.population import new_population, offer_all
+from dbcea.algorithms.paper.kernels.local_search import OPERATOR_NAMES, add_neighbours
+from dbcea.algorithms.paper.kernels.population import new_population, update_archive
 from dbcea.algorithms.rivals.double_dqn import DoubleDqn
 from dbcea.algorithms.search import Task
 from dbcea.algorithms.settings import DbceaSettings
@@ -28,7 +28,7 @@ class D2qce(GeneticSearch):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         num_jobs = self.plant.num_jobs
-        self.agent = DoubleDqn(2 * num_jobs, len(NAMES), self.generator)
+        self.agent = DoubleDqn(2 * num_jobs, len(OPERATOR_NAMES), self.generator)
         self.scale = np.repeat([num_jobs, self.plant.num_factories], num_jobs)
         self.local = self.new_local_search(0, ints(1, self.external.width))
         self.neighbour = new_population(1, num_jobs)
@@ -52,8 +52,8 @@ class D2qce(GeneticSearch):
         local, neighbour, state = self.local, self.neighbour, self._state(genes)
         local.genes[0], local.tec[0], local.twd[0], neighbour.count = genes, tec, twd, 0
         local.operator = self.agent.choose(state)
-        improve(local, neighbour, self.decoder, 1)
-        offer_all(neighbour, self.external)
+        add_neighbours(local, neighbour, self.decoder, 1)
+        update_archive(neighbour, self.external)
         reward = _reward(neighbour.tec[0] - tec, neighbour.twd[0] - twd) if neighbour.count else 0.0
         self.agent.learn(state, local.operator, reward, self._state(neighbour.genes[0]) if reward else state)
 

@@ -21,6 +21,6 @@ class Ensga2(GeneticSearch):
         while self.fraction < 1:
             self.nsga2_generation()
             living = population.row[:size]
-            self.improve_members(local, living[population.rank[living] == 0])
+            self.add_neighbours_of(local, living[population.rank[living] == 0])
             self.update_external_archive()
             yield

@@ -16,7 +16,7 @@ from pymoo.core.termination import NoTermination
 from dbcea.algorithms.paper import initial_rules
 from dbcea.algorithms.paper.genetic import GeneticSearch
 from dbcea.algorithms.paper.kernels.evolution import breed_couples
-from dbcea.algorithms.paper.kernels.population import join
+from dbcea.algorithms.paper.kernels.population import evaluate_newcomers
 from dbcea.engine.struct import Ints
 from dbcea.model.result import OperatorUse
 
@@ -24,7 +24,7 @@ Config.warnings["not_compiled"] = False
 
 
 class PymooSearch(GeneticSearch):
-    """The population here is only a tray on which genes go to the kernels and back."""
+    """The population here is only a batch in which genes go to the kernels and back."""
 
     @abstractmethod
     def new_algorithm(self, first_genes: Ints) -> Any: ...
@@ -48,23 +48,23 @@ class PymooSearch(GeneticSearch):
         return initial_rules.at_random(self.plant, self.generator, self.population.size)
 
     def _evaluate(self, individuals: Any) -> None:
-        tray = self.population
-        tray.count, tray.waiting = 0, len(individuals)
+        batch = self.population
+        batch.count, batch.waiting = 0, len(individuals)
         for row, individual in enumerate(individuals):
-            tray.genes[row, :-1] = individual.X
-        join(tray, self.decoder)
+            batch.genes[row, :-1] = individual.X
+        evaluate_newcomers(batch, self.decoder)
         self.update_external_archive()
         for row, individual in enumerate(individuals):
-            individual.F, individual.CV = np.array((tray.tec[row], tray.twd[row])), np.zeros(1)
+            individual.F, individual.CV = np.array((batch.tec[row], batch.twd[row])), np.zeros(1)
 
     def children(self, couples: Any, count: int) -> Any:
         """The first `count` children of some couples of individuals, who have two each."""
-        tray, num_parents = self.population, couples.size
-        tray.count, tray.waiting = num_parents, 0
+        batch, num_parents = self.population, couples.size
+        batch.count, batch.waiting = num_parents, 0
         for row, parent in enumerate(couples.flat):
-            tray.genes[row, :-1], self.breeding.couples.flat[row] = parent.X, row
-        breed_couples(self.breeding, tray, self.plant, len(couples))
-        return Population([Individual(X=tray.genes[num_parents + child, :-1].copy()) for child in range(count)])
+            batch.genes[row, :-1], self.breeding.couples.flat[row] = parent.X, row
+        breed_couples(self.breeding, batch, self.plant, len(couples))
+        return Population([Individual(X=batch.genes[num_parents + child, :-1].copy()) for child in range(count)])
 
     def operators(self) -> tuple[OperatorUse, ...]:
         return ()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from dbcea.algorithms.paper.kernels.population import Population, newcomer
+from dbcea.algorithms.paper.kernels.population import Population
 from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import Plant
@@ -18,9 +18,9 @@ class Breeding(Struct):
     mutation_rate: float
     num_neighbours: int
     neighbours: Ints2  # [subproblem]
-    kept: Ints  # by job: POX's first set
-    exchanged: Ints  # by job: UX's mask
-    others: Ints  # scratch
+    pox_set: Ints  # by job: 1 if it is in POX's first set, which stays in place
+    ux_mask: Ints  # by job: 1 if its factory is the mate's
+    from_mate: Ints  # POX's second set, in the mate's order
     couples: Ints2  # for `breed_couples`: two rows of the population's genes each
     best_tec: float = 0.0
     best_twd: float = 0.0
@@ -63,25 +63,25 @@ def _draw_masks(breeding: Breeding, num_jobs: int) -> None:
     for first in range(0, num_jobs, 16):
         word = random_bits(breeding.rng)
         for job in range(first, min(first + 16, num_jobs)):
-            breeding.kept[job], breeding.exchanged[job] = word & 1, (word >> 1) & 1
+            breeding.pox_set[job], breeding.ux_mask[job] = word & 1, (word >> 1) & 1
             word >>= 2
 
 
 @kernel
 def cross(breeding: Breeding, num_jobs: int, parent: Ints, mate: Ints, child: Ints) -> None:
     """POX on the JSV and UX on the FAV. Random masks defeat branch prediction, hence the arithmetic."""
-    kept, others, count = breeding.kept, breeding.others, 0
+    pox_set, from_mate, count = breeding.pox_set, breeding.from_mate, 0
     for position in range(num_jobs):
-        others[count] = mate[position]
-        count += 1 - kept[mate[position]]
+        from_mate[count] = mate[position]
+        count += 1 - pox_set[mate[position]]
     count = 0
     for position in range(num_jobs):
         job = parent[position]
-        child[position] = others[count] + kept[job] * (job - others[count])
-        count += 1 - kept[job]
+        child[position] = from_mate[count] + pox_set[job] * (job - from_mate[count])
+        count += 1 - pox_set[job]
     for job in range(num_jobs):
         gene = num_jobs + job
-        child[gene] = parent[gene] + breeding.exchanged[job] * (mate[gene] - parent[gene])
+        child[gene] = parent[gene] + breeding.ux_mask[job] * (mate[gene] - parent[gene])
 
 
 @kernel
@@ -112,7 +112,7 @@ def _breed(breeding: Breeding, population: Population, plant: Plant, row: int, m
     crosses = random_uniform(breeding.rng) < breeding.crossover_rate
     _draw_masks(breeding, plant.num_jobs)
     for _ in range(2):
-        child = newcomer(population)
+        child = add_newcomer(population)
         if crosses:
             cross(breeding, plant.num_jobs, parent, mate, child)
         else:
@@ -122,7 +122,7 @@ def _breed(breeding: Breeding, population: Population, plant: Plant, row: int, m
 
 
 @entry
-def evolve(breeding: Breeding, population: Population, plant: Plant) -> None:
+def breed_in_neighbourhoods(breeding: Breeding, population: Population, plant: Plant) -> None:
     """Each subproblem's solution breeds with a neighbour."""
     _normalise(breeding, population)
     for subproblem in range(population.size):

@@ -11,7 +11,7 @@ from dbcea.engine.plant import NONE
 from dbcea.engine.rng import Rng, random_below
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct
 
-NAMES = (
+OPERATOR_NAMES = (
     "LS1: swap with a job of lower priority",
     "LS2: insert before a job of lower priority",
     "LS3: swap with a job due later",
@@ -23,10 +23,10 @@ BY_UCB, AT_RANDOM = -1, -2
 class LocalSearch(Struct):
     rng: Rng
     bandit: Bandit
-    operator: int  # one of NAMES by its number, or a way to choose it
+    operator: int  # one of OPERATOR_NAMES by its number, or a way to choose it
     weight: Floats  # by job; a lower weight is a lower priority
     due: Ints
-    rows: Ints  # of `genes`: the solutions to improve
+    rows: Ints  # of `genes`: the solutions to add_neighbours
     genes: Ints2
     tec: Floats  # for each of `rows`
     twd: Floats
@@ -41,7 +41,7 @@ def _less_urgent(search: LocalSearch, job: int, critical: int, due_first: bool) 
 
 
 @kernel
-def promote(search: LocalSearch, operator: int, num_jobs: int, genes: Ints) -> bool:
+def bring_forward(search: LocalSearch, operator: int, num_jobs: int, genes: Ints) -> bool:
     """Apply LS1 to LS4, numbered from 0. Return whether the critical job found a job to pass."""
     critical, source = genes[2 * num_jobs], 0
     while genes[source] != critical:
@@ -70,7 +70,7 @@ def _add_neighbour(search: LocalSearch, population: Population, decoder: Decoder
     """Return whether the operator gave one of the solutions a neighbour. That then joins the population."""
     num_jobs, row = decoder.plant.num_jobs, population.row[population.count]
     copy_range(search.genes[search.rows[index]], population.genes[row], 0, 2 * num_jobs + 1)
-    if not promote(search, operator, num_jobs, population.genes[row]):
+    if not bring_forward(search, operator, num_jobs, population.genes[row]):
         return False
     decode(decoder, population.genes[row])
     population.tec[row], population.twd[row] = decoder.tec, decoder.twd
@@ -80,7 +80,7 @@ def _add_neighbour(search: LocalSearch, population: Population, decoder: Decoder
 
 
 @entry
-def improve(search: LocalSearch, population: Population, decoder: Decoder, count: int) -> None:
+def add_neighbours(search: LocalSearch, population: Population, decoder: Decoder, count: int) -> None:
     """Each of the first `count` solutions gets one local search, unless it has no late job."""
     bandit = search.bandit
     for index in range(count):

@@ -46,21 +46,21 @@ def new_population(size: int, num_jobs: int) -> Population:
 
 def schedule_of(problem: Problem, decoder: Decoder, genes: Ints) -> Schedule:
     alone = new_population(1, len(problem.jobs))
-    newcomer(alone)[: len(genes)] = genes
-    join(alone, decoder)
+    add_newcomer(alone)[: len(genes)] = genes
+    evaluate_newcomers(alone, decoder)
     return to_schedule(problem, decoder.plant, decoder.table)
 
 
 @inline
-def newcomer(population: Population) -> Ints:
-    """The genes of one more newcomer, to be filled before `join`."""
+def add_newcomer(population: Population) -> Ints:
+    """The genes of one more add_newcomer, to be filled before `evaluate_newcomers`."""
     population.waiting += 1
     genes: Ints = population.genes[population.row[population.count + population.waiting - 1]]
     return genes
 
 
 @entry
-def join(population: Population, decoder: Decoder) -> None:
+def evaluate_newcomers(population: Population, decoder: Decoder) -> None:
     """Evaluate the newcomers and take them in, as far as the budget reaches."""
     for _ in range(min(population.waiting, decoder.limit - decoder.evaluations)):
         row = population.row[population.count]
@@ -72,7 +72,7 @@ def join(population: Population, decoder: Decoder) -> None:
 
 
 @entry
-def offer_all(population: Population, archive: Archive) -> None:
+def update_archive(population: Population, archive: Archive) -> None:
     for index in range(population.count):
         row = population.row[index]
         offer(archive, population.tec[row], population.twd[row], population.genes[row])
@@ -125,7 +125,7 @@ def _crowd(rows: Ints, begin: int, end: int, population: Population) -> None:
 
 
 @entry
-def survive(population: Population) -> None:
+def select_survivors(population: Population) -> None:
     """Keep the best by rank and crowding, sorted by TEC so that each subproblem gets a fitting one."""
     rows, count = population.row, population.count
     _sort(rows, count, population.tec, population.twd)
