@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from dbcea.algorithms.paper.kernels.population import Population
+from dbcea.algorithms.paper.kernels.population import Population, add_newcomer
 from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import Plant
