@@ -9,6 +9,8 @@ import numpy as np
 
 from dbcea.files.export.book import Book, tables_bytes
 from dbcea.files.export.grid import Entry, Grid
+from dbcea.files.tables.schema import COLUMNS, KINDS, USUAL_SETTINGS, Holds
+from dbcea.model.problem import DEFAULT_WEIGHTS
 
 START = datetime(2027, 3, 22, 6)
 STAGES = ("Cutting", "Bending", "Welding", "Painting")
@@ -135,8 +137,8 @@ def job_list(count: int, working_days: int) -> Grid:
 NOTES = (
     (
         "Jobs",
-        "One row a job. Job and Due are needed. Priority 1 is the most urgent. "
-        "Fill in Factory only to make a job there.",
+        "One row a job. Due is a date, or a time after the plan's start; with none, the job is never late. "
+        "Priority 1 is the most urgent. Fill in Factory only to make a job there.",
     ),
     (
         "Factories",
@@ -145,10 +147,10 @@ NOTES = (
     ),
     (
         "Times",
-        "The time for one piece of a product. Type 0 where it skips a stage. "
-        "With no row, it cannot be made in that factory.",
+        "Time is for one piece, Setup for each job. A product skips a stage that has 0, or no row in any factory. "
+        "If only other factories have the row, it cannot be made in this one.",
     ),
-    ("Settings", "Plan start is needed as soon as there are dates or shifts. Bare numbers count in the Time unit."),
+    ("Settings", "Fill in Plan start to use dates or shifts, or you are asked for it. Bare numbers count in the Time unit."),
     (
         "Shifts",
         "Optional. A factory with no rows works day and night. Rows for a stage or machine replace the factory's.",
@@ -161,39 +163,35 @@ NOTES = (
 
 
 def template() -> bytes:
+    """Its examples have no dates, so that it needs no plan start that a new user could overlook."""
     sites, stages = ("North", "South"), ("Cutting", "Painting")
-    jobs = [
-        ("A-100", date(2027, 3, 23), 1, "Cabinet", 20, "White"),
-        ("A-101", date(2027, 3, 24), 3, "Shelf", 60, "Grey"),
+    defaults: dict[str, Entry] = {"Time unit": "hours"}
+    defaults |= {f"Priority {level} weight": weight for level, weight in DEFAULT_WEIGHTS.items()}
+    examples: dict[str, list[dict[str, Entry]]] = {
+        "Jobs": [
+            {"Job": "A-100", "Due": "1 day", "Priority": 1, "Product": "Cabinet", "Quantity": 20, "Family": "White"},
+            {"Job": "A-101", "Due": "2 days", "Priority": 3, "Product": "Shelf", "Quantity": 60, "Family": "Grey"},
+        ],
+        "Factories": [
+            {"Factory": site, "Stage": stage, "Machines": 2, "Processing kW": 4, "Idle kW": 1} for site in sites for stage in stages
+        ],
+        "Times": [
+            {"Product": product, "Factory": site, "Stage": stage, "Time": minutes, "Setup": 15}
+            for product, minutes in (("Cabinet", 12), ("Shelf", 4))
+            for site in sites
+            for stage in stages
+        ],
+        "Settings": [{"Setting": name, "Value": defaults.get(name)} for name in USUAL_SETTINGS],
+    }
+    grids = [
+        Grid(
+            kind,
+            [f"{field} (min)" if COLUMNS[field] == Holds.TIME else field for field in KINDS[kind].usual],
+            [[row.get(field) for field in KINDS[kind].usual] for row in examples.get(kind, [])],
+        )
+        for kind, _ in NOTES
+        if kind in KINDS
     ]
-    times = [(p, f, s, None, minutes) for p, minutes in (("Cabinet", 12), ("Shelf", 4)) for f in sites for s in stages]
-    settings: list[tuple[str, Entry]] = [
-        ("Plan start", START),
-        ("Time unit", "hours"),
-        *((f"Priority {n} weight", w) for n, w in ((1, 2.5), (2, 1.5), (3, 1))),
-    ]
-    grids = (
-        Grid(
-            "Jobs",
-            ("Job", "Due", "Priority", "Product", "Quantity", "Family", "Release", "Factory"),
-            [(*job, None, None) for job in jobs],
-        ),
-        Grid(
-            "Factories",
-            ("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
-            [(f, s, 2, None, 4, 1) for f in sites for s in stages],
-        ),
-        Grid("Times", ("Product", "Factory", "Stage", "Machine", "Time (min)"), times),
-        Grid(
-            "Settings",
-            ("Setting", "Value"),
-            [*settings, ("Energy price", None), ("Currency", None), ("CO2 per kWh", None)],
-        ),
-        Grid("Shifts", ("Factory", "Stage", "Machine", "Days", "From", "To"), []),
-        Grid("Downtime", ("Factory", "Stage", "Machine", "From", "To"), []),
-        Grid("Changeovers", ("Factory", "Stage", "From family", "To family", "Time (min)"), []),
-        Grid("Locked", ("Job", "Factory", "Stage", "Machine", "Start"), []),
-    )
     lists = {"Priority": [1, 2, 3], "Days": ["Mon-Fri", "Mon-Sat", "Mon-Sun", "Sat", "Sun"]}
     lists |= {"Factory": "=Factories!$A$2:$A$200", "Stage": "=Factories!$B$2:$B$200"}
     book = Book()

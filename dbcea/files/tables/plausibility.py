@@ -35,7 +35,9 @@ def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Me
         guess for table in tables for guess in _guesses(problem, table) if _SOUND[0] <= load * guess[0] <= _SOUND[1]
     ]
     if guesses:
-        _, cause, mend = min(guesses, key=lambda guess: abs(np.log(load * guess[0] / 0.7)))
+        _, cause, mend = min(
+            guesses, key=lambda guess: (guess[2].setting != UNIT_SETTING, abs(np.log(load * guess[0])))
+        )
         return f'{fact} {cause} If so, set "{mend.setting}" to "{mend.value}".', mend
     return f"{fact} Check the unit of the times, the quantities, the number of machines and the plan's start.", None
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dbcea.files.sheet import Cell, as_text
-from dbcea.files.tables.vocabulary.words import is_word, look_up
+from dbcea.files.tables.vocabulary.words import is_word, key, keys, look_up
 
 OPEN, HELD, CLOSED, CANCELLED = STATUSES = ("open", "held", "closed", "cancelled")
 _URGENCIES = ("highest", "high", "medium", "low", "lowest")
@@ -36,6 +36,13 @@ def status_of(text: str) -> str:
     words = re.findall(r"\w+", bare)
     if any(is_word("partly", word) for word in words):
         return OPEN
+    plain = " ".join(
+        word for word in words if key(word) not in keys("qualifiers", "orders") and not is_word("wholly", word)
+    )
+    if status := look_up("status", plain) or look_up("status", re.split(r" [-–/] |[,(;]", bare)[0]):
+        return status
+    if words and look_up("status", words[0]) == CANCELLED:
+        return CANCELLED
     codes = {look_up("status_codes", word) for word in words if word.isupper()}
     return next((status for status in reversed(STATUSES) if status in codes), "")
 

@@ -44,6 +44,12 @@ class TimeColumn:
             return Measure(1)
         if self.table.is_format_1:
             return Measure(measure.seconds, 1 if _FORMAT_1_PER_PIECE.search(header) else None)
+        if measure.per_what:
+            self.context.findings.caution(
+                f"{self.table}: under {quoted(self.table.headers[self.column])}, one {quoted(measure.per_what)} "
+                "is read as one unit of a job's quantity."
+            )
+            return measure._replace(pieces=1)
         return measure
 
     def read(self, row: Row) -> tuple[float, Measure] | None:

@@ -20,6 +20,7 @@ from dbcea.files.tables.orders.priorities import read_priorities
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.recognise.headers import own_header
 from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
 from dbcea.model.problem import NEVER_DUE, Job, Value
 
 _ALSO_EXPORTED = ("Status", "Closed", "Remaining", "Delivered", "Line")  # a Job has no place for them
@@ -110,7 +111,9 @@ def _describe(context: Context, table: Table, layout: Layout) -> None:
         jobs = f"{tied:,} of {len(table.rows):,} jobs"
         findings.note(f"{table}: {table.header('Factory')} ties {jobs} to a factory; they are made only there.")
     if field := next((field for field in ("Remaining", "Delivered") if field in table.columns), ""):
-        findings.note(f"{table}: only what remains of each order is made, going by {table.header(field)}.")
+        is_vague = meanings(table.headers[table.columns[field]]).get(field, 0) >= VAGUE_RANK
+        say = findings.caution if is_vague else findings.note
+        say(f"{table}: only what remains of each order is made, going by {table.header(field)}.")
 
 
 def _own_columns(table: Table, time_columns: Collection[int]) -> dict[str, int]:

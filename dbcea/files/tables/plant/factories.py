@@ -18,12 +18,11 @@ from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import meanings
+from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
 from dbcea.files.tables.vocabulary.units import WATTS
 from dbcea.model.problem import Machine
 
 _DEFAULT_KW = {"Processing kW": Machine.processing_kw, "Idle kW": Machine.idle_kw}
-_VAGUE_RANK = 6  # of a header that counts only if no better one is there
 _FEW_MACHINES = 6  # more may be the hours of a day
 
 
@@ -158,7 +157,7 @@ def _doubt_counts(context: Context, table: Table) -> None:
     if column is None or context.answers.get("Machines column", table.layout):
         return
     header = table.headers[column]
-    if "Machines" in meanings(header, format_1=True) or meanings(header)["Machines"] < _VAGUE_RANK:
+    if "Machines" in meanings(header, format_1=True) or meanings(header).get("Machines", VAGUE_RANK) < VAGUE_RANK:
         return
     if max((rough_number(cell) or 0 for cell in table.filled(column)), default=0) <= _FEW_MACHINES:
         context.findings.caution(f"{table}: {quoted(header)} is read as the number of machines.")

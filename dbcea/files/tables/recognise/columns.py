@@ -13,11 +13,11 @@ from dbcea.files.findings import Question, quoted
 from dbcea.files.sheet import as_text, column_letters
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.names import Names
-from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass
+from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass, is_time_unit, mostly
 from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
 from dbcea.files.tables.schema import COLUMNS, KINDS, Holds
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary.headers import LAST_RANK
+from dbcea.files.tables.vocabulary.headers import LAST_RANK, VAGUE_RANK
 from dbcea.files.tables.vocabulary.words import is_word, key
 
 Known = Mapping[str, Names]  # by field, the names that the other tables give
@@ -83,15 +83,24 @@ class _Chooser:
         ranks, kind = self.found.get(field, {}), self.table.kind
         if (kind, field) == ("Times", "Stage") and not self.table.is_format_1 and ANSWERED not in ranks.values():
             return dict.fromkeys(self.found.get("Machine", ()), LAST_RANK + 1) | ranks
+        if COLUMNS[field] == Holds.CLOCK and not self.table.is_format_1:
+            return self._clock_beside(field.removesuffix(" time")) | ranks
         if (kind, field) == ("Times", "Time"):
             return {column: rank for column, rank in ranks.items() if column not in self.found.get("Setup", ())}
         return (ranks or self.found.get("Setup", {})) if field == "Time" else ranks
+
+    def _clock_beside(self, field: str) -> dict[int, int]:
+        """A column headed only "Time" or the like, just right of the field's dates."""
+        column = self.table.columns.get(field, -2) + 1
+        return {column: LAST_RANK} if is_word("clock", self.table.headers.get(column, "")) else {}
 
     def _is_allowed(self, field: str, column: int) -> bool:
         table = self.table
         if table.kind == "Times" and field == "Job" and "Product" in table.columns:
             is_stranger = "Job" in self.known and not table.is_format_1 and not self._known_share(field, column)
             return not is_stranger and not is_word("row_number", table.headers[column])
+        if field == "Time" and column in self.found.get("Machine", ()):  # SAP's machine time has its unit beside it
+            return mostly(is_time_unit, table.filled(column + 1, SAMPLE))
         if field == "Weight" and not table.is_format_1 and is_mass(table, column):
             return False
         if field in KINDS[table.kind].needed or column in self.in_format_1.get(field, ()):
@@ -99,7 +108,7 @@ class _Chooser:
         if field in ("Factory", "Machine") and field in self.known:
             return self._known_share(field, column) > 0.5
         if field == "Factory":
-            return self.found[field][column] < LAST_RANK / 2
+            return self.found[field][column] < VAGUE_RANK
         if field == "Line" and table.kind == "Times" and "Due" not in self.found:
             return "Line" in self.known and "Job" in table.columns
         if not table.filled(column):

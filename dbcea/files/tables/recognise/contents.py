@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 
 from dbcea.files.sheet import Cell, as_text
@@ -9,9 +10,8 @@ from dbcea.files.tables.cells import dates, values
 from dbcea.files.tables.cells.labels import priority_of, status_of, step_number, yes_or_no
 from dbcea.files.tables.schema import COLUMNS, Holds
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import split_unit
 from dbcea.files.tables.vocabulary.units import is_unit, measure_of
-from dbcea.files.tables.vocabulary.words import has_stem
+from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
 SAMPLE = 300  # rows
 
@@ -75,8 +75,9 @@ def is_mass(table: Table, column: int) -> bool:
 
 def _are_pieces(table: Table, column: int) -> bool:
     """Not a percentage, a sum of money or more than was ordered."""
-    remark = split_unit(table.headers[column])[1]
-    if "%" in table.headers[column] or (remark and not measure_of(remark) and remark != table.unit("Quantity")):
+    if re.search(r"(?i)[%€$£¥]|\b(eur|usd|gbp|chf|cny|lcy|value)\b", table.headers[column]) or has_stem(
+        "money", table.headers[column]
+    ):
         return False
     rows = [row for row in table.rows if column in row.cells][:SAMPLE]
     pairs = [(values.rough_number(row.cells[column]), values.rough_number(table.cell(row, "Quantity"))) for row in rows]
@@ -101,6 +102,9 @@ def _numbers_routes(table: Table, column: int) -> bool:
             numbers, stages = routes.setdefault((*parent, table.cell(row, "Factory")), (set(), set()))
             numbers.add(row.cells[column])
             stages.add(table.cell(row, "Stage"))
+    cells = table.filled(column, SAMPLE)
+    if is_word("row_number", table.headers[column]) and len(set(cells)) == len(cells):
+        return False
     verdicts = [len(numbers) > 1 for numbers, stages in routes.values() if len(stages) > 1 or len(numbers) > 1]
     return 2 * sum(verdicts) >= len(verdicts)
 

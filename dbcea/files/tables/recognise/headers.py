@@ -9,7 +9,7 @@ from dbcea.files.tables.answers import NO_COLUMN, Answers
 from dbcea.files.tables.schema import FIELDS, KINDS, NEED_FACTORY_IN_FORMAT_1, OWN_PREFIX
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings
-from dbcea.files.tables.vocabulary.headers import LAST_RANK, meanings_beside
+from dbcea.files.tables.vocabulary.headers import BESIDE_RANK, meanings_beside
 from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
 Candidates = dict[str, dict[int, int]]  # for each field, the columns that may hold it and their ranks
@@ -23,7 +23,7 @@ def candidates_of(headers: dict[int, str], answers: Answers, layout: str, format
         for field, rank in meanings(header, format_1).items():
             found.setdefault(field, {})[column] = rank
     for column, field in meanings_beside(headers) if found and not format_1 else ():
-        found.setdefault(field, {}).setdefault(column, LAST_RANK)
+        found.setdefault(field, {}).setdefault(column, BESIDE_RANK)
     for field in FIELDS if answers.general or layout in answers.by_layout else ():
         answer = answers.get(f"{field} column", layout)
         named = [c for c, header in headers.items() if answer and key(answer) in (key(header), _label(c))]
@@ -93,6 +93,8 @@ def _is_telling(kind: str, headers: dict[int, str], found: Candidates) -> bool:
         is_plain = all(column in own or is_word("reason", header) for column, header in headers.items())
         is_placed = bool({"Stage", "Machine"} & found.keys()) and not {"Job", "Product"} & found.keys()
         return "From" in found and "To" in found and (is_plain or is_placed)
+    if kind == "Times":
+        return "Product" in found or "Due" in found or not all(is_word("row_number", headers[c]) for c in found["Job"])
     if kind == "Locked":
         return 0 in found["Start"].values() and 0 in found["Job"].values()
     if kind == "Factories":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from dbcea.files.findings import MISSING, Place, counted, quoted, some
+from dbcea.files.findings import MISSING, Mend, Place, counted, quoted, some
 from dbcea.files.sheet import as_text
 from dbcea.files.tables.answers import NO_TABLE
 from dbcea.files.tables.cells import values
@@ -17,7 +17,7 @@ from dbcea.files.tables.recognise.locate import titled_kind
 from dbcea.files.tables.schema import COLUMNS, KINDS, OWN_PREFIX
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
-from dbcea.files.tables.vocabulary.headers import header_measure
+from dbcea.files.tables.vocabulary.units import names_time_unit
 from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
 _TELLING = {
@@ -137,18 +137,22 @@ def _name_unused_table(context: Context, table: Table) -> None:
 
 def name_unused_columns(context: Context, table: Table, used: Collection[int] = ()) -> None:
     """`used` are read though no field names them. One that may bear on the plan gets a caution."""
-    unused = [column for column in table.other_columns() if column not in used and table.filled(column)]
     plain, weighty = [], []
-    for column in unused:
-        header = quoted(table.headers[column])
-        if (field := table.misfits.get(column)) in _WEIGHTY_MISFITS:
-            context.findings.caution(f"{table}: {header} is not used, since it does not hold {COLUMNS[field].value}.")
-        elif table.kind == "Jobs" and is_word("planned_start", split_unit(table.headers[column])[0]):
-            context.findings.note(f"{table}: {header} is a planned start, not a release date.")
-        elif _may_matter(table, column):
-            weighty.append(header)
+    for column in (column for column in table.other_columns() if column not in used and table.filled(column)):
+        header = table.headers[column]
+        if (field := table.misfits.get(column)) in _WEIGHTY_MISFITS and not is_word("row_number", header):
+            context.findings.caution(
+                f"{table}: {quoted(header)} is not used, since it does not hold {COLUMNS[field].value}."
+            )
+        elif table.kind == "Jobs" and is_word("planned_start", split_unit(header)[0]):
+            context.findings.note(f"{table}: {quoted(header)} is a planned start, not a release date.")
+        elif header.startswith(OWN_PREFIX) or not _may_matter(table, column):
+            plain.append(quoted(header))
+        elif table.kind == "Jobs" and "Status" not in table.columns and _names_closed(table, column):
+            mend = Mend("It is the orders' status", "Status column", header, table.layout)
+            context.findings.caution(f"{table}: {quoted(header)} is not used, so no order counts as closed.", mend)
         else:
-            plain.append(header)
+            weighty.append(quoted(header))
     kept = ", but kept for the export" if table.kind == "Jobs" else ""
     if weighty:
         context.findings.caution(f"{table}: not used for planning{kept}: {some(weighty, 12)}.")
@@ -156,17 +160,31 @@ def name_unused_columns(context: Context, table: Table, used: Collection[int] = 
         context.findings.note(f"{table}: not used for planning{kept}: {some(plain, 12)}.")
 
 
+def _names_closed(table: Table, column: int) -> bool:
+    statuses = [status_of(as_text(cell)) for cell in table.filled(column, SAMPLE)]
+    return 2 * statuses.count("") < len(statuses) and (CLOSED in statuses or CANCELLED in statuses)
+
+
 def _may_matter(table: Table, column: int) -> bool:
     header, cells = table.headers[column], table.filled(column, SAMPLE)
-    if header.startswith(OWN_PREFIX) or all(values.rough_number(cell) == 0 for cell in cells):
+    if _names_closed(table, column):
+        return True
+    if table.kind == "Jobs" and (has_stem("priority", header) or has_stem("finished", header)):
+        return True
+    if not mostly(is_time, cells) or all(values.rough_number(cell) == 0 for cell in cells) or has_stem("money", header):
         return False
-    if mostly(lambda cell: status_of(as_text(cell)), cells):
-        return any(status_of(as_text(cell)) in (CLOSED, CANCELLED) for cell in cells)
     if table.kind != "Jobs":
-        is_label = has_stem("ignorable", header) or meanings(header).keys() & {"Job", "Product", "Stage", "Step"}
-        return mostly(is_time, cells) and not is_label and table.kind in ("Times", "Factories", "Shifts")
-    measure = header_measure(header)
-    is_amount = (
-        has_stem("quantity", header) or (measure and measure.seconds) or meanings(header).keys() & {"Time", "Setup"}
-    )
-    return has_stem("priority", header) or has_stem("finished", header) or bool(is_amount and mostly(is_time, cells))
+        is_label = is_word("row_number", header) or meanings(header).keys() & {"Product", "Stage", "Machine"}
+        return not is_label and table.kind in ("Times", "Factories", "Shifts")
+    is_named = has_stem("quantity", header) or names_time_unit(header) or meanings(header).keys() & {"Time", "Setup"}
+    return bool(is_named) or _follows_quantity(table, column)
+
+
+def _follows_quantity(table: Table, column: int) -> bool:
+    """As pieces that are made or still open do: never above the quantity, and at times all or none of it."""
+    rows = [row for row in table.rows[:SAMPLE] if column in row.cells]
+    pairs = [
+        (values.rough_number(row.cells[column]) or 0, values.rough_number(table.cell(row, "Quantity")) or 0)
+        for row in rows
+    ]
+    return all(0 <= part <= whole for part, whole in pairs) and any(part in (0, whole) for part, whole in pairs)

@@ -15,7 +15,7 @@ from dbcea.files.tables.schema import OWN_PREFIX
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.headers import header_measure, own_part
-from dbcea.files.tables.vocabulary.units import is_unit, split_measure
+from dbcea.files.tables.vocabulary.units import is_unit, names_time_unit, split_measure
 from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
 USE_OF = "Use of "  # followed by a header, it is a setting
@@ -44,7 +44,8 @@ def long_parts(context: Context, table: Table, taken: Collection[int] = ()) -> T
     free = [c for c in table.other_columns() if c not in taken and not table.headers[c].startswith(OWN_PREFIX)]
     units = _unit_columns(table, free)
     others = [c for c in free if c not in units and _holds_times(table, c, has_unit=c + 1 in units)]
-    parts += [part for column in others if table.kind == "Times" and (part := _further_part(context, table, column))]
+    if table.kind == "Times" and "Times" not in context.in_doubt:
+        parts += filter(None, (_further_part(context, table, column) for column in others))
     _give_units(table, parts, units, [c for c in table.headers if c in others or has_stem("time", table.headers[c])])
     _doubt_missing_units(context, table, parts)
     per = _per_column(context, table, parts[0].column, free) if table.kind == "Times" else None
@@ -77,9 +78,9 @@ def _holds_times(table: Table, column: int, has_unit: bool) -> bool:
     if not mostly(is_time, cells[:SAMPLE]) or all(values.rough_number(cell) == 0 for cell in cells):
         return False
     measure = header_measure(header)
-    if has_stem("ignorable", header) and not (measure and measure.seconds and not measure.is_rate):
+    if has_stem("money", header):
         return False
-    is_named = {"Time", "Setup"} & meanings(header).keys() or has_stem("time", header)
+    is_named = {"Time", "Setup"} & meanings(header).keys() or has_stem("time", header) or names_time_unit(header)
     return bool(has_unit or is_named or (measure and measure.seconds)) or not mostly(is_number, cells[:SAMPLE])
 
 
@@ -141,12 +142,16 @@ def _doubt_missing_units(context: Context, table: Table, parts: list[Part]) -> N
             column.must_ask_unit = True
 
 
+def _may_count_pieces(table: Table, column: int) -> bool:
+    header, cells = table.headers[column], table.filled(column, SAMPLE)
+    is_named = "Quantity" in meanings(header) or is_word("base", header)
+    return is_named and mostly(is_number, cells) and any(values.rough_number(cell) not in (0, 1) for cell in cells)
+
+
 def _per_column(context: Context, table: Table, run: TimeColumn, free: list[int]) -> int | None:
     """The pieces that a time is for. A lot size or a quantity may as well be there for information."""
     is_by_product = "Job" not in table.columns
-    quantities = [
-        c for c in free if "Quantity" in meanings(table.headers[c]) and mostly(is_number, table.filled(c, SAMPLE))
-    ]
+    quantities = [column for column in free if _may_count_pieces(table, column)]
     column = table.columns.get("Per", quantities[0] if quantities and is_by_product else None)
     if column is None or all(values.rough_number(cell) in (0, 1) for cell in table.filled(column)):
         return column

@@ -8,14 +8,31 @@ from functools import cache, lru_cache
 
 from dbcea.files.tables.schema import COLUMNS, Holds
 from dbcea.files.tables.vocabulary.units import Measure, is_unit, measure_of, split_measure, split_unit
-from dbcea.files.tables.vocabulary.words import FORMAT_1, entries, is_word, key, languages, look_up, parted
+from dbcea.files.tables.vocabulary.words import (
+    FORMAT_1,
+    entries,
+    has_stem,
+    is_word,
+    key,
+    keys,
+    languages,
+    look_up,
+    parted,
+)
 
 Ranks = dict[str, int]  # by field; lower is surer, and 0 is the field's own name
+VAGUE_RANK = 6  # of a header after a semicolon, which counts only if no better one is there
 LAST_RANK = 12
+BESIDE_RANK = 5  # of a header that means a field only beside another
 
 _TIER = 3  # leaves room for "Order no." and "Order name" after "Order"
 _AFFIX_RANKS = {"id": 1, "name": 2}
 _NUMBERED = (Holds.NAME, Holds.STEP, Holds.LINE)
+_QUALIFIED = {
+    "amounts": ("Remaining", "Delivered"),
+    "plans": ("Time", "Setup", "Per", "Quantity", "Due"),
+    "orders": ("Status", "Priority", "Step"),
+}
 _MEASURED = (Holds.TIME, Holds.DATE, Holds.CLOCK)
 
 
@@ -50,14 +67,30 @@ def _look_up(name: str, format_1: bool) -> Ranks:
     return found
 
 
+def _qualified(word: str) -> Ranks:
+    """A header such as "Planned setup time" or "Rest qty", without up to two words that leave its meaning alone."""
+    found: Ranks = {}
+    for group, fields in _QUALIFIED.items():
+        stems = {word}
+        for _ in range(2):
+            stems |= {
+                strip(stem, w)
+                for stem in stems
+                for w in keys("qualifiers", group)
+                for strip in (str.removeprefix, str.removesuffix)
+            }
+        found |= {field: LAST_RANK - 1 for stem in stems for field in _ranks(False).get(stem, ()) if field in fields}
+    return found
+
+
 def own_part(header: str) -> str:
     """Without the names of the records around it, which Odoo and ERPNext add."""
     if (match := re.fullmatch(r"(.+?)\s*\(([^()]+)\)", header)) and is_word("sublist", match[2]):
         return match[1]
     first, slash, rest = header.partition("/")
-    if slash and is_word("sublist", first):
-        return own_part(rest.strip())
-    return first.strip() if slash and is_word("attribute", rest) else header
+    if slash and is_word("attribute", rest):
+        return first.strip()
+    return own_part(rest.strip()) if slash and is_word("sublist", first) else header
 
 
 @lru_cache(maxsize=8192)
@@ -71,7 +104,7 @@ def meanings(header: str, format_1: bool = False) -> Ranks:
     found = _look_up(header, format_1)
     if not found and not format_1 and split_measure(header)[1]:
         return _measured(header)
-    found = found or _look_up(name, format_1)
+    found = found or _look_up(name, format_1) or ({} if format_1 else _qualified(key(name)))
     if is_unit("mass", unit):
         found.pop("Weight", None)
     return found
@@ -79,10 +112,17 @@ def meanings(header: str, format_1: bool = False) -> Ranks:
 
 def _measured(header: str) -> Ranks:
     """A header that ends in a unit of time holds times or dates: "Machine hours" names no machines."""
+    if has_stem("money", header):
+        return {}
     name, measure = split_measure(header)
-    found = _look_up(name, False) | _look_up(f"{name} time", False) | _look_up(split_unit(header)[0], False)
+    spellings = (f"{name} time", name, split_unit(header)[0]) if name else ()
+    found = {
+        field: rank
+        for spelling in spellings
+        for field, rank in (_look_up(spelling, False) or _qualified(key(spelling))).items()
+    }
     found = {field: rank for field, rank in found.items() if COLUMNS[field] in _MEASURED and field != "Due time"}
-    says_enough = measure and measure.seconds and (measure.pieces or (measure.is_rate and not name))
+    says_enough = measure and measure.seconds and (measure.pieces or measure.is_rate)
     if not found and measure and (says_enough or not name):
         return {"Setup" if measure.per_order else "Time": LAST_RANK if name else 2 * _TIER}
     return found

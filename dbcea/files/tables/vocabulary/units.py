@@ -7,7 +7,7 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from dbcea.files.tables.vocabulary.words import entries, look_up
+from dbcea.files.tables.vocabulary.words import entries, has_stem, look_up
 from dbcea.model.calendar import DAY, HOUR, WEEK
 
 UNIT_NAMES = {1: "seconds", 60: "minutes", HOUR: "hours", DAY: "days", WEEK: "weeks"}
@@ -32,6 +32,7 @@ class Measure(NamedTuple):
     per_order: bool = False
     is_rate: bool = False  # the number counts pieces in that unit of time
     is_mm_ss: bool = False
+    per_what: str = ""  # a word that is not known, as in min/pallet
 
 
 def unit_seconds(word: str) -> int | None:
@@ -41,6 +42,10 @@ def unit_seconds(word: str) -> int | None:
 def time_unit(text: str) -> int | None:
     """The seconds of a plain unit of time."""
     return unit_seconds(text) if not re.search(r"[/:\d]", text) else None
+
+
+def names_time_unit(header: str) -> bool:
+    return any(len(word) > 1 and word not in ("min", "std") and unit_seconds(word) for word in words_of(header))
 
 
 def is_unit(kind: str, text: str) -> bool:
@@ -78,7 +83,9 @@ def _word_pattern() -> re.Pattern[str]:
 
 
 def words_of(text: str) -> list[str]:
-    return _word_pattern().findall(unicodedata.normalize("NFKC", text).lower())
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
+    text = text if text.isupper() else re.sub(r"(/|per) ?M\b", "/1000", text)
+    return _word_pattern().findall(text.lower())
 
 
 def _letter(word: str) -> str:
@@ -100,13 +107,15 @@ def _measure(words: list[str]) -> Measure | None:
     count = float(look_up("units", named["N"]) or re.sub(r"\D", "", named["N"])) if "N" in named else None
     if shape == "N/T" and seconds and count == 100:  # Business Central's hundredth of an hour
         return Measure(seconds / 100)
-    if _RATE.fullmatch(shape):
+    if _RATE.fullmatch(shape) or (shape == "N/T" and count == 1):
         return Measure(seconds, is_rate=True)
     if count == 0 or not _DURATION.fullmatch(shape):
         return None
     pieces = count or (1 if "P" in named or "G" in named else None)
     is_mm_ss = "m" in named.get("C", "")[:2] and "h" not in named["C"]
-    return Measure(60 if is_mm_ss else seconds, pieces, per_order="O" in named, is_mm_ss=is_mm_ss)
+    return Measure(
+        60 if is_mm_ss else seconds, pieces, per_order="O" in named, is_mm_ss=is_mm_ss, per_what=named.get("x", "")
+    )
 
 
 @lru_cache(maxsize=8192)
@@ -116,12 +125,21 @@ def measure_of(text: str) -> Measure | None:
 
 @lru_cache(maxsize=8192)
 def split_measure(header: str) -> tuple[str, Measure | None]:
-    """A header's name, and the unit that ends it in or out of brackets, as in "Run time per 100 pcs (min)"."""
+    """A header's name, and the unit that ends or begins it, as in "Run time per 100 pcs (min)"."""
     remark = split_unit(header)[1]
     words = words_of(header[:200]) if not remark or measure_of(remark) else []
     for start in range(max(0, len(words) - 8), len(words)):
         measure = _measure(words[start:])
         is_noun = all(_letter(word) in "NP" for word in words[start:]) and words[-1] != "each"  # as in "Time unit"
         if measure and not is_noun and not (start and words[start - 1] == "/"):
-            return " ".join(words[:start]), measure
+            name = " ".join(words[:start])
+            is_unit_after_slash = len(words) - start == 2 and words[start] == "/" and has_stem("time", name)  # Time/min
+            return name, measure._replace(is_rate=False) if is_unit_after_slash else measure
+    if (
+        len(words) > 1
+        and len(words[0]) > 2
+        and words[0] not in ("min", "std")
+        and unit_seconds(words[0]) in (1, 60, HOUR)
+    ):
+        return " ".join(word for word in words[1:] if _letter(word)), Measure(unit_seconds(words[0]))
     return header, None

@@ -35,7 +35,7 @@ def spellings(section: str, entry: str) -> tuple[str, ...]:
 
 
 @cache
-def _keys(section: str, entry: str) -> frozenset[str]:
+def keys(section: str, entry: str) -> frozenset[str]:
     return frozenset(map(key, spellings(section, entry)))
 
 
@@ -56,11 +56,11 @@ def look_up(section: str, text: str) -> str:
 
 
 def is_word(entry: str, text: str) -> bool:
-    return key(text) in _keys("words", entry)
+    return key(text) in keys("words", entry)
 
 
 def has_stem(entry: str, header: str) -> bool:
-    return any(stem in key(header) for stem in _keys("stems", entry))
+    return any(stem in key(header) for stem in keys("stems", entry))
 
 
 @cache
