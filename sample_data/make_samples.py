@@ -150,7 +150,10 @@ NOTES = (
         "Time is for one piece, Setup for each job. A product skips a stage that has 0, or no row in any factory. "
         "If only other factories have the row, it cannot be made in this one.",
     ),
-    ("Settings", "Fill in Plan start to use dates or shifts, or you are asked for it. Bare numbers count in the Time unit."),
+    (
+        "Settings",
+        "Fill in Plan start to use dates or shifts, or you are asked for it. Bare numbers count in the Time unit.",
+    ),
     (
         "Shifts",
         "Optional. A factory with no rows works day and night. Rows for a stage or machine replace the factory's.",
@@ -173,7 +176,9 @@ def template() -> bytes:
             {"Job": "A-101", "Due": "2 days", "Priority": 3, "Product": "Shelf", "Quantity": 60, "Family": "Grey"},
         ],
         "Factories": [
-            {"Factory": site, "Stage": stage, "Machines": 2, "Processing kW": 4, "Idle kW": 1} for site in sites for stage in stages
+            {"Factory": site, "Stage": stage, "Machines": 2, "Processing kW": 4, "Idle kW": 1}
+            for site in sites
+            for stage in stages
         ],
         "Times": [
             {"Product": product, "Factory": site, "Stage": stage, "Time": minutes, "Setup": 15}

@@ -158,6 +158,11 @@ def test_times_long_wide_by_product_and_within_the_job_list_agree():
     assert hours(read(Jobs=[[*LONG[0], "Due"], *([*row, 10] for row in LONG[1:])])) == HOURS
 
 
+def test_a_list_of_operations_may_be_a_file_with_commas():
+    rows = [["Job", "Due", *LONG[0][1:]], *([row[0], 10, *row[1:]] for row in LONG[1:])]
+    assert hours(forms.read_files({"a.csv": forms.delimited(rows), "b.csv": forms.delimited(FACTORIES)})) == HOURS
+
+
 def test_several_files_hold_the_tables_between_them():
     files = {
         "a.csv": forms.delimited(BARE),

@@ -14,7 +14,10 @@ from dbcea.files.export.inputs import input_grids
 from dbcea.files.findings import Findings
 from dbcea.files.job_list import read_job_list
 from dbcea.files.tables.answers import Answers
-from tests.files import forms
+from dbcea.model.problem import NEVER_DUE
+from dbcea.model.replan import Events, replan
+from tests.conftest import SAMPLES
+from tests.files import exports, forms
 from tests.files.forms import HOURS, JOBS, START, hours, problem_of, read, read_files
 from tests.problems import random_problem, with_random_locks
 
@@ -101,6 +104,40 @@ def test_cleaned_tables_need_no_answers():
     grids = cleaned(reading.tables, answers)
     assert_same(problem_of(read_files({"x.xlsx": tables_bytes(grids)})), problem_of(reading))
     assert [(grid.name, len(grid.rows)) for grid in plant_only(grids)] == [("Factories", 4), ("Settings", 1)]
+
+
+def test_the_sample_plant_is_saved_with_its_shifts(plant):
+    reading = read_files({name: (SAMPLES / name).read_bytes() for name in ("plant_jobs.xlsx", "plant_factories.xlsx")})
+    saved = [grid.as_sheet("Plant") for grid in plant_only(cleaned(reading.tables, Answers()))]
+    again = read_sheets([reading.tables[0].sheet, *saved], Answers({"Plan start": str(plant.plan_start)}))
+    assert_same(problem_of(again), plant)
+    assert problem_of(read(Settings=START, Shifts=[["Factory", "Days (days)", "From", "To"], ["North", "Mon", 6, 14]]))
+
+
+def test_jobs_that_a_replan_has_closed_or_that_have_no_date_are_exported_as_they_are():
+    setups = exports.routing("Product|Stage|Setup (min)|Rate (pcs/h)", lambda setup, run: [setup, 70 / run])
+    jobs = [*exports.USUAL["Jobs"], ["N3", None, "Hub", 7]]
+    plant = exports.table("Factory|Stage|Machines", *([f, s, 2] for f in "AB" for s in ("Turn", "Mill", "Wash")))
+    plan = plan_by_due_date(problem_of(exports.read(Jobs=jobs, Times=setups, Factories=plant)))
+    problem = replan(plan, Events(now_tick=1800, done=["N1"], cancelled=["N2"])).problem
+    assert [(job.name, job.product, job.cancelled) for job in problem.jobs[:2]] == [
+        ("N1", "Axle", False),
+        ("N2", "Hub", True),
+    ]
+    again = problem_of(read_files({"x.xlsx": tables_bytes(input_grids(problem))}))
+    assert_same(again, problem)
+    assert [p.ticks(9).tolist() for p in again.products] == [p.ticks(9).tolist() for p in problem.products]
+
+
+def test_a_new_job_list_keeps_a_lines_name_and_no_due_date():
+    def listed(*rows):
+        return exports.table("Order|Line|Due|Product|Quantity", *rows)
+
+    planned = problem_of(exports.read(Jobs=listed(["S", 1, 5, "Hub", 1], ["S", 2, 5, "Hub", 1])))
+    next_day = exports.table("Setting|Value", ["Plan start", exports.START + timedelta(1)])
+    uploaded = exports.sheets(Jobs=listed(["S", 2, None, "Hub", 1]), Settings=next_day, Times=None, Factories=None)
+    (job,) = problem_of(read_job_list(uploaded, Answers(), Findings(), planned)).jobs
+    assert (job.name, job.due_tick) == ("S/2", NEVER_DUE)
 
 
 def test_a_new_job_list_is_read_with_the_plans_plant_and_time_unit(plant):

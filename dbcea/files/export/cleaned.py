@@ -69,7 +69,7 @@ def _header(table: Table, answers: Answers, column: int, field: str | None) -> s
     is_telling = COLUMNS[field] in (Holds.TIME, Holds.DATE, Holds.UNIT) or field == "Per"
     if is_telling and field in meanings(header) and not (field == "Time" and "Setup" in meanings(header)):
         return header
-    unit = split_unit(own_part(header))[1]
+    unit = split_unit(own_part(header))[1] if COLUMNS[field] in (Holds.TIME, Holds.DATE, Holds.NUMBER) else ""
     if COLUMNS[field] == Holds.TIME and (measure := header_measure(header)):
         unit = in_words(measure)
     return f"{field} ({unit})" if unit else field

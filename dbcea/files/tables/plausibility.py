@@ -63,7 +63,7 @@ def _guesses(problem: Problem, times: TableTimes) -> list[tuple[float, str, Mend
             cause = f"The times in {table} are read as {UNIT_NAMES[taken]}, but are probably {name}."
             guesses.append((unit / taken, cause, Mend(f"Read the times as {name}", UNIT_SETTING, name, table.layout)))
     quantities = [job.quantity for job in problem.jobs if isinstance(job.quantity, int | float) and job.quantity > 0]
-    if times.assumed and quantities:
+    if quantities and (times.assumed == PER_ORDER or (times.assumed and "Setup" not in table.columns)):
         usual = float(np.mean(quantities))
         other, factor = (PER_ORDER, 1 / usual) if times.assumed == PER_PIECE else (PER_PIECE, usual)
         cause = f"The times in {table} are read as {times.assumed}, but are probably {other}."

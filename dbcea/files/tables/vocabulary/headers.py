@@ -103,7 +103,7 @@ def meanings(header: str, format_1: bool = False) -> Ranks:
     name, unit = split_unit(header)
     found = _look_up(header, format_1)
     if not found and not format_1 and split_measure(header)[1]:
-        return _measured(header)
+        return {f: rank for f, rank in meanings(header, True).items() if COLUMNS[f] != Holds.NAME} | _measured(header)
     found = found or _look_up(name, format_1) or ({} if format_1 else _qualified(key(name)))
     if is_unit("mass", unit):
         found.pop("Weight", None)
