@@ -1,18 +1,22 @@
 """Files of every released format must keep opening. The fixtures are never rewritten."""
 
 import shutil
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 
 from dbcea import read_problem
-from dbcea.files.codec import decode_problem
+from dbcea.files.codec import decode_problem, decode_sheets, encode_sheets
 from dbcea.files.containers.detect import open_sheets
+from dbcea.files.export.inputs import input_grids
 from dbcea.files.findings import Findings
 from dbcea.files.plan_reader import read_plan
 from dbcea.files.reader import read_sheets
 from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
+from dbcea.model.problem import NEVER_DUE
 from dbcea.runs import saved, store
 from dbcea.study.folder import Study
 from dbcea.study.indicators import score
@@ -42,6 +46,38 @@ def test_a_workbook_and_a_result_of_format_1():
     assert read_result(FORMAT_1 / "result.json", problem).front == FRONT
     assert problem.locks
     assert problem.changeovers
+
+
+def test_columns_that_format_1_passed_through_keep_having_no_meaning():
+    """The job list has Status, Remaining and Due time, and the routing has Setup, Per and Step."""
+    stored = decode_sheets((FORMAT_1 / "unread_columns.bin").read_bytes())
+    kept_again = decode_sheets(encode_sheets(stored))
+    exported = read_problem(FORMAT_1 / "unread_columns.xlsx")
+    for problem in (read_sheets(stored, Answers()).problem, read_sheets(kept_again, Answers()).problem, exported):
+        assert (problem.ticks / 60).tolist() == [[120, 60], [240, 120]]
+        assert [problem.date(job.due_tick) for job in problem.jobs] == [datetime(2027, 5, 6)] * 2
+        assert problem.detail_columns == ("Status", "Remaining", "Due time")
+    assert (
+        read_sheets([grid.as_sheet("again") for grid in input_grids(exported)], Answers()).problem.jobs == exported.jobs
+    )
+    uploaded_today = read_sheets(
+        [replace(sheet, format=2) for sheet in stored], Answers({"Stage order": "as in the routings"})
+    )
+    assert (uploaded_today.problem.ticks / 60).tolist() == [[17.5, 45]]
+
+
+def test_a_workbook_of_format_2():
+    path = FORMAT_1.with_name("2") / "plan.xlsx"
+    problem = read_problem(path)
+    plan = read_plan(open_sheets("plan.xlsx", path.read_bytes(), Findings()), problem, Answers())
+    assert [(job.name, job.cancelled, job.due_tick == NEVER_DUE) for job in problem.jobs] == [
+        ("S1/10", True, False),
+        ("S1/20", False, False),
+        ("S2/10", False, True),
+    ]
+    assert (problem.ticks / 60).tolist() == [[30, 0, 0], [230, 0, 80], [58, 0, 15.5]]
+    assert (problem.products[0].ticks(10) / 60).tolist() == [100, 55, 10]
+    assert (problem.detail_columns, len(plan.operations)) == (("Line", "Status"), 5)
 
 
 def test_a_study_of_format_1():

@@ -13,6 +13,7 @@ from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.findings import Findings
 from dbcea.files.job_list import read_job_list
+from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
 from dbcea.model.problem import NEVER_DUE
 from dbcea.model.replan import Events, replan

@@ -12,8 +12,9 @@ from dbcea.files.tables.routings.entries import BASIS_SETTING, PER_ORDER, PER_PI
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES, time_unit
 from dbcea.model.problem import NEVER_DUE, Problem
 
-_HIGH, _LOW = 5.0, 0.02  # loads beyond which an input is more likely misread than meant
-_SOUND = (0.05, 3.0)  # a mend must bring the load within these
+_HIGH, _LOW = 3.0, 0.02  # loads beyond which an input is more likely misread than meant
+_HIGH_WITHOUT_DATES = 10.0  # a study's instances are overloaded on purpose
+_SOUND = (0.08, 3.0)  # a mend must bring the load within these
 _MANY_JOBS = 5  # fewer may well leave a plant idle
 
 
@@ -27,7 +28,8 @@ def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Me
     load, stage = _load(problem, int(dues[-1]))
     if load < _LOW:  # one distant due date says nothing of the rest
         load, stage = max(_load(problem, int(due)) for due in {dues[len(dues) // 2], dues[-1]} if due > 0)
-    if _LOW <= load <= _HIGH or (load < _LOW and len(dues) < _MANY_JOBS) or not np.isfinite(load):
+    high = _HIGH if problem.plan_start else _HIGH_WITHOUT_DATES
+    if _LOW <= load <= high or (load < _LOW and len(dues) < _MANY_JOBS) or not np.isfinite(load):
         return "", None
     percent = f"{100 * load:,.0f}%" if load > 1 else f"{100 * load:.1g}%"
     fact = f"The load of {stage} is {percent} of its working time until the due dates."
