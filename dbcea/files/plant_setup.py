@@ -11,14 +11,14 @@ from dbcea.files.editing import Edits, moved_down, typed_cell
 from dbcea.files.export.grid import Grid
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import Row, Sheet, as_text, tidy
+from dbcea.files.tables.cells.names import loose
+from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import key
 from dbcea.model.problem import Machine
 
 Form = list[list[str]]  # the headers, then a text for each in every row: so an index is a row's number
 Faults = dict[tuple[int, int], str]  # by row and column
 
-ONE_FACTORY = "Plant"
 SHIFTS = {
     "One shift, Mon–Fri 8–16": ("Mon-Fri", "08:00", "16:00"),
     "Two shifts, Mon–Fri 6–22": ("Mon-Fri", "06:00", "22:00"),
@@ -46,15 +46,16 @@ def filled(form: Form) -> dict[int, list[str]]:
 
 def named(reading: Reading, kind: str, field: str) -> list[str]:
     """The different names in a column of the tables of one kind."""
-    texts = (as_text(table.cell(row, field)) for table in reading.tables if table.kind == kind for row in table.rows)
+    rows = ((table, row) for table in reading.tables if table.kind == kind for row in table.rows)
+    texts = (table.job_name(row) if field == "Job" else table.text(row, field) for table, row in rows)
     return [text for text in dict.fromkeys(texts) if text]
 
 
 def routes(reading: Reading) -> dict[str, tuple[str, ...]]:
     """Each factory's stages, as far as the files tell. The job list may name factories that the routings do not."""
-    proposal = reading.proposal or _routes_in_headers(reading) or {ONE_FACTORY: ()}
-    if list(proposal) == [ONE_FACTORY] and (factories := named(reading, "Jobs", "Factory")):
-        return dict.fromkeys(factories[: limits.MAX_FACTORIES], proposal[ONE_FACTORY])
+    proposal = reading.proposal or _routes_in_headers(reading) or {SOLE_FACTORY: ()}
+    if list(proposal) == [SOLE_FACTORY] and (factories := named(reading, "Jobs", "Factory")):
+        return dict.fromkeys(factories[: limits.MAX_FACTORIES], proposal[SOLE_FACTORY])
     return proposal
 
 
@@ -67,7 +68,7 @@ def _routes_in_headers(reading: Reading) -> dict[str, tuple[str, ...]]:
             name = re.sub(r"\s*[(\[](s|min|h)[)\]]$", "", header)
             timed = any(as_text(row.cells.get(column))[:1].isdecimal() for row in table.rows)
             if timed and (name != header or " / " in name):
-                factory, stage = name.split(" / ")[:2] if " / " in name else (ONE_FACTORY, name)
+                factory, stage = name.split(" / ")[:2] if " / " in name else (SOLE_FACTORY, name)
                 found.setdefault(factory, {})[stage] = None
     return {factory: tuple(stages) for factory, stages in found.items()} if sum(map(len, found.values())) > 1 else {}
 
@@ -123,10 +124,10 @@ def plant_sheets(form: Form, factory: str, shifts: str, file: str) -> list[Sheet
 
 def new_products(reading: Reading) -> list[str]:
     """Those of the job list that have no row among the times, where these go by product alone."""
-    known = set(map(_loosely, named(reading, "Times", "Product")))
+    known = set(map(loose, named(reading, "Times", "Product")))
     if not known or named(reading, "Times", "Job"):
         return []
-    return [product for product in reading.products if _loosely(product) not in known]
+    return [product for product in reading.products if loose(product) not in known]
 
 
 def times_form(reading: Reading, field: str, names: Sequence[str]) -> Form:
@@ -146,13 +147,14 @@ def times_faults(form: Form) -> Faults:
     return faults
 
 
-def untimed(form: Form) -> list[str]:
-    return [name for name, *times in filled(form).values() if not any(times)]
+def timed(form: Form) -> Form:
+    """Without the rows that hold only a name. The reader says which of them are needed."""
+    return [row for row in form if any(row[1:])]
 
 
 def times_sheet(form: Form, unit: str, file: str) -> Sheet:
     headers = [form[0][0], *(f"{stage} ({UNITS[unit]})" for stage in form[0][1:])]
-    rows = [[name, *map(typed_cell, times)] for name, *times in filled(form).values()]
+    rows = [[name, *map(typed_cell, times)] for name, *times in timed(form)[1:]]
     return Grid("Times", headers, rows).as_sheet(file)
 
 
@@ -160,14 +162,14 @@ def lacking_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> list[
     """The routings' stages that a Factories table of one factory does not list."""
     if len(proposal) != 1 or len({table.cell(row, "Factory") for row in table.rows}) != 1:
         return []
-    listed = {_loosely(as_text(table.cell(row, "Stage"))) for row in table.rows}
-    return [stage for route in proposal.values() for stage in route if _loosely(stage) not in listed]
+    listed = {loose(table.text(row, "Stage")) for row in table.rows}
+    return [stage for route in proposal.values() for stage in route if loose(stage) not in listed]
 
 
 def with_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> Sheet:
     """The table's sheet with each of `lacking_stages` in its place on the route, with one machine."""
     (route,), lacking = proposal.values(), lacking_stages(table, proposal)
-    starts = {_loosely(as_text(table.cell(row, "Stage"))): row.number for row in reversed(table.rows)}
+    starts = {loose(table.text(row, "Stage")): row.number for row in reversed(table.rows)}
     sheet, before = table.sheet, table.rows[-1].number + 1
     for stage in reversed(route):
         if stage in lacking:
@@ -177,9 +179,5 @@ def with_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> Sheet:
             sheet = moved_down(sheet, before, 1)
             sheet = replace(sheet, rows=sorted([*sheet.rows, row], key=lambda row: row.number))
         else:
-            before = min(before, starts[_loosely(stage)])
+            before = min(before, starts[loose(stage)])
     return sheet
-
-
-def _loosely(name: str) -> str:
-    return key(name).lstrip("0")

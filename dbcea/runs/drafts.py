@@ -103,6 +103,7 @@ def _taken(archive: zipfile.ZipFile, facts: dict[str, Any]) -> Workspace:
         sources[name] = Source(**source | members | {"findings": _findings(source["findings"])})
     taken = {grid: tuple(last) for grid, last in facts["taken"].items()}
     facts |= {"sources": sources, "answers": Answers(**facts["answers"]), "taken": taken}
+    facts["mended"] = Mend(*facts["mended"]) if facts["mended"] else None
     return Workspace(**facts)
 
 

@@ -11,6 +11,7 @@ from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.vocabulary import key
 from dbcea.runs import saved
 from dbcea.runs.database import StoreError, store_path
@@ -35,7 +36,7 @@ def remember(work: Workspace) -> None:
     problem = work.reading.problem
     if problem and is_own(work):
         names = problem.factories
-        if names == (plant_setup.ONE_FACTORY,):
+        if names == (SOLE_FACTORY,):
             names = tuple(stage.name for stage in problem.stages)
         with suppress(StoreError):  # starting the run says what is wrong with the store
             save(work, f"{', '.join(names)[:60]} (last used)")
@@ -93,7 +94,7 @@ def _words(plant: Sequence[Sheet], kind: str) -> set[str]:
 def _fits(plant: Sequence[Sheet], reading: Reading) -> bool:
     """It has the factories that the files name, and most of their stages or else some of their products."""
     routes, known = plant_setup.routes(reading), _words(plant, "Factories")
-    if any(key(factory) not in known for factory in routes if factory != plant_setup.ONE_FACTORY):
+    if any(key(factory) not in known for factory in routes if factory != SOLE_FACTORY):
         return False
     if stages := {stage for route in routes.values() for stage in route}:
         return _mostly(stages, known)
@@ -110,5 +111,5 @@ def _mostly(names: set[str], known: set[str]) -> bool:
 def _same_unit(plant: Sequence[Sheet], reading: Reading) -> bool:
     """Another Time unit in the files would change the meaning of the plant's times."""
     rows = ((table, row) for table in reading.tables if table.kind == "Settings" for row in table.rows)
-    units = [table.cell(row, "Value") for table, row in rows if key(as_text(table.cell(row, "Setting"))) == "timeunit"]
+    units = [table.cell(row, "Value") for table, row in rows if key(table.text(row, "Setting")) == "timeunit"]
     return all(key(as_text(unit)) in _words(plant, "Settings") for unit in units)

@@ -12,7 +12,7 @@ from pathlib import PurePath
 
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.editing import Edits, Region
-from dbcea.files.findings import Findings
+from dbcea.files.findings import Findings, Mend
 from dbcea.files.plant_setup import Form
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, tidy
@@ -47,6 +47,7 @@ class Workspace:
     revision: int = 0
     start_assumed: bool = False  # the answer to Plan start is not the planner's own
     plant_sought: bool = False  # among the saved ones, since the last upload
+    mended: Mend | None = None  # the last one since an upload, which can be taken back
     forms: dict[str, Form] = field(default_factory=dict)  # typed, but not yet part of the input
     choices: dict[str, str] = field(default_factory=dict)  # made beside the forms
     taken: dict[str, tuple[str, int]] = field(default_factory=dict)  # by grid: the last edit's sender and number
@@ -106,7 +107,7 @@ class Workspace:
             self.sources = {name: replace(source, borrowed=True) for name, source in self.sources.items()}
         if kinds:
             self.sources = {name: source for name, source in self.sources.items() if not source.recalled}
-            self.plant_sought = False
+            self.plant_sought, self.mended = False, None
         if self.start_assumed:
             self._forget_start()
         self.sources = {**self.sources, **sources}
@@ -190,6 +191,28 @@ class Workspace:
             self.add_files([(name, source.data) for name, source in self.sources.items() if source.data])
         if layout:
             self._remember(layout)
+
+    def mend(self, mend: Mend) -> None:
+        self.answer(mend.setting, mend.value, mend.layout)
+        self.mended = mend
+
+    def take_back(self, mend: Mend) -> None:
+        def without(answers: Mapping[str, str]) -> dict[str, str]:
+            return {name: value for name, value in answers.items() if name != mend.setting}
+
+        self.mended = None
+        if mend.layout:
+            self.set_layout_answers(mend.layout, without(self.answers.by_layout.get(mend.layout, {})))
+        else:
+            self.answers = Answers(without(self.answers.general), self.answers.by_layout)
+            self.changed()
+
+    def forget_answers(self) -> None:
+        layouts = {table.layout for table in self.reading.tables if self.answers.by_layout.get(table.layout)}
+        self.answers, self.mended = Answers({}, self.answers.by_layout), None
+        self.changed()
+        for layout in layouts:
+            self.set_layout_answers(layout, {})
 
     def set_layout_answers(self, layout: str, answers: Mapping[str, str]) -> None:
         self.answers = Answers(self.answers.general, {**self.answers.by_layout, layout: answers})

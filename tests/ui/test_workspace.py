@@ -16,9 +16,9 @@ def last_week():
 
 def test_a_new_job_list_replaces_the_old_jobs_even_before_it_is_understood():
     work = last_week()
-    work.add_files([("new.csv", forms.delimited([["Auftrag", "Termin", *forms.WIDE], ["Z", 1, 1, 1, 1, 1]]))])
+    work.add_files([("new.csv", forms.delimited([["Zettel", "Wann", *forms.WIDE], ["Z", 1, 1, 1, 1, 1]]))])
     assert work.reading.problem is None
-    work.set_layout_answers(work.reading.tables[-1].layout, {"Job column": "Auftrag", "Due column": "Termin"})
+    work.set_layout_answers(work.reading.tables[-1].layout, {"Job column": "Zettel", "Due column": "Wann"})
     assert [job.name for job in work.reading.problem.jobs] == ["Z"]
 
 

@@ -20,15 +20,18 @@ _CAUTIONS = 4  # shown unfolded
 _NOTES = 100
 _DOWNLOADED = 20_000  # faults
 _OPTION = re.compile(r'name it with --set "[\w ]+=HEADER"')
+_MEND = re.compile(r' If so, set "[\w ]+" to "[\w ]+"\.$')
 
 
 def settle(work: Workspace, findings: Findings) -> None:
     for question in findings.questions:
         _ask(work, question)
+    if findings.blocked:
+        offer_undo(work)
     if findings.faults:
         messages, distinct = findings.fault_messages(), list(dict.fromkeys(findings.faults))
         lines = [f"**{counted(len(distinct), 'thing')} to put right, here or in your file:**"]
-        lines += [f"- {plain(_for_the_page(message))}" for message in messages[:_SHOWN]]
+        lines += [f"- {worded(message)}" for message in messages[:_SHOWN]]
         st.error("\n".join([*lines, "- …"] if len(messages) > _SHOWN else lines))
         rows = [(*fault.place, _for_the_page(fault.message)) for fault in distinct[:_DOWNLOADED]]
         faults = Grid("Faults", ("File", "Sheet", "Cell", "What to do"), rows)
@@ -37,7 +40,11 @@ def settle(work: Workspace, findings: Findings) -> None:
 
 def _for_the_page(message: str) -> str:
     """What takes an option on the command line has a control here."""
-    return _OPTION.sub('choose it under "Tell me which column is which"', message)
+    return _OPTION.sub('choose it under "Tell me which column is which"', _MEND.sub("", message))
+
+
+def worded(message: str) -> str:
+    return plain(_for_the_page(message))
 
 
 def _ask(work: Workspace, question: Question) -> None:
@@ -59,7 +66,7 @@ def _ask(work: Workspace, question: Question) -> None:
 
 def _listed(notes: Sequence[str]) -> str:
     more = [f"and {len(notes) - _NOTES:,} more"] if len(notes) > _NOTES else []
-    return "\n".join(f"- {plain(note)}" for note in [*notes[:_NOTES], *more])
+    return "\n".join(f"- {worded(note)}" for note in [*notes[:_NOTES], *more])
 
 
 def cautions(work: Workspace, notes: Sequence[str], mends: Mapping[str, Mend]) -> None:
@@ -80,7 +87,15 @@ def cautions(work: Workspace, notes: Sequence[str], mends: Mapping[str, Mend]) -
 
 def offer(work: Workspace, mend: Mend, key: str, primary: bool = False) -> None:
     if st.button(plain(mend.label), f"mend {key}", type="primary" if primary else "secondary"):
-        work.answer(mend.setting, mend.value, mend.layout)
+        work.mend(mend)
+        st.rerun()
+
+
+def offer_undo(work: Workspace) -> None:
+    """A mend is a guess, and one that is remembered."""
+    mend = work.mended
+    if mend and st.button(f":gray[Undo “{plain(mend.label)}”]", type="tertiary", icon=":material/undo:"):
+        work.take_back(mend)
         st.rerun()
 
 
@@ -104,13 +119,10 @@ def _offer_corrections(work: Workspace) -> None:
         ):
             work.answer("Most urgent priority", "lowest number" if turned else "highest number", table.layout)
             st.rerun()
-    answered = {table.layout for table in tables if work.answers.by_layout.get(table.layout)}
-    given = work.answers.general.keys() - {PLAN_START}
-    if (answered or given or (work.answers.general and not work.start_assumed)) and st.button("Forget my answers"):
-        work.answers = type(work.answers)({}, work.answers.by_layout)
-        work.changed()
-        for layout in answered:
-            work.set_layout_answers(layout, {})
+    answered = any(work.answers.by_layout.get(table.layout) for table in tables)
+    assumed = {PLAN_START} if work.start_assumed else set()
+    if (answered or work.answers.general.keys() - assumed) and st.button("Forget my answers"):
+        work.forget_answers()
         st.rerun()
     if any(
         source.data and (source.findings.notes or "ncoding" in str(source.findings.faults))

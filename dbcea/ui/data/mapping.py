@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import cycle
+
 import streamlit as st
 
 from dbcea.files.export.grid import Grid
@@ -9,7 +11,7 @@ from dbcea.files.findings import MISSING
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import as_text, column_letters
 from dbcea.files.tables.answers import NO_COLUMN, NO_TABLE
-from dbcea.files.tables.recognise.headers import candidate_columns
+from dbcea.files.tables.recognise.headers import fields_of
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key
@@ -20,9 +22,11 @@ _KINDS = ("Jobs", "Times", "Factories", *(kind for kind in KINDS if kind not in 
 
 
 def needed(reading: Reading) -> bool:
-    """A table is missing and some sheet was not understood."""
-    missing = reading.missing or any(fault.kind == MISSING for fault in reading.findings.faults)
-    return bool(missing) and any(not table.kind for table in reading.tables)
+    """A sheet that was not understood may be a table that is missing."""
+    if any(fault.kind == MISSING and fault.place.cell for fault in reading.findings.faults):
+        return True
+    unknown = any(not table.kind and len(table.headers) > 1 and not table.sheet.hidden for table in reading.tables)
+    return unknown and bool({"Jobs", "Times"} & set(reading.missing))
 
 
 def render(work: Workspace, reading: Reading) -> None:
@@ -43,10 +47,10 @@ def render(work: Workspace, reading: Reading) -> None:
 
 
 def _likely_kind(work: Workspace, table: Table, reading: Reading) -> str:
-    have = candidate_columns(table.headers, work.answers, table.layout).keys()
+    have = fields_of(table, work.answers).keys()
     absent = [kind for kind in _KINDS if all(other.kind != kind for other in reading.tables)] or list(_KINDS)
     return table.kind or max(
-        absent, key=lambda kind: len(have & set("|".join(KINDS[kind].required).split("|"))) + (kind == "Jobs")
+        absent, key=lambda kind: len(have & set(KINDS[kind].needed)) + (1 if kind == "Jobs" else 0)
     )
 
 
@@ -60,24 +64,37 @@ def _choose_columns(work: Workspace, table: Table, reading: Reading) -> None:
         lambda k: "Nothing for the plan" if k == NO_TABLE else k,
         key=f"kind {prefix}",
     )
-    guessed = candidate_columns(table.headers, work.answers, table.layout)
     answers = {
         name: value
         for name, value in work.answers.by_layout.get(table.layout, {}).items()
         if not name.endswith(" column")
     }
-    options, slots = [-1, *table.headers], st.columns(2)
-    for number, field in enumerate(KINDS[kind].fields if kind in KINDS else ()):
-        label = field if field in KINDS[kind].required else f"{field} (if any)"
-        guess = guessed.get(field, [-1])[0]
-        column = slots[number % 2].selectbox(
-            label, options, options.index(guess), lambda c: table.headers.get(c, "—"), key=f"{field} {kind} {prefix}"
-        )
-        if column >= 0 or guess >= 0:
-            answers[f"{field} column"] = _answer(table, column)
+    if kind in KINDS:
+        answers |= _chosen_columns(work, table, kind, f"{kind} {prefix}")
     if st.button("Use these columns", type="primary", help="They are remembered for files with the same headers."):
         work.set_layout_answers(table.layout, answers | {"Table": kind})
         st.rerun()
+
+
+def _chosen_columns(work: Workspace, table: Table, kind: str, prefix: str) -> dict[str, str]:
+    """The fields that few files have are folded away, unless this one has them."""
+    headed = {field: columns[0] for field, columns in fields_of(table, work.answers).items()}
+    guessed = table.columns if kind == table.kind else headed
+    schema, options, answers = KINDS[kind], [-1, *table.headers], {}
+    shown = list(dict.fromkeys([*schema.needed, *schema.usual, *(field for field in schema.rare if field in guessed)]))
+    rest = [field for field in schema.rare if field not in shown]
+    parts = [(shown, st.columns(2))]
+    if rest:
+        parts.append((rest, st.expander("More columns").columns(2)))
+    for fields, slots in parts:
+        for field, slot in zip(fields, cycle(slots)):
+            label, guess = field if field in schema.required else f"{field} (if any)", guessed.get(field, -1)
+            column = slot.selectbox(
+                label, options, options.index(guess), lambda c: table.headers.get(c, "—"), key=f"{field} {prefix}"
+            )
+            if column >= 0 or guess >= 0 or work.answers.get(f"{field} column", table.layout):
+                answers[f"{field} column"] = _answer(table, column)
+    return answers
 
 
 def _answer(table: Table, column: int) -> str:

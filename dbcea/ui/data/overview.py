@@ -13,6 +13,8 @@ from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.report.text import deadline, moment
 from dbcea.ui.common import widgets
 
+_OVERLOAD = 1.5  # times the working hours
+
 
 def summary(problem: Problem) -> str:
     jobs = f"{counted(len(problem.jobs), 'job')} on {counted(len(problem.machines), 'machine')}"
@@ -41,6 +43,16 @@ def hopeless(problem: Problem) -> list[str]:
     return [f"{counted(len(late), 'job')} will be late whatever the plan, even alone in the plant: {jobs}."]
 
 
+def overload(problem: Problem) -> str:
+    """The busiest stage in words, if its work is far more than its time. Otherwise nothing."""
+    loads = [load for load in figures.loads(problem) if load.available_hours]
+    load = max(loads, key=lambda load: load.work_hours / load.available_hours, default=None)
+    if load is None or load.work_hours <= _OVERLOAD * load.available_hours:
+        return ""
+    hours = f"{load.work_hours:,.0f} h of work and {load.available_hours:,.0f} h"
+    return f"{load.stage} has {hours} to do it in."
+
+
 def factories(problem: Problem) -> None:
     widgets.table(_factories(problem), height="content")
     st.caption("Load: the busiest stage's work against its working time until the last due date.")
@@ -54,4 +66,6 @@ def _factories(problem: Problem) -> Grid:
         share = f"{load.work_hours / load.available_hours:,.0%}" if load.available_hours else None
         rows.append((name, route, int(problem.possible[:, factory].sum()), load.stage, share))
     headers = ("Factory", "Stages and machines", "Jobs it can make", "Busiest stage", "Load")
+    if len(rows) == 1:
+        return Grid("", [headers[1], *headers[3:]], [[rows[0][1], *rows[0][3:]]]).without_empty("Load")
     return Grid("", headers, rows).without_empty("Load")

@@ -9,14 +9,20 @@ import streamlit as st
 from dbcea.files.reader import Reading
 from dbcea.runs import usual_plant
 from dbcea.runs.workspace import Workspace
-from dbcea.ui.common import clock, current, workspace
+from dbcea.ui.common import clock, current, frame, workspace
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import editor, findings, mapping, overview, setup, sources, verdict
 
 
 def render() -> None:
+    in_menu = frame.carried()
+    _show(workspace.for_run(current.run()))
+    if frame.carried() != in_menu:  # its links must carry the new draft
+        st.rerun()
+
+
+def _show(work: Workspace) -> None:
     """Each part has a container of its own, so that a grid keeps its place, and with it the focus."""
-    work = workspace.for_run(current.run())
     inputs, faults, forms, understood, tables = (st.container() for _ in range(5))
     with inputs:
         reading = _read(work)

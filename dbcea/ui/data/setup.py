@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -54,7 +55,7 @@ def _ask_for_plant(work: Workspace, reading: Reading) -> None:
     proposed = any(routes.values())
     with st.container(border=True):
         if proposed:
-            st.markdown("**Describe your plant.** These stages are in your files. How many machines has each?")
+            st.markdown("**Describe your plant.** These stages are in your files. How many machines does each have?")
         else:
             st.markdown(
                 "**Describe your plant.** Type its stages in the order in which work runs through them. "
@@ -65,7 +66,7 @@ def _ask_for_plant(work: Workspace, reading: Reading) -> None:
             blank = plant_setup.plant_form(routes)
             start = blank[0].index("Machines" if proposed else "Stage")
             form = _grid(work, "Plant", blank, plant_setup.with_usual_values, plant_setup.plant_faults, start)
-            st.caption("Power is that of one machine. The energy figures are as good as your guess.")
+            st.caption("The kW are for one machine. 4 and 1 are guesses: correct them for true energy figures.")
         with right:
             shifts = _choice(work, "Working hours", list(plant_setup.SHIFTS), default=1)
             if st.button("Use this plant", type="primary") and _complete(form, plant_setup.plant_faults(form), "stage"):
@@ -75,7 +76,7 @@ def _ask_for_plant(work: Workspace, reading: Reading) -> None:
 
 def _ask_for_times(work: Workspace, reading: Reading, products: Sequence[str], title: str) -> None:
     with st.container(border=True):
-        st.markdown(f"**{title}** :gray[Type or paste from Excel. Type 0 where a stage is skipped.]")
+        st.markdown(f"**{title}** :gray[Type, or paste from Excel: with the names, in any order. 0 skips a stage.]")
         left, right = st.columns([4, 1])
         with right:
             unit = _choice(work, "Times are in", list(plant_setup.UNITS))
@@ -87,12 +88,18 @@ def _ask_for_times(work: Workspace, reading: Reading, products: Sequence[str], t
             field, names = ("Job", plant_setup.named(reading, "Jobs", "Job")) if by_job else ("Product", products)
             blank = plant_setup.times_form(reading, field, names)
             form = _grid(work, "Times", blank, plant_setup.edited, plant_setup.times_faults, start=1)
-            if use and (untimed := plant_setup.untimed(form)):
-                st.error(plain(f"There is no time yet for {some(untimed)}."))
-            elif use and _complete(form, plant_setup.times_faults(form), field.lower()):
+            if use and _complete(plant_setup.timed(form), plant_setup.times_faults(form), "time"):
                 name = work.free_name(_TIMES)
                 work.put(name, Source([plant_setup.times_sheet(form, unit, name)]))
                 st.rerun()
+
+
+def offer_to_retype(work: Workspace) -> None:
+    """The form comes back as it was left, with its choice of unit."""
+    typed = [name for name in work.sources if re.fullmatch(rf"{_TIMES}( \d+)?", name)]
+    if typed and st.button("Back to the times that I typed", type="primary"):
+        work.remove(typed[-1])
+        st.rerun()
 
 
 def _offer_new_stages(work: Workspace, reading: Reading) -> None:

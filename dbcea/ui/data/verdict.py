@@ -17,7 +17,7 @@ from dbcea.runs.run import Request, State
 from dbcea.runs.workspace import PLAN_START, Workspace
 from dbcea.ui.common import frame, starting
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.data import findings, overview
+from dbcea.ui.data import findings, overview, setup
 
 _FAR_DAYS = 60
 _START_RANGE = timedelta(days=3650)
@@ -26,13 +26,19 @@ _START_RANGE = timedelta(days=3650)
 def render(work: Workspace, reading: Reading, problem: Problem) -> None:
     doubt, mend = _doubt(work, reading, problem)
     if doubt:
-        st.warning(f"**Something looks wrong.** {plain(doubt)}", icon=":material/error:")
+        st.warning(f"**Something looks wrong.** {findings.worded(doubt)}", icon=":material/error:")
+    elif overload := overview.overload(problem):
+        text = plain(f"{overload} {overview.summary(problem)}")
+        st.warning(f"**Your data is ready, but the plant is overloaded.** {text}", icon=":material/error:")
     else:
         st.success(f"**Your data is ready.** {plain(overview.summary(problem))}", icon=":material/check:")
     with st.container(horizontal=True, vertical_alignment="center"):
         if mend:
             findings.offer(work, mend, "of the whole", primary=True)
+        elif doubt:
+            setup.offer_to_retype(work)
         _offer_next(work, problem, bool(doubt))
+        findings.offer_undo(work)
         if problem.plan_start and work.answers.get(PLAN_START):
             _offer_start(work, problem.plan_start)
 
