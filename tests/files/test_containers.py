@@ -144,6 +144,11 @@ def cells(data):
     return [[list(row.cells.values()) for row in sheet.rows] for sheet in sheets]
 
 
+@pytest.mark.parametrize("text", ["Job;Due\r\nA" + "\0" * 40 + ";1\0\r\n\0\0", "```csv\r\nJob;Due\r\nA;1\r\n```\r\n"])
+def test_padding_and_a_code_fence_are_not_part_of_a_table(text):
+    assert cells(text.encode()) == [[["Job", "Due"], ["A", "1"]]]
+
+
 def repacked(data, rename=str, rewrite=bytes):
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         return zipped({rename(name): rewrite(package.read(name)) for name in package.namelist()})

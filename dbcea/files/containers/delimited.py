@@ -20,7 +20,8 @@ _KEPT_AS_TEXT = re.compile(r'="(.*)"')  # how exports keep Excel from dropping l
 
 
 def read_delimited(text: str, builder: Builder) -> None:
-    if "\0" in text.rstrip("\0"):
+    text = _unwrapped(text)
+    if "\0" in text:
         raise Unreadable("It is not a spreadsheet or a text table. Use .xlsx, .xls, .ods or .csv.")
     if (
         max(text.count("\n"), text.count("\r")) > limits.MAX_ROWS
@@ -47,6 +48,15 @@ def read_delimited(text: str, builder: Builder) -> None:
                 builder.put(number, column, kept[1] if kept else cell)
     except csv.Error as error:
         raise Unreadable(f"Row {number + 1} is too long, or has a quotation mark that is never closed.") from error
+
+
+def _unwrapped(text: str) -> str:
+    """Without the NULs that pad cells to a fixed width, and the fence around a table copied from a chat."""
+    if "\0" in text:
+        text = re.sub(r'(?<!\0)\0++(?=["\t;,|\r\n]|\Z)', "", text)
+    if text[:20].lstrip().startswith("```"):
+        text = re.sub(r"(?m)^ *```\w* *(?=\r?$)", "", text)
+    return text
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:

@@ -53,9 +53,9 @@ def marked_encoding(data: bytes) -> str:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
-    for zeros, name in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > len(head) / 5:
-            return name
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) > len(head) / 8:  # the NULs that pad a cell fall on both sides
+        return "utf-16-le" if odd > even else "utf-16-be"
     return ""
 
 
