@@ -64,7 +64,7 @@ class Table:
 
     def job_name(self, row: Row) -> str:
         """An order and its line together are the job."""
-        order, line = self.text(row, "Job"), self.text(row, "Line")
+        order, line = self.text(row, "Job"), self.text(row, "Line") if "Line" in self.columns else ""
         return f"{order}/{line}" if order and line else order
 
 

@@ -66,7 +66,7 @@ class Layout:
     def choose(self, context: Context, table: Table, row: Row, required: tuple[str, ...]) -> list[int]:
         """The machines that a row's Factory, Stage and Machine select. A blank selects all; a fault, none."""
         fields = ("Factory", "Stage", "Machine")
-        cells = (*(table.cell(row, field) for field in fields), required)
+        cells = (table.cell(row, "Factory"), table.cell(row, "Stage"), table.cell(row, "Machine"), required)
         if cells not in self._chosen:
             chosen, where = list(range(len(self.machines))), ""
             for field, attribute in zip(fields, ("factory", "stage", "name"), strict=True):

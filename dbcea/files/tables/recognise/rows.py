@@ -25,9 +25,17 @@ def keep_data_rows(table: Table, findings: Findings) -> None:
     needed = [table.columns[field] for field in fields if field in table.columns]
     above = [row for row in table.sheet.rows[:60] if row.number <= table.header_row + 2 and row not in table.rows[:2]]
     repeatable = {frozenset(row.cells.items()) for row in above}
+    labels = {cell for field in _LABELS for cell in table.filled(table.columns.get(field, -1))}
+    suspects = {cell for cell in labels if isinstance(cell, str) and (is_total_label(cell) or _RULE.fullmatch(cell))}
+    repeated = {row.cells.get(needed[0]) for row in above} if needed else set()
     kept: list[Row] = []
     since = 0  # where the rows of the next subtotal begin
     for index, row in enumerate(table.rows):
+        cells = set(row.cells.values())
+        is_full = len(cells) > 1 and len(needed) > 1 and all(column in row.cells for column in needed)
+        if is_full and row.cells[needed[0]] not in repeated and cells.isdisjoint(suspects):
+            kept.append(row)  # as nearly all are
+            continue
         apart = index > 0 and (
             row.number > table.rows[index - 1].number + 1 or not kept or kept[-1] is not table.rows[index - 1]
         )

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from dbcea.files import limits
 from dbcea.files.findings import Question, counted, quoted, some
-from dbcea.files.sheet import Row
-from dbcea.files.tables.cells import values
+from dbcea.files.sheet import Cell, Row
 from dbcea.files.tables.cells.labels import step_number
 from dbcea.files.tables.cells.names import Names, loose
 from dbcea.files.tables.context import Context
@@ -240,10 +239,13 @@ def _number(table: Table, row: Row) -> float | None:
 
 
 def _takes_time(table: Table, row: Row) -> bool:
-    cells = (table.cell(row, "Time"), table.cell(row, "Setup"))
-    return row.number not in table.finished_rows and any(
-        cell and (type(cell) is float or values.rough_number(cell) != 0) for cell in cells
-    )
+    if row.number in table.finished_rows:
+        return False
+    return _is_above_zero(table.cell(row, "Time")) or _is_above_zero(table.cell(row, "Setup"))
+
+
+def _is_above_zero(cell: Cell | None) -> bool:
+    return bool(cell) and (not isinstance(cell, str) or any(digit in cell for digit in "123456789"))
 
 
 def _passed(table: Table, visits: list[_Visit]) -> list[_Visit]:

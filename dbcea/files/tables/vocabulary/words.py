@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 import unicodedata
 from functools import cache, lru_cache
@@ -9,13 +10,14 @@ from pathlib import Path
 from typing import Any
 
 FORMAT_1 = "format_1"
+_PUNCTUATION = re.compile(r"[^\w#]+|_")
 _FIRST = (FORMAT_1, "en", "de")  # where languages disagree about a word, the earlier one holds
 
 
 @lru_cache(maxsize=16_384)
 def key(text: str) -> str:
     """Text without case, spaces, accents or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum() or c == "#")
+    return _PUNCTUATION.sub("", unicodedata.normalize("NFKD", text.casefold()))
 
 
 @cache
