@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 INITIAL_RULES = ("rank", "load balance", "random", "neh")
+# Which reading of the paper "dbcea" follows. Raise it when its fronts change: studies keep readings apart.
+PAPER_READING = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +21,7 @@ class DbceaSettings:
     mutation_rate: float = 0.1
     initial_rules: tuple[str, ...] = INITIAL_RULES
     neighbourhoods: bool = True  # off: mates come from the whole population
-    external_archive: bool = True  # off: the result is the last population's front
+    external_archive: bool = True  # off: the result is the last population's front, with the elite
     elite_archive: bool = True  # off: local search works on the whole population
     local_search: bool = True
     ucb: bool = True  # off: local searches are drawn at random

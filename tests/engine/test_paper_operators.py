@@ -66,7 +66,7 @@ def test_the_rank_rule_puts_urgent_jobs_first(example):
 
 
 def test_the_load_rule_spreads_the_work(example):
-    for genes in initial_rules.by_load(example, np.random.default_rng(1), 10):
+    for genes in initial_rules.by_load(example, np.random.default_rng(1), 10, with_own_work=False):
         assert np.bincount(genes[6:]).tolist() == [3, 3]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class GeneticSearch(Search):
     """Its front is the external archive: the non-dominated solutions of all that were evaluated."""
 
     default_settings = COMPARISON
+    load_has_own_work: ClassVar[bool] = False  # whether the load rule counts the job that it places
 
     def __init__(self, task: Task, num_neighbours: int = 1) -> None:
         super().__init__(task)
@@ -73,7 +75,7 @@ class GeneticSearch(Search):
         )
 
     def new_local_search(self, operator: int, genes: Ints) -> LocalSearch:
-        """It improves rows of `genes`. Before each use, list them in its `rows`, `tec` and `twd`."""
+        """It works on the rows of `genes` that the caller lists in its `rows`."""
         size = len(genes)
         return LocalSearch(
             rng=self.rng,
@@ -86,12 +88,6 @@ class GeneticSearch(Search):
             tec=floats(size),
             twd=floats(size),
         )
-
-    def add_neighbours_of(self, local: LocalSearch, rows: Ints) -> None:
-        """Give some of the population a local search each. The neighbours compete with the next children."""
-        count, population = len(rows), self.population
-        local.rows[:count], local.tec[:count], local.twd[:count] = rows, population.tec[rows], population.twd[rows]
-        add_neighbours(local, population, self.decoder, count)
 
     def populate(self, sizes: Mapping[str, int]) -> Iterator[None]:
         """Fill the population with so many solutions from each initial rule, as far as the budget reaches."""
@@ -111,7 +107,7 @@ class GeneticSearch(Search):
         problem, plant, generator = self.task.problem, self.plant, self.generator
         return {
             "rank": initial_rules.by_rank(problem, plant, generator, size),
-            "load balance": initial_rules.by_load(problem, generator, size),
+            "load balance": initial_rules.by_load(problem, generator, size, self.load_has_own_work),
             "random": initial_rules.at_random(plant, generator, size),
             "neh": initial_rules.by_neh(problem, self.decoder, self.task.budget, generator, size),
         }[name]

@@ -7,16 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from dbcea.algorithms.paper.kernels.decoder import Decoder
-from dbcea.algorithms.paper.kernels.evolution import mutate_factories, mutate_sequence
 from dbcea.algorithms.paper.kernels.neh import insert_best
 from dbcea.algorithms.search import Budget
 from dbcea.engine.plant import Plant
-from dbcea.engine.rng import new_rng
 from dbcea.engine.struct import Ints
+from dbcea.engine.timetable import Timetable
 from dbcea.model.problem import Problem
 
-_NEH_SHARE = 0.25  # of the budget
-_NEH_TRIES = 100  # places for one job
+_NEH_SHARE = 0.25  # of the budget, at most
+_NEH_TRIES = 20  # places for one job
 
 
 def rank_order(problem: Problem) -> Ints:
@@ -36,10 +35,13 @@ def _random_factories(plant: Plant, generator: np.random.Generator) -> Ints:
     return plant.eligible[np.arange(plant.num_jobs), generator.integers(plant.num_eligible)]
 
 
-def by_rank(problem: Problem, plant: Plant, generator: np.random.Generator, count: int) -> Iterator[Ints]:
-    order = rank_order(problem)
+def _with_random_factories(order: Ints, plant: Plant, generator: np.random.Generator, count: int) -> Iterator[Ints]:
     for _ in range(count):
         yield np.concatenate((order, _random_factories(plant, generator)))
+
+
+def by_rank(problem: Problem, plant: Plant, generator: np.random.Generator, count: int) -> Iterator[Ints]:
+    yield from _with_random_factories(rank_order(problem), plant, generator, count)
 
 
 def at_random(plant: Plant, generator: np.random.Generator, count: int) -> Iterator[Ints]:
@@ -47,13 +49,14 @@ def at_random(plant: Plant, generator: np.random.Generator, count: int) -> Itera
         yield np.concatenate((generator.permutation(plant.num_jobs), _random_factories(plant, generator)))
 
 
-def by_load(problem: Problem, generator: np.random.Generator, count: int) -> Iterator[Ints]:
-    """In a random order, each job goes to the factory with the least work so far."""
+def by_load(problem: Problem, generator: np.random.Generator, count: int, with_own_work: bool) -> Iterator[Ints]:
+    """In a random order, each job goes to the factory with the least work so far, with or without the job's own."""
     workloads, rows = _workloads(problem), np.arange(count)
     orders = generator.permuted(np.tile(np.arange(len(problem.jobs)), (count, 1)), axis=1)
     factories, loads = np.zeros_like(orders), np.zeros((count, len(problem.factories)))
     for jobs in orders.T:
-        factories[rows, jobs] = chosen = np.where(problem.possible[jobs], loads, np.inf).argmin(axis=1)
+        compared = loads + workloads[jobs] if with_own_work else loads
+        factories[rows, jobs] = chosen = np.where(problem.possible[jobs], compared, np.inf).argmin(axis=1)
         loads[rows, chosen] += workloads[jobs, chosen]
     yield from np.hstack((orders, factories))
 
@@ -61,30 +64,26 @@ def by_load(problem: Problem, generator: np.random.Generator, count: int) -> Ite
 def by_neh(
     problem: Problem, decoder: Decoder, budget: Budget, generator: np.random.Generator, count: int
 ) -> Iterator[Ints | None]:
-    """NEH's one solution, then mutated copies of it. Yields None while it is being built.
+    """NEH's job order, with random factories. Yields None while that order is being built.
 
-    It may spend a quarter of the budget. Jobs left after that go last in their quickest factory.
+    Jobs are inserted by rising due date, each in a random factory. Past NEH's share of the budget, they go last.
     """
-    plant, table, workloads = decoder.plant, decoder.table, _workloads(problem)
-    table.count[:], table.tec[:], table.twd[:] = 0, 0, 0
-    places = _NEH_TRIES if budget.evaluations is None else int(_NEH_SHARE * budget.evaluations / plant.num_jobs * 2)
-    tries = max(1, min(places, _NEH_TRIES) // plant.num_factories)
-    ceiling = budget.fraction(decoder.evaluations) + _NEH_SHARE
-    for job in np.argsort(-workloads.min(axis=1), kind="stable").tolist():
-        if budget.fraction(decoder.evaluations + tries * plant.num_factories) < min(1, ceiling):
-            insert_best(decoder, job, tries)
-        else:
-            factory = workloads[job].argmin()
-            table.order[factory, 0, table.count[factory]] = job
-            table.count[factory] += 1
+    plant, table = decoder.plant, decoder.table
+    factories = _random_factories(plant, generator)
+    ceiling = min(1, budget.fraction(decoder.evaluations) + _NEH_SHARE)
+    table.count[:] = 0
+    for job in np.lexsort((generator.random(plant.num_jobs), problem.due)).tolist():
+        factory = int(factories[job])
+        table.order[factory, 0, table.count[factory]] = job
+        table.count[factory] += 1
+        if budget.fraction(decoder.evaluations + _NEH_TRIES) < ceiling:
+            insert_best(decoder, factory, _NEH_TRIES)
         yield None
+    yield from _with_random_factories(_merged_orders(table), plant, generator, count)
+
+
+def _merged_orders(table: Timetable) -> Ints:
+    """One order, in which each job is as far along as in its factory's."""
     jobs = np.concatenate([table.order[factory, 0, :size] for factory, size in enumerate(table.count)])
     along = np.concatenate([np.linspace(0, 1, size) for size in table.count])
-    factories = np.repeat(np.arange(plant.num_factories), table.count)[jobs.argsort()]
-    genes, rng = np.concatenate((jobs[along.argsort(kind="stable")], factories)), new_rng(generator)
-    yield genes
-    for _ in range(count - 1):
-        variant = genes.copy()
-        mutate_sequence(rng, plant.num_jobs, variant)
-        mutate_factories(rng, plant, variant)
-        yield variant
+    return jobs[along.argsort(kind="stable")]

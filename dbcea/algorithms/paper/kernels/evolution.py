@@ -30,13 +30,13 @@ class Breeding(Struct):
 
 @kernel
 def _normalise(breeding: Breeding, population: Population) -> None:
-    lowest, highest = math.inf, 0.0
+    least_tec, most_tec, least_twd, most_twd = math.inf, 0.0, math.inf, 0.0
     for index in range(population.size):
-        twd = population.twd[population.row[index]]
-        lowest, highest = min(lowest, twd), max(highest, twd)
-    breeding.best_tec, breeding.best_twd = population.tec[population.row[0]], lowest
-    breeding.tec_range = max(population.tec[population.row[population.size - 1]] - breeding.best_tec, 1e-12)
-    breeding.twd_range = max(highest - lowest, 1e-12)
+        tec, twd = population.tec[population.row[index]], population.twd[population.row[index]]
+        least_tec, most_tec = min(least_tec, tec), max(most_tec, tec)
+        least_twd, most_twd = min(least_twd, twd), max(most_twd, twd)
+    breeding.best_tec, breeding.tec_range = least_tec, max(most_tec - least_tec, 1e-12)
+    breeding.best_twd, breeding.twd_range = least_twd, max(most_twd - least_twd, 1e-12)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""One step of NEH: a job goes where it adds least delay, then least energy."""
+"""One step of NEH: a job takes the place in its factory's order that gives the least delay, then the least energy."""
 
 from __future__ import annotations
 
@@ -10,27 +10,17 @@ from dbcea.engine.compiler import entry
 
 
 @entry
-def insert_best(decoder: Decoder, job: int, tries: int) -> None:
-    """Try at most `tries` evenly spaced places in each factory. Each counts as an evaluation."""
-    plant, table = decoder.plant, decoder.table
-    best_factory, best_place = 0, 0
-    least_twd, least_tec = math.inf, math.inf
-    for option in range(plant.num_eligible[job]):
-        factory = plant.eligible[job][option]
-        order, count = table.order[factory][0], table.count[factory]
+def insert_best(decoder: Decoder, factory: int, tries: int) -> None:
+    """Move the factory's last job to the best of at most `tries` evenly spaced places. Each is an evaluation."""
+    table = decoder.table
+    order, last = table.order[factory][0], table.count[factory] - 1
+    best_place, least_twd, least_tec = last, math.inf, math.inf
+    for place in range(last, -1, -(last // tries + 1)):
+        move_entry(order, last, place)
+        decode_factory(decoder, factory)
+        decoder.evaluations += 1
+        move_entry(order, place, last)
         twd, tec = table.twd[factory], table.tec[factory]
-        order[count] = job
-        table.count[factory] += 1
-        for place in range(count, -1, -(count // tries + 1)):
-            move_entry(order, count, place)
-            decode_factory(decoder, factory)
-            decoder.evaluations += 1
-            move_entry(order, place, count)
-            more_twd, more_tec = table.twd[factory] - twd, table.tec[factory] - tec
-            if more_twd < least_twd or (more_twd == least_twd and more_tec < least_tec):
-                best_factory, best_place, least_twd, least_tec = factory, place, more_twd, more_tec
-        table.count[factory], table.twd[factory], table.tec[factory] = count, twd, tec
-    move_entry(table.order[best_factory][0], table.count[best_factory], best_place)
-    table.count[best_factory] += 1
-    table.twd[best_factory] += least_twd
-    table.tec[best_factory] += least_tec
+        if twd < least_twd or (twd == least_twd and tec < least_tec):
+            best_place, least_twd, least_tec = place, twd, tec
+    move_entry(order, last, best_place)

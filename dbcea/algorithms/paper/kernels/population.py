@@ -27,6 +27,7 @@ class Population(Struct):
     twd: Floats
     rank: Floats
     crowding: Floats  # negated, so that the loneliest sort first
+    searches_tried: Ints  # a bit for each local search
     last_twd: Floats  # by rank
 
 
@@ -40,6 +41,7 @@ def new_population(size: int, num_jobs: int) -> Population:
         twd=floats(rows),
         rank=floats(rows),
         crowding=floats(rows),
+        searches_tried=ints(rows),
         last_twd=floats(rows),
     )
 
@@ -53,21 +55,27 @@ def schedule_of(problem: Problem, decoder: Decoder, genes: Ints) -> Schedule:
 
 @inline
 def add_newcomer(population: Population) -> Ints:
-    """The genes of one more add_newcomer, to be filled before `evaluate_newcomers`."""
+    """The genes of one more newcomer, to be filled before `evaluate_newcomers`."""
     population.waiting += 1
     genes: Ints = population.genes[population.row[population.count + population.waiting - 1]]
     return genes
+
+
+@kernel
+def evaluate_next(population: Population, decoder: Decoder) -> None:
+    """Evaluate the first row after those that have joined, and take it in."""
+    row = population.row[population.count]
+    decode(decoder, population.genes[row])
+    population.tec[row], population.twd[row], population.searches_tried[row] = decoder.tec, decoder.twd, 0
+    population.count += 1
+    decoder.evaluations += 1
 
 
 @entry
 def evaluate_newcomers(population: Population, decoder: Decoder) -> None:
     """Evaluate the newcomers and take them in, as far as the budget reaches."""
     for _ in range(min(population.waiting, decoder.limit - decoder.evaluations)):
-        row = population.row[population.count]
-        decode(decoder, population.genes[row])
-        population.tec[row], population.twd[row] = decoder.tec, decoder.twd
-        population.count += 1
-        decoder.evaluations += 1
+        evaluate_next(population, decoder)
     population.waiting = 0
 
 
@@ -76,6 +84,12 @@ def update_archive(population: Population, archive: Archive) -> None:
     for index in range(population.count):
         row = population.row[index]
         offer(archive, population.tec[row], population.twd[row], population.genes[row])
+
+
+@entry
+def insert_archive(source: Archive, target: Archive) -> None:
+    for index in range(source.size):
+        offer(target, source.tec[index], source.twd[index], source.genes[source.slot[index]])
 
 
 @kernel
