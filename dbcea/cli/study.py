@@ -5,18 +5,19 @@ from __future__ import annotations
 import argparse
 import math
 import sys
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from dbcea.algorithms.optional_packages import require_study_extra
 from dbcea.algorithms.solver import validate_budget
+from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.files.atomic import make_folder, write_atomically
 from dbcea.files.codec import encode_problem
 from dbcea.files.findings import InputError, counted
 from dbcea.model.problem import Problem
 from dbcea.runs import studies
+from dbcea.study import readings
 from dbcea.study.design import PAPER_ALGORITHMS, TITLES, Design, methods_of
 from dbcea.study.folder import Study
 from dbcea.study.instances import generated, generated_texts, read_instances
@@ -27,6 +28,9 @@ _HELP = {
     "tune": "the Taguchi L9 of section 5.2",
     "all": "the three above, each in a folder of its own",
 }
+_OLD_RUNS_HELP = (
+    "for stored runs of DBCEA from another reading of the paper: run them again, or keep them among the new"
+)
 
 
 def add_commands(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +55,7 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
     resume.add_argument("folder", type=Path)
     resume.set_defaults(command=_resume)
     for command in runners:
+        command.add_argument("--old-runs", choices=(readings.REDO, readings.KEEP), help=_OLD_RUNS_HELP)
         where = command.add_mutually_exclusive_group()
         where.add_argument("--workers", type=int, help="local processes; default: one a core")
         where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers have dbcea[study]")
@@ -82,14 +87,19 @@ def _start(options: argparse.Namespace) -> int:
     _refuse_options(options)
     problems = read_instances(options.paths) if options.paths else generated()
     kinds = ("tune", "ablate", "compare") if options.kind == "all" else (options.kind,)
-    for study in [_begin(kind, problems, options) for kind in kinds]:
+    begun = [_begin(kind, problems, options) for kind in kinds]
+    for study in begun:
+        _refuse_to_mix(study, options)
+    for study in begun:
         _finish(study, options)
     return 0
 
 
 def _resume(options: argparse.Namespace) -> int:
     _refuse_options(options)
-    _finish(Study(options.folder), options)
+    study = Study(options.folder)
+    _refuse_to_mix(study, options)
+    _finish(study, options)
     return 0
 
 
@@ -99,6 +109,12 @@ def _refuse_options(options: argparse.Namespace) -> None:
         validate_budget(None, None, 0, options.workers)
     except ValueError as error:
         raise InputError([str(error)]) from error
+
+
+def _refuse_to_mix(study: Study, options: argparse.Namespace) -> None:
+    if options.old_runs is None and readings.would_mix(study):
+        choices = "Add --old-runs redo to run those again, or --old-runs keep to average them with the new ones."
+        raise InputError([f"{study.path}: {readings.notice(study)} {choices}"])
 
 
 def _begin(kind: str, problems: Mapping[str, Problem], options: argparse.Namespace) -> Study:
@@ -123,6 +139,10 @@ def _finish(study: Study, options: argparse.Namespace) -> None:
 
     studies.link(study)
     print(f"{TITLES[study.design.kind]}, in {study.path}", flush=True)
+    if options.old_runs == readings.REDO:
+        readings.set_old_runs_aside(study)
+    elif notice := readings.notice(study):
+        print(f"{notice} To replace them, add --old-runs redo.", flush=True)
     if study.num_finished:
         print(f"Stored already: {counted(study.num_finished, 'run')}.", flush=True)
     try:
@@ -154,10 +174,10 @@ class _Progress:
     """One line that is rewritten on a terminal; elsewhere a new one now and then."""
 
     def __init__(self) -> None:
-        self.began, self.shown, self.first = time.monotonic(), -math.inf, -1
+        self.stopwatch, self.shown, self.first = Stopwatch(), -math.inf, -1
 
     def __call__(self, finished: int, total: int, workers: int) -> None:
-        now, terminal = time.monotonic(), sys.stderr.isatty()
+        now, terminal = self.stopwatch.read(), sys.stderr.isatty()
         self.first = finished if self.first < 0 else self.first
         if finished < total and now - self.shown < (0.5 if terminal else 10):
             return
@@ -165,8 +185,6 @@ class _Progress:
         if finished < total:
             line += f" on {counted(workers, 'worker')}" if workers else ", waiting for a worker"
         if self.first < finished < total:
-            line += (
-                f", about {math.ceil((now - self.began) / (finished - self.first) * (total - finished) / 60)} min left"
-            )
+            line += f", about {math.ceil(now / (finished - self.first) * (total - finished) / 60)} min left"
         end = "\r" if terminal and finished < total else "\n"
         print(line.ljust(70) if terminal else line, end=end, file=sys.stderr, flush=True)

@@ -65,9 +65,11 @@ def remove(study_id: str) -> None:
         shutil.rmtree(place(study_id), ignore_errors=True)
 
 
-def launch(study: Study) -> None:
+def launch(study: Study, old_runs: str | None = None) -> None:
+    """`old_runs` says what to do with runs of another reading of the paper, as the command's flag does."""
+    flags = [f"--old-runs={old_runs}"] if old_runs else []
     study.reset()
     try:
-        start_apart("dbcea", "study", "resume", str(study.path))
+        start_apart("dbcea", "study", "resume", str(study.path), *flags, lock_file=study.starter_lock)
     except OSError as error:
         study.end(f"The study could not be started: {error}.")

@@ -13,8 +13,10 @@ from typing import Any
 import dask
 from distributed import Client, LocalCluster
 
+from dbcea.algorithms.settings import PAPER_READING
 from dbcea.algorithms.solver import algorithm_for, available_cores
 from dbcea.files.codec import decode_problem
+from dbcea.files.presence import present
 from dbcea.study.design import Trial
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.trial import Outcome, run_trial
@@ -30,7 +32,7 @@ def run_study(study: Study, workers: int | None, scheduler: str | None, report: 
     trials = [trial for trial in study.design.trials if study.outcome(trial) is None]
     error = ""
     try:
-        with _beating(study):
+        with present(study.runner_lock), _beating(study):
             if trials:
                 _prepare(study, compiles=scheduler is None)
                 with _client(scheduler, min(len(trials), workers or available_cores())) as client:
@@ -120,4 +122,9 @@ def _outcome(study: Study, trial: Trial, future: Any) -> Outcome:
             f"The run of {run} failed ({type(error).__name__}: {error}). The finished runs are kept. "
             'Every worker needs the same dbcea, with the extra "study".'
         ) from error
+    if study.design.methods[trial.method].is_dbcea and outcome.reading != PAPER_READING:
+        raise StudyError(
+            f"A worker has a dbcea ({outcome.version}) that reads the paper differently. The finished runs are kept. "
+            "Install the same dbcea on every worker."
+        )
     return outcome

@@ -21,6 +21,7 @@ FACTORS = {  # section 5.2
     "mutation_rate": ("Mutation rate (Pm)", (0.1, 0.2, 0.3)),
 }
 MAX_SEEDS = 1000
+_ABLATION = ("ex1", "ex2", "ex3", "ex4", "dbcea")
 _LABELS = {
     "nsga2": "NSGA-II",
     "moead": "MOEA/D",
@@ -35,6 +36,11 @@ class Method(NamedTuple):
     label: str
     algorithm: str
     settings: DbceaSettings  # ignored by algorithms that take none
+
+    @property
+    def is_dbcea(self) -> bool:
+        """Whether it is the paper's algorithm, whole or in part, so that its runs depend on the reading."""
+        return self.algorithm in _ABLATION
 
 
 class Trial(NamedTuple):
@@ -89,7 +95,7 @@ def methods_of(kind: str, algorithms: Sequence[str] = PAPER_ALGORITHMS) -> tuple
     if kind == "tune":
         return tuple(_l9_trial(number) for number in range(9))
     if kind == "ablate":
-        return tuple(Method(label_of(name), name, DbceaSettings()) for name in ("ex1", "ex2", "ex3", "ex4", "dbcea"))
+        return tuple(Method(label_of(name), name, DbceaSettings()) for name in _ABLATION)
     for name in algorithms:
         if name not in ALGORITHMS:
             raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")

@@ -8,17 +8,19 @@ import zlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from dbcea.algorithms.settings import DbceaSettings
+from dbcea.algorithms.settings import PAPER_READING, DbceaSettings
 from dbcea.algorithms.solver import algorithm_for
 from dbcea.files.atomic import make_folder, write_atomically
 from dbcea.files.codec import encode_problem
 from dbcea.files.findings import InputError
+from dbcea.files.presence import is_present
 from dbcea.model.problem import Problem
 from dbcea.study.design import Design, Method, Trial
-from dbcea.study.trial import MARKS, Outcome
+from dbcea.study.trial import FIRST_READING, FIRST_VERSION, MARKS, Outcome, program_version
 
 FORMAT = 1
 _SILENCE = 10.0  # seconds without a heartbeat, after which a study no longer counts as running
@@ -41,6 +43,7 @@ class Study:
                     f"{file}: It has format {facts['format']}, from a newer dbcea. Update dbcea to open it."
                 )
             self.design, self.created = _design(facts["design"]), float(facts["created"])
+            self.version, self.reading = _made_by(facts)  # when it was begun; each run has its own
         except StudyError:
             raise
         except FileNotFoundError as error:
@@ -52,12 +55,14 @@ class Study:
     def begin(cls, path: Path, design: Design, problems: Mapping[str, Problem]) -> Study:
         """A new study, or the same one as is stored there already. That may be given more seeds."""
         _refuse_misfits(design, problems)
-        blobs, created = [encode_problem(problems[name]) for name in design.instances], time.time()
+        blobs = [encode_problem(problems[name]) for name in design.instances]
+        begun = {"created": time.time(), "version": program_version(), "reading": PAPER_READING}
         if (path / "study.json").exists():
             stored = cls(path)
             if replace(stored.design, seeds=design.seeds) != design or not stored._has(blobs):
                 raise StudyError(f"{path}: It holds a study of other input, algorithms or budget. Use another folder.")
-            design, created = replace(design, seeds=max(design.seeds, stored.design.seeds)), stored.created
+            design = replace(design, seeds=max(design.seeds, stored.design.seeds))
+            begun = {"created": stored.created, "version": stored.version, "reading": stored.reading}
         elif any((path / "runs").glob("*.json")):
             raise StudyError(f"{path}: It holds runs, but no study.json to say what they are. Use another folder.")
         for folder in (path, path / "problems", path / "runs"):
@@ -65,7 +70,7 @@ class Study:
         for index, blob in enumerate(blobs):
             write_atomically(path / "problems" / f"{index}.bin", blob)
         methods = [[method.label, method.algorithm, asdict(method.settings)] for method in design.methods]
-        facts = {"format": FORMAT, "created": created, "design": vars(design) | {"methods": methods}}
+        facts = {"format": FORMAT, **begun, "design": vars(design) | {"methods": methods}}
         write_atomically(path / "study.json", json.dumps(facts, indent=1).encode())
         return cls(path)
 
@@ -93,16 +98,39 @@ class Study:
             facts = json.loads(self._file(trial).read_bytes())
             front, *history = ([(float(x), float(y)) for x, y in f] for f in (facts["front"], *facts["history"]))
             if len(history) == MARKS - 1:
-                return Outcome(
-                    front, history, int(facts["evaluations"]), *(float(facts[n]) for n in Outcome._fields[3:])
-                )
+                work = int(facts["evaluations"]), float(facts["seconds"]), float(facts["cpu_seconds"])
+                return Outcome(front, history, *work, *_made_by(facts))
         return None
+
+    def set_aside(self, trial: Trial, folder_name: str) -> None:
+        """Move a run into a folder within `runs`, so that it counts as unfinished. No run there is overwritten."""
+        file = self._file(trial)
+        make_folder(folder := file.parent / folder_name)
+        names = chain([file.name], (f"{file.stem} ({number}).json" for number in count(2)))
+        file.rename(next(folder / name for name in names if not (folder / name).exists()))
 
     @property
     def num_finished(self) -> int:
         return sum(1 for _ in (self.path / "runs").glob("*.json"))
 
-    # A running study and the pages that watch it speak through three small files.
+    @property
+    def last_change(self) -> int:
+        """When a run was last added or taken away, in nanoseconds."""
+        with suppress(OSError):
+            return (self.path / "runs").stat().st_mtime_ns
+        return 0
+
+    # A running study and the pages that watch it speak through small files.
+
+    @property
+    def starter_lock(self) -> Path:
+        """Held by the dashboard for as long as the process that it started lives."""
+        return self.path / "starter.lock"
+
+    @property
+    def runner_lock(self) -> Path:
+        """Held by the process that runs the study."""
+        return self.path / "runner.lock"
 
     def beat(self) -> None:
         write_atomically(self.path / "running", b"")
@@ -128,6 +156,9 @@ class Study:
 
     @property
     def running(self) -> bool:
+        """The heartbeat is old after the computer has slept, but the locks hold."""
+        if is_present(self.runner_lock) or is_present(self.starter_lock):
+            return True
         with suppress(OSError):
             return time.time() - (self.path / "running").stat().st_mtime < _SILENCE
         return False
@@ -146,6 +177,11 @@ def _refuse_misfits(design: Design, problems: Mapping[str, Problem]) -> None:
                 algorithm_for(problem, method.algorithm)
         except ValueError as error:
             raise StudyError(f"{name}: {error}") from error
+
+
+def _made_by(facts: dict[str, Any]) -> tuple[str, int]:
+    """The program's version, and its reading of the paper."""
+    return str(facts.get("version", FIRST_VERSION)), int(facts.get("reading", FIRST_READING))
 
 
 def _design(facts: dict[str, Any]) -> Design:

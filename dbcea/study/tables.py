@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.algorithms.settings import PAPER_READING
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.findings import counted
 from dbcea.study.design import FACTORS
@@ -32,8 +33,26 @@ def method(scores: Scores) -> str:
     unfinished = f" (of {design.seeds}; the rest are not finished)" if len(scores.seeds) < design.seeds else ""
     return (
         f"{counted(len(design.instances), 'instance')}, {counted(len(scores.seeds), 'seed')}{unfinished}, "
-        f"and {design.budget} on one core for each run."
+        f"and {design.budget} on one core for each run.{_other_readings(scores)}"
     )
+
+
+def _other_readings(scores: Scores) -> str:
+    """A sentence to append, unless every run of DBCEA follows this program's reading of the paper."""
+    readings = {
+        run.reading
+        for by_method in scores.outcomes
+        for method, runs in zip(scores.design.methods, by_method, strict=True)
+        for run in runs
+        if method.is_dbcea
+    }
+    if len(readings) > 1:
+        return " DBCEA's figures mix runs from different readings of the paper: see the table Runs."
+    if readings - {PAPER_READING}:
+        return (
+            f" DBCEA's runs follow reading {min(readings)} of the paper; this program follows reading {PAPER_READING}."
+        )
+    return ""
 
 
 def verdict(scores: Scores) -> str:
@@ -157,7 +176,11 @@ def _runs(scores: Scores) -> Table:
         names = (scores.design.instances[instance], scores.design.labels[method], scores.seeds[seed])
         ends = (run.front[0][0], run.front[-1][1]) if run.front else (None, None)
         indicators = (float(scores.hv[at]), float(scores.igd[at]))
-        rows.append((*names, *indicators, len(run.front), *ends, run.evaluations, run.seconds))
+        reading = run.reading if scores.design.methods[method].is_dbcea else None
+        rows.append((*names, *indicators, len(run.front), *ends, run.evaluations, run.seconds, run.version, reading))
     headers = ("Instance", "Algorithm", "Seed", "HV", "IGD", "Plans")
-    more = ("Lowest TEC (kWh)", "Lowest TWD (weighted h)", "Evaluations", "Search time (s)")
-    return Table(Grid("Runs", (*headers, *more), rows), "Every run.")
+    more = ("Lowest TEC (kWh)", "Lowest TWD (weighted h)", "Evaluations", "Search time (s)", "Version", "Reading")
+    return Table(
+        Grid("Runs", (*headers, *more), rows),
+        "Every run, with the version of the program and, for DBCEA, its reading of the paper.",
+    )

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import time
+from importlib import metadata
 from typing import NamedTuple
 
 from dbcea.algorithms.search import Budget, Task, paper_evaluations
+from dbcea.algorithms.settings import PAPER_READING
 from dbcea.algorithms.solver import NoScheduleError, algorithm_for, result_of
 from dbcea.files.codec import decode_problem
 from dbcea.model.front import Point, thinned
 from dbcea.study.design import Design, Trial
 
 MARKS = 20  # equal parts of the budget, at the end of which the front is noted
+FIRST_VERSION, FIRST_READING = "0.1.0", 1  # of a run or a study that records neither
 _POINTS_A_MARK = 50
 
 
@@ -21,6 +24,15 @@ class Outcome(NamedTuple):
     evaluations: int
     seconds: float
     cpu_seconds: float
+    version: str = FIRST_VERSION  # of the program that made it
+    reading: int = FIRST_READING  # of the paper, in that program
+
+
+def program_version() -> str:
+    try:
+        return metadata.version("dbcea")
+    except metadata.PackageNotFoundError:
+        return "not installed"
 
 
 def run_trial(design: Design, trial: Trial, problem_bytes: bytes) -> Outcome:
@@ -41,4 +53,5 @@ def run_trial(design: Design, trial: Trial, problem_bytes: bytes) -> Outcome:
     except NoScheduleError:
         front = []
     history += [front] * (MARKS - 1 - len(history))
-    return Outcome(front, history, search.evaluations, seconds, time.process_time() - began)
+    cpu_seconds = time.process_time() - began
+    return Outcome(front, history, search.evaluations, seconds, cpu_seconds, program_version(), PAPER_READING)

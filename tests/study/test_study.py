@@ -16,12 +16,12 @@ from dbcea.cli import main
 from dbcea.report.study import report_bytes
 from dbcea.runs import studies
 from dbcea.study import export, tables
-from dbcea.study.design import Design, Trial, methods_of
+from dbcea.study.design import Trial
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from dbcea.study.instances import generated, read_instances
-from dbcea.study.trial import run_trial
 from tests.conftest import SAMPLES
+from tests.study.folders import run_here, small_study
 from tests.ui.browsing import free_port
 from tests.waiting import until
 
@@ -30,17 +30,6 @@ from tests.waiting import until
 def instances(tmp_path):
     assert main(["study", "generate", str(tmp_path / "all")]) == 0
     return [str(tmp_path / "all" / name) for name in ("20J3S2F.txt", "20J5S3F.txt")]
-
-
-def run_here(study, trials=None):
-    for trial in trials or study.design.trials:
-        study.save(trial, run_trial(study.design, trial, study.problem_bytes(trial.instance)))
-    return study
-
-
-def small_study(path, problem, kind="ablate", name="Plant", seeds=2):
-    design = Design(kind=kind, methods=methods_of(kind), instances=(name,), seeds=seeds, evaluations=400)
-    return Study.begin(path, design, {name: problem})
 
 
 def results(study):

@@ -3,6 +3,8 @@ import io
 import openpyxl
 
 from dbcea.runs import studies
+from dbcea.study import readings
+from tests.study.folders import old_study
 from tests.ui.browsing import chart, click, download, menu, query, saved_run, sees, settled
 from tests.waiting import until
 
@@ -32,3 +34,14 @@ def test_a_planner_compares_algorithms_on_their_data_stops_and_goes_on(server, p
     click(page, "Delete")
     click(page, "Delete it for good")
     until(lambda: not studies.stored())
+
+
+def test_an_old_study_asks_before_it_mixes_readings_of_the_paper(server, page):
+    study = old_study(studies.place("0123456789ab"), seeds=2)
+    page.goto(f"{server.url}/study?study=0123456789ab")
+    sees(page, "holds 1 run of DBCEA from another version")
+    sees(page, "Go on, mixing old and new runs")
+    click(page, "Run those again, and go on")
+    sees(page, "2 seeds, and 2,000 evaluations")
+    assert readings.notice(study) == ""
+    assert (study.path / "runs/reading 1/0-1-1.json").exists()

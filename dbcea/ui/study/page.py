@@ -13,6 +13,7 @@ from dbcea.algorithms.solver import DEFAULT_ALGORITHM, available_cores
 from dbcea.files.findings import counted
 from dbcea.model.problem import Problem
 from dbcea.runs import studies
+from dbcea.study import readings
 from dbcea.study.design import PAPER_ALGORITHMS, TITLES, Design, label_of, methods_of
 from dbcea.study.folder import Study, StudyError
 from dbcea.ui.common import current, frame, workspace
@@ -113,12 +114,27 @@ def _show(study_id: str, study: Study) -> None:
         return
     if study.error:
         st.error(plain(study.error))
+    _offer_to_go_on(study)
+    results.show(study)
+
+
+def _offer_to_go_on(study: Study) -> None:
+    """Each button comes with what it does with runs of another reading of the paper."""
+    buttons: dict[str, str | None] = {}
     if (finished := study.num_finished) < (total := len(study.design.trials)):
         st.warning(f"This study ended after {finished:,} of its {total:,} runs. Those are kept.")
-        if st.button("Go on with it", type="primary", disabled=_any_running()):
-            studies.launch(study)
-            st.rerun()
-    results.show(study)
+        buttons = {"Go on with it": None}
+    if notice := readings.notice(study):
+        st.info(notice)
+        if readings.would_mix(study):
+            buttons = {"Run those again, and go on": readings.REDO, "Go on, mixing old and new runs": readings.KEEP}
+        else:
+            buttons["Run those again"] = readings.REDO
+    with st.container(horizontal=True):
+        for place, (label, old_runs) in enumerate(buttons.items()):
+            if st.button(label, type="primary" if place == 0 else "secondary", disabled=_any_running()):
+                studies.launch(study, old_runs)
+                st.rerun()
 
 
 @st.fragment(run_every=1)

@@ -18,13 +18,13 @@ from dbcea.ui.common.markdown import plain
 
 
 @st.cache_resource(max_entries=2, ttl=900, show_spinner="Scoring the runs…")
-def _scored(path: Path, state: tuple[float, int]) -> tuple[Scores, list[tables.Table], str] | None:
+def _scored(path: Path, state: tuple[float, int, int]) -> tuple[Scores, list[tables.Table], str] | None:
     scores = score(Study(path))
     return (scores, tables.tables(scores), tables.verdict(scores)) if scores else None
 
 
 def show(study: Study) -> None:
-    if not (scored := _scored(study.path, (study.created, study.num_finished))):
+    if not (scored := _scored(study.path, (study.created, study.num_finished, study.last_change))):
         return
     scores, found, verdict = scored
     st.success(plain(verdict))
