@@ -122,15 +122,15 @@ def test_bad_options_are_named(capsys, arguments, message):
 
 
 def test_remembered_answers_and_saved_plants_serve_the_command_line(capsys):
-    rows = [["Auftrag", *forms.JOBS[0][1:]], *forms.JOBS[1:]]
+    rows = [["Zettel", *forms.JOBS[0][1:]], *forms.JOBS[1:]]
     reading = forms.read(Jobs=rows)
-    saved.remember(reading.tables[0].layout, {"Job column": "Auftrag"})
+    saved.remember(reading.tables[0].layout, {"Job column": "Zettel"})
     saved.save_plant("Ours", [grid.as_sheet("Plant") for grid in plant_only(cleaned(reading.tables, Answers()))])
     Path("week.csv").write_bytes(forms.delimited(rows))
     assert main(["check", "week.csv", "--plant", "Ours"]) == 0
-    assert "Job column = Auftrag" in capsys.readouterr().out
+    assert "Job column = Zettel" in capsys.readouterr().out
     assert '--set "Job column=HEADER"' in refused(capsys, "check", "week.csv", "--plant", "Ours", "--forget")
-    assert main(["check", "week.csv", "--plant", "Ours", "--forget", "--set", "Job column=Auftrag"]) == 0
+    assert main(["check", "week.csv", "--plant", "Ours", "--forget", "--set", "Job column=Zettel"]) == 0
 
 
 def test_a_file_that_is_open_in_excel_is_left_whole(capsys, monkeypatch):

@@ -72,5 +72,5 @@ def test_an_order_list_alone_takes_typed_stages_and_pasted_times_and_an_absurd_l
     click(page, "Back to the times that I typed")
     page.get_by_text("Minutes", exact=True).click()
     click(page, "Use these times")
-    sees(page, "100 × 6.5 min")
+    sees(page, "100 × 3 min = 5 h")
     sees(page, "Your data is ready")

@@ -36,7 +36,7 @@ def measurements(page):
 def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     page.goto(server.url)
     upload(page, SAMPLES / "plant_jobs.xlsx")
-    until(lambda: "/data" in page.url)
+    page.wait_for_url("**/data*")
     sees(page, "plant_jobs.xlsx")
     upload(page, SAMPLES / "plant_factories.xlsx")
     click(page, "Other effort or settings")
@@ -107,6 +107,20 @@ def test_each_back_undoes_one_click_and_shows_what_its_address_names(server, pag
         page.go_back()
         sees(page, text)
         assert query(page, "run") == first
+
+
+def test_back_returns_to_the_input_that_its_address_names(server, page):
+    page.goto(f"{server.url}/data")
+    upload(page, SAMPLES / "paper_example.xlsx")
+    sees(page, "6 jobs")
+    menu(page, "Home")
+    upload(page, SAMPLES / "plant_jobs.xlsx")
+    sees(page, "Paste rows")
+    for text in ("Try the sample plant", "paper_example.xlsx"):
+        settled(page)
+        page.go_back()
+        sees(page, text)
+    assert not page.get_by_text("plant_jobs.xlsx").count()
 
 
 def test_a_run_stored_in_format_1_opens_on_its_recommended_plan(page, home, tmp_path):

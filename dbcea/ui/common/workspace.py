@@ -23,6 +23,7 @@ class _Tab:
 
     workspaces: dict[str, Workspace] = field(default_factory=dict)
     draft: str = ""  # the one that holds them
+    origin: str = ""  # the one that they were opened from; a request that is under way may still name it
     own_draft: str = field(default_factory=drafts.new_id)
     kept: object = None  # the state that needs no saving
     trouble: str = ""
@@ -59,15 +60,24 @@ def _owner() -> str:
 
 
 def _tab() -> _Tab:
-    if "tab" not in st.session_state:
-        named = st.query_params.get("draft", "")
-        workspaces = drafts.load(named, _owner()) if named else None
-        opened = _Tab(workspaces, named) if workspaces else _Tab()
-        opened.kept = opened.state(st.query_params.get("run") or None)
-        if named and not workspaces:
-            opened.trouble = f"The input of this address is not here. Drafts are kept for {drafts.KEPT_DAYS} days."
-        st.session_state["tab"] = opened
-    tab: _Tab = st.session_state["tab"]
+    """The browser's Back button can lead to the address of an earlier draft, which is then opened."""
+    named = st.query_params.get("draft", "")
+    tab: _Tab | None = st.session_state.get("tab")
+    if tab is None or named not in ("", tab.draft, tab.own_draft, tab.origin):
+        revision = tab.workspaces.get(_MAIN, Workspace()).revision + 1 if tab else 0
+        st.session_state["tab"] = tab = _opened(named, revision)
+    return tab
+
+
+def _opened(draft: str, revision: int) -> _Tab:
+    """Widgets are keyed by the revision, so it must go on rising within a session."""
+    workspaces = drafts.load(draft, _owner()) if draft else None
+    tab = _Tab(workspaces, draft, origin=draft) if workspaces else _Tab(origin=draft)
+    for work in tab.workspaces.values():
+        work.revision = max(work.revision, revision)
+    tab.kept = tab.state(st.query_params.get("run") or None)
+    if draft and not workspaces:
+        tab.trouble = f"The input of this address is not here. Drafts are kept for {drafts.KEPT_DAYS} days."
     return tab
 
 
@@ -99,6 +109,7 @@ def _begin(work: Workspace) -> Workspace:
     """The former input stays in its own draft."""
     work.revision = own().revision + 1
     st.session_state["tab"] = _Tab({_MAIN: work})
+    st.query_params.pop("draft", None)
     return own()
 
 
