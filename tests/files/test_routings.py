@@ -273,3 +273,10 @@ def test_a_table_that_is_not_recognised_is_named():
         read(Tools=table("Tool|Stock", ["Die", 2]))
     )
     assert "no Times table" in refusal(read(Times=None))
+
+
+@pytest.mark.parametrize("respell", [str.upper, "{}.".format])
+def test_a_route_whose_rows_spell_their_product_in_two_ways_is_refused(respell):
+    rows = numbered(10, 20, 30, 10, 20)
+    rows[1][0] = respell(rows[1][0])
+    assert "seems to be part of the route of" in only_message(read(Times=rows))

@@ -17,6 +17,7 @@ from dbcea.files.tables.orders.quantities import Quantities
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.routings.entries import AT_FAULT, BLANK, CANNOT_RUN, Entry, TableTimes
 from dbcea.files.tables.routings.routes import Routes, owner_of
+from dbcea.files.tables.vocabulary import key
 
 Seconds = NDArray[np.float64]  # by machine: BLANK where none is given, AT_FAULT where a fault is reported
 
@@ -52,6 +53,23 @@ class Times:
             return
         self.products = {name: self._timing(entries) for name, entries in self.by_product.items()}
         self.product_names = Names(self.products)
+        self._refuse_split_routes()
+
+    def _refuse_split_routes(self) -> None:
+        """With one row of a route under "GATE" and the rest under "Gate", the product would skip that row's stage."""
+        ordered = {self.product_names.find(order.job.product) for order in self.orders} - {None}
+        by_spelling = {key(name): name for name in self.by_product if name in ordered}
+        for name, entries in self.by_product.items():
+            twin = by_spelling.get(key(name))
+            if name in ordered or not twin or not entries or entries[0].table.is_format_1:
+                continue
+            if self._stages(entries).isdisjoint(self._stages(self.by_product[twin])):
+                message = f"{quoted(name)} seems to be part of the route of {quoted(twin)}. Spell it the same way."
+                self.context.findings.fault(entries[0].place, "split route", message)
+
+    def _stages(self, entries: list[Entry]) -> set[tuple[str, str]]:
+        machines = (self.layout.machines[index] for entry in entries for index in entry.machines)
+        return {(machine.factory, machine.stage) for machine in machines}
 
     def _read_table(self, times: TableTimes, jobs: dict[str, Order], routes: Routes) -> None:
         table, names, strangers = times.table, Names(jobs), dict[str, None]()
