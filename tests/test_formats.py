@@ -34,7 +34,7 @@ def test_a_store_of_format_1(home):
     assert [store.schedule(run, point, problem).tec for point in range(len(run.points))] == [tec for tec, _ in FRONT]
     assert (run.name, run.front, store.history(run.id)) == ("Week 12", FRONT, [(1.0, FRONT)])
     assert read_sheets(*store.source(run)).problem.jobs == problem.jobs
-    assert store.previous(run.id).operations == store.extra(run.id, store.RULE, problem).operations
+    assert store.previous(run.id).operations == store.named_plan(run.id, store.RULE, problem).operations
     assert [sheet.name for sheet in saved.plant("Ours")][:2] == ["Factories", "Times"]
     assert saved.remembered() == {"0123456789abcdef": {"Date order": "day first"}}
 

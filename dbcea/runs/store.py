@@ -201,12 +201,12 @@ def schedule(run: Run, point: int, problem: Problem) -> Schedule:
     return found
 
 
-def extra(run_id: str, name: str, problem: Problem) -> Schedule | None:
+def named_plan(run_id: str, name: str, problem: Problem) -> Schedule | None:
     parts = _parts(run_id, name)
     return codec.decode_schedule(parts[name], problem) if parts else None
 
 
-def save_extra(run_id: str, name: str, plan: Schedule) -> None:
+def save_named_plan(run_id: str, name: str, plan: Schedule) -> None:
     with transaction(write=True) as db:
         query = "INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?"
         db.execute(query, (name, codec.encode_schedule(plan), run_id))

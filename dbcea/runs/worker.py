@@ -103,7 +103,7 @@ class _Worker:
         from dbcea.algorithms.plus.due_date import plan_by_due_date  # numba loads only once the heartbeat has begun
 
         if plan := plan_by_due_date(problem, self._on_compile):
-            store.save_extra(self.run.id, store.RULE, plan)
+            store.save_named_plan(self.run.id, store.RULE, plan)
 
     def _note_milestone(self, result: Result) -> None:
         journal.add_milestone(self.run.id, self.run.seconds + result.search_seconds, result.points[result.index()])

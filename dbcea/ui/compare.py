@@ -62,7 +62,7 @@ def render() -> None:
 def _yardsticks(pick: Pick) -> dict[str, Schedule]:
     """The plans that a run keeps for comparison."""
     names = {BY_DUE_DATE: store.RULE, "Your own plan": store.OWN_PLAN}
-    return {label: plan for label, name in names.items() if (plan := store.extra(pick.run.id, name, pick.problem))}
+    return {label: plan for label, name in names.items() if (plan := store.named_plan(pick.run.id, name, pick.problem))}
 
 
 def _other_run(pick: Pick) -> Pick | None:
@@ -166,7 +166,7 @@ def _own_plan(pick: Pick) -> None:
         try:
             if findings.blocked:
                 raise InputError(findings.messages())
-            store.save_extra(pick.run.id, store.OWN_PLAN, read_plan(sheets, pick.problem, Answers()))
+            store.save_named_plan(pick.run.id, store.OWN_PLAN, read_plan(sheets, pick.problem, Answers()))
         except InputError as error:
             st.error(
                 "\n".join(

@@ -43,7 +43,7 @@ def test_a_run_finishes_with_a_front_a_rising_curve_and_the_hand_rule(plant, req
     curve = convergence([front for _, front in store.history(run_id)])
     assert curve[0] < curve[-1] == 100
     assert store.history(run_id)[-1][1] == run.front
-    assert store.extra(run_id, store.RULE, plant).tec > run.points[0].tec
+    assert store.named_plan(run_id, store.RULE, plant).tec > run.points[0].tec
     assert sum(use.improved for use in run.operators) > 0
 
 

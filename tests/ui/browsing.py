@@ -54,7 +54,7 @@ def saved_run(result, name="Saved plan"):
     run_id = store.create(name, result.problem, Request(seconds=1))
     journal.save_front(run_id, result.solutions, result.operators, State.FINISHED)
     if result.by_due_date:
-        store.save_extra(run_id, store.RULE, result.by_due_date)
+        store.save_named_plan(run_id, store.RULE, result.by_due_date)
     return run_id
 
 
@@ -111,7 +111,7 @@ def export(page, folder):
 
 
 def chart(page, key):
-    plot = page.locator(f".st-key-{key} .js-plotly-plot")
+    plot = page.locator(f".st-key-{key} .js-plotly-plot").last  # while one replaces another, both are there
     expect(plot.locator(".point").first).to_be_attached()
     return plot
 

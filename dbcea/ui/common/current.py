@@ -35,7 +35,7 @@ def run() -> Run | None:
 
 
 def by_due_date(run: Run) -> Point | None:
-    plan = store.extra(run.id, store.RULE, problem_of(run.id))
+    plan = store.named_plan(run.id, store.RULE, problem_of(run.id))
     return point_of(plan) if plan else None
 
 
