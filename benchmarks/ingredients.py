@@ -21,6 +21,8 @@ WITHOUT = {
     "stopping early": Ingredients(early_stop=False),
     "UCB": Ingredients(ucb=False),
     "long anneals": Ingredients(long_anneals=False),
+    "permutations": Ingredients(permutations=False),
+    "seasons": Ingredients(seasons=False),
 }
 
 

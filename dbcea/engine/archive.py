@@ -8,16 +8,24 @@ from dbcea.engine.plant import NONE
 from dbcea.engine.shift import INFEASIBLE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.model.front import Point
+from dbcea.model.recommendation import DELAY_TOLERANCE
 
 _SAME = 1e-12  # relative: sums in another order differ by less
 
 
 class Archive(Struct):
-    """Past its capacity it drops the point that adds least hypervolume, never an extreme."""
+    """Past its capacity it drops the point that adds least hypervolume, never an extreme.
+
+    With a `twd_margin` it keeps what a planner would choose from: plans count less and less once their delay
+    is that far above the yardstick's, and those that could be recommended always stay.
+    """
 
     capacity: int
     width: int  # genes a solution
     size: int = 0
+    twd_margin: float = 0.0
+    yardstick_twd: float = 0.0
+    tec_weight: float = 0.0  # what a kWh costs in weighted hours, if both have a price
     tec: Floats
     twd: Floats
     slot: Ints  # each point's row of `genes`, then the free rows
@@ -31,6 +39,16 @@ def new_archive(capacity: int, width: int) -> Archive:
     return Archive(
         capacity=capacity, width=width, tec=floats(rows), twd=floats(rows), slot=slot, genes=ints(rows, width)
     )
+
+
+def empty_like(archive: Archive) -> Archive:
+    empty = new_archive(archive.capacity, archive.width)
+    empty.twd_margin, empty.yardstick_twd, empty.tec_weight = (
+        archive.twd_margin,
+        archive.yardstick_twd,
+        archive.tec_weight,
+    )
+    return empty
 
 
 def points(archive: Archive) -> list[Point]:
@@ -68,14 +86,37 @@ def _remove(archive: Archive, index: int) -> None:
         archive.twd[later] = archive.twd[later + 1]
 
 
+@inline
+def _height(archive: Archive, index: int) -> float:
+    """A member's TWD, on a scale that levels off beyond the acceptable."""
+    twd: float = archive.twd[index]
+    if archive.twd_margin == 0:
+        return twd
+    least = archive.twd[archive.size - 1]
+    excess: float = (twd - least) / (max(0.0, archive.yardstick_twd - least) + archive.twd_margin)
+    return -1 / ((1 + excess) * (1 + excess))
+
+
+@inline
+def _is_named(archive: Archive, index: int, cheapest: int) -> bool:
+    """Whether it is the cheapest, the leanest within the yardstick's delay, or the leanest near the least delay."""
+    twd, leaner = archive.twd[index], archive.twd[index - 1]
+    near_least = archive.twd[archive.size - 1] * (1 + DELAY_TOLERANCE)
+    is_leanest: bool = twd <= archive.yardstick_twd < leaner or twd <= near_least < leaner
+    return archive.twd_margin > 0 and (is_leanest or index == cheapest)
+
+
 @kernel
 def _least_contributor(archive: Archive) -> int:
     """The member between the extremes that adds least hypervolume."""
-    tec, twd = archive.tec, archive.twd
+    tec, twd, cheapest = archive.tec, archive.twd, 0
+    for index in range(archive.size):
+        if twd[index] - twd[cheapest] < archive.tec_weight * (tec[cheapest] - tec[index]):
+            cheapest = index
     least, smallest = NONE, 0.0
     for index in range(1, archive.size - 1):
-        area = (tec[index + 1] - tec[index]) * (twd[index - 1] - twd[index])
-        if least == NONE or area < smallest:
+        area = (tec[index + 1] - tec[index]) * (_height(archive, index - 1) - _height(archive, index))
+        if (least == NONE or area < smallest) and not _is_named(archive, index, cheapest):
             least, smallest = index, area
     return least
 

@@ -1,50 +1,23 @@
-"""How kernels are compiled, and where the compiled code is kept."""
+"""How kernels are compiled."""
 
 from __future__ import annotations
 
-import hashlib
-import os
-import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
-import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
+from dbcea.engine.cache_folder import cache_folder
 from dbcea.engine.checked_cache import CheckedCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and pays nothing for reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ENGINE = Path(__file__).resolve().parent
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
-
-
-@cache
-def cache_folder(package: str) -> Path:
-    """A folder for each version of the source of the engine and of a package of kernels.
-
-    Numba alone notices a change only in the file of the kernel that Python calls, so it would run
-    stale code after an upgrade.
-    """
-    digest = hashlib.sha256(os.fsencode(f"{_ENGINE}{sys.version}{numba.__version__}"))
-    for source in sorted({*_ENGINE.glob("*.py"), *_ENGINE.parents[1].joinpath(*package.split(".")).glob("*.py")}):
-        digest.update(source.read_bytes())
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dbcea", appauthor=False))
-    folder /= digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="dbcea-"))
-    return folder
 
 
 @contextmanager

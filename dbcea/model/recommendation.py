@@ -48,7 +48,12 @@ def leanest_with_urgent_on_time(points: Sequence[Point]) -> int | None:
 
 def acceptable_delay(problem: Problem, least_twd: float, by_due_date: Point | None) -> float:
     """The most TWD that a planner might still accept: that of planning by due date, and an hour for every job."""
-    return max(least_twd, by_due_date.twd if by_due_date else 0.0) + (float(problem.weights.sum()) or 1.0)
+    return max(least_twd, by_due_date.twd if by_due_date else 0.0) + delay_margin(problem)
+
+
+def delay_margin(problem: Problem) -> float:
+    """The TWD of every job being an hour late."""
+    return float(problem.weights.sum()) or 1.0
 
 
 def shortlist(

@@ -8,7 +8,10 @@ from dbcea.algorithms.settings import DbceaSettings
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
+from dbcea.model.calendar import WEEK
+from dbcea.model.figures import point_of
 from dbcea.report import sentences
+from dbcea.report.charts.gantt import View, plan_figure
 from dbcea.report.charts.live import curve_chart, hypervolume_curve
 from dbcea.report.text import brief
 from dbcea.runs import store
@@ -114,7 +117,10 @@ def _watch(run_id: str) -> None:
     if run is None or not run.active or _place(run):
         st.rerun()
     _bar(run, _status(run))
-    _charts(run)
+    if run.state == State.RUNNING or run.points:
+        _charts(run)
+    else:
+        _plan_by_due_date(run)
     st.caption(
         "Stop keeps the best plans so far. You can also close this tab: the search goes on, and is saved under Runs."
     )
@@ -128,6 +134,18 @@ def _status(run: Run) -> str:
     if run.state != State.RUNNING:
         return "Starting…"
     return f"About {(1 - run.fraction) * run.request.seconds:.0f} s left · {run.evaluations:,} plans tried"
+
+
+def _plan_by_due_date(run: Run) -> None:
+    """Until the search has a plan of its own."""
+    problem = current.problem_of(run.id)
+    if plan := store.named_plan(run.id, store.RULE, problem):
+        late = sentences.late_jobs(point_of(plan).late_jobs)
+        st.markdown(f"#### The plan to beat: by due date, {late} and {brief(plan.tec)} kWh")
+        first = int(plan.start.min())
+        view = View(int(problem.factory_of[plan.machine].min()), (first, min(int(plan.end.max()), first + 2 * WEEK)))
+        st.caption(plain(problem.factories[view.factory]))
+        st.plotly_chart(plan_figure(plan, view), config={"staticPlot": True}, theme=None, key="by due date")
 
 
 def _charts(run: Run) -> None:

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.calendar import HOUR
 from dbcea.model.choice import Choice
@@ -104,3 +105,11 @@ def test_a_killed_worker_leaves_a_front_that_opens_exports_and_goes_on(plant):
         assert workbook_bytes(Choice(schedules[0], run.points, 0))
         front, run_id = run.front, store.create_sequel(run, "x", Request(seconds=60, seed=rng.randrange(99)))
     assert store.SILENCE < 10
+
+
+def test_the_plan_by_due_date_needs_no_compiler(plant, tmp_path):
+    run_id = store.create("x", plant, Request())
+    command = [sys.executable, "-m", "dbcea.runs.warm_up", run_id]
+    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}, check=True)
+    assert store.named_plan(run_id, store.RULE, plant).operations == plan_by_due_date(plant).operations
+    assert not list((tmp_path / "cache").rglob("*.nbc"))

@@ -1,1 +1,1 @@
-"""dbcea-plus, the default search: DBCEA's frame around simulated annealing. Read `search`, then `worker`."""
+"""dbcea-plus, the default search: DBCEA's frame around simulated annealing. Read `phases`, then `worker`."""

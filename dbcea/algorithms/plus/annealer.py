@@ -15,7 +15,7 @@ from dbcea.algorithms.plus.kernels.partial_decoding import EarlyStop
 from dbcea.algorithms.plus.kernels.selection import MoveSelector
 from dbcea.algorithms.plus.kernels.stability import new_stability
 from dbcea.algorithms.plus.kernels.state import new_state
-from dbcea.engine.archive import Archive, new_archive
+from dbcea.engine.archive import Archive, empty_like
 from dbcea.engine.bandit import new_bandit
 from dbcea.engine.plant import Plant
 from dbcea.engine.rng import new_rng
@@ -47,7 +47,7 @@ def new_annealer(plant: Plant, shared: Archive, generator: np.random.Generator, 
         early_stop=EarlyStop(margin=1.0 if ingredients.early_stop else math.inf),
         stability=new_stability(plant),
         shared=shared,
-        found=new_archive(shared.capacity, shared.width),
+        found=empty_like(shared),
         resort_share=_RESORT_SHARE if ingredients.resorting else 0.0,
     )
 

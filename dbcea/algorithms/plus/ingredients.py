@@ -12,3 +12,5 @@ class Ingredients:
     early_stop: bool = True
     ucb: bool = True
     long_anneals: bool = True
+    permutations: bool = True
+    seasons: bool = True

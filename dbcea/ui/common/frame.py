@@ -11,6 +11,7 @@ import streamlit as st
 
 from dbcea.files.atomic import WriteError
 from dbcea.files.findings import InputError
+from dbcea.runs import warm_up
 from dbcea.runs.database import StoreError
 from dbcea.runs.store import Gone
 from dbcea.ui.common.markdown import plain
@@ -62,6 +63,7 @@ def show(page: str, render: Callable[[], None]) -> None:
     st.set_page_config(page_title=f"{page} · dbcea", page_icon="🏭", layout="wide")
     st.html(_STYLE)
     st.html(_ONE_HISTORY_ENTRY_AN_ACTION, unsafe_allow_javascript=True)
+    warm_up.start()
     if admitted():
         with st.container(horizontal=True, vertical_alignment="center", key="menu"):
             for name, (path, label) in PAGES.items():

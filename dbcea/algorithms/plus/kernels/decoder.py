@@ -22,7 +22,7 @@ def _waiting_cost(free: int, arrives: int, energy_bias: int) -> int:
 
 
 @inline
-def _best_of_identical(free: Ints, first: int, last: int, arrives: int, energy_bias: int) -> int:
+def best_of_identical(free: Ints, first: int, last: int, arrives: int, energy_bias: int) -> int:
     """With no energy bias: of the machines free on arrival the one freed last, or else the one free first.
 
     This is the search's innermost loop. A cost carries its machine in its lowest bits, so that `min` needs no branch.
@@ -46,7 +46,7 @@ def _dispatch_identical(
         machine, leaves = NONE, arrival[job]
         if stage_ticks[job]:
             arrives = worked(plant.clocks, clock, leaves)
-            machine = _best_of_identical(free, first, last, arrives, energy_bias)
+            machine = best_of_identical(free, first, last, arrives, energy_bias)
             free[machine] = done = max(arrives, free[machine]) + stage_ticks[job]
             leaves = ends(plant.clocks, clock, done)
         if leaves != departure[job]:
@@ -56,7 +56,7 @@ def _dispatch_identical(
 
 
 @inline
-def _best_of_unequal(state: SearchState, stage: int, job: int, arrival: int) -> int:
+def best_of_unequal(state: SearchState, stage: int, job: int, arrival: int) -> int:
     """The machine with the least sum of finishing time and, weighed by the stage's energy bias, energy."""
     plant, candidate = state.plant, state.candidate
     first, one_clock = plant.first_machine[stage], plant.one_clock[stage]
@@ -89,7 +89,7 @@ def _dispatch_unequal(state: SearchState, stage: int, step: int, order: Ints, be
         if plant.stage_ticks[stage][job]:
             machine = state.forced_machine[step][job]
             if not first <= machine < last:
-                machine = _best_of_unequal(state, stage, job, leaves)
+                machine = best_of_unequal(state, stage, job, leaves)
             clock = plant.clock[machine]
             arrives = worked(plant.clocks, clock, leaves)
             done = earliest_begin(plant, candidate, stage, machine, job, arrives) + plant.ticks[job][machine]

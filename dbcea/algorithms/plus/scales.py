@@ -1,0 +1,57 @@
+"""The problem's own scales of delay and energy, so that nothing in the search depends on its units."""
+
+from __future__ import annotations
+
+from dbcea.algorithms.search import Task
+from dbcea.engine.archive import Archive
+from dbcea.engine.plant import Plant
+from dbcea.model.calendar import HOUR
+from dbcea.model.figures import point_of
+from dbcea.model.recommendation import acceptable_delay, prices
+
+Range = tuple[float, float]  # of a figure that changes geometrically during an anneal
+
+_AIM, _AIM_IF_ON_TIME = (0.2, 0.02), (0.8, 0.04)  # natural weights
+_ON_TIME = 0.25  # the most lateness that counts as such
+
+
+def between(ends: Range, done: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** done)
+
+
+class Scales:
+    def __init__(self, task: Task, plant: Plant, archive: Archive) -> None:
+        self.problem, self.archive = task.problem, archive
+        self.by_due_date = point_of(task.by_due_date) if task.by_due_date else None
+        self.mean_delay = float(task.problem.weights.mean() or 1.0) * plant.mean_ticks / HOUR  # of one operation
+        self.mean_kwh = plant.mean_ticks / plant.ticks_per_kwh  # of idling for as long
+        self.natural_weight = self.mean_delay / self.mean_kwh  # at which an hour late costs as much as an hour idle
+        # With one stage and no changeovers, no order wastes a machine's time.
+        self.is_smooth = plant.max_steps == 1 and not plant.changeovers
+        rates = prices(task.problem)
+        self.priced_weight = rates[0] / rates[1] if rates and min(rates) > 0 else 0.0
+
+    @property
+    def aim(self) -> Range:
+        """The TEC weights that lead to the recommended plan. With no price, delay comes to count more and more."""
+        if self.priced_weight:
+            return self.priced_weight, self.priced_weight
+        first, last = _AIM_IF_ON_TIME if self.is_mostly_on_time else _AIM
+        return first * self.natural_weight, last * self.natural_weight
+
+    @property
+    def least_twd(self) -> float:
+        return float(self.archive.twd[self.archive.size - 1])
+
+    @property
+    def acceptable_twd(self) -> float:
+        return acceptable_delay(self.problem, self.least_twd, self.by_due_date)
+
+    @property
+    def lateness(self) -> float:
+        """By how many operations' time the mean job is late, in the promptest plan so far."""
+        return self.least_twd / len(self.problem.jobs) / self.mean_delay
+
+    @property
+    def is_mostly_on_time(self) -> bool:
+        return self.lateness < _ON_TIME
