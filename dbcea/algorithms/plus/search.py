@@ -108,7 +108,7 @@ class DbceaPlus(Search):
     def schedules(self, indices: Sequence[int]) -> list[Schedule]:
         state, archive = new_state(self.plant), self.archive
         found = (schedule_of(self.task.problem, state, archive.genes[archive.slot[index]]) for index in indices)
-        return [schedule for schedule in found if schedule]
+        return [_no_worse_than_shifted(schedule) for schedule in found if schedule]
 
     def operators(self) -> tuple[OperatorUse, ...]:
         uses = operator_uses(NAMES, [worker.annealer.selector.bandit for worker in self.workers])
@@ -117,6 +117,12 @@ class DbceaPlus(Search):
             if tried := sum(int(annealer.tried[kind]) for annealer in annealers):
                 uses += (OperatorUse(name, tried, sum(int(annealer.improved[kind]) for annealer in annealers)),)
         return uses
+
+
+def _no_worse_than_shifted(schedule: Schedule) -> Schedule:
+    """Now and then a machine that opens late costs more than it saves. The paper's shift never adds delay."""
+    shifted = right_shifted(schedule.before_shift())
+    return shifted if shifted.tec < schedule.tec else schedule
 
 
 def _work_for_a_round(worker: Worker, slices: Iterator[None], until: float) -> bool:
