@@ -20,7 +20,7 @@ from dbcea.model.schedule import Schedule
 
 _SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
 # Stored only where they are set. A study knows its problems by their bytes, so those of a plain one must not change.
-_OPTIONAL_SCALARS = ("delay_cost",)
+_OPTIONAL_SCALARS = ("delay_cost", "safety_margin", "time_spread")
 _OPTIONAL_JOB_FIELDS = ("cancelled",)
 
 
@@ -70,7 +70,7 @@ def encode_problem(problem: Problem) -> bytes:
         "locks": problem.locks,
         "detail_columns": problem.detail_columns,
     }
-    scalars = [*_SCALARS, *(name for name in _OPTIONAL_SCALARS if getattr(problem, name) is not None)]
+    scalars = [*_SCALARS, *(name for name in _OPTIONAL_SCALARS if getattr(problem, name) != getattr(Problem, name))]
     return _pack(facts | {name: getattr(problem, name) for name in scalars}, problem.ticks.astype("<i8").tobytes())
 
 

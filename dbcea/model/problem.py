@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.model.calendar import HOUR
+from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.locks import Lock, conflicts
 from dbcea.model.product import Product
 from dbcea.model.shop import (
@@ -43,6 +43,7 @@ __all__ = [
     "Stage",
     "Value",
 ]
+USUAL_SPREAD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +60,15 @@ class Problem(Shop):
     locks: tuple[Lock, ...] = ()
     now_tick: int = 0  # only locked operations start earlier
     delay_cost: float | None = None  # money for one weighted hour
+    safety_margin: int = 0  # ticks
+    time_spread: float = USUAL_SPREAD  # the standard deviation of a real time, as a share of the planned one
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for job in self.jobs:
             require(len(job.details) == len(self.detail_columns), f"Job {job.name} needs a detail for each column.")
+        require(0 <= self.safety_margin <= MAX_TICKS, "The safety margin is out of range.")
+        require(0 <= self.time_spread <= 1, "The time spread must be from 0 to 100%.")
         self._validate_locks()
 
     def _validate_locks(self) -> None:
@@ -73,6 +78,11 @@ class Problem(Shop):
             require(known, "A lock's job, machine or start is out of range.")
         for conflict in conflicts(self, self.locks, self.now_tick):
             raise ValueError(conflict.message)
+
+    @cached_property
+    def target(self) -> Ticks:
+        """The dates that searches aim at and TWD is measured against: the due dates, less the safety margin."""
+        return np.where(self.due == NEVER_DUE, NEVER_DUE, self.due - self.safety_margin)
 
     @cached_property
     def possible(self) -> NDArray[np.bool_]:

@@ -82,8 +82,8 @@ class Schedule:
 
     @cached_property
     def twd(self) -> float:
-        """Total weighted delay, weighted hours."""
-        return round(math.fsum(self.delay * self.problem.weights) / HOUR, DECIMALS)
+        """Total weighted delay, weighted hours. A safety margin counts."""
+        return round(math.fsum(self.past_target * self.problem.weights) / HOUR, DECIMALS)
 
     @property
     def makespan(self) -> float:
@@ -101,6 +101,11 @@ class Schedule:
     def delay(self) -> Ticks:
         """How long after its due date each job is finished; 0 if on time."""
         return np.asarray(np.maximum(0, self.finish - self.problem.due))
+
+    @property
+    def past_target(self) -> Ticks:
+        """The same against the due dates less the safety margin."""
+        return np.asarray(np.maximum(0, self.finish - self.problem.target))
 
     @property
     def factory(self) -> Ticks:

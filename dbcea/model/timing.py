@@ -27,7 +27,7 @@ class Steps(NamedTuple):
 def steps_to(plan: Schedule) -> Steps:
     """Holding back is credited only with what neither the paper's shift nor the plan's own moves give for free."""
     before = check(plan.before_shift())
-    if np.array_equal(plan.delay, before.delay):
+    if np.array_equal(plan.past_target, before.past_target):
         return Steps(before, plan, plan)
     punctual = _as_late_as(plan.end, before)
     closed_up = punctual.as_early_as(np.where(punctual.follows, 0, punctual.start))
@@ -44,7 +44,7 @@ def right_shifted(schedule: Schedule) -> Schedule:
 
 def _as_late_as(limits: Ticks, schedule: Schedule) -> Schedule:
     """Each operation as late as its limit on the end allows, with locks kept and no delay added."""
-    deadline = np.maximum(schedule.finish, schedule.problem.due)
+    deadline = np.maximum(schedule.finish, schedule.problem.target)
     limits = np.where(schedule.locked, schedule.end, limits)
     start, end = np.empty_like(schedule.start), np.empty_like(schedule.end)
     work, changeover = schedule.work, schedule.changeover

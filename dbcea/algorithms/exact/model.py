@@ -47,7 +47,7 @@ class Answer(NamedTuple):
 
 
 def grain_of(problem: Problem) -> int:
-    times = (problem.ticks[problem.ticks > 0], problem.due, problem.release, [problem.now_tick])
+    times = (problem.ticks[problem.ticks > 0], problem.target, problem.release, [problem.now_tick])
     return int(np.gcd.reduce(np.concatenate(times)))
 
 
@@ -142,7 +142,7 @@ class Model:
                 ready = self.starts[job, stage] + total(times)  # (8)
             finishes.append(ready)
         delay = self.highs.addIntegral(0)
-        add(delay >= total(finishes) - int(problem.due[job]) // self.grain)  # (12); elsewhere the job finishes at 0
+        add(delay >= total(finishes) - int(problem.target[job]) // self.grain)  # (12); elsewhere the job finishes at 0
         return delay
 
     def minimise(self, objective: int, caps: Sequence[float], effort: Effort) -> Answer:
@@ -177,7 +177,7 @@ class Model:
 def _start_windows(problem: Problem, max_twd: float) -> Ticks:
     """[earliest or latest, stage, job], in ticks."""
     allowed = np.divide(max_twd * HOUR, problem.weights, np.full(len(problem.jobs), np.inf), where=problem.weights > 0)
-    finish = np.minimum(problem.due + allowed, horizon_of(problem)).astype(np.int64)
+    finish = np.minimum(problem.target + allowed, horizon_of(problem)).astype(np.int64)
     windows = np.zeros((2, *problem.stage_ticks.shape), np.int64)
     for factory in range(len(problem.factories)):
         stages = problem.stages_of(factory)

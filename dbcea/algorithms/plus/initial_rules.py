@@ -51,7 +51,7 @@ def _sequences(problem: Problem, plant: Plant) -> list[Ints]:
     keys = (
         problem.due,
         np.maximum(wspt_finish, problem.release),
-        np.maximum(wspt_finish, problem.due),  # by due date for the jobs that can meet it
+        np.maximum(wspt_finish, problem.target),  # by due date for the jobs that can meet it
         problem.release + problem.due,
     )
     first_lock, awaits = np.full(plant.num_jobs, np.inf), plant.locks.awaits > 0

@@ -45,7 +45,7 @@ def genes_near(old: Schedule, plant: Plant) -> Iterator[Ints]:
     if known.all():
         yield genes_of(old, plant)
     at_once = np.maximum(problem.release, problem.now_tick)
-    when_due = np.maximum(at_once, problem.due - 2 * plant.max_steps * int(plant.mean_ticks))
+    when_due = np.maximum(at_once, problem.target - 2 * plant.max_steps * int(plant.mean_ticks))
     for index in range(plant.num_eligible[~known].max(initial=1)):
         factory = np.where(known, old.factory, plant.eligible[jobs, index % plant.num_eligible])
         for arrival in (at_once, when_due, at_once + old.end.max()):

@@ -69,7 +69,7 @@ class SeasonSearch:
         for_energy = kwh * _MOST_REGARD**regard / (self.kwh.mean() or 1.0)
         construction.penalty[:] = route_ticks * (for_energy + _MOST_RELUCTANCE * seasons.reluctance)
         last_closing = np.where(problem.possible, construction.closes, 0).max(axis=1)
-        deadline = np.minimum(problem.due, last_closing)[self.by_due]
+        deadline = np.minimum(problem.target, last_closing)[self.by_due]
         construction.sequence[:] = self.by_due[np.argsort(deadline, kind="stable")]
         state.genes[:] = self.blank_genes
         state.energy_bias[:] = seasons.energy_bias * MAX_BIAS

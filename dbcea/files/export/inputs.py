@@ -19,7 +19,7 @@ from dbcea.files.tables.recognise.headers import disguised
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES
 from dbcea.model.calendar import DAY, HOUR, WEEK, Span, into_week, merged
-from dbcea.model.problem import CANNOT, Machine, Problem
+from dbcea.model.problem import CANNOT, USUAL_SPREAD, Machine, Problem
 from dbcea.model.product import Product
 
 Trait = TypeVar("Trait", bound=Hashable)
@@ -175,10 +175,17 @@ def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
         ("Currency", problem.currency or None),
         ("CO2 per kWh", problem.co2_per_kwh),
         ("Delay cost", problem.delay_cost),
+        ("Safety margin", _duration(problem.safety_margin) if problem.safety_margin else None),
+        ("Time spread", None if problem.time_spread == USUAL_SPREAD else f"{100 * problem.time_spread:.10g}%"),
     ]
     if problem.now_tick:
         rows.append(("Now", problem.date(problem.now_tick) or f"{problem.now_tick} s"))
     return _grid("Settings", [row for row in rows if row[1] is not None])
+
+
+def _duration(ticks: int) -> str:
+    unit, size = _unit(np.array([ticks]))
+    return f"{ticks / size:.15g} {unit}"
 
 
 def _by_scope(problem: Problem, trait: Callable[[Machine], Trait]) -> Iterator[tuple[tuple[str, str, str], Trait]]:

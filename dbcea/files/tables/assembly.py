@@ -165,6 +165,8 @@ def _problem(
             products=products,
             now_tick=settings.now_tick,
             delay_cost=settings.delay_cost,
+            safety_margin=settings.safety_margin,
+            time_spread=settings.time_spread,
         )
     except ValueError as error:
         context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))

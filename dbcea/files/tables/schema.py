@@ -109,4 +109,6 @@ USUAL_SETTINGS = (
     "Currency",
     "CO2 per kWh",
     "Delay cost",
+    "Safety margin",
+    "Time spread",
 )

@@ -15,18 +15,23 @@ from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.from_routings import FROM_ROUTINGS
 from dbcea.files.tables.routings.time_parts import USE_OF
+from dbcea.files.tables.safety import read_margin, read_spread
 from dbcea.files.tables.schema import FIELDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.files.tables.vocabulary.units import time_unit
 from dbcea.files.tables.vocabulary.words import look_up
+from dbcea.model.problem import USUAL_SPREAD
 
 _ANSWERS = (
     *("Date order", "Digit order", "Periods", "Large numbers", "Decimal mark", "Encoding"),
     *("Job list", "Most urgent priority", "Closed statuses", "Job times are for"),
     *("Unit of times", "Unit of rates", "Times are", "Stage order", BUILD_PLANT),
 )
-_VALUES = ("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Delay cost", "Now")
+_VALUES = (
+    *("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Delay cost", "Now"),
+    *("Safety margin", "Time spread"),
+)
 _SPELT_OUT = (
     *_VALUES,
     "Priority 1 weight",
@@ -47,6 +52,8 @@ class Settings:
     delay_cost: float | None = None
     currency: str = ""
     now_tick: int = 0
+    safety_margin: int = 0
+    time_spread: float = USUAL_SPREAD
 
 
 def read_settings(context: Context) -> Settings:
@@ -75,6 +82,10 @@ def read_settings(context: Context) -> Settings:
             settings.co2_per_kwh = _rate(context, entry, {"g|grams?": 0.001})
         elif name == "Currency":
             settings.currency = context.text(entry, row, "Value")
+        elif name == "Safety margin":
+            settings.safety_margin = read_margin(context, entry)
+        elif name == "Time spread":
+            settings.time_spread = read_spread(context, entry)
         elif name == "Now":
             settings.now_tick = max(0, read_ticks(context, entry, "Value", day_ends=False, required=True)[0] or 0)
     if settings.delay_cost is not None and settings.energy_price is None:
