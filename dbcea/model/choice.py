@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
 
 from dbcea.model import recommendation
 from dbcea.model.figures import Point
@@ -18,6 +20,18 @@ RECOMMENDED, WITHIN_DUE_DATE, LEAST_ENERGY = (
 _FEWEST_SHOWN = 3
 
 
+class Stamp(NamedTuple):
+    """What marks a plan as issued."""
+
+    revision: int
+    issued: datetime  # by the planner's clock
+    note: str = ""
+    by: str = ""  # known only where people sign in
+
+    def __str__(self) -> str:
+        return f"Revision {self.revision}, issued {self.issued:%a} {self.issued.day} {self.issued:%b %Y %H:%M}"
+
+
 @dataclass(frozen=True)
 class Choice:
     schedule: Schedule
@@ -25,6 +39,7 @@ class Choice:
     index: int  # of the schedule's own point
     by_due_date: Point | None = None
     previous: Schedule | None = None  # the plan that this one replaces
+    stamp: Stamp | None = None
 
     @property
     def problem(self) -> Problem:

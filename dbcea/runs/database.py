@@ -11,7 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-FORMAT = 1
+FORMAT = 2
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS runs (
     id TEXT PRIMARY KEY, name TEXT NOT NULL, created REAL NOT NULL, parent TEXT NOT NULL,
@@ -32,6 +32,12 @@ CREATE TABLE IF NOT EXISTS plants (name TEXT PRIMARY KEY, saved REAL NOT NULL, s
 CREATE TABLE IF NOT EXISTS answers (
     layout TEXT NOT NULL, setting TEXT NOT NULL, value TEXT NOT NULL,
     PRIMARY KEY (layout, setting));
+"""
+_SINCE_FORMAT_2 = """
+CREATE TABLE IF NOT EXISTS revisions (
+    run TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE, plant TEXT NOT NULL, number INTEGER NOT NULL,
+    issued TEXT NOT NULL, note TEXT NOT NULL, issuer TEXT NOT NULL, stages TEXT NOT NULL,
+    UNIQUE (plant, number));
 """
 
 
@@ -54,7 +60,7 @@ def transaction(write: bool = False) -> Iterator[sqlite3.Connection]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, timeout=30, isolation_level=None)) as connection:
-            _prepare(connection, path)
+            _prepare(connection, path, write)
             connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             yield connection
             connection.execute("COMMIT")
@@ -66,15 +72,20 @@ def transaction(write: bool = False) -> Iterator[sqlite3.Connection]:
         raise StoreError(_set_aside(path)) from error
 
 
-def _prepare(connection: sqlite3.Connection, path: Path) -> None:
-    """The default rollback journal is kept: unlike WAL, it can be read in a folder that is read-only or full."""
+def _prepare(connection: sqlite3.Connection, path: Path, write: bool) -> None:
+    """The store can be read in a folder that is read-only or full.
+
+    So it keeps the default rollback journal, and an older one gains its new tables only when it is written to.
+    """
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     if version > FORMAT:
         raise StoreError(
             f"The saved runs in {path} have format {version}, from a newer dbcea. Update dbcea to open them."
         )
-    if version == 0:
-        connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA} PRAGMA user_version = {FORMAT}; COMMIT;")
+    if version == 0 or (write and version < FORMAT):
+        connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA}{_SINCE_FORMAT_2} PRAGMA user_version = {FORMAT}; COMMIT;")
+    elif version < FORMAT:
+        connection.executescript("PRAGMA temp_store = MEMORY;" + _SINCE_FORMAT_2.replace("TABLE", "TEMP TABLE"))
     connection.execute("PRAGMA foreign_keys = ON")
 
 

@@ -30,6 +30,7 @@ from dbcea.runs.run import ACTIVE, Request, Run, State
 SILENCE = 8.0  # seconds without a heartbeat, after which a run whose worker is gone counts as interrupted
 RULE, OWN_PLAN = "rule", "own plan"  # schedules kept beside the front, for comparison
 MILESTONES = "milestones"
+_CHOSEN = "chosen"
 
 
 class Gone(Exception):
@@ -63,12 +64,32 @@ def create(
     if source:
         parts["sheets"] = codec.encode_sheets(source[0])
         parts["answers"] = json.dumps([source[1].general, source[1].by_layout]).encode()
-    if previous:
-        parts["previous problem"] = codec.encode_problem(previous.problem)
-        parts["previous"] = codec.encode_schedule(previous)
+    parts |= _parts_of_previous(previous)
     with transaction(write=True) as db:
         run_id = _insert(db, name, len(problem.jobs), len(problem.factories), request, parent)
         db.executemany("INSERT INTO parts VALUES (?, ?, ?)", [(run_id, *part) for part in parts.items()])
+    return run_id
+
+
+def _parts_of_previous(plan: Schedule | None) -> dict[str, bytes]:
+    if plan is None:
+        return {}
+    return {"previous problem": codec.encode_problem(plan.problem), "previous": codec.encode_schedule(plan)}
+
+
+def insert_single(db: sqlite3.Connection, name: str, plan: Schedule, origin: Run, previous: Schedule | None) -> str:
+    """A finished run of one plan. It takes the input and the yardsticks of `origin`, if they are for its problem."""
+    problem, parts = plan.problem, {"problem": codec.encode_problem(plan.problem)}
+    theirs = dict(db.execute("SELECT name, data FROM parts WHERE run = ?", (origin.id,)))
+    kept = ["previous", "previous problem"]
+    if theirs and codec.encode_problem(codec.decode_problem(theirs["problem"])) == parts["problem"]:
+        kept += ["sheets", "answers", RULE, OWN_PLAN]
+    parts |= {part: theirs[part] for part in kept if part in theirs} | _parts_of_previous(previous)
+    run_id = _insert(db, name, len(problem.jobs), len(problem.factories), origin.request, origin.id)
+    db.executemany("INSERT INTO parts VALUES (?, ?, ?)", [(run_id, *part) for part in parts.items()])
+    db.execute("INSERT INTO schedules VALUES (?, 0, ?)", (run_id, codec.encode_schedule(plan)))
+    query = "UPDATE runs SET state = ?, points = ?, fraction = 1, version = 1 WHERE id = ?"
+    db.execute(query, (State.FINISHED, json.dumps([point_of(plan)]), run_id))
     return run_id
 
 
@@ -99,7 +120,7 @@ def create_sequel(run: Run, name: str, request: Request) -> str:
         if not db.execute("SELECT 1 FROM runs WHERE id = ?", (run.id,)).fetchone():
             raise Gone
         ids = (_insert(db, name, run.jobs, run.factories, request, run.id), run.id)
-        db.execute("INSERT INTO parts SELECT ?, name, data FROM parts WHERE run = ?", ids)
+        db.execute("INSERT INTO parts SELECT ?, name, data FROM parts WHERE run = ? AND name != ?", (*ids, _CHOSEN))
         db.execute("INSERT INTO schedules SELECT ?, point, data FROM schedules WHERE run = ?", ids)
         db.execute("INSERT INTO history SELECT ?, seconds, front FROM history WHERE run = ?", ids)
         copied = "points, seconds, evaluations"
@@ -142,11 +163,19 @@ def get(run_id: str) -> Run | None:
 
 
 def recent(count: int, skip: int = 0) -> list[Run]:
+    """But for those that hold an issued plan."""
+    query = "SELECT * FROM runs WHERE id NOT IN (SELECT run FROM revisions) ORDER BY created DESC LIMIT ? OFFSET ?"
     with transaction() as db:
         db.row_factory = sqlite3.Row
-        return [
-            _run(row) for row in db.execute("SELECT * FROM runs ORDER BY created DESC LIMIT ? OFFSET ?", (count, skip))
-        ]
+        return [_run(row) for row in db.execute(query, (count, skip))]
+
+
+def lineage(run_id: str) -> list[str]:
+    """The run, the one that it was derived from, and so on."""
+    query = """WITH RECURSIVE line(id) AS (SELECT ? UNION SELECT parent FROM runs JOIN line USING (id))
+        SELECT id FROM line WHERE id != ''"""
+    with transaction() as db:
+        return [ancestor for (ancestor,) in db.execute(query, (run_id,))]
 
 
 def active_runs(db: sqlite3.Connection) -> list[ActiveRun]:
@@ -210,6 +239,18 @@ def save_named_plan(run_id: str, name: str, plan: Schedule) -> None:
     with transaction(write=True) as db:
         query = "INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?"
         db.execute(query, (name, codec.encode_schedule(plan), run_id))
+
+
+def chosen_point(run: Run) -> int | None:
+    """The point that the planner last chose on this front."""
+    version, point = json.loads(_parts(run.id, _CHOSEN).get(_CHOSEN, b"[null, null]"))
+    return int(point) if version == run.version else None
+
+
+def choose_point(run: Run, point: int) -> None:
+    with transaction(write=True) as db:
+        query = "INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?"
+        db.execute(query, (_CHOSEN, json.dumps([run.version, point]).encode(), run.id))
 
 
 def history(run_id: str) -> list[tuple[float, list[FrontPoint]]]:

@@ -1,7 +1,8 @@
-"""The run and the point that the URL names."""
+"""The run and the point that the URL names, and the plan in use."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import streamlit as st
@@ -10,14 +11,21 @@ from dbcea.model.choice import Choice
 from dbcea.model.figures import Point, point_of
 from dbcea.model.problem import Problem
 from dbcea.model.recommendation import recommended
-from dbcea.runs import store
+from dbcea.runs import revisions, store
+from dbcea.runs.database import StoreError
+from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
 from dbcea.ui.common import frame
+from dbcea.ui.common.markdown import plain
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pick(Choice):
     run: Run
+
+    @property
+    def title(self) -> str:
+        return self.run.name if len(self.points) == 1 else f"{self.run.name}, plan {self.index + 1}"
 
 
 @st.cache_resource(max_entries=6, ttl=900, show_spinner=False)
@@ -43,20 +51,80 @@ def default_point(run: Run) -> int:
     return recommended(problem_of(run.id), run.points, by_due_date(run))
 
 
+def chosen_point(run: Run) -> int:
+    """The one that was last chosen, or else the recommended one."""
+    point = store.chosen_point(run)
+    return default_point(run) if point is None else point
+
+
 def pick_of(run: Run, wanted: str = "") -> Pick:
-    """The wanted point if the run has it, or else the recommended one."""
+    """The wanted point if the run has it, or else the chosen one."""
     known = wanted.isdecimal() and len(wanted) < 6 and int(wanted) < len(run.points)
-    index = int(wanted) if known else default_point(run)
-    schedule = store.schedule(run, index, problem_of(run.id))
-    return Pick(schedule, run.points, index, by_due_date(run), store.previous(run.id), run=run)
+    index = int(wanted) if known else chosen_point(run)
+    schedule, revision = store.schedule(run, index, problem_of(run.id)), revisions.of_run(run.id)
+    stamp = revision.stamp if revision else None
+    return Pick(schedule, run.points, index, by_due_date(run), store.previous(run.id), stamp, run=run)
+
+
+def issued_pick(revision: Revision) -> Pick:
+    if (holder := store.get(revision.run)) is None:
+        raise store.Gone
+    return pick_of(holder)
+
+
+def in_force(run: Run | None) -> Revision | None:
+    """The issued plan of the run's plant or, with no run, the last one issued."""
+    return revisions.in_force_for(run, problem_of(run.id)) if run else next(iter(revisions.in_force()), None)
+
+
+def in_use() -> Pick | None:
+    """The issued plan, or else the chosen one. A line says which it is. If there is none, this says what to do."""
+    found = run()
+    revision = in_force(found)
+    if revision is None:
+        if chosen := _pick(found):
+            st.markdown(f":gray[From {plain(chosen.title)}, which is not issued]")
+        return chosen
+    other = found if found and found.id != revision.run and found.points and not found.active else None
+    chosen = _pick(other) if other else None
+    issued = issued_pick(revision)
+    if chosen is None or chosen.schedule.operations == issued.schedule.operations:
+        st.markdown(f":gray[From the issued plan: {plain(revision.stamp)}]")
+        return issued
+    return chosen if _prefers(chosen, revision) else issued
+
+
+def _prefers(chosen: Pick, revision: Revision) -> bool:
+    """The address keeps the answer."""
+    preferred = st.query_params.get("from") == "chosen"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if preferred:
+            st.markdown(f":orange[From {plain(chosen.title)}, which is not the issued plan]", width="content")
+            label = f"Start from revision {revision.number} instead"
+        else:
+            st.markdown(f":gray[From the issued plan: {plain(revision.stamp)}]", width="content")
+            label = f"Start from {plain(chosen.title)} instead"
+        switched = {"from": "issued" if preferred else "chosen"}
+        st.button(f":primary[{label}]", type="tertiary", on_click=st.query_params.update, args=(switched,))
+    return preferred
 
 
 def pick() -> Pick | None:
-    """If there is none yet, this says what to do first."""
+    """The plan that the URL names, or else the issued one. If there is none yet, this says what to do first."""
     found = run()
+    if found is None and (revision := in_force(None)):
+        st.query_params["run"] = revision.run
+        return issued_pick(revision)
+    return _pick(found)
+
+
+def _pick(found: Run | None) -> Pick | None:
     if found and found.points and not found.active:
         chosen = pick_of(found, st.query_params.get("point", ""))
         st.query_params["point"] = str(chosen.index)
+        if chosen.index != chosen_point(found):
+            with suppress(StoreError):  # the address still holds the choice
+                store.choose_point(found, chosen.index)
         return chosen
     if found:
         st.info("The search is still running." if found.active else "This run ended before it found a schedule.")

@@ -1,0 +1,127 @@
+"""Issued plans. Each revision is a run of its own that holds the one plan, so every page can open it."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from dataclasses import dataclass
+from datetime import datetime
+
+from dbcea.files.tables.schema import SOLE_FACTORY
+from dbcea.model.checker import check
+from dbcea.model.choice import Stamp
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+from dbcea.runs import store
+from dbcea.runs.database import transaction
+from dbcea.runs.run import Run
+
+_NAME_LENGTH = 60
+
+
+@dataclass(frozen=True)
+class Revision:
+    plant: str
+    stamp: Stamp
+    run: str  # the run that holds its plan
+    stages: frozenset[tuple[str, str]]  # with their factories: what the plant is recognised by
+
+    @property
+    def number(self) -> int:
+        return self.stamp.revision
+
+
+class Overtaken(Exception):
+    """Someone else has issued a plan for the plant meanwhile."""
+
+
+def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp) -> Revision:
+    """`plan` need not be on the front of `origin`. Raises Overtaken unless the stamp has the plant's next number."""
+    check(plan)
+    before = latest(plant)
+    replaced = schedule(before) if before else None
+    comparable = replaced is not None and replaced.problem.plan_start == plan.problem.plan_start
+    name = f"{origin.name.partition(' · ')[0]} · revision {stamp.revision}"
+    with transaction(write=True) as db:
+        if stamp.revision != _next_number(db, plant):
+            raise Overtaken
+        run_id = store.insert_single(db, name, plan, origin, replaced if comparable else None)
+        stages = _stages(plan.problem)
+        facts = (stamp.revision, stamp.issued.isoformat(), stamp.note, stamp.by, json.dumps(sorted(stages)))
+        db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", (run_id, plant, *facts))
+    return Revision(plant, stamp, run_id, stages)
+
+
+def _next_number(db: sqlite3.Connection, plant: str) -> int:
+    return int(db.execute("SELECT coalesce(max(number), 0) + 1 FROM revisions WHERE plant = ?", (plant,)).fetchone()[0])
+
+
+def _stages(problem: Problem) -> frozenset[tuple[str, str]]:
+    return frozenset((machine.factory, machine.stage) for machine in problem.machines)
+
+
+def _select(condition: str, *values: object) -> list[Revision]:
+    """The last one issued comes first, whatever the clocks said."""
+    with transaction() as db:
+        rows = db.execute(f"SELECT * FROM revisions WHERE {condition} ORDER BY rowid DESC", values).fetchall()
+    return [
+        Revision(
+            plant,
+            Stamp(number, datetime.fromisoformat(issued), note, by),
+            run,
+            frozenset(map(tuple, json.loads(stages))),
+        )
+        for run, plant, number, issued, note, by, stages in rows
+    ]
+
+
+def of_plant(plant: str) -> list[Revision]:
+    return _select("plant = ?", plant)
+
+
+def of_run(run_id: str) -> Revision | None:
+    """The revision that this run holds."""
+    return next(iter(_select("run = ?", run_id)), None)
+
+
+def in_force() -> list[Revision]:
+    """Each plant's latest."""
+    return _select("rowid IN (SELECT max(rowid) FROM revisions GROUP BY plant)")
+
+
+def latest(plant: str) -> Revision | None:
+    return next((revision for revision in in_force() if revision.plant == plant), None)
+
+
+def in_force_for(run: Run, problem: Problem) -> Revision | None:
+    """That of the plant that the run was derived from or, failing that, of one with mostly the same stages."""
+    if ancestor := next(filter(None, map(of_run, store.lineage(run.id))), None):
+        return latest(ancestor.plant)
+    stages = _stages(problem)
+
+    def likeness(revision: Revision) -> float:
+        return len(stages & revision.stages) / len(stages | revision.stages)
+
+    likest = max(in_force(), key=likeness, default=None)
+    return likest if likest and likeness(likest) > 0.5 else None
+
+
+def new_plant_name(problem: Problem) -> str:
+    """After its factories or, where it has only the one without a name, its stages."""
+    names = [stage.name for stage in problem.stages] if problem.factories == (SOLE_FACTORY,) else problem.factories
+    stem, taken = ", ".join(names)[:_NAME_LENGTH], {revision.plant for revision in in_force()}
+    candidates = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(taken) + 2))
+    return next(name for name in candidates if name not in taken)
+
+
+def schedule(revision: Revision) -> Schedule:
+    run = store.get(revision.run)
+    if run is None:
+        raise store.Gone
+    return store.schedule(run, 0, store.problem(run.id))
+
+
+def delete_plant(plant: str) -> None:
+    """With all its revisions."""
+    with transaction(write=True) as db:
+        db.execute("DELETE FROM runs WHERE id IN (SELECT run FROM revisions WHERE plant = ?)", (plant,))
