@@ -47,7 +47,7 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     settled(page)
     page.get_by_test_id("stDateTimeInput").first.get_by_role("spinbutton", name="day").click()
     page.keyboard.type("24")
-    page.get_by_text("from plan").click()
+    page.get_by_text("which is not issued").click()
     sees(page, "Nothing else starts before Wed 24 Mar 2027 06:00")
     page.get_by_label("Order id").fill("RUSH")
     page.get_by_role("spinbutton", name="Quantity").fill("20")

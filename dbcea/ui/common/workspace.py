@@ -31,8 +31,12 @@ class _Tab:
 
     def state(self, run_id: str | None) -> object:
         """The input of the run that the address names needs no draft, so a link to a plan gives none away."""
-        loose = {key: work for key, work in list(self.workspaces.items()) if work.sources and work.run_id != run_id}
-        return {key: work.state for key, work in loose.items()}
+        filled = (
+            (key, work)
+            for key, work in list(self.workspaces.items())
+            if work.sources or (work.choices and key != _MAIN)
+        )
+        return {key: work.state for key, work in filled if work.run_id != run_id}
 
     def keep(self, owner: str, run_id: str | None) -> None:
         with self.lock:
@@ -106,9 +110,9 @@ def fresh() -> Workspace:
 
 
 def _begin(work: Workspace) -> Workspace:
-    """The former input stays in its own draft."""
+    """The former input stays in its own draft. What other pages keep comes along."""
     work.revision = own().revision + 1
-    st.session_state["tab"] = _Tab({_MAIN: work})
+    st.session_state["tab"] = _Tab(_tab().workspaces | {_MAIN: work})
     st.query_params.pop("draft", None)
     return own()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
@@ -13,33 +13,25 @@ from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import Job, Problem
 from dbcea.model.replan import Breakdown, Events, Order, Replan, replan
-from dbcea.report.sentences import late_jobs
-from dbcea.report.text import brief, deadline, moment
+from dbcea.report.text import deadline, moment
 from dbcea.runs import store
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import clock, current, starting, widgets, workspace
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, mapping, sources
-
-
-@dataclass
-class _News:
-    orders: list[Order] = field(default_factory=list)
-    breakdowns: list[Breakdown] = field(default_factory=list)
+from dbcea.ui.replan.draft import Draft
 
 
 def render() -> None:
-    pick = current.pick()
+    pick = current.in_use()
     if pick is None:
         return
     problem, names = pick.problem, [job.name for job in pick.problem.jobs]
-    news: _News = st.session_state.setdefault(f"news {pick.run.id}", _News())
-    figures = f"{late_jobs(pick.point.late_jobs)}, {brief(pick.point.tec)} kWh"
-    st.markdown(f"**Re-plan {plain(pick.run.name)}** :gray[· from plan {pick.index + 1}: {figures}]")
+    news = Draft(pick)
     columns = st.columns([3, 2, 3, 3])
     with columns[0]:
-        now = widgets.tick_input(problem, "Now", _default_now(pick), f"now {pick.run.id}")
+        now = widgets.tick_input(problem, "Now", news.get("now", _default_now(pick)), f"now {pick.run.id}")
     frozen = columns[1].number_input(
         "Frozen period (h)", 0.0, 10_000.0, 0.0, 1.0, help="What starts this soon after now also stays."
     )
@@ -51,6 +43,7 @@ def render() -> None:
     with right:
         _breakdown(problem, news, now)
     _list_news(problem, news)
+    workspace.keep()
     readable, job_list = _new_job_list(pick)
     events = Events(
         now_tick=now,
@@ -77,7 +70,7 @@ def _default_now(pick: Pick) -> int:
     return max(tick, problem.now_tick)
 
 
-def _rush_order(problem: Problem, news: _News, now: int) -> None:
+def _rush_order(problem: Problem, news: Draft, now: int) -> None:
     with st.form("rush order"):
         st.markdown("**Add a rush order**")
         top, bottom = st.columns([2, 3, 2]), st.columns([6, 2, 3, 3], vertical_alignment="bottom")
@@ -100,7 +93,7 @@ def _rush_order(problem: Problem, news: _News, now: int) -> None:
             if not name or name in [other.name for other in (*problem.jobs, *(order.job for order in news.orders))]:
                 st.error("Give the order an id that no other job has.")
             else:
-                news.orders.append(_order(problem, job, model, quantity))
+                news.orders = [*news.orders, _order(problem, job, model, quantity)]
 
 
 def _order(problem: Problem, job: Job, model: int, quantity: float) -> Order:
@@ -111,7 +104,7 @@ def _order(problem: Problem, job: Job, model: int, quantity: float) -> Order:
     return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
 
 
-def _breakdown(problem: Problem, news: _News, now: int) -> None:
+def _breakdown(problem: Problem, news: Draft, now: int) -> None:
     with st.form("breakdown"):
         st.markdown("**Add a breakdown**")
         top, bottom = st.columns([2, 1], vertical_alignment="bottom"), st.columns(2)
@@ -123,10 +116,10 @@ def _breakdown(problem: Problem, news: _News, now: int) -> None:
         with bottom[1]:
             end = widgets.tick_input(problem, "Down until", now + 4 * HOUR, f"down until {now}")
         if top[1].form_submit_button("Add the breakdown"):
-            news.breakdowns.append(Breakdown(machine, begin, end))
+            news.breakdowns = [*news.breakdowns, Breakdown(machine, begin, end)]
 
 
-def _list_news(problem: Problem, news: _News) -> None:
+def _list_news(problem: Problem, news: Draft) -> None:
     labels = [f"Rush order {order.job.name}, due by {deadline(problem, order.job.due_tick)}" for order in news.orders]
     labels += [
         f"{problem.machines[m]} down from {moment(problem, a)} to {moment(problem, b)}" for m, a, b in news.breakdowns
@@ -137,9 +130,9 @@ def _list_news(problem: Problem, news: _News) -> None:
                 plain(label), key=f"news item {index}", icon=":material/close:", icon_position="right", help="Remove"
             ):
                 if index < len(news.orders):
-                    del news.orders[index]
+                    news.orders = news.orders[:index] + news.orders[index + 1 :]
                 else:
-                    del news.breakdowns[index - len(news.orders)]
+                    news.breakdowns = [b for i, b in enumerate(news.breakdowns, len(news.orders)) if i != index]
                 st.rerun()
 
 

@@ -1,0 +1,70 @@
+"""What has been typed on the Re-plan page about one plan. It is part of the tab's draft, so it outlasts a refresh."""
+
+from __future__ import annotations
+
+import base64
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dbcea.files import codec
+from dbcea.model.problem import Job
+from dbcea.model.replan import Breakdown, Order
+from dbcea.model.schedule import Schedule
+from dbcea.ui.common import workspace
+from dbcea.ui.common.current import Pick
+
+_TERMS = ("name", "due_tick", "weight", "priority", "release_tick", "family", "factory", "product", "quantity")
+
+
+class Draft:
+    """Values by name. One that is as the page starts is not kept, so a mere visit leaves nothing behind."""
+
+    def __init__(self, pick: Pick) -> None:
+        self.pick = pick
+        self.work = workspace.own(f"re-plan {pick.run.id}")
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return json.loads(self.work.choices[name]) if name in self.work.choices else default
+
+    def put(self, name: str, value: object, default: object = None) -> None:
+        if value == default:
+            self.work.choices.pop(name, None)
+        else:
+            self.work.choices[name] = json.dumps(value)
+
+    @property
+    def orders(self) -> list[Order]:
+        return [Order(Job(**terms), np.array(ticks, np.int64)) for terms, ticks in self.get("orders", [])]
+
+    @orders.setter
+    def orders(self, orders: Sequence[Order]) -> None:
+        stored = [({term: getattr(job, term) for term in _TERMS}, ticks.tolist()) for job, ticks in orders]
+        self.put("orders", stored, [])
+
+    @property
+    def breakdowns(self) -> list[Breakdown]:
+        return [Breakdown(*breakdown) for breakdown in self.get("breakdowns", [])]
+
+    @breakdowns.setter
+    def breakdowns(self, breakdowns: Sequence[Breakdown]) -> None:
+        self.put("breakdowns", list(breakdowns), [])
+
+    @property
+    def promised(self) -> Schedule | None:
+        """The plan with which the last order was quoted."""
+        if (blobs := self.get("promised")) is None:
+            return None
+        problem, plan = map(base64.b64decode, blobs)
+        return codec.decode_schedule(plan, codec.decode_problem(problem))
+
+    def accept(self, order: Order, now_tick: int | None = None, plan: Schedule | None = None) -> None:
+        """Take a quoted order, in place of any of the same id. `plan` is one that keeps the promise."""
+        self.orders = [*(other for other in self.orders if other.job.name != order.job.name), order]
+        if now_tick is not None:
+            self.put("now", int(now_tick))
+        blobs = (codec.encode_problem(plan.problem), codec.encode_schedule(plan)) if plan else ()
+        self.put("promised", [base64.b64encode(blob).decode() for blob in blobs], [])
+        workspace.keep()
