@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
-from dbcea.model.problem import CANNOT, SKIPS, Changeover, Job, Lock, Machine, Problem
+from dbcea.model.problem import CANNOT, SKIPS, Changeover, Job, Lock, Machine, Price, Problem
 from dbcea.model.schedule import Schedule
 
 
@@ -98,3 +98,24 @@ def with_random_locks(plan, seed, share=0.3):
         except ValueError as error:
             assert "changeover" in str(error)  # noqa: PT017
     return problem
+
+
+def with_random_prices(problem, seed, minimise="cost"):
+    """Weekly and dated rows in whole hours, some negative and some for one factory, and restarts on most machines."""
+    rng, rows = np.random.default_rng(seed), []
+    for _ in range(rng.integers(1, 12)):
+        factory = str(rng.choice(["", "", *problem.factories]))
+        figures = int(rng.integers(-2, 9)) / 10, int(rng.integers(9)) / 10
+        if problem.plan_start and rng.random() < 0.5:
+            days = tuple(rng.choice(7, rng.integers(1, 8), replace=False).tolist())
+            rows.append(Price(factory, days, *(rng.integers(24, size=2) * HOUR).tolist(), *figures))
+        else:
+            start = int(rng.integers(-5, 60))
+            rows.append(Price(factory, (), start * HOUR, (start + int(rng.integers(1, 30))) * HOUR, *figures))
+    restarts = [(None, None), (3.0, HOUR), (0.0, 4 * HOUR), (5.0, 2 * HOUR)]
+    drawn = [restarts[number] for number in rng.integers(4, size=len(problem.machines))]
+    machines = tuple(
+        replace(m, restart_kwh=a, restart_ticks=b) for m, (a, b) in zip(problem.machines, drawn, strict=True)
+    )
+    rates = {"energy_price": 0.3, "co2_per_kwh": 0.4, "price_surcharge": 0.05}
+    return replace(problem, machines=machines, prices=tuple(rows), minimise=minimise, **rates)

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.changes import carried_over
 from dbcea.model.checker import ScheduleError, check
+from dbcea.model.coverage import missing_rate
 from dbcea.model.figures import point_of
 from dbcea.model.front import Point, non_dominated
 from dbcea.model.problem import Problem
@@ -28,11 +29,12 @@ class _Entry(NamedTuple):
     module: str
     name: str
     parallel: bool = False
+    follows_prices: bool = False  # otherwise it minimises kWh, whatever the problem asks
 
 
 # Imported on first use, so that reading a file never waits for numba.
 ALGORITHMS = {
-    "dbcea-plus": _Entry("dbcea.algorithms.plus.search", "DbceaPlus", parallel=True),
+    "dbcea-plus": _Entry("dbcea.algorithms.plus.search", "DbceaPlus", parallel=True, follows_prices=True),
     "dbcea": _Entry("dbcea.algorithms.paper.dbcea", "Dbcea"),
     "nsga2": _Entry("dbcea.algorithms.rivals.nsga2", "Nsga2"),
     "moead": _Entry("dbcea.algorithms.rivals.moead", "Moead"),
@@ -47,7 +49,7 @@ _REPORT_EVERY = 0.05  # seconds
 
 
 class NoScheduleError(Exception):
-    """The search ended without a schedule that keeps every lock."""
+    """The search ended without a schedule that keeps every lock, or a plan needs hours that have no price."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,7 @@ class Progress:
     fraction: float
     seconds: float
     evaluations: int
-    front: list[Point]
+    front: list[Point]  # (objective, TWD)
     _result: Callable[[int | None], Result] = field(repr=False)
 
     def result(self, size: int | None = None) -> Result:
@@ -96,7 +98,10 @@ def solve(
         raise ValueError(f"Only {DEFAULT_ALGORITHM} goes on from a result, and only on that result's own problem.")
     if stay_near and not kind.resumes:
         raise ValueError(f"Only {DEFAULT_ALGORITHM} stays near a plan.")
+    problem = problem_for(problem, algorithm)
     by_due_date = _compile_and_plan_by_hand(kind, problem, on_compile or (lambda: None))
+    if by_due_date and (fault := missing_rate(by_due_date)):
+        raise NoScheduleError(fault)
 
     budget = Budget(seconds, evaluations) if seconds or evaluations else kind.default_budget(problem)
     workers = workers if workers and ALGORITHMS[algorithm].parallel else cores_for(algorithm)
@@ -150,12 +155,19 @@ def algorithm_for(problem: Problem, name: str) -> type[Search]:
     """Raises ValueError if there is none of that name, or it is not installed, or it cannot take the problem."""
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
-    module, attribute, _ = ALGORITHMS[name]
+    module, attribute, *_ = ALGORITHMS[name]
     with needs_study_extra(f"The algorithm {name}"):
         kind: type[Search] = getattr(importlib.import_module(module), attribute)
     if refusal := kind.refusal(problem):
         raise ValueError(refusal)
     return kind
+
+
+def problem_for(problem: Problem, algorithm: str) -> Problem:
+    """The problem as an algorithm takes it, which is the `problem` of its result."""
+    if problem.minimise == "energy" or ALGORITHMS[algorithm].follows_prices:
+        return problem
+    return replace(problem, minimise="energy")
 
 
 def validate_budget(seconds: float | None, evaluations: int | None, seed: int, workers: int | None) -> None:
@@ -173,7 +185,7 @@ def validate_budget(seconds: float | None, evaluations: int | None, seed: int, w
 
 def _progress(search: Search, algorithm: str) -> Progress:
     given = (*search.task.start_from, *search.fallbacks)
-    points = [(schedule.tec, schedule.twd) for schedule in given] + search.front()
+    points = [(schedule.objective, schedule.twd) for schedule in given] + search.front()
     return Progress(
         fraction=search.fraction,
         seconds=search.task.budget.elapsed,
@@ -194,10 +206,18 @@ def result_of(search: Search, algorithm: str, size: int | None = None) -> Result
             "No schedule was found in which every job finishes its earlier stages before its lock. "
             "Search for longer, or move or delete some locks at later stages."
         )
-    front = [found[index] for index in non_dominated([(schedule.tec, schedule.twd) for schedule in found])]
-    points = [(schedule.tec, schedule.twd) for schedule in front]
+    if task.problem.minimise != "energy":
+        found = _with_known_rates(found)
+    front = [found[index] for index in non_dominated([(schedule.objective, schedule.twd) for schedule in found])]
+    points = [(schedule.objective, schedule.twd) for schedule in front]
     kept = shortlist(task.problem, points, yardstick, max(size, len(task.start_from)))
     solutions = tuple(check(front[index]) for index in kept)
     proof = search.proof([(schedule.tec, schedule.twd) for schedule in solutions])
     facts = (algorithm, task.seed, search.evaluations, seconds, task.workers, search.operators())
     return Result(solutions, *facts, proof, task.by_due_date)
+
+
+def _with_known_rates(found: list[Schedule]) -> list[Schedule]:
+    if known := [schedule for schedule in found if not missing_rate(schedule)]:
+        return known
+    raise NoScheduleError(missing_rate(found[0]))

@@ -20,12 +20,22 @@ class Point(NamedTuple):
     late_jobs: int
     urgent_late_jobs: int
     finish_tick: int
+    cost: float | None = None
+    co2: float | None = None
+    minimised: float | None = None  # if that is not TEC
+
+    @property
+    def objective(self) -> float:
+        """What a front rises in."""
+        return self.tec if self.minimised is None else self.minimised
 
 
 def point_of(schedule: Schedule) -> Point:
     late = schedule.delay > 0
     urgent = late & urgent_jobs(schedule.problem)
-    return Point(schedule.tec, schedule.twd, int(late.sum()), int(urgent.sum()), int(schedule.end.max()))
+    minimised = None if schedule.problem.minimise == "energy" else schedule.objective
+    lateness = schedule.twd, int(late.sum()), int(urgent.sum())
+    return Point(schedule.tec, *lateness, int(schedule.end.max()), schedule.cost, schedule.co2, minimised)
 
 
 def priorities(problem: Problem) -> list[int]:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,7 @@ from dbcea.model.shop import (
     Value,
     require,
 )
+from dbcea.model.tariff import Curve, Minimise, Price, curves_of
 
 # All that it takes to build a problem.
 __all__ = [
@@ -39,6 +41,7 @@ __all__ = [
     "Job",
     "Lock",
     "Machine",
+    "Price",
     "Problem",
     "Stage",
     "Value",
@@ -62,6 +65,10 @@ class Problem(Shop):
     delay_cost: float | None = None  # money for one weighted hour
     safety_margin: int = 0  # ticks
     time_spread: float = USUAL_SPREAD  # the standard deviation of a real time, as a share of the planned one
+    prices: tuple[Price, ...] = ()  # other hours have `energy_price` and `co2_per_kwh`
+    price_surcharge: float = 0.0  # per kWh, on every row of `prices`
+    minimise: Minimise = "energy"
+    time_zone: str = ""  # the plant's, for price files stamped in UTC
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -70,6 +77,16 @@ class Problem(Shop):
         require(0 <= self.safety_margin <= MAX_TICKS, "The safety margin is out of range.")
         require(0 <= self.time_spread <= 1, "The time spread must be from 0 to 100%.")
         self._validate_locks()
+        self._validate_prices()
+
+    def _validate_prices(self) -> None:
+        require(self.minimise in get_args(Minimise), "Minimise must be energy, cost or CO2.")
+        for row in self.prices:
+            require(not row.days or bool(self.plan_start), "A weekly price needs a plan start.")
+            require(max(abs(row.start), abs(row.end)) <= MAX_TICKS, "A price's time is out of range.")
+            require(math.isfinite((row.price or 0) + (row.co2 or 0)), "A price is not a number.")
+        require(self.minimise != "cost" or bool(self.price_curves), "Minimising cost needs an energy price.")
+        require(self.minimise != "CO2" or bool(self.co2_curves), "Minimising CO2 needs a figure for CO2 per kWh.")
 
     def _validate_locks(self) -> None:
         require(0 <= self.now_tick <= MAX_TICKS, "Now is out of range.")
@@ -95,7 +112,10 @@ class Problem(Shop):
     @cached_property
     def stage_kwh(self) -> NDArray[np.float64]:
         """[stage, job]: the processing energy on the cheapest machine; infinite where none can run it."""
-        kwh = np.where(self.ticks == CANNOT, np.inf, self.ticks * self.processing_kw / HOUR)
+        return self._cheapest(self.processing_kw)
+
+    def _cheapest(self, kw: NDArray[np.float64]) -> NDArray[np.float64]:
+        kwh = np.where(self.ticks == CANNOT, np.inf, self.ticks * kw / HOUR)
         cheapest = np.array([kwh[:, stage.columns].min(axis=1) for stage in self.stages])
         for job, machine, _ in self.locks:
             cheapest[self.stage_of[machine], job] = kwh[job, machine]
@@ -104,13 +124,53 @@ class Problem(Shop):
     @cached_property
     def route_kwh(self) -> NDArray[np.float64]:
         """[job, factory]: the processing energy of the cheapest route; infinite where there is none."""
-        sums = [self.stage_kwh[self.stages_of(factory)].sum(axis=0) for factory in range(len(self.factories))]
+        return self._routes(self.stage_kwh)
+
+    def _routes(self, by_stage: NDArray[np.float64]) -> NDArray[np.float64]:
+        sums = [by_stage[self.stages_of(factory)].sum(axis=0) for factory in range(len(self.factories))]
         return np.where(self.possible, np.column_stack(sums), np.inf)
 
     @cached_property
     def energy_floor(self) -> float:
         """kWh with every job on its cheapest route and no idling. No schedule uses less."""
         return round(math.fsum(self.route_kwh.min(axis=1)), 6)
+
+    @cached_property
+    def price_curves(self) -> tuple[Curve, ...] | None:
+        """Money per kWh, for each factory."""
+        return curves_of(self.prices, self.factories, self.plan_start, "price", self.energy_price, self.price_surcharge)
+
+    @cached_property
+    def co2_curves(self) -> tuple[Curve, ...] | None:
+        """kg per kWh, for each factory."""
+        return curves_of(self.prices, self.factories, self.plan_start, "co2", self.co2_per_kwh)
+
+    @cached_property
+    def objective_curves(self) -> tuple[Curve, ...]:
+        """What a kWh adds to what is minimised, for each factory. Hours with no known rate are dear."""
+        if self.minimise == "energy":
+            return (Curve.flat(1.0),) * len(self.factories)
+        curves = self.price_curves if self.minimise == "cost" else self.co2_curves
+        return tuple(curve.filled for curve in curves or ())
+
+    @property
+    def is_plain_energy(self) -> bool:
+        """Whether what is minimised is kWh, and a machine idles through every gap."""
+        return self.minimise == "energy" and not self.can_restart.any()
+
+    @cached_property
+    def floor(self) -> float | None:
+        """Of what is minimised: every job on its cheapest route in the cheapest hours, and no idling.
+
+        No schedule comes to less. None where rates are negative, since idling then earns money.
+        """
+        if self.minimise == "energy":
+            return self.energy_floor
+        rates = np.array([self.objective_curves[f].on_work_clock(c).values.min() for f, c in self.meters])
+        if rates.min() < 0:
+            return None
+        routes = self._routes(self._cheapest(self.processing_kw * rates[self.meter_of]))
+        return round(math.fsum(routes.min(axis=1)), 6)
 
     def date(self, tick: int) -> datetime | None:
         """The wall-clock date of a tick, if the plan has a start."""

@@ -1,7 +1,8 @@
-"""The plans of a front that a planner would look at first. A front's points rise in TEC and fall in TWD."""
+"""The plans of a front that a planner would look at first. Its points rise in their objective and fall in TWD."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from dbcea.model.figures import Point
@@ -13,8 +14,8 @@ DELAY_TOLERANCE = 0.01
 
 def recommended(problem: Problem, points: Sequence[Point], by_due_date: Point | None) -> int:
     """The cheapest plan if delay and energy both have a price, or else the leanest that is about as prompt as any."""
-    if (rates := prices(problem)) is not None:
-        costs = [round(point.tec * rates[0] + point.twd * rates[1], 6) for point in points]
+    costs = [total_cost(problem, point) for point in points]
+    if min(costs) < math.inf:
         return max(index for index, cost in enumerate(costs) if cost == min(costs))
     promptest = points[-1]
     most_delay = round(promptest.twd * (1 + DELAY_TOLERANCE), 6)
@@ -25,6 +26,16 @@ def recommended(problem: Problem, points: Sequence[Point], by_due_date: Point | 
         for index, point in enumerate(points)
         if point.twd <= most_delay and point.late_jobs <= promptest.late_jobs
     )
+
+
+def total_cost(problem: Problem, point: Point) -> float:
+    """Of energy and delay together. Infinite unless both have a price."""
+    cost = point.cost
+    if cost is None and problem.energy_price is not None and not problem.prices:
+        cost = point.tec * problem.energy_price  # a point of format 1
+    if cost is None or problem.delay_cost is None:
+        return math.inf
+    return round(cost + point.twd * problem.delay_cost, 6)
 
 
 def prices(problem: Problem) -> tuple[float, float] | None:
@@ -65,7 +76,8 @@ def shortlist(
     """
     if len(front) <= size:
         return list(range(len(front)))
-    points = [Point(tec, twd, 0, 0, 0) for tec, twd in front]
+    is_cost = problem.minimise == "cost"
+    points = [Point(value, twd, 0, 0, 0, value if is_cost else None) for value, twd in front]
     first = leanest_within(points, acceptable_delay(problem, front[-1][1], by_due_date)) or 0
     near = [first + index for index in thinned(front[first:], max(2, size // 2))]
     named = [recommended(problem, points, by_due_date), leanest_within(points, by_due_date.twd) if by_due_date else 0]

@@ -37,7 +37,7 @@ class Proof(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """`solutions` are mutually non-dominated, by rising TEC."""
+    """`solutions` are mutually non-dominated, and rise in what their problem minimises."""
 
     solutions: tuple[Schedule, ...]
     algorithm: str
@@ -58,6 +58,11 @@ class Result:
         """(TEC, TWD) of each solution."""
         return [(schedule.tec, schedule.twd) for schedule in self.solutions]
 
+    @property
+    def trade_offs(self) -> list[Point]:
+        """(objective, TWD) of each solution. It equals `front` where energy is minimised."""
+        return [(schedule.objective, schedule.twd) for schedule in self.solutions]
+
     @cached_property
     def points(self) -> list[figures.Point]:
         return [figures.point_of(schedule) for schedule in self.solutions]
@@ -71,7 +76,7 @@ class Result:
         last = len(self.solutions) - 1
         if pick == "recommended":
             return recommended(self.problem, self.points, self._due_date_point)
-        named = {"balanced": balanced(self.front), "energy": 0, "delay": last}
+        named = {"balanced": balanced(self.trade_offs), "energy": 0, "delay": last}
         index = named.get(pick, -1) if isinstance(pick, str) else pick
         if not 0 <= index <= last:
             raise ValueError(f"Cannot pick {pick!r}: choose {', '.join(PICKS)} or an index from 0 to {last}.")

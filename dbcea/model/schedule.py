@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.model.calendar import HOUR, Ticks
+from dbcea.model.load import Load, SwitchOff, gap_loads, spent_off
 from dbcea.model.problem import Problem
+from dbcea.model.tariff import Curve
 
 DECIMALS = 6  # of TEC and TWD: far below one tick's worth, and far above float error
 
@@ -36,7 +38,7 @@ class MachineUse(NamedTuple):
 
 
 class Energy(NamedTuple):
-    """kWh of every machine."""
+    """kWh of every machine. `idle` holds its restarts too."""
 
     processing: NDArray[np.float64]
     changeover: NDArray[np.float64]
@@ -84,6 +86,34 @@ class Schedule:
     def twd(self) -> float:
         """Total weighted delay, weighted hours. A safety margin counts."""
         return round(math.fsum(self.past_target * self.problem.weights) / HOUR, DECIMALS)
+
+    @cached_property
+    def cost(self) -> float | None:
+        """Of the energy. None if a price is lacking for any hour that needs one."""
+        return self._total(self.problem.price_curves)
+
+    @cached_property
+    def co2(self) -> float | None:
+        """kg. None likewise."""
+        return self._total(self.problem.co2_curves)
+
+    def _total(self, curves: tuple[Curve, ...] | None) -> float | None:
+        if curves is None:
+            return None
+        total = self.load.total(curves) if self.problem.prices else self.tec * float(curves[0].values[0])
+        return None if total is None else round(total, DECIMALS) + 0.0
+
+    @cached_property
+    def objective(self) -> float:
+        """What the problem minimises beside delay: kWh, cost or CO2."""
+        if self.problem.minimise == "energy":
+            return self.tec
+        return self._total(self.problem.objective_curves) or 0.0
+
+    @cached_property
+    def peak_kw(self) -> float:
+        """The highest quarter of an hour's mean power in any one factory."""
+        return round(self.load.peak_kw, DECIMALS)
 
     @property
     def makespan(self) -> float:
@@ -164,7 +194,49 @@ class Schedule:
     def energy(self) -> Energy:
         use, idle_kw = self.use, self.problem.idle_kw
         processing = use.processing * self.problem.processing_kw / HOUR
-        return Energy(processing, use.changeover * idle_kw / HOUR, use.idle * idle_kw / HOUR)
+        idle = use.idle * idle_kw / HOUR
+        if self.problem.can_restart.any():
+            idling = np.where(self.is_off, 0, self.gap - self.changeover)
+            idle = np.bincount(self.machine, idling, len(idle_kw)) * idle_kw / HOUR + self.restart_kwh
+        return Energy(processing, use.changeover * idle_kw / HOUR, idle)
+
+    @property
+    def restart_kwh(self) -> NDArray[np.float64]:
+        """Of every machine."""
+        return np.bincount(self.machine[self.is_off], minlength=len(self.problem.machines)) * self.problem.restart_kwh
+
+    @property
+    def _idle_spans(self) -> tuple[Ticks, Ticks]:
+        """On the work clock: from the end of the operation before each one, up to its changeover."""
+        begin = self.problem.worked(self.machine, self.start)
+        return begin - self.gap, begin - self.changeover
+
+    @cached_property
+    def is_off(self) -> NDArray[np.bool_]:
+        """Whether each operation's machine is switched off in the gap before it."""
+        return spent_off(self.problem, self.machine, *self._idle_spans)
+
+    @property
+    def switch_offs(self) -> list[SwitchOff]:
+        problem, found = self.problem, []
+        restart = self._idle_spans[1] - problem.restart_ticks[self.machine]
+        for row in np.flatnonzero(self.is_off).tolist():
+            machine = int(self.machine[row])
+            on = int(problem.machines[machine].calendar.begins(restart[row]))
+            found.append(SwitchOff(row, machine, int(self.end[row - 1]), on))
+        return found
+
+    @property
+    def load(self) -> Load:
+        """Each operation's idling or restart before it, its changeover and its work."""
+        problem, machine, (idle_from, idle_until) = self.problem, self.machine, self._idle_spans
+        idling, restart = gap_loads(problem, machine, idle_from, idle_until)
+        begin, end = problem.worked(machine, self.start), problem.worked(machine, self.end)
+        kw = (idling.kw * ~self.is_off, restart.kw * self.is_off, idling.kw, problem.processing_kw[machine])
+        begins, ends = (idle_from, restart.begin, idle_until, begin), (idle_until, idle_until, begin, end)
+        begin, end = np.concatenate(begins), np.concatenate(ends)
+        lasts = end > begin
+        return Load(problem, np.tile(machine, 4)[lasts], begin[lasts], end[lasts], np.concatenate(kw)[lasts])
 
     def before_shift(self) -> Schedule:
         """The same machine sequences with each operation as early as it can be, row for row."""

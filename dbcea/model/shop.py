@@ -46,6 +46,8 @@ class Machine:
     processing_kw: float = 4.0
     idle_kw: float = 1.0
     calendar: Calendar = field(default_factory=Calendar)
+    restart_kwh: float | None = None  # with either of these, it can be switched off in a gap
+    restart_ticks: int | None = None
 
     def __str__(self) -> str:
         return f"{self.factory} / {self.stage} / {self.name}"
@@ -104,6 +106,8 @@ class Shop:
         for m in self.machines:
             valid = all(0 <= kw < math.inf for kw in (m.processing_kw, m.idle_kw))
             require(valid, f"Machine {m.name} of {m.factory} / {m.stage} needs a power of 0 kW or more.")
+            valid = 0 <= (m.restart_kwh or 0) < math.inf and 0 <= (m.restart_ticks or 0) <= MAX_TICKS
+            require(valid, f"Machine {m.name} of {m.factory} / {m.stage} needs restart figures of 0 or more.")
         require(all(0 <= c.ticks <= MAX_TICKS for c in self.changeovers), "A changeover time is out of range.")
 
     def _validate_jobs(self) -> None:
@@ -177,6 +181,18 @@ class Shop:
         return np.array([machine.idle_kw for machine in self.machines], np.float64)
 
     @cached_property
+    def can_restart(self) -> NDArray[np.bool_]:
+        return np.array([m.restart_kwh is not None or m.restart_ticks is not None for m in self.machines])
+
+    @cached_property
+    def restart_kwh(self) -> NDArray[np.float64]:
+        return np.array([machine.restart_kwh or 0.0 for machine in self.machines], np.float64)
+
+    @cached_property
+    def restart_ticks(self) -> Ticks:
+        return np.array([machine.restart_ticks or 0 for machine in self.machines], np.int64)
+
+    @cached_property
     def stage_ticks(self) -> Ticks:
         """[stage, job]: the time on the quickest machine, SKIPS or CANNOT."""
         usable = np.where(self.ticks == CANNOT, MAX_TICKS + 1, self.ticks)
@@ -200,6 +216,17 @@ class Shop:
         numbers: dict[Calendar, int] = {}
         followed = np.array([numbers.setdefault(m.calendar, len(numbers)) for m in self.machines])
         return {calendar: followed == number for calendar, number in numbers.items()}
+
+    @cached_property
+    def meters(self) -> list[tuple[int, Calendar]]:
+        """Each pair of a factory and a calendar. Its machines pay the same for the same working hour."""
+        return list(dict.fromkeys(zip(self.factory_of.tolist(), (m.calendar for m in self.machines), strict=True)))
+
+    @cached_property
+    def meter_of(self) -> Ticks:
+        """Each machine's index into `meters`."""
+        numbers = {meter: number for number, meter in enumerate(self.meters)}
+        return np.array([numbers[int(f), m.calendar] for f, m in zip(self.factory_of, self.machines, strict=True)])
 
     def worked(self, machine: Ticks, wall: Ticks) -> Ticks:
         """Each machine's working ticks from the plan's start to the matching wall-clock time."""

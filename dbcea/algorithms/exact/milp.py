@@ -60,6 +60,7 @@ class Milp(Search):
             "downtime": any(calendar.downtime for calendar in problem.calendars),
             "changeovers": any(matrix.any() for matrix in problem.changeover_ticks.values()),
             "locked operations": bool(problem.locks),
+            "switching off": bool(problem.can_restart.any()),
         }
         binaries = int((np.count_nonzero(problem.ticks > 0, axis=0) ** 2).sum())
         if any(tables.values()):
