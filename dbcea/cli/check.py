@@ -7,6 +7,7 @@ import argparse
 from dbcea.cli import inputs
 from dbcea.files.findings import counted, some
 from dbcea.model.lateness import finish_alone
+from dbcea.model.measure import ENERGY, minimised
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +23,8 @@ def _run(options: argparse.Namespace) -> int:
     if hopeless:
         print(f"{counted(len(hopeless), 'job')} will be late whatever the plan: {some(hopeless)}.")
     sizes = f"{counted(len(problem.jobs), 'job')}, {counted(len(problem.factories), 'factory', 'factories')}"
-    print(
-        f"No faults: {sizes}, {counted(len(problem.machines), 'machine')}. "
-        f"The energy floor is {problem.energy_floor:,.2f} kWh."
-    )
+    floors, measure = f"The energy floor is {problem.energy_floor:,.2f} kWh", minimised(problem)
+    if measure != ENERGY and problem.floor is not None:
+        floors += f", and the {measure.name} floor {problem.floor:,.2f} {measure.unit}".rstrip()
+    print(f"No faults: {sizes}, {counted(len(problem.machines), 'machine')}. {floors}.")
     return 0

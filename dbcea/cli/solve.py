@@ -17,6 +17,7 @@ from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import InputError, counted
 from dbcea.files.result_json import json_bytes, read_result
 from dbcea.model.choice import Choice
+from dbcea.model.measure import listed
 from dbcea.model.result import PICKS, Proof, Result
 from dbcea.report import sentences
 
@@ -71,21 +72,30 @@ def _run(options: argparse.Namespace) -> int:
     except ValueError as error:
         raise InputError([str(error)]) from error
     write_atomically(out, _output(result, choice, out.suffix.lower()))
-    pick = choice.point
     print(
         f"{counted(len(result.solutions), 'trade-off')} from "
         f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s."
     )
-    print(
-        f"At index {choice.index}: energy (TEC) {pick.tec:,.2f} kWh, "
-        f"weighted delay (TWD) {pick.twd:,.2f} h, {counted(pick.late_jobs, 'late job')}."
-    )
+    if result.problem.minimise != problem.minimise:
+        print(f"The algorithm {options.algorithm} minimises kWh, not {problem.minimise}.")
+    print(f"At index {choice.index}: {', '.join(_figures(choice))}.")
     if choice.by_due_date:
-        print(sentences.headline(problem, pick, choice.by_due_date))
+        print(sentences.headline(choice.problem, choice.point, choice.by_due_date))
     if result.proof:
         print(*_proven(result, result.proof), sep="\n")
     print(f"Wrote {out}.")
     return 0
+
+
+def _figures(choice: Choice) -> Iterator[str]:
+    point = choice.point
+    for measure in listed(choice.problem):
+        if measure.knows(point):
+            yield f"{measure.term} {measure.of(point):,.2f} {measure.unit}".strip()
+    if choice.problem.prices:
+        yield f"peak {choice.schedule.peak_kw:,.2f} kW"
+    yield f"weighted delay (TWD) {point.twd:,.2f} h"
+    yield counted(point.late_jobs, "late job")
 
 
 def _proven(result: Result, proof: Proof) -> Iterator[str]:

@@ -28,6 +28,7 @@ def json_bytes(result: Result) -> bytes:
         "evaluations": result.evaluations,
         "search_seconds": round(result.search_seconds, 4),
         "plan_start": start and start.isoformat(),
+        "minimise": result.problem.minimise,
         "recommended": result.index("recommended"),
         "by_due_date": _figures(result.by_due_date) if result.by_due_date else None,
     }
@@ -36,7 +37,7 @@ def json_bytes(result: Result) -> bytes:
         facts["complete"] = result.proof.complete
         proofs = [{"proven": gap == 0, "gap": gap} for gap in result.proof.gaps]
     solutions = (
-        json.dumps({**_figures(s), **proof, "operations": [row._asdict() for row in s.operations]})
+        json.dumps({**_figures(s), **_electricity(s), **proof, "operations": [row._asdict() for row in s.operations]})
         for s, proof in zip(map(check, result.solutions), proofs, strict=True)
     )
     return (json.dumps(facts)[:-1] + ', "solutions": [\n' + ",\n".join(solutions) + "\n]}\n").encode()
@@ -44,6 +45,11 @@ def json_bytes(result: Result) -> bytes:
 
 def _figures(schedule: Schedule) -> dict[str, float]:
     return {"tec": schedule.tec, "twd": schedule.twd, "late_jobs": point_of(schedule).late_jobs}
+
+
+def _electricity(schedule: Schedule) -> dict[str, float]:
+    figures = {"cost": schedule.cost, "co2": schedule.co2, "peak_kw": schedule.peak_kw}
+    return {name: value for name, value in figures.items() if value is not None}
 
 
 def read_result(path: Path, problem: Problem) -> Result:

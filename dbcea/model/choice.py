@@ -9,14 +9,11 @@ from typing import NamedTuple
 
 from dbcea.model import recommendation
 from dbcea.model.figures import Point
+from dbcea.model.measure import Measure, minimised
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
-RECOMMENDED, WITHIN_DUE_DATE, LEAST_ENERGY = (
-    "Recommended",
-    "Leanest with no more delay than by due date",
-    "Least energy",
-)
+RECOMMENDED, WITHIN_DUE_DATE = "Recommended", "with no more delay than by due date"
 _FEWEST_SHOWN = 3
 
 
@@ -35,7 +32,7 @@ class Stamp(NamedTuple):
 @dataclass(frozen=True)
 class Choice:
     schedule: Schedule
-    points: Sequence[Point]  # the front, by rising TEC
+    points: Sequence[Point]  # the front, rising in what is minimised
     index: int  # of the schedule's own point
     by_due_date: Point | None = None
     previous: Schedule | None = None  # the plan that this one replaces
@@ -46,6 +43,11 @@ class Choice:
         return self.schedule.problem
 
     @property
+    def measure(self) -> Measure:
+        """What the front trades against delay."""
+        return minimised(self.problem)
+
+    @property
     def point(self) -> Point:
         return self.points[self.index]
 
@@ -54,8 +56,8 @@ class Choice:
         """By index. A plan that has two names goes by the first."""
         names = {recommendation.recommended(self.problem, self.points, self.by_due_date): RECOMMENDED}
         if self.by_due_date and (index := recommendation.leanest_within(self.points, self.by_due_date.twd)) is not None:
-            names.setdefault(index, WITHIN_DUE_DATE)
-        names.setdefault(0, LEAST_ENERGY)
+            names.setdefault(index, f"{self.measure.best.capitalize()} {WITHIN_DUE_DATE}")
+        names.setdefault(0, f"Least {self.measure.name}")
         return names
 
     @property

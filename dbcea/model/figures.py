@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.problem import NEVER_DUE, Problem
-from dbcea.model.schedule import Schedule
+from dbcea.model.schedule import DECIMALS, Schedule
+
+LONG_GAP = 2 * HOUR
 
 
 class Point(NamedTuple):
@@ -38,6 +40,15 @@ def point_of(schedule: Schedule) -> Point:
     return Point(schedule.tec, *lateness, int(schedule.end.max()), schedule.cost, schedule.co2, minimised)
 
 
+def at_flat_rates(problem: Problem, point: Point) -> Point:
+    """A point of format 1 has no cost and no CO2. Its problem has at most one rate for each."""
+    if problem.prices or (point.cost, point.co2) != (None, None):
+        return point
+    rates = (problem.energy_price, problem.co2_per_kwh)
+    cost, co2 = (None if rate is None else round(point.tec * rate, DECIMALS) for rate in rates)
+    return point._replace(cost=cost, co2=co2)
+
+
 def priorities(problem: Problem) -> list[int]:
     """The priorities in use, the most urgent first."""
     weights: dict[int, list[float]] = {}
@@ -63,6 +74,13 @@ def late_by_priority(schedule: Schedule) -> dict[int, tuple[int, int]]:
 
 def kwh_by_factory(schedule: Schedule) -> NDArray[np.float64]:
     return np.bincount(schedule.problem.factory_of, np.sum(schedule.energy, axis=0)).astype(np.float64)
+
+
+def long_gap_kwh(schedule: Schedule) -> NDArray[np.float64]:
+    """What each machine that cannot be switched off draws in its idle gaps of LONG_GAP or more."""
+    problem, idle = schedule.problem, schedule.gap - schedule.changeover
+    ticks = np.bincount(schedule.machine, np.where(idle >= LONG_GAP, idle, 0), len(problem.machines))
+    return np.where(problem.can_restart, 0.0, ticks * problem.idle_kw / HOUR)
 
 
 def available(schedule: Schedule) -> Ticks:

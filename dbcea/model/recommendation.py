@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from dbcea.model.figures import Point
+from dbcea.model.figures import Point, at_flat_rates
 from dbcea.model.front import thinned
 from dbcea.model.problem import Problem
 
@@ -30,9 +30,7 @@ def recommended(problem: Problem, points: Sequence[Point], by_due_date: Point | 
 
 def total_cost(problem: Problem, point: Point) -> float:
     """Of energy and delay together. Infinite unless both have a price."""
-    cost = point.cost
-    if cost is None and problem.energy_price is not None and not problem.prices:
-        cost = point.tec * problem.energy_price  # a point of format 1
+    cost = at_flat_rates(problem, point).cost
     if cost is None or problem.delay_cost is None:
         return math.inf
     return round(cost + point.twd * problem.delay_cost, 6)
@@ -49,8 +47,8 @@ def leanest_within(points: Sequence[Point], twd: float) -> int | None:
     return next((index for index, point in enumerate(points) if point.twd <= twd), None)
 
 
-def promptest_within(points: Sequence[Point], kwh: float) -> int | None:
-    return max((index for index, point in enumerate(points) if point.tec <= kwh), default=None)
+def promptest_within(points: Sequence[Point], limit: float) -> int | None:
+    return max((index for index, point in enumerate(points) if point.objective <= limit), default=None)
 
 
 def leanest_with_urgent_on_time(points: Sequence[Point]) -> int | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from html import escape
 
-from dbcea.files.export import views
+from dbcea.files.export import electricity, views
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.export.summary import summary
 from dbcea.files.sheet import as_text
@@ -28,13 +28,17 @@ def report_bytes(name: str, choice: Choice) -> bytes:
     plan, problem = check(choice.schedule), choice.problem
     steps = steps_to(plan)
     lead = sentences.headline(problem, choice.point, choice.by_due_date)
-    parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point))}</p>"]
+    parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point, plan.peak_kw))}</p>"]
     front = chart_html(front_figure(choice, Scope(), height=420))
     parts.append(f'<div class="pair"><div>{_table(summary(plan, choice.by_due_date))}</div><div>{front}</div></div>')
     for factory, title in enumerate(problem.factories):
         parts += [f"<h2>{escape(title)}</h2>", *_gantt_charts(steps, factory)]
     grids = [views.changed(choice.previous, plan)] if choice.previous else []
     parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in (*grids, views.jobs(plan), views.energy(plan))]
+    if gaps := sentences.long_gaps(plan):
+        parts.append(f"<p>{escape(gaps)}</p>")
+    if problem.prices:
+        parts.append(f"<h2>Energy by day</h2>{_table(electricity.by_day(plan))}")
     return document_bytes(name, parts)
 
 

@@ -2,19 +2,39 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from dbcea.files.findings import counted
 from dbcea.model import changes
-from dbcea.model.figures import Point, point_of
+from dbcea.model.figures import LONG_GAP, Point, long_gap_kwh, point_of
+from dbcea.model.measure import ENERGY, Measure, foremost, listed
 from dbcea.model.problem import Problem
-from dbcea.model.recommendation import prices
+from dbcea.model.recommendation import total_cost
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import Steps
-from dbcea.report.text import about, amount, brief, moment, money, rounded
+from dbcea.model.timing import HOLDING_BACK, RIGHT_SHIFTING, Steps, moves
+from dbcea.report.savings import saved
+from dbcea.report.text import (
+    about,
+    amount,
+    brief,
+    electricity,
+    exactly,
+    hours,
+    labelled,
+    moment,
+    money,
+    number,
+    rounded,
+    to_the_digit,
+)
 
 BY_DUE_DATE = "Planning by due date"
+_WORST_MACHINES = 3
 
 
 class Step(NamedTuple):
@@ -25,7 +45,8 @@ class Step(NamedTuple):
 
 def headline(problem: Problem, own: Point, by_due_date: Point | None) -> str:
     if by_due_date is None:
-        return f"This plan has {late_jobs(own.late_jobs)} and uses {brief(own.tec)} kWh."
+        more = electricity([measure for measure in foremost(problem) if measure != ENERGY], own)
+        return f"This plan has {late_jobs(own.late_jobs)} and uses {brief(own.tec)} kWh{f' ({more})' * bool(more)}."
     return f"Against {BY_DUE_DATE.lower()}: {against(problem, own, by_due_date)}"
 
 
@@ -33,10 +54,10 @@ def late_jobs(count: int) -> str:
     return counted(count, "late job") if count else "no late jobs"
 
 
-def against(problem: Problem, own: Point, other: Point) -> str:
+def against(problem: Problem, own: Point, other: Point, other_problem: Problem | None = None) -> str:
     """How one plan differs from another, as the end of a sentence. More delay is never left unsaid."""
     delay = f", {about(own.twd - other.twd)} weighted h more delay" if own.twd > other.twd else ""
-    return f"{_late_against(own.late_jobs, other.late_jobs)}{delay}, and {_energy_saved(problem, other.tec - own.tec)}."
+    return f"{_late_against(own.late_jobs, other.late_jobs)}{delay}, and {saved(problem, own, other, other_problem)}."
 
 
 def _late_against(own: int, other: int) -> str:
@@ -45,40 +66,62 @@ def _late_against(own: int, other: int) -> str:
     return f"{late_jobs(own)} instead of {other:,}" if other else f"{late_jobs(own)} instead of none"
 
 
-def _energy_saved(problem: Problem, kwh: float) -> str:
-    if not kwh:
-        return "the same energy"
-    energy = f"{about(abs(kwh))} kWh {'less' if kwh > 0 else 'more'} energy"
-    if not problem.energy_price:
-        return energy
-    return f"{energy}, {'saving' if kwh > 0 else 'costing'} {money(problem, abs(kwh) * problem.energy_price)}"
+def in_brief(measures: Iterable[Measure], point: Point, joint: str = ", ") -> str:
+    """Such as "3 late jobs, 310 EUR, 1,240 kWh"."""
+    return f"{late_jobs(point.late_jobs)}{joint}{electricity(measures, point, joint)}"
 
 
-def facts(problem: Problem, point: Point) -> str:
-    parts = [f"energy (TEC) {brief(point.tec)} kWh", f"delay (TWD) {brief(point.twd)} weighted h"]
-    if rates := prices(problem):
-        parts.append(f"together {money(problem, point.tec * rates[0] + point.twd * rates[1])}")
+def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
+    """The peak is named where the plant has prices by time."""
+    parts = [_named(measure, point) for measure in listed(problem) if measure.knows(point)]
+    if peak_kw is not None and problem.prices:
+        parts.append(f"peak {brief(peak_kw)} kW")
+    parts.append(f"delay (TWD) {brief(point.twd)} weighted h")
+    if (together := total_cost(problem, point)) < math.inf:
+        parts.append(f"together {money(problem, together)}")
     return " · ".join([*parts, f"finished {moment(problem, point.finish_tick)}"])
+
+
+def _named(measure: Measure, point: Point) -> str:
+    return f"{measure.term} {number(measure, measure.of(point))} {measure.unit}".strip()
+
+
+def long_gaps(plan: Schedule) -> str:
+    """What switching off might save on the machines that have no restart figures, if anything."""
+    kwh, idle = long_gap_kwh(plan), float((plan.energy.idle - plan.restart_kwh).sum())
+    if not kwh.any():
+        return ""
+    worst = [machine for machine in (-kwh).argsort(kind="stable")[:_WORST_MACHINES].tolist() if kwh[machine]]
+    machines = ", ".join(f"{plan.problem.machines[machine]} ({brief(kwh[machine])} kWh)" for machine in worst)
+    return (
+        f"Of {brief(idle)} kWh of idling, {brief(kwh.sum())} kWh lie in gaps of {hours(LONG_GAP)} or more, "
+        f"{'led by' if np.count_nonzero(kwh) > len(worst) else 'on'} {machines}. "
+        "Give such machines Restart kWh and Restart time in the table Factories, and plans will switch them off."
+    )
 
 
 def changed(previous: Schedule, plan: Schedule) -> str:
     counts = Counter(kind for change in changes.changes(previous, plan) for kind in change.kinds)
-    listed = ", ".join(f"{counted(counts[kind], 'job')} {kind.lower()}" for kind in changes.KINDS if counts[kind])
-    return f"Against the plan before: {listed or 'nothing has changed'}."
+    kinds = ", ".join(f"{counted(counts[kind], 'job')} {kind.lower()}" for kind in changes.KINDS if counts[kind])
+    return f"Against the plan before: {kinds or 'nothing has changed'}."
 
 
 def steps(timing: Steps) -> list[Step]:
     """The differences are those of the rounded figures, so that they add up as shown."""
-    before, shifted, plan = map(point_of, timing)
-    found = [
-        Step("Before right-shifting", f"{brief(before.tec)} kWh", _delay(before)),
-        Step("Right-shifting", _saving(before, shifted), "No job is any later past its due date"),
-    ]
-    if timing.holds_back:
-        more_late = plan.late_jobs - shifted.late_jobs
-        price = f"Adds {_difference(plan.twd, shifted.twd)} weighted h of delay"
-        found.append(Step("Holding back", _saving(shifted, plan), f"{price} and {late_jobs(more_late)}"))
-    return [*found, Step("This plan", f"{brief(plan.tec)} kWh", _delay(plan))]
+    measures = [measure for measure in foremost(timing.plan.problem) if measure.knows(*timing)]
+    point = point_of(timing.before)
+    found = [Step(f"Before {RIGHT_SHIFTING}", electricity(measures, point), _delay(point))]
+    for name, schedule in moves(timing).items():
+        earlier, point = point, point_of(schedule)
+        price = _added_delay(earlier, point) if name == HOLDING_BACK else "No job is any later past its due date"
+        found.append(Step(name.capitalize(), _savings(measures, earlier, point), price))
+    return [*found, Step("This plan", electricity(measures, point), _delay(point))]
+
+
+def _added_delay(before: Point, after: Point) -> str:
+    shown = abs(rounded(after.twd) - rounded(before.twd))
+    added = amount(shown) if shown else brief(abs(after.twd - before.twd))
+    return f"Adds {added} weighted h of delay and {late_jobs(after.late_jobs - before.late_jobs)}"
 
 
 def _delay(point: Point) -> str:
@@ -87,12 +130,12 @@ def _delay(point: Point) -> str:
     )
 
 
-def _saving(before: Point, after: Point) -> str:
-    if before.tec == after.tec:
-        return "saves nothing"
-    return f"{'saves' if after.tec < before.tec else 'costs'} {_difference(before.tec, after.tec)} kWh"
-
-
-def _difference(one: float, other: float) -> str:
-    shown = abs(rounded(one) - rounded(other))
-    return amount(shown) if shown else brief(abs(one - other))
+def _savings(measures: Iterable[Measure], before: Point, after: Point) -> str:
+    by_verb: dict[str, list[str]] = {}
+    for measure in measures:
+        one, other = measure.of(before), measure.of(after)
+        if one != other:
+            shown = abs(to_the_digit(measure, one) - to_the_digit(measure, other))
+            text = exactly(measure, shown) if shown else brief(abs(one - other))
+            by_verb.setdefault("saves" if other < one else "costs", []).append(labelled(measure, text))
+    return ", ".join(f"{verb} {' and '.join(parts)}" for verb, parts in by_verb.items()) or "saves nothing"

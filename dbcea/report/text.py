@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import html
 import math
+from collections.abc import Iterable
 
 from dbcea.model.calendar import DAY, HOUR, Span
+from dbcea.model.figures import Point
+from dbcea.model.measure import CO2, COST, Measure
 from dbcea.model.problem import NEVER_DUE, Problem
+from dbcea.model.schedule import Schedule
 
 
 def in_chart(text: object) -> str:
@@ -16,10 +20,10 @@ def in_chart(text: object) -> str:
 
 def amount(value: float) -> str:
     """With up to two decimals, as the export shows it."""
-    return _two_decimals(value).rstrip("0").rstrip(".") if abs(value) >= 0.005 else "0"
+    return two_decimals(value).rstrip("0").rstrip(".") if abs(value) >= 0.005 else "0"
 
 
-def _two_decimals(value: float) -> str:
+def two_decimals(value: float) -> str:
     """Halves round up, as in Excel."""
     return f"{value + math.copysign(1e-7, value):,.2f}"
 
@@ -65,4 +69,36 @@ def about(value: float) -> str:
 
 
 def money(problem: Problem, value: float) -> str:
-    return f"{about(value) if abs(value) >= 10 else _two_decimals(value)} {problem.currency}".strip()
+    return f"{about(value) if abs(value) >= 10 else two_decimals(value)} {problem.currency}".strip()
+
+
+def to_the_digit(measure: Measure, value: float) -> float:
+    """Rounded as `figure` shows it. Small sums of money keep their cents."""
+    if measure.name == COST.name:
+        return round(value + math.copysign(1e-7, value), 0 if abs(value) >= 100 else 2)
+    return rounded(value)
+
+
+def labelled(measure: Measure, number: str) -> str:
+    """A number with its unit."""
+    return f"{number} {measure.unit}{' CO2' * (measure == CO2)}".strip()
+
+
+def exactly(measure: Measure, value: float) -> str:
+    """A number that is rounded already."""
+    return two_decimals(value + 0.0) if measure.name == COST.name and abs(value) < 100 else amount(value)
+
+
+def number(measure: Measure, value: float) -> str:
+    return exactly(measure, to_the_digit(measure, value)) if measure.name == COST.name else brief(value)
+
+
+def figure(measure: Measure, value: float) -> str:
+    """Such as "1,240 kWh", "12.50 EUR" or "310 kg CO2". Money with no currency is called by its name."""
+    text = labelled(measure, number(measure, value))
+    return text if measure.unit else f"{measure.name} {text}"
+
+
+def electricity(measures: Iterable[Measure], plan: Point | Schedule, joint: str = ", ") -> str:
+    """Those of the measures that are known for the plan."""
+    return joint.join(figure(measure, measure.of(plan)) for measure in measures if measure.knows(plan))

@@ -49,7 +49,7 @@ class Run:
     seconds: float
     evaluations: int
     version: int  # rises whenever `points` changes
-    points: tuple[Point, ...]  # of the stored front, by rising TEC
+    points: tuple[Point, ...]  # of the stored front, rising in what is minimised
     operators: tuple[OperatorUse, ...]
 
     @property
@@ -58,4 +58,4 @@ class Run:
 
     @property
     def front(self) -> list[tuple[float, float]]:
-        return [(point.tec, point.twd) for point in self.points]
+        return [(point.objective, point.twd) for point in self.points]

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dbcea.algorithms.solver import cores_for
+from dbcea.algorithms.solver import cores_for, problem_for
 from dbcea.files import codec, presence
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
-from dbcea.model.figures import Point, point_of
+from dbcea.model.figures import Point, at_flat_rates, point_of
 from dbcea.model.front import Point as FrontPoint
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
@@ -60,7 +60,7 @@ def create(
     parent: str = "",
 ) -> str:
     """A queued run. `source` is the input as it was uploaded; `previous` is a plan to stay near."""
-    parts = {"problem": codec.encode_problem(problem)}
+    parts = {"problem": codec.encode_problem(problem_for(problem, request.algorithm))}
     if source:
         parts["sheets"] = codec.encode_sheets(source[0])
         parts["answers"] = json.dumps([source[1].general, source[1].by_layout]).encode()
@@ -225,7 +225,7 @@ def schedule(run: Run, point: int, problem: Problem) -> Schedule:
         query = "SELECT data FROM schedules JOIN runs ON run = id WHERE id = ? AND version = ? AND point = ?"
         row = db.execute(query, (run.id, run.version, point)).fetchone()
     found = codec.decode_schedule(row[0], problem) if row else None
-    if found is None or point_of(found) != run.points[point]:
+    if found is None or point_of(found) != at_flat_rates(problem, run.points[point]):
         raise Gone
     return found
 

@@ -95,7 +95,7 @@ class _Worker:
         )
         stopped = self.should_end.is_set()
         journal.report(
-            run.id, 1.0, run.seconds + result.search_seconds, run.evaluations + result.evaluations, result.front
+            run.id, 1.0, run.seconds + result.search_seconds, run.evaluations + result.evaluations, result.trade_offs
         )
         self._note_milestone(result)
         journal.save_front(run.id, result.solutions, result.operators, State.STOPPED if stopped else State.FINISHED)

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from dbcea.algorithms.settings import DbceaSettings
+from dbcea.algorithms.solver import DEFAULT_ALGORITHM
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
+from dbcea.model import measure as measures
 from dbcea.model.calendar import WEEK
-from dbcea.model.figures import point_of
+from dbcea.model.figures import Point, point_of
+from dbcea.model.measure import Measure
+from dbcea.model.problem import Problem
 from dbcea.report import sentences
 from dbcea.report.charts.gantt import View, plan_figure
 from dbcea.report.charts.live import curve_chart, hypervolume_curve
-from dbcea.report.text import brief
+from dbcea.report.text import electricity
 from dbcea.runs import store
 from dbcea.runs.run import Request, Run, State
 from dbcea.ui.common import current, frame, starting, widgets, workspace
@@ -56,18 +62,35 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
             ),
             anchor=False,
         )
-        st.write(
-            "The search finds the plans that trade energy (TEC) against "
-            "weighted delay (TWD). You choose among them afterwards."
-        )
+    introduction = st.empty()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seconds = starting.effort("start effort")
+        wanted = _minimise(problem)
         name = tidy(st.text_input("Name of the run", work.title[:100], max_chars=100, width=320))
         go = st.button("Optimise", type="secondary" if again else "primary", icon=":material/play_arrow:")
     with st.expander("Advanced"):
         request = _advanced(seconds)
+    measure = measures.ENERGY if request.algorithm != DEFAULT_ALGORITHM else wanted
+    if not again:
+        introduction.write(
+            f"The search finds the plans that trade {measure.term} against "
+            "weighted delay (TWD). You choose among them afterwards."
+        )
+    if measure != wanted:
+        st.info(f"The paper's algorithm minimises kWh, not {wanted.name}. Its plans still show their {wanted.name}.")
     if go:
+        if wanted.name != problem.minimise:
+            work.answer("Minimise", wanted.name)
         starting.start(starting.create(work, name or "Plan", request))
+
+
+def _minimise(problem: Problem) -> Measure:
+    """There is a choice only where cost or CO2 depends on the hour."""
+    usual, timed = measures.minimised(problem), measures.by_time(problem)
+    if not timed:
+        return usual
+    options = {measure.title: measure for measure in (*timed, measures.ENERGY, usual)}
+    return options[st.segmented_control("Minimise", list(options), default=usual.title, required=True)]
 
 
 def _advanced(seconds: float) -> Request:
@@ -141,7 +164,9 @@ def _plan_by_due_date(run: Run) -> None:
     problem = current.problem_of(run.id)
     if plan := store.named_plan(run.id, store.RULE, problem):
         late = sentences.late_jobs(point_of(plan).late_jobs)
-        st.markdown(f"#### The plan to beat: by due date, {late} and {brief(plan.tec)} kWh")
+        st.markdown(
+            f"#### The plan to beat: by due date, {late} and {plain(electricity(measures.foremost(problem), plan))}"
+        )
         first = int(plan.start.min())
         view = View(int(problem.factory_of[plan.machine].min()), (first, min(int(plan.end.max()), first + 2 * WEEK)))
         st.caption(plain(problem.factories[view.factory]))
@@ -149,7 +174,7 @@ def _plan_by_due_date(run: Run) -> None:
 
 
 def _charts(run: Run) -> None:
-    """The hypervolume, beside the late jobs and the energy of the plan that would be recommended."""
+    """The hypervolume, beside the late jobs and the energy, cost or CO2 of the plan that would be recommended."""
     problem, by_due_date = current.problem_of(run.id), current.by_due_date(run)
     history, milestones = store.history(run.id), store.milestones(run.id)
     total = run.seconds + ((1 - run.fraction) * run.request.seconds if run.active else 0)
@@ -170,15 +195,24 @@ def _charts(run: Run) -> None:
         chart = curve_chart(curve, total, by_due_date.late_jobs if by_due_date else None, minInterval=1)
         st.echarts_chart(chart, height=340, key="late jobs")
     with energy:
-        st.markdown(f"**Energy (TEC)**, kWh  \n:gray[{brief(best.tec)} kWh in the recommended plan]")
-        chart = curve_chart(
-            [(s, p.tec) for s, p in milestones], total, by_due_date.tec if by_due_date else None, scale=True
-        )
-        st.echarts_chart(chart, height=340, key="energy")
+        _objective_chart(problem, milestones, by_due_date, total)
+
+
+def _objective_chart(
+    problem: Problem, milestones: Sequence[tuple[float, Point]], by_due_date: Point | None, seconds: float
+) -> None:
+    measure, best = measures.minimised(problem), electricity(measures.foremost(problem), milestones[-1][1])
+    title = f"**{measure.term[0].upper()}{measure.term[1:]}**{f', {plain(measure.unit)}' if measure.unit else ''}"
+    st.markdown(f"{title}  \n:gray[{plain(best)} in the recommended plan]")
+    curve = [(second, point.objective) for second, point in milestones]
+    chart = curve_chart(curve, seconds, by_due_date.objective if by_due_date else None, scale=True)
+    st.echarts_chart(chart, height=340, key="energy")
 
 
 def _review(run: Run) -> None:
     _say_how_it_ended(run)
+    if run.request.algorithm != DEFAULT_ALGORITHM and current.problem_of(run.id).prices:
+        st.caption("The paper's algorithm minimises kWh, whatever the prices. It moves no work into cheap hours.")
     if run.points:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if st.button("Choose a plan", type="primary", icon=":material/arrow_forward:"):
@@ -211,6 +245,6 @@ def _say_how_it_ended(run: Run) -> None:
         st.info("This run was stopped before it found a plan.")
     else:
         ended = f"{'Stopped' if run.state == State.STOPPED else 'Finished'} after {run.seconds:.0f} s"
-        point = run.points[current.default_point(run)]
+        point = current.points(run)[current.default_point(run)]
         verdict = sentences.headline(current.problem_of(run.id), point, current.by_due_date(run))
         st.success(f"{ended}. {plain(verdict)}")

@@ -8,8 +8,8 @@ import streamlit as st
 
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
-from dbcea.report.sentences import late_jobs
-from dbcea.report.text import brief
+from dbcea.model.measure import ENERGY, Measure, foremost
+from dbcea.report.sentences import in_brief
 from dbcea.runs import store
 from dbcea.runs.run import Run
 from dbcea.ui.common import clock, frame, workspace
@@ -52,8 +52,14 @@ def _facts(run: Run) -> str:
     ]
     if run.points:
         promptest = run.points[-1]
-        facts.append(f"with the least delay: {late_jobs(promptest.late_jobs)}, {brief(promptest.tec)} kWh")
+        measures = [ENERGY] if promptest.minimised is None else _measures(run.id)
+        facts.append(f"with the least delay: {plain(in_brief(measures, promptest))}")
     return " · ".join(facts)
+
+
+@st.cache_data(max_entries=200, show_spinner=False)
+def _measures(run_id: str) -> list[Measure]:
+    return foremost(store.problem(run_id))
 
 
 def _manage(run: Run) -> None:

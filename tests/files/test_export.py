@@ -56,7 +56,7 @@ def test_the_operations_add_up_to_the_summary_and_the_pick(exported, plant, plan
     assert sum(row["Weighted delay (h)"] for row in records(book["Jobs"])) == pytest.approx(pick.twd)
     assert sum(summary[f"{part} energy"] for part in ("Processing", "Changeover", "Idle")) == pytest.approx(pick.tec)
     assert summary["Energy cost"] == pytest.approx(0.24 * pick.tec)
-    assert [row[views.ENERGY] for row in records(book["Front"]) if row["Pick"]] == [pick.tec]
+    assert [row["Energy, TEC (kWh)"] for row in records(book["Front"]) if row["Pick"]] == [pick.tec]
     assert len(book["Front"]._charts) == 1
     assert records(book["Jobs"])[0]["Customer"] == plant.jobs[0].details[0]
 

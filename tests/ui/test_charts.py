@@ -6,7 +6,7 @@ import pytest
 from dbcea import solve
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.choice import Choice
-from dbcea.model.figures import Point
+from dbcea.model.figures import Point, at_flat_rates
 from dbcea.model.timing import steps_to
 from dbcea.report import sentences, text
 from dbcea.report.charts.front import Scope, front_figure
@@ -110,7 +110,8 @@ def test_the_live_curve_shows_gains_near_the_recommended_plan_whatever_the_tail(
 )
 def test_the_first_sentence_rounds_as_a_person_would(own, said):
     problem = line([1], [1], energy_price=0.24, currency="GBP")
-    headline = sentences.headline(problem, Point(*own, 0, 0), Point(19198.133, 92.37, 10, 0, 0))
+    points = (at_flat_rates(problem, Point(*figures, 0, 0)) for figures in (own, (19198.133, 92.37, 10)))
+    headline = sentences.headline(problem, *points)
     assert headline == f"Against planning by due date: {said}"
 
 

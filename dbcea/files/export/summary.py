@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from dbcea.files.export.grid import Entry, Grid, when
+from dbcea.model import measure as measures
 from dbcea.model.figures import Point, late_by_priority, point_of
+from dbcea.model.measure import CO2, ENERGY, Measure
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import DECIMALS, Schedule
-from dbcea.model.timing import steps_to
+from dbcea.model.timing import HOLDING_BACK, RIGHT_SHIFTING, moves, steps_to
 
 Figure = tuple[str, Entry, str]
 
@@ -25,47 +27,83 @@ def summary(schedule: Schedule, by_due_date: Point | None = None) -> Grid:
 
 def own_figures(schedule: Schedule) -> Iterator[Figure]:
     problem, point = schedule.problem, point_of(schedule)
-    processing, changeover, idle = (float(part.sum()) for part in schedule.energy)
-    yield "Energy (TEC)", point.tec, "kWh"
+    first = measures.listed(problem)
+    yield from _totals(first, point)
     yield "Weighted delay (TWD)", point.twd, "weighted hours"
     yield "Late jobs", point.late_jobs, f"of {len(problem.jobs):,} jobs"
     for level, (count, total) in late_by_priority(schedule).items():
         yield f"Late jobs of priority {level}", count, f"of {total:,} jobs"
     yield "Last job finishes", when(problem, point.finish_tick), "" if problem.plan_start else "hours after the start"
-    yield "Processing energy", processing, "kWh"
-    if problem.changeovers:
-        yield "Changeover energy", changeover, "kWh"
-    yield "Idle energy", idle, "kWh"
-    yield "Above the energy floor", round(point.tec - problem.energy_floor, DECIMALS), "kWh"
-    if problem.energy_price is not None:
-        yield "Energy cost", point.tec * problem.energy_price, _currency(problem)
+    yield from _energy_parts(schedule)
+    yield from _above_the_floor(problem, point)
+    yield "Peak power", schedule.peak_kw, "kW"
+    yield from _totals([measure for measure in (measures.cost(problem),) if measure not in first], point)
     if problem.delay_cost is not None:
-        yield "Cost of delay", point.twd * problem.delay_cost, _currency(problem)
-    if problem.co2_per_kwh is not None:
-        yield "CO2", point.tec * problem.co2_per_kwh, "kg"
+        yield "Cost of delay", point.twd * problem.delay_cost, _unit(measures.cost(problem))
+    yield from _totals([] if CO2 in first else [CO2], point)
 
 
-def _currency(problem: Problem) -> str:
-    return problem.currency or "in the price's currency"
+def _name(measure: Measure) -> str:
+    return {"energy": "Energy", "cost": "Energy cost"}.get(measure.name, measure.title)
+
+
+def _unit(measure: Measure) -> str:
+    return measure.unit or "in the price's currency"
+
+
+def _totals(wanted: Iterable[Measure], point: Point) -> Iterator[Figure]:
+    for measure in wanted:
+        if measure.knows(point):
+            yield "Energy (TEC)" if measure == ENERGY else _name(measure), measure.of(point), _unit(measure)
+
+
+def _energy_parts(schedule: Schedule) -> Iterator[Figure]:
+    """They add up to the TEC."""
+    problem, kwh = schedule.problem, schedule.energy
+    yield "Processing energy", float(kwh.processing.sum()), "kWh"
+    if problem.changeovers:
+        yield "Changeover energy", float(kwh.changeover.sum()), "kWh"
+    yield "Idle energy", float((kwh.idle - schedule.restart_kwh).sum()), "kWh"
+    if problem.can_restart.any():
+        yield "Restart energy", float(schedule.restart_kwh.sum()), "kWh"
+        yield "Switch-offs", int(schedule.is_off.sum()), ""
+
+
+def _above_the_floor(problem: Problem, point: Point) -> Iterator[Figure]:
+    measure = measures.minimised(problem)
+    if measure != ENERGY and problem.floor is not None:
+        yield f"Above the {measure.name} floor", round(point.objective - problem.floor, DECIMALS), _unit(measure)
+    yield "Above the energy floor", round(point.tec - problem.energy_floor, DECIMALS), "kWh"
 
 
 def _against_due_date(problem: Problem, point: Point, by_due_date: Point) -> Iterator[Figure]:
-    saved = round(by_due_date.tec - point.tec, DECIMALS)
     yield "Late jobs if planned by due date", by_due_date.late_jobs, f"of {len(problem.jobs):,} jobs"
     yield "Weighted delay if planned by due date", by_due_date.twd, "weighted hours"
-    yield "Energy saved against planning by due date", saved, "kWh"
-    if problem.energy_price is not None:
-        yield "Energy cost saved against planning by due date", saved * problem.energy_price, _currency(problem)
+    for measure in dict.fromkeys([*measures.listed(problem), measures.cost(problem)]):
+        if measure.knows(point, by_due_date):
+            saving, name, unit = measures.saving(measure, point, by_due_date), _name(measure), _unit(measure)
+            yield f"{name} saved against planning by due date", saving.total, unit
+            if measure in measures.by_time(problem):
+                yield f"{name} saved by fewer kWh", saving.by_kwh, unit
+                yield f"{name} saved by {measure.better} {measures.what_sets_rates(problem)}", saving.by_hours, unit
 
 
 def _steps(schedule: Schedule) -> Iterator[Figure]:
     """They add up to the plan's own figures."""
     steps = steps_to(schedule)
     before, shifted, plan = map(point_of, steps)
-    yield "Energy before right-shifting", before.tec, "kWh"
-    yield "Saved by right-shifting", round(before.tec - shifted.tec, DECIMALS), "kWh"
-    if steps.holds_back:
-        yield "Saved by holding back", round(shifted.tec - plan.tec, DECIMALS), "kWh"
+    reached = {name: point_of(result) for name, result in moves(steps).items()}
+    for measure in measures.listed(schedule.problem):
+        if measure.knows(before, *reached.values()):
+            yield from _savings(measure, before, reached)
+    if HOLDING_BACK in reached:
         yield "Delay before holding back", shifted.twd, "weighted hours"
         yield "Delay added by holding back", round(plan.twd - shifted.twd, DECIMALS), "weighted hours"
         yield "Late jobs added by holding back", plan.late_jobs - shifted.late_jobs, "jobs"
+
+
+def _savings(measure: Measure, before: Point, reached: dict[str, Point]) -> Iterator[Figure]:
+    unit, saved = _unit(measure), "Saved" if measure == ENERGY else f"{_name(measure)} saved"
+    yield f"{_name(measure)} before {RIGHT_SHIFTING}", measure.of(before), unit
+    for (move, after), earlier in zip(reached.items(), (before, *reached.values()), strict=False):
+        yield f"{saved} by {move}", round(measure.of(earlier) - measure.of(after), DECIMALS), unit

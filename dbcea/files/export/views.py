@@ -11,11 +11,12 @@ from dbcea.model import figures
 from dbcea.model.calendar import HOUR
 from dbcea.model.changes import changes
 from dbcea.model.lateness import Accounts, finish_alone
+from dbcea.model.measure import listed, rated
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 LATE, ON_TIME, CANCELLED = "LATE", "on time", "cancelled"
-ENERGY, DELAY = "Energy, TEC (kWh)", "Weighted delay, TWD (weighted h)"
+DELAY = "Weighted delay, TWD (weighted h)"
 _JOB_FACTS = ("Priority", "Product", "Quantity", "Family")
 
 
@@ -75,22 +76,43 @@ def operations(schedule: Schedule, factory: int | None = None) -> Grid:
 
 
 def energy(schedule: Schedule) -> Grid:
+    """Time off includes the restart. Cost and CO2 have columns where they depend on the hour."""
     problem, use, kwh = schedule.problem, schedule.use, schedule.energy
-    utilisation = 100 * use.processing / np.maximum(1, figures.available(schedule))
-    numbers = np.column_stack([*(np.array(use) / HOUR), utilisation, *kwh, np.sum(kwh, axis=0)]).tolist()
+    off = np.bincount(schedule.machine, (schedule.gap - schedule.changeover) * schedule.is_off, len(problem.machines))
+    columns = {
+        "Processing (h)": use.processing / HOUR,
+        "Changeover (h)": use.changeover / HOUR,
+        "Idle (h)": (use.idle - off) / HOUR,
+        "Off (h)": off / HOUR,
+        "Utilisation (%)": 100 * use.processing / np.maximum(1, figures.available(schedule)),
+        "Processing (kWh)": kwh.processing,
+        "Changeover (kWh)": kwh.changeover,
+        "Idle (kWh)": kwh.idle - schedule.restart_kwh,
+        "Restarts (kWh)": schedule.restart_kwh,
+        "Total (kWh)": np.sum(kwh, axis=0),
+    }
+    for measure, curves in rated(problem).items():
+        if measure in listed(problem) and measure.knows(schedule):
+            load = schedule.load
+            columns[measure.header] = np.bincount(load.machine, load.each([c.filled for c in curves]), len(off))
+    numbers = np.column_stack(list(columns.values())).tolist()
     rows = [[m.factory, m.stage, m.name, *row] for m, row in zip(problem.machines, numbers, strict=True)]
-    headers = ["Factory", "Stage", "Machine", "Processing (h)", "Changeover (h)", "Idle (h)", "Utilisation (%)"]
-    headers += ["Processing (kWh)", "Changeover (kWh)", "Idle (kWh)", "Total (kWh)"]
-    return Grid("Energy by machine", headers, rows).without_empty("Changeover (h)", "Changeover (kWh)")
+    grid = Grid("Energy by machine", ["Factory", "Stage", "Machine", *columns], rows)
+    return grid.without_empty("Changeover (h)", "Changeover (kWh)", "Off (h)", "Restarts (kWh)")
 
 
 def front(problem: Problem, points: Sequence[figures.Point], pick: int) -> Grid:
+    """The second and third columns are the two objectives."""
+    first, *others = (measure for measure in listed(problem) if measure.knows(*points))
     rows: list[list[Entry]] = [
-        [index + 1, point.tec, point.twd, point.late_jobs, when(problem, point.finish_tick), ""]
+        [
+            *(index + 1, first.of(point), point.twd, *(measure.of(point) for measure in others), point.late_jobs),
+            *(when(problem, point.finish_tick), "chosen" if index == pick else ""),
+        ]
         for index, point in enumerate(points)
     ]
-    rows[pick][-1] = "chosen"
-    return Grid("Front", ("Plan", ENERGY, DELAY, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
+    headers = ["Plan", first.header, DELAY, *(measure.header for measure in others)]
+    return Grid("Front", (*headers, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
 
 
 def late_jobs(schedule: Schedule) -> Grid:

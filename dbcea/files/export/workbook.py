@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 
 from dbcea.files.atomic import write_atomically
-from dbcea.files.export import views
+from dbcea.files.export import electricity, views
 from dbcea.files.export.book import BLUE, VERMILION, Book
 from dbcea.files.export.dispatch_sheet import write_dispatch
 from dbcea.files.export.gantt_sheet import write_gantt
@@ -38,15 +38,18 @@ def workbook_bytes(choice: Choice) -> bytes:
     if schedule.delay.any():
         book.table(views.late_jobs(schedule))
     book.table(views.energy(schedule))
-    _write_front(book, views.front(problem, choice.points, choice.index), choice.index)
+    if problem.prices:
+        book.table(electricity.by_day(schedule))
+        book.table(electricity.by_quarter_hour(schedule), rounded=False)
+    _write_front(book, views.front(problem, choice.points, choice.index), choice)
     for grid in input_grids(problem):
         marked = grid._replace(rows=[*grid.rows, (FORMAT_SETTING, FORMAT)]) if grid.name == "Settings" else grid
         book.table(marked, INPUT_PREFIX + grid.name, rounded=False).set_tab_color("gray")
     return book.close()
 
 
-def _write_front(book: Book, grid: Grid, pick: int) -> None:
-    sheet = book.table(grid)
+def _write_front(book: Book, grid: Grid, choice: Choice) -> None:
+    sheet, pick = book.table(grid), choice.index
     chart = book.workbook.add_chart({"type": "scatter"})
     for name, first, last, shape, size, colour in (
         ("Trade-offs", 1, len(grid.rows), "circle", 4, BLUE),
@@ -57,9 +60,11 @@ def _write_front(book: Book, grid: Grid, pick: int) -> None:
         label = {"series_name": name == "Chosen", "position": "above", "font": {"bold": True, "color": colour}}
         chart.add_series({"name": name, "marker": marker, "data_labels": label if name == "Chosen" else {}, **cells})
     low, high = (float(str(grid.rows[end][1])) for end in (0, -1))
-    step = 10 ** math.floor(math.log10(high - low or high or 1))
-    chart.set_title({"name": "Energy against delay"})
-    chart.set_x_axis({"name": views.ENERGY, "num_format": "#,##0", "min": step * (low // step)})
+    step = 10 ** math.floor(math.log10(high - low or abs(high) or 1))
+    chart.set_title({"name": f"{choice.measure.title} against delay"})
+    chart.set_x_axis(
+        {"name": grid.headers[1], "num_format": "#,##0" if step >= 1 else "#,##0.00", "min": step * (low // step)}
+    )
     chart.set_y_axis({"name": views.DELAY, "num_format": "#,##0"})
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 620, "height": 400})

@@ -10,9 +10,10 @@ import plotly.graph_objects as go
 from dbcea.model.choice import WITHIN_DUE_DATE, Choice
 from dbcea.model.figures import Point
 from dbcea.model.front import thinned
+from dbcea.model.measure import ENERGY, Measure, listed, named
 from dbcea.report.charts import look
 from dbcea.report.sentences import late_jobs
-from dbcea.report.text import brief, in_chart
+from dbcea.report.text import brief, in_chart, number
 
 _SHOWN = 40
 _REACH = 8  # times the range of the plans shown: a yardstick further off would squeeze them flat
@@ -22,66 +23,86 @@ class Scope(NamedTuple):
     whole: bool = False  # with the tail of plans that save energy at any delay
     by_late_jobs: bool = False  # as the upright axis, instead of TWD
 
-    def height_of(self, point: Point) -> float:
-        return point.late_jobs if self.by_late_jobs else point.twd
+
+class _Axes(NamedTuple):
+    scope: Scope
+    measures: Sequence[Measure]  # the first runs across; hovers give all
+
+    def place(self, point: Point) -> tuple[float, float]:
+        return self.measures[0].of(point), point.late_jobs if self.scope.by_late_jobs else point.twd
+
+    def hover(self, point: Point) -> str:
+        lines = (f"{m.title} {number(m, m.of(point))} {in_chart(m.unit)}" for m in self.measures if m.knows(point))
+        return "<br>".join((late_jobs(point.late_jobs), *lines, f"Delay {brief(point.twd)} weighted h"))
 
 
 def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
     """Each plan's marker carries its index as custom data."""
-    plans = _plans(choice, scope, "Plans", look.BLUE, "circle")
-    traces = [plans, _ring(choice.point, scope, "circle")]
+    axes = _Axes(scope, listed(choice.problem))
+    plans = _plans(choice, axes, "Plans", look.BLUE, "circle")
+    traces = [plans, _ring(choice.point, axes, "circle")]
     labels = [
-        _label(name, choice.points[index].tec, scope.height_of(choice.points[index]), 36, -50)
+        _label(name, *axes.place(choice.points[index]), 36, -50)
         for index, name in choice.named_plans.items()
-        if index in plans.customdata and name != WITHIN_DUE_DATE
+        if index in plans.customdata and not name.endswith(WITHIN_DUE_DATE)
     ]
     if choice.by_due_date:
-        traces.append(mark := _yardstick("By due date", choice.by_due_date, scope, "x", look.INK, plans))
+        traces.append(mark := _yardstick("By due date", choice.by_due_date, axes, "x", look.INK, plans))
         labels.append(_label(mark.name, mark.x[0], mark.y[0], -28, -24))
     layout = look.layout(height, top=26, left=62, right=15, bottom=48) | {"showlegend": False, "annotations": labels}
-    return _figure(traces, scope, layout)
+    return _figure(traces, axes, layout)
 
 
 def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point], scope: Scope) -> go.Figure:
     """Up to two fronts, by name."""
-    traces = []
+    traces, axes = [], _Axes(scope, _shared_measures(list(choices.values())))
     for (name, choice), (colour, symbol) in zip(
         choices.items(), ((look.BLUE, "circle"), (look.ORANGE, "diamond")), strict=False
     ):
-        traces += [_plans(choice, scope, name, colour, symbol), _ring(choice.point, scope, symbol)]
+        traces += [_plans(choice, axes, name, colour, symbol), _ring(choice.point, axes, symbol)]
     for (name, point), shape in zip(yardsticks.items(), (("x", look.INK), ("star", look.PURPLE)), strict=False):
-        traces.append(_yardstick(name, point, scope, *shape, traces[0]))
-    return _figure(traces, scope, look.layout(380, top=42, left=80, right=35, bottom=60))
+        traces.append(_yardstick(name, point, axes, *shape, traces[0]))
+    return _figure(traces, axes, look.layout(380, top=42, left=80, right=35, bottom=60))
 
 
-def _figure(traces: Sequence[go.Scatter], scope: Scope, layout: dict[str, Any]) -> go.Figure:
+def _shared_measures(choices: Sequence[Choice]) -> list[Measure]:
+    """Cost or CO2 runs across if one of the runs minimised it, and all know it in the same unit."""
+    wanted = [choice.measure for choice in choices if choice.measure != ENERGY]
+    measures = dict.fromkeys([*wanted, *(measure for choice in choices for measure in listed(choice.problem))])
+    return [
+        measure
+        for measure in measures
+        if all(measure == named(measure.name, c.problem.currency) and measure.knows(*c.points) for c in choices)
+    ]
+
+
+def _figure(traces: Sequence[go.Scatter], axes: _Axes, layout: dict[str, Any]) -> go.Figure:
     figure = go.Figure(traces, layout)
-    figure.update_xaxes(title=look.ENERGY_AXIS, tickformat=",~f", showgrid=True, automargin=True, nticks=6)
+    figure.update_xaxes(
+        title=in_chart(axes.measures[0].header), tickformat=",~f", showgrid=True, automargin=True, nticks=6
+    )
     figure.update_yaxes(title=look.DELAY_AXIS, tickformat=",~f", showgrid=True, automargin=True)
-    if scope.by_late_jobs:
+    if axes.scope.by_late_jobs:
         most = max(max(trace.y) for trace in traces)
         figure.update_yaxes(title="Late jobs", dtick=1 if most < 8 else None)
     return figure
 
 
-def _hover(point: Point) -> str:
-    return f"{late_jobs(point.late_jobs)}<br>Energy {brief(point.tec)} kWh<br>Delay {brief(point.twd)} weighted h"
-
-
-def _plans(choice: Choice, scope: Scope, name: str, colour: str, symbol: str) -> go.Scatter:
+def _plans(choice: Choice, axes: _Axes, name: str, colour: str, symbol: str) -> go.Scatter:
     points = choice.points
-    first = 0 if scope.whole else min(choice.first_acceptable, choice.index)
-    spaced = (first + index for index in thinned([point[:2] for point in points[first:]], _SHOWN))
+    first = 0 if axes.scope.whole else min(choice.first_acceptable, choice.index)
+    spaced = (first + index for index in thinned([(point.objective, point.twd) for point in points[first:]], _SHOWN))
     shown = sorted({*spaced, *(index for index in choice.named_plans if index >= first), choice.index})
+    x, y = zip(*(axes.place(points[index]) for index in shown), strict=True)
     return go.Scatter(
-        x=[points[index].tec for index in shown],
-        y=[scope.height_of(points[index]) for index in shown],
+        x=x,
+        y=y,
         customdata=shown,
         name=in_chart(name),
         mode="markers",
         marker={"size": 9, "color": colour, "symbol": symbol, "line": {"color": "white", "width": 0.5}},
         unselected={"marker": {"opacity": 1}},
-        hovertext=[_hover(points[index]) for index in shown],
+        hovertext=[axes.hover(points[index]) for index in shown],
         hoverinfo="text",
     )
 
@@ -90,21 +111,21 @@ def _mark(x: float, y: float, marker: dict[str, Any], **more: Any) -> go.Scatter
     return go.Scatter(x=[x], y=[y], mode="markers", marker=marker, unselected={"marker": {"opacity": 1}}, **more)
 
 
-def _ring(point: Point, scope: Scope, symbol: str) -> go.Scatter:
+def _ring(point: Point, axes: _Axes, symbol: str) -> go.Scatter:
     marker = {"size": 20, "color": look.VERMILION, "symbol": f"{symbol}-open", "line": {"width": 3}}
-    return _mark(point.tec, scope.height_of(point), marker, name="Chosen", showlegend=False, hoverinfo="skip")
+    return _mark(*axes.place(point), marker, name="Chosen", showlegend=False, hoverinfo="skip")
 
 
-def _yardstick(name: str, point: Point, scope: Scope, symbol: str, colour: str, plans: go.Scatter) -> go.Scatter:
+def _yardstick(name: str, point: Point, axes: _Axes, symbol: str, colour: str, plans: go.Scatter) -> go.Scatter:
     """One that is far from the front waits at the edge, and says so. Its hover stays true."""
-    true = (point.tec, scope.height_of(point))
+    true = axes.place(point)
     x, y = (_within_reach(value, values) for value, values in zip(true, (plans.x, plans.y), strict=True))
     return _mark(
         x,
         y,
         {"size": 13, "color": colour, "symbol": symbol, "line": {"width": 0}},
         name=in_chart(name if (x, y) == true else f"{name}, off the scale"),
-        hovertext=[f"{in_chart(name)}<br>{_hover(point)}"],
+        hovertext=[f"{in_chart(name)}<br>{axes.hover(point)}"],
         hoverinfo="text",
     )
 

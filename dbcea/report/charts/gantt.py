@@ -44,7 +44,7 @@ def steps_figure(steps: Steps, view: View) -> go.Figure:
         Panel(titled("After right-shifting", shifted), shifted, before, plan),
     ]
     if steps.holds_back:
-        panels.append(Panel(titled("After holding back", plan), plan, shifted))
+        panels.append(Panel(titled(f"After {steps.last_move}", plan), plan, shifted))
     return _figure(panels, view, _STEP_LANE)
 
 

@@ -18,12 +18,12 @@ Curve = Sequence[tuple[float, float]]  # by seconds
 def hypervolume_curve(
     problem: Problem, history: Sequence[tuple[float, Sequence[Point]]], by_due_date: figures.Point | None
 ) -> Curve:
-    """Counting only plans that a planner could accept, and their energy saved against planning by due date."""
+    """Counting only plans that a planner could accept, and what they save against planning by due date."""
     if not history:
         return []
     fronts = [front for _, front in history]
     most_delay = acceptable_delay(problem, fronts[-1][-1][1], by_due_date)
-    shares = convergence(fronts, most_delay, by_due_date.tec if by_due_date else 0.0)
+    shares = convergence(fronts, most_delay, by_due_date.objective if by_due_date else -math.inf)
     return [(seconds, share) for (seconds, _), share in zip(history, shares, strict=True)]
 
 

@@ -6,13 +6,15 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from dbcea.files.export import views
+from dbcea.files.export import electricity, views
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.summary import summary
+from dbcea.report.sentences import long_gaps
 from dbcea.ui.choose.selection import choose
 from dbcea.ui.choose.timeline import follow
 from dbcea.ui.common import widgets
 from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 
 
 def render(pick: Pick) -> None:
@@ -22,6 +24,8 @@ def render(pick: Pick) -> None:
     )
     tables |= {"Jobs": lambda: views.jobs(schedule), "Why jobs are late": lambda: views.late_jobs(schedule)}
     tables |= {"Energy by machine": lambda: views.energy(schedule)}
+    if pick.problem.prices:
+        tables |= {"Energy by day": lambda: electricity.by_day(schedule)}
     tables |= {"All figures": lambda: summary(schedule, pick.by_due_date)}
     tables |= {"All plans": lambda: views.front(pick.problem, pick.points, pick.index)}
     name = st.segmented_control(
@@ -32,7 +36,12 @@ def render(pick: Pick) -> None:
         st.success("No job is late." if name == "Why jobs are late" else "Nothing has changed.")
     elif name == "All figures":
         widgets.table(grid, height="content")
+    elif name == "Energy by day":
+        widgets.table(grid)
+        st.caption("The peak is the highest mean power of a quarter of an hour. The Excel export has every quarter.")
     elif name == "Energy by machine":
+        if gaps := long_gaps(schedule):
+            st.markdown(plain(gaps))
         widgets.table(grid)
         st.caption(
             "Utilisation is processing time against working time, from the plan's start until the factory is done."

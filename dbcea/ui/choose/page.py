@@ -44,7 +44,7 @@ def _headline(pick: Pick) -> None:
     with st.container(gap=None, key="headline"):
         st.markdown(f"#### {plain(sentences.headline(pick.problem, pick.point, pick.by_due_date))}", anchors=False)
         facts = f"{pick.run.name} · plan {pick.index + 1} of {len(pick.points)} · "
-        st.markdown(f":gray[{plain(facts + sentences.facts(pick.problem, pick.point))}]")
+        st.markdown(f":gray[{plain(facts + sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw))}]")
         if pick.previous:
             st.markdown(sentences.changed(pick.previous, pick.schedule))
 

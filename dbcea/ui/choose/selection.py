@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import streamlit as st
 
 from dbcea.model import figures, recommendation
 from dbcea.model.front import balanced
+from dbcea.model.measure import ENERGY, foremost
 from dbcea.report.charts.front import Scope, front_figure
-from dbcea.report.sentences import late_jobs
-from dbcea.report.text import brief
+from dbcea.report.sentences import in_brief
+from dbcea.report.text import labelled, number
 from dbcea.ui.common import widgets
 from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
 
 
 def choose(point: int) -> None:
@@ -34,7 +38,8 @@ def _on_click() -> None:
 def render(pick: Pick) -> None:
     _named_plans(pick)
     if len(pick.points) == 1 and pick.run.evaluations:
-        st.success("Good news: there is nothing to trade. No plan found uses less energy or has less delay.")
+        less = "uses less energy" if pick.measure == ENERGY else f"has less {pick.measure.name}"
+        st.success(f"Good news: there is nothing to trade. No plan found {less} or has less delay.")
     with st.container(gap=None):
         chart = st.container()
         scope = _scope(pick) if len(pick.points) > 1 else Scope()
@@ -53,7 +58,7 @@ def _named_plans(pick: Pick) -> None:
         for index, name in pick.named_plans.items():
             point = pick.points[index]
             st.button(
-                f"**{name}**  \n{late_jobs(point.late_jobs)} · {brief(point.tec)} kWh",
+                f"**{name}**  \n{plain(in_brief(foremost(pick.problem), point, ' · '))}",
                 key=f"named-{'chosen' if index == pick.index else 'other'}-{index}",
                 icon=f":material/radio_button_{'checked' if index == pick.index else 'unchecked'}:",
                 on_click=choose,
@@ -85,14 +90,25 @@ def _by_target(pick: Pick) -> None:
         if st.button("Balanced", help="Nearest to the best of both, however many jobs are late."):
             _meet(balanced(pick.run.front))
     urgent = f"priority-{levels[0]} job" if levels else "job of the highest weight"
-    if st.button(f"The least energy with no {urgent} late"):
+    if st.button(f"The least {pick.measure.name} with no {urgent} late"):
         fewest = min(point.urgent_late_jobs for point in points)
         _meet(recommendation.leanest_with_urgent_on_time(points), f"the best still has {fewest:,} of them late")
+    _within_limit(pick)
+
+
+def _within_limit(pick: Pick) -> None:
+    """A limit on what is minimised, which can be negative if that is money."""
+    measure, least = pick.measure, pick.points[0].objective
     limit = st.number_input(
-        "Energy limit (kWh)", 0.0, value=float(round(pick.point.tec)), step=10.0, key=f"limit {pick.run.id}"
+        plain(measure.with_unit(f"{measure.title} limit")),
+        0.0 if least >= 0 else None,
+        value=float(math.ceil(pick.point.objective)),
+        step=10.0,
+        key=f"limit {pick.run.id}",
     )
     if st.button("The least delay within that limit"):
-        _meet(recommendation.promptest_within(points, limit), f"the least energy is {brief(points[0].tec)} kWh")
+        why_not = f"the least {measure.name} is {labelled(measure, number(measure, least))}"
+        _meet(recommendation.promptest_within(pick.points, limit), plain(why_not))
 
 
 def _meet(point: int | None, why_not: str = "") -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from dbcea.model.choice import Choice
-from dbcea.model.figures import Point, point_of
+from dbcea.model.figures import Point, at_flat_rates, point_of
 from dbcea.model.problem import Problem
 from dbcea.model.recommendation import recommended
 from dbcea.runs import revisions, store
@@ -42,6 +42,11 @@ def run() -> Run | None:
     return found
 
 
+def points(run: Run) -> list[Point]:
+    problem = problem_of(run.id)
+    return [at_flat_rates(problem, point) for point in run.points]
+
+
 def by_due_date(run: Run) -> Point | None:
     plan = store.named_plan(run.id, store.RULE, problem_of(run.id))
     return point_of(plan) if plan else None
@@ -63,7 +68,7 @@ def pick_of(run: Run, wanted: str = "") -> Pick:
     index = int(wanted) if known else chosen_point(run)
     schedule, revision = store.schedule(run, index, problem_of(run.id)), revisions.of_run(run.id)
     stamp = revision.stamp if revision else None
-    return Pick(schedule, run.points, index, by_due_date(run), store.previous(run.id), stamp, run=run)
+    return Pick(schedule, points(run), index, by_due_date(run), store.previous(run.id), stamp, run=run)
 
 
 def issued_pick(revision: Revision) -> Pick:
