@@ -16,6 +16,11 @@ from dbcea.runs.database import StoreError
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", type=Path)
+    parser.add_argument("--plant", metavar="NAME", help="add a plant saved in the dashboard")
+    add_answers(parser)
+
+
+def add_answers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set",
         action="append",
@@ -24,7 +29,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=_setting,
         help="overrule a setting or answer a question",
     )
-    parser.add_argument("--plant", metavar="NAME", help="add a plant saved in the dashboard")
     parser.add_argument("--forget", action="store_true", help="ignore the answers remembered by the dashboard")
 
 
@@ -35,15 +39,18 @@ def _setting(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def answers_of(options: argparse.Namespace) -> Answers:
+    try:
+        return Answers(dict(options.set), {} if options.forget else saved.remembered())
+    except StoreError as error:
+        print(f"Remembered answers are not used. {error}", file=sys.stderr)
+        return Answers(dict(options.set))
+
+
 def read(options: argparse.Namespace) -> Reading:
     if not options.files:
         raise InputError(["Name the files to read, as in: dbcea check jobs.xlsx factories.xlsx"])
-    findings = Findings()
-    try:
-        answers = Answers(dict(options.set), {} if options.forget else saved.remembered())
-    except StoreError as error:
-        answers = Answers(dict(options.set))
-        print(f"Remembered answers are not used. {error}", file=sys.stderr)
+    findings, answers = Findings(), answers_of(options)
     sheets = open_paths(options.files, answers, findings)
     plant = saved.plant(options.plant) if options.plant else []
     if options.plant and not plant:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import os
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 from dbcea.algorithms.solver import ALGORITHMS, DEFAULT_ALGORITHM, solve
-from dbcea.cli import inputs
-from dbcea.files.atomic import WriteError, write_atomically
+from dbcea.cli import inputs, outputs
+from dbcea.files.atomic import write_atomically
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.workbook import workbook_bytes
@@ -53,7 +51,7 @@ def _pick(text: str) -> str | int:
 
 def _run(options: argparse.Namespace) -> int:
     out: Path = options.out
-    _refuse_target(out, options.files)
+    outputs.refuse_target(out, _FORMATS, options.files)
     reading = inputs.read(options)
     problem = inputs.problem_of(reading)
     inputs.print_notes(reading.findings)
@@ -66,7 +64,7 @@ def _run(options: argparse.Namespace) -> int:
             seed=options.seed,
             workers=options.workers,
             start_from=options.start_from and read_result(options.start_from, problem),
-            on_compile=lambda: print("Compiling the engine. This happens once, and takes up to 30 s.", file=sys.stderr),
+            on_compile=outputs.announce_compiling,
         )
         choice = result.choice(options.pick)
     except ValueError as error:
@@ -105,16 +103,6 @@ def _proven(result: Result, proof: Proof) -> Iterator[str]:
     yield (
         "The front is complete." if proof.complete else "The front may lack trade-offs. A larger budget may find them."
     )
-
-
-def _refuse_target(out: Path, inputs: Sequence[Path]) -> None:
-    """Before the search, so that no time is spent on a result that cannot be written."""
-    if out.suffix.lower() not in _FORMATS:
-        raise InputError([f"{out}: The name after --out must end in {', '.join(_FORMATS)}."])
-    if out.resolve() in [path.resolve() for path in inputs]:
-        raise InputError([f"{out}: This is an input file. Give --out another name."])
-    if not out.parent.is_dir() or not os.access(out.parent, os.W_OK):
-        raise WriteError(f"Cannot write {out}: its folder does not exist or is read-only.")
 
 
 def _output(result: Result, choice: Choice, suffix: str) -> bytes:

@@ -17,6 +17,8 @@ from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.words import key, look_up
 from dbcea.model.problem import NEVER_DUE, Job, Problem
 
+CURRENT_PLAN = "The current plan"  # what messages call the tables that the plan fills in
+
 
 def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings, planned: Problem) -> Reading:
     """The plan's own machines, product times and settings fill in for those that the sheets lack."""
@@ -34,7 +36,7 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
     if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
         plant.append(_planned_times(planned))
     answers = _with_planned_lines(answers, tables, planned)
-    reading = read_sheets([*sheets, *(grid.as_sheet("The current plan") for grid in plant)], answers, findings)
+    reading = read_sheets([*sheets, *(grid.as_sheet(CURRENT_PLAN) for grid in plant)], answers, findings)
     listed = reading.problem
     if listed is None:
         return reading

@@ -68,9 +68,14 @@ def right_shifted(schedule: Schedule) -> Schedule:
     return _as_late_as(last_ends[schedule.machine], schedule)
 
 
-def _as_late_as(limits: Ticks, schedule: Schedule) -> Schedule:
+def latest(schedule: Schedule, deadlines: Ticks) -> Schedule:
+    """Each operation as late as the jobs' deadlines, which the schedule meets, and the locks allow."""
+    return _as_late_as(deadlines[schedule.job], schedule, deadlines)
+
+
+def _as_late_as(limits: Ticks, schedule: Schedule, deadlines: Ticks | None = None) -> Schedule:
     """Each operation as late as its limit on the end allows, with locks kept and no delay added."""
-    deadline = np.maximum(schedule.finish, schedule.problem.target)
+    deadline = np.maximum(schedule.finish, schedule.problem.target if deadlines is None else deadlines)
     limits = np.where(schedule.locked, schedule.end, limits)
     start, end = np.empty_like(schedule.start), np.empty_like(schedule.end)
     work, changeover = schedule.work, schedule.changeover

@@ -96,7 +96,7 @@ def _pick_job_and_factory(state: SearchState, rng: Rng, tec_weight: float) -> tu
     """NONE and NONE if every job drawn is in the factory drawn for it."""
     plant, best_job, best_factory, least = state.plant, NONE, NONE, math.inf
     for _ in range(1 << random_below(rng, _JOB_TOURNAMENTS)):
-        job = random_below(rng, plant.num_jobs)
+        job = state.in_play[random_below(rng, plant.num_jobs)]
         factory = plant.eligible[job][random_below(rng, plant.num_eligible[job])]
         cost = math.inf if factory == state.factory[job] else _rough_cost(state, job, factory, tec_weight)
         if cost < least:

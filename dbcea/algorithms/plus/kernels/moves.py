@@ -29,7 +29,7 @@ NAMES = (  # as users see them
 def propose(state: SearchState, change: Change, rng: Rng, kind: int, tec_weight: float) -> None:
     """Make a move of the given kind. If none is found, the change touches no factory."""
     change.num_touched, change.gene, change.kwh, state.changed = 0, NONE, 0.0, False
-    job = random_below(rng, state.plant.num_jobs)
+    job = state.in_play[random_below(rng, state.plant.num_jobs)]
     factory = state.factory[job]
     step = random_below(rng, num_steps(state.plant, factory))
     stage = state.plant.first_stage[factory] + step

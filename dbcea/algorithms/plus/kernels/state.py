@@ -23,6 +23,7 @@ class SearchState(Struct):
     candidate: Timetable
     changed: int = 0  # not 0 once decoding has altered any operation of the candidate
     workload: Floats2  # [factory][job]: the ticks for which it holds up the jobs behind it
+    in_play: Ints  # the jobs that moves draw from: each once, unless a search fills it with those that matter
 
     # The row last decoded in full. Moves edit its decoder genes in place, and the orders in `candidate`.
     genes: Ints
@@ -59,6 +60,7 @@ def new_state(plant: Plant) -> SearchState:
         current=new_timetable(plant),
         candidate=new_timetable(plant),
         workload=_workloads(plant),
+        in_play=np.arange(jobs, dtype=np.int64),
         genes=row,
         num_genes=num_genes,
         forced_machine=genes.forced_machine,

@@ -23,6 +23,7 @@ from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
 from dbcea.model.problem import NEVER_DUE, Job, Value
 
+NEVER_LATE = "with no due date can never be late"
 _ALSO_EXPORTED = ("Status", "Closed", "Remaining", "Delivered", "Line")  # a Job has no place for them
 
 
@@ -103,9 +104,7 @@ def _describe(context: Context, table: Table, layout: Layout) -> None:
     findings = context.findings
     dues = ((row, table.cell(row, "Due")) for row in table.rows)
     if undated := [table.job_name(row) for row, due in dues if due is None or is_no_date(due)]:
-        findings.caution(
-            f"{table}: {counted(len(undated), 'job')} with no due date can never be late: {some(undated, 3)}."
-        )
+        findings.caution(f"{table}: {counted(len(undated), 'job')} {NEVER_LATE}: {some(undated, 3)}.")
     tied = len(table.filled(table.columns.get("Factory", -1)))
     if tied and len(layout.index) > 1:
         jobs = f"{tied:,} of {len(table.rows):,} jobs"

@@ -1,0 +1,80 @@
+"""`dbcea quote`"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from dbcea.algorithms import quoting
+from dbcea.algorithms.stopwatch import Stopwatch
+from dbcea.cli import inputs, outputs
+from dbcea.files.atomic import write_atomically
+from dbcea.files.enquiries import read_enquiries, read_export
+from dbcea.files.findings import InputError
+from dbcea.model.calendar import HOUR
+from dbcea.model.problem import NEVER_DUE
+from dbcea.model.quote import Enquiry, Quote
+from dbcea.model.replan import Order
+from dbcea.model.schedule import Schedule
+from dbcea.report.text import deadline, moment
+
+_LEAST_SECONDS = 0.25  # for each order of a long list, by default
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=_run)
+    parser.add_argument("plan", metavar="PLAN.xlsx", type=Path, help="an exported plan")
+    parser.add_argument("orders", metavar="ORDERS", type=Path, help="a job list, which needs no due dates")
+    parser.add_argument("--seconds", type=float, metavar="S", help="the search's wall time, for all orders together")
+    parser.add_argument("--out", type=Path, metavar="quote.json")
+    parser.add_argument("--together", action="store_true", help="keep the dates of the orders higher up in the list")
+    inputs.add_answers(parser)
+
+
+def _run(options: argparse.Namespace) -> int:
+    if options.seconds is not None and not 0 < options.seconds < math.inf:
+        raise InputError(["The seconds must be more than 0."])
+    if options.out:
+        outputs.refuse_target(options.out, (".json",), [options.plan, options.orders])
+    plan = read_export(options.plan)
+    orders, now_tick, findings = read_enquiries(options.orders, plan.problem, inputs.answers_of(options))
+    inputs.print_notes(findings)
+    if now_tick > plan.problem.now_tick:
+        print(f"Work that the plan starts before {moment(plan.problem, now_tick)} stays as it is.")
+    seconds = options.seconds or max(quoting.SECONDS, _LEAST_SECONDS * len(orders))
+    entries = []
+    for order, quote in zip(orders, _quotes(plan, orders, now_tick, seconds, options.together), strict=True):
+        print(_sentence(order, quote))
+        entries.append({"job": order.job.name, "factory": quote.factory, "finish": quote.finish / HOUR})
+    if len(orders) > 1 and not options.together:
+        print("Each date holds if that order alone is taken. For dates that hold for all at once, add --together.")
+    if options.out:
+        write_atomically(options.out, json.dumps({"jobs": entries}).encode() + b"\n")
+        print(f"Wrote {options.out}.")
+    return 0
+
+
+def _quotes(plan: Schedule, orders: Sequence[Order], now_tick: int, seconds: float, together: bool) -> Iterator[Quote]:
+    """Time that one order leaves goes to the rest."""
+    share, stopwatch = seconds / len(orders), Stopwatch()
+    for number, order in enumerate(orders, 1):
+        try:
+            enquiry = Enquiry(plan, order, now_tick)
+        except ValueError as error:
+            raise InputError([str(error)]) from error
+        effort = quoting.Effort(max(share, number * share - stopwatch.read()), on_compile=outputs.announce_compiling)
+        yield (quote := quoting.earliest(enquiry, effort))
+        if together:
+            plan = quote.as_promised(replace(quote.plan.problem.jobs[quote.job], due_tick=quote.finish))
+
+
+def _sentence(order: Order, quote: Quote) -> str:
+    problem, due = quote.plan.problem, order.job.due_tick
+    text = f"{order.job.name} can be finished {moment(problem, quote.finish)} in {quote.factory}."
+    if due == NEVER_DUE:
+        return text
+    return f"{text} That {'meets' if quote.finish <= due else 'misses'} its due date, {deadline(problem, due)}."
