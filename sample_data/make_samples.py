@@ -41,6 +41,7 @@ MACHINES = (  # factory, stage, name, processing kW, idle kW, time against the u
     ("Swindon", "Welding", "Booth 1", 14, 2, 1.0),
     ("Swindon", "Painting", "Spray booth", 40, 18, 1.2),
 )
+RESTARTS = {"Cutting": (4, 15), "Bending": (0.5, 5), "Welding": (0.5, 5), "Painting": (30, 45)}  # kWh and minutes
 FACTORIES = ("Leeds", "Derby", "Swindon")
 CHANGEOVERS = (("*", "*", 20), ("*", "White", 45), ("Black", "White", 60), ("White", "*", 10))
 TRADES = ("Rail depot", "Hospital", "Data centre", "School trust", "Brewery", "Airport", "Wholesaler", "Shipyard")
@@ -101,6 +102,37 @@ def plant() -> list[Grid]:
     ]
 
 
+def priced_plant() -> list[Grid]:
+    """The same plant on a day-ahead tariff, with machines that can be switched off."""
+    changed = {grid.name: grid for grid in plant()}
+    factories, settings = changed["Factories"], changed["Settings"]
+    changed["Factories"] = factories._replace(
+        headers=(*factories.headers, "Restart kWh", "Restart time (min)"),
+        rows=[(*row, *RESTARTS[str(row[1])]) for row in factories.rows],
+    )
+    changed["Settings"] = settings._replace(
+        rows=[*settings.rows, ("Price surcharge", 0.11), ("Time zone", "Europe/London")]
+    )
+    return list(changed.values())
+
+
+def day_ahead_prices() -> bytes:
+    """Three weeks of invented hours, laid out as ENTSO-E's download. The clock changes on the first Sunday."""
+    generator, lines = np.random.default_rng(17), ['"MTU (UTC)","Day-ahead Price [GBP/MWh]","Currency","BZN|Sample"']
+    for day in range(21):
+        level, sun = generator.uniform(85, 125), generator.uniform(40, 135)
+        for hour in range(24):
+            begin = START.replace(hour=hour) + timedelta(days=day)
+            morning, noon, evening, night = np.exp(
+                -(((hour - np.array([7.5, 12.5, 18, 2.5])) / (1.6, 2.8, 1.9, 3)) ** 2)
+            )
+            price = level + 55 * morning - sun * noon + 130 * evening - 30 * night + generator.normal(0, 5)
+            price -= 30 * (begin.weekday() > 4)
+            period = " - ".join(f"{moment:%d.%m.%Y %H:%M}" for moment in (begin, begin + timedelta(hours=1)))
+            lines.append(f'"{period}","{price:.2f}","GBP",""')
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
 def job_list(count: int, working_days: int) -> Grid:
     generator = np.random.default_rng(count)
     days = [START.date() + timedelta(days=n) for n in range(2 * working_days + 7)]
@@ -143,7 +175,8 @@ NOTES = (
     (
         "Factories",
         "One row a stage, in running order, with its number of machines. "
-        "For machines that differ, use one row each and a name under Machine.",
+        "For machines that differ, use one row each and a name under Machine. "
+        "Add the columns Restart kWh and Restart time to have machines switched off in long gaps.",
     ),
     (
         "Times",
@@ -161,6 +194,11 @@ NOTES = (
     ("Downtime", "Optional. Holidays and maintenance. A To date with no time of day includes that day."),
     ("Changeovers", "Optional. The time between two families of jobs on a stage's machines. * is any other family."),
     ("Locked", "Optional. Operations that must keep their machine and start."),
+    (
+        "Prices",
+        "Optional. Electricity per kWh, and its CO2 in kg. With Days and times of day a row repeats weekly; with dates "
+        "it holds once. Or leave this empty and upload a price file as you downloaded it.",
+    ),
     ("All sheets", "Replace the example rows with your own. Further columns of Jobs are kept and exported."),
 )
 
@@ -211,6 +249,8 @@ def template() -> bytes:
                 )
         if grid.name == "Settings":
             sheet.data_validation("B3", {"validate": "list", "source": ["seconds", "minutes", "hours", "days"]})
+            row = 1 + USUAL_SETTINGS.index("Minimise")
+            sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": ["energy", "cost", "CO2"]})
     return book.close()
 
 
@@ -220,6 +260,8 @@ if __name__ == "__main__":
         "plant_jobs.xlsx": tables_bytes([job_list(60, 6)]),
         "plant_factories.xlsx": tables_bytes(plant()),
         "plant_500_jobs.xlsx": tables_bytes([job_list(500, 48), *plant()]),
+        "electricity_factories.xlsx": tables_bytes(priced_plant()),
+        "electricity_prices.csv": day_ahead_prices(),
         "template.xlsx": template(),
     }
     for name, data in files.items():

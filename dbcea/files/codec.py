@@ -14,14 +14,15 @@ from dbcea.files.sheet import Broken, Row, Sheet, Shown
 from dbcea.model.calendar import Calendar, Ticks
 from dbcea.model.changes import started_at
 from dbcea.model.checker import check
-from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem
+from dbcea.model.problem import Changeover, Job, Lock, Machine, Price, Problem
 from dbcea.model.product import Product
 from dbcea.model.schedule import Schedule
 
 _SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
 # Stored only where they are set. A study knows its problems by their bytes, so those of a plain one must not change.
-_OPTIONAL_SCALARS = ("delay_cost", "safety_margin", "time_spread")
+_OPTIONAL_SCALARS = ("delay_cost", "safety_margin", "time_spread", "price_surcharge", "minimise", "time_zone")
 _OPTIONAL_JOB_FIELDS = ("cancelled",)
+_OPTIONAL_MACHINE_FIELDS = ("restart_kwh", "restart_ticks")
 
 
 def _tagged(value: object) -> dict[str, object]:
@@ -64,11 +65,14 @@ def encode_problem(problem: Problem) -> bytes:
     facts = {
         "jobs": [_job_facts(job) for job in problem.jobs],
         "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
-        "machines": [vars(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines],
+        "machines": [
+            _machine_facts(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines
+        ],
         "changeovers": [vars(rule) for rule in problem.changeovers],
         "products": [(p.name, p.seconds, p.setup) if p.setup else (p.name, p.seconds) for p in problem.products],
         "locks": problem.locks,
         "detail_columns": problem.detail_columns,
+        **({"prices": _price_facts(problem.prices)} if problem.prices else {}),
     }
     scalars = [*_SCALARS, *(name for name in _OPTIONAL_SCALARS if getattr(problem, name) != getattr(Problem, name))]
     return _pack(facts | {name: getattr(problem, name) for name in scalars}, problem.ticks.astype("<i8").tobytes())
@@ -76,6 +80,23 @@ def encode_problem(problem: Problem) -> bytes:
 
 def _job_facts(job: Job) -> dict[str, object]:
     return {name: value for name, value in vars(job).items() if value or name not in _OPTIONAL_JOB_FIELDS}
+
+
+def _machine_facts(machine: Machine) -> dict[str, object]:
+    return {name: v for name, v in vars(machine).items() if v is not None or name not in _OPTIONAL_MACHINE_FIELDS}
+
+
+def _price_facts(prices: Sequence[Price]) -> list[Sequence[object]]:
+    """By column. A row's times count from the end of the one before, so that quarter hours all look alike."""
+    factories, days, starts, ends, *figures = zip(*prices, strict=True)
+    gaps, lengths = np.subtract(starts, (0, *ends[:-1])), np.subtract(ends, starts)
+    return [factories, days, gaps.tolist(), lengths.tolist(), *figures]
+
+
+def _prices(facts: list[list[Any]]) -> tuple[Price, ...]:
+    factories, days, gaps, lengths, *figures = facts
+    ends = np.cumsum(np.add(gaps, lengths))
+    return tuple(map(Price, factories, map(tuple, days), (ends - lengths).tolist(), ends.tolist(), *figures))
 
 
 def decode_problem(blob: bytes) -> Problem:
@@ -91,6 +112,7 @@ def decode_problem(blob: bytes) -> Problem:
         products=tuple(Product(name, *map(tuple, times)) for name, *times in facts["products"]),
         locks=tuple(Lock(*lock) for lock in facts["locks"]),
         detail_columns=tuple(facts["detail_columns"]),
+        prices=_prices(facts["prices"]) if "prices" in facts else (),
         **{name: facts[name] for name in (*_SCALARS, *_OPTIONAL_SCALARS) if name in facts},
     )
 

@@ -23,6 +23,13 @@ def new_sheet(file: str, kind: str) -> Sheet:
     return Grid(kind, KINDS[kind].usual, rows).as_sheet(file)
 
 
+def with_columns(table: Table, headers: Sequence[str]) -> Sheet:
+    """The table's sheet, with more headers to the right of all that stands on it."""
+    added = dict(enumerate(headers, 1 + max(max(row.cells) for row in table.sheet.rows)))
+    rows = [Row(n, {**cells, **added} if n == table.header_row else cells) for n, cells in table.sheet.rows]
+    return replace(table.sheet, rows=rows)
+
+
 def typed_cell(text: str, shows_points: bool = False) -> Cell:
     """The editor shows decimal points, so a number typed with one is meant that way. But 1.250 may be pasted from a
     sheet where it is over a thousand: unless its column shows such points, it stays text for the reader to settle."""

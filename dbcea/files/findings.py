@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 MISSING = "missing table"  # the kind of such a fault
+UNPRICED = "unpriced hours"  # with the setting that would fill them in, the kind of such a fault
 BUILD_PLANT = "Plant"  # the setting that has the plant built from the routings
 
 _LISTED_SINGLY = 4  # faults of one kind in one sheet; more become one message
@@ -38,10 +39,14 @@ class Question(NamedTuple):
     place: Place
     text: str
     setting: str
-    choices: tuple[str, ...]  # none: a date and time
+    choices: tuple[str, ...]  # none: any value like the example, or else a date and time
     layout: str = ""
+    example: str = ""
 
     def __str__(self) -> str:
+        if self.example:
+            how = f'Give the setting "{self.setting}", for example with --set "{self.setting}={self.example}".'
+            return f"{self.place}: {self.text} {how}"
         values = " or ".join(f'"{choice}"' for choice in self.choices) or 'a date and time, such as "2027-03-01 06:00"'
         example = self.choices[0] if self.choices else "2027-03-01 06:00"
         how = f'Give the setting "{self.setting}" as {values}, for example with --set "{self.setting}={example}".'
@@ -81,6 +86,10 @@ class Findings:
     @property
     def blocked(self) -> bool:
         return bool(self.faults or self.questions)
+
+    @property
+    def num_open(self) -> int:
+        return len(self.faults) + len(self.questions)
 
     def fault(self, place: Place, kind: str, message: str, cause: str = "") -> None:
         """Faults with the same `cause` make one message, in whichever sheets they are."""

@@ -10,7 +10,7 @@ from dbcea.files.export.inputs import input_grids, job_times
 from dbcea.files.findings import Findings, Place
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text, column_letters
-from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.headers import fields_of
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.table import Table
@@ -29,13 +29,15 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
     for grid in input_grids(planned):
         if grid.name == "Settings":
             plant.append(
-                grid._replace(rows=[row for row in grid.rows if _setting(as_text(row[0])) not in {*named, "now"}])
+                grid._replace(
+                    rows=[row for row in grid.rows if _setting(as_text(row[0])) not in {*named, "now", "delaycost"}]
+                )
             )
         elif grid.name in ("Factories", "Times") and grid.name not in given:
             plant.append(grid)
     if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
         plant.append(_planned_times(planned))
-    answers = _with_planned_lines(answers, tables, planned)
+    answers = _without_prices(_with_planned_lines(answers, tables, planned), tables, findings)
     reading = read_sheets([*sheets, *(grid.as_sheet(CURRENT_PLAN) for grid in plant)], answers, findings)
     listed = reading.problem
     if listed is None:
@@ -53,6 +55,14 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
         int((listed.plan_start - planned.plan_start).total_seconds()) if listed.plan_start and planned.plan_start else 0
     )
     return replace(reading, problem=replace(listed, jobs=tuple(_moved(job, later) for job in listed.jobs), locks=()))
+
+
+def _without_prices(answers: Answers, tables: list[Table], findings: Findings) -> Answers:
+    """The plan keeps its own, so nothing about them is asked."""
+    for table in (table for table in tables if table.kind == "Prices" and table.rows):
+        findings.caution(f"{table}: only the jobs and their times are taken; the prices stay as in the plan.")
+        answers = answers.with_answer("Table", NO_TABLE, table.layout)
+    return answers.with_answer("Minimise", "energy").with_answer("Price surcharge", "0")
 
 
 def _setting(text: str) -> str:

@@ -11,6 +11,7 @@ from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.prices.succession import is_superseded, price_tables
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.vocabulary import key
 from dbcea.runs import saved
@@ -69,9 +70,12 @@ def _title(name: str) -> str:
 
 def _fitted(work: Workspace, name: str, plant: Sequence[Sheet]) -> list[Sheet]:
     """Only the tables and settings that the planner's own files lack."""
-    given = {table.kind for table in work.reading.tables} - {"Settings", "Times"}
+    given = {table.kind for table in work.reading.tables} - {"Settings", "Times", "Prices"}
     settings = set(map(key, plant_setup.named(work.reading, "Settings", "Setting")))
     sheets = [replace(sheet, file=_title(name)) for sheet in plant if sheet.name not in given]
+    if prices := [table for table in work.reading.tables if table.kind == "Prices" and table.rows]:
+        old = [table.sheet for table in price_tables(sheets, Answers()) if is_superseded(table, prices)]
+        sheets = [sheet for sheet in sheets if not any(sheet is other for other in old)]
     sheets = [_without(sheet, settings) if sheet.name == "Settings" else sheet for sheet in sheets]
     untimed = [sheet for sheet in sheets if sheet.name != "Times"]
     return untimed if len(untimed) < len(sheets) and _brings_times(work, untimed) else sheets
@@ -99,7 +103,8 @@ def _fits(plant: Sequence[Sheet], reading: Reading) -> bool:
     if stages := {stage for route in routes.values() for stage in route}:
         return _mostly(stages, known)
     headers = {key(header) for table in reading.tables for header in table.headers.values()}
-    listed = set(plant_setup.named(read_sheets(plant, Answers()), "Factories", "Stage"))
+    plain = [sheet for sheet in plant if sheet.name != "Prices"]
+    listed = set(plant_setup.named(read_sheets(plain, Answers()), "Factories", "Stage"))
     makes = not _words(plant, "Times").isdisjoint(map(key, reading.products))
     return _mostly(listed, headers) or (makes and _same_unit(plant, reading))
 

@@ -17,6 +17,7 @@ from dbcea.files.plant_setup import Form
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, tidy
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.prices.succession import is_superseded, price_tables
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.table import layout_of
 from dbcea.runs import saved
@@ -112,7 +113,22 @@ class Workspace:
             self._forget_start()
         self.sources = {**self.sources, **sources}
         self._displace_borrowed(kinds)
+        if "Prices" in kinds:
+            self._displace_prices(sources)
         self.changed()
+
+    def _displace_prices(self, added: Mapping[str, Source]) -> None:
+        """Those of a sample or a run, and those that have been planned with already, give way."""
+        new = price_tables((sheet for source in added.values() for sheet in source.sheets), self.answers)
+        for name, source in list(self.sources.items()):
+            if name not in added and (source.borrowed or self.run_id):
+                old = [table.sheet for table in price_tables(source.sheets, self.answers) if is_superseded(table, new)]
+                old = [sheet for sheet in old if self._kinds(sheet) == {"Prices"}]
+                source.sheets = [sheet for sheet in source.sheets if not any(sheet is other for other in old)]
+                if old:
+                    source.id = secrets.token_hex(4)
+                if old and not source.sheets:
+                    del self.sources[name]
 
     def _own_kinds(self, sources: Iterable[Source]) -> set[str]:
         """A file that is not yet understood is taken for a job list, so that the old jobs are never planned for it."""
@@ -123,6 +139,7 @@ class Workspace:
         return kinds
 
     def _displace_borrowed(self, kinds: set[str]) -> None:
+        kinds = kinds - {"Prices"}
         if "Jobs" in kinds:
             kinds, self.name = kinds | {"Locked"}, ""
         if kinds & {"Jobs", "Settings"} and any(source.borrowed for source in self.sources.values()):

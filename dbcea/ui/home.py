@@ -5,12 +5,11 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.runs import store
-from dbcea.ui.common import frame, starting, workspace
+from dbcea.ui.common import frame, samples, starting, workspace
 from dbcea.ui.common.widgets import XLSX
 from dbcea.ui.runs import list_runs
 from dbcea.ui.site import SAMPLES
 
-_SAMPLE_FILES = ("plant_jobs.xlsx", "plant_factories.xlsx")
 _STEPS = (
     ("upload_file", "Bring your orders", "From Excel or your ERP, for one factory or several."),
     (
@@ -28,7 +27,7 @@ def render() -> None:
     for column, (icon, title, text) in zip(st.columns(len(_STEPS), border=True), _STEPS, strict=True):
         column.markdown(f":primary[:material/{icon}:] **{title}**  \n{text}")
     if st.button("Try the sample plant", type="primary", icon=":material/play_arrow:"):
-        _plan_the_sample()
+        starting.optimise(samples.load(samples.PLAIN))
     if files := st.file_uploader("Or upload your job list, with any factory data", accept_multiple_files=True):
         workspace.fresh().add_files((file.name, file.getvalue()) for file in files)
         frame.go("Data")
@@ -41,10 +40,3 @@ def render() -> None:
     if runs := store.recent(3):
         st.subheader("Recent plans", anchor=False)
         list_runs(runs, manage=False)
-
-
-def _plan_the_sample() -> None:
-    sample = workspace.fresh()
-    sample.add_files([(name, (SAMPLES / name).read_bytes()) for name in _SAMPLE_FILES], borrowed=True)
-    sample.name = "Sample plant"
-    starting.optimise(sample)

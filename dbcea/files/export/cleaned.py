@@ -6,16 +6,17 @@ import re
 from collections.abc import Sequence
 
 from dbcea.files.export.grid import Entry, Grid
+from dbcea.files.export.prices import price_grid
 from dbcea.files.sheet import as_text
 from dbcea.files.tables.answers import NO_COLUMN, Answers
-from dbcea.files.tables.schema import COLUMNS, KINDS, NAME_FIELDS, OWN_PREFIX, Holds
-from dbcea.files.tables.table import Table
+from dbcea.files.tables.schema import COLUMNS, KINDS, NAME_FIELDS, OWN_PREFIX, PRICES_IN, Holds
+from dbcea.files.tables.table import Table, Tariff
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.headers import header_measure, own_part
 from dbcea.files.tables.vocabulary.units import in_words
 from dbcea.files.tables.vocabulary.words import look_up
 
-PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers")
+PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers", "Prices")
 _THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
 
 
@@ -23,15 +24,19 @@ def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
     """A sheet a table, under headers that need no mapping, with the answers given among the Settings."""
     used = [table for table in tables if table.kind]
     settings: dict[str, tuple[Entry, Entry]] = {}
-    for name, value in (pair for table in used for pair in answers.by_layout.get(table.layout, {}).items()):
+    for name, value in (
+        pair for table in used if not table.tariff for pair in answers.by_layout.get(table.layout, {}).items()
+    ):
         settings[key(name)] = name, value
     for table in (table for table in used if table.kind == "Settings"):
         for row in table.rows:
             settings[key(as_text(table.cell(row, "Setting")))] = table.cell(row, "Setting"), table.cell(row, "Value")
     settings |= {key(name): (name, value) for name, value in answers.general.items()}
     rows = [row for name, row in settings.items() if not re.search("column$|^table$|^encoding$|^joblist$", name)]
+    if all(table.tariff or not table.rows for table in used if table.kind == "Prices"):
+        rows = [row for row in rows if not as_text(row[0]).startswith(PRICES_IN)]
     return [
-        *(_grid(table, answers) for table in used if table.kind != "Settings"),
+        *(grid for table in used if table.kind != "Settings" for grid in _prices(table) or [_grid(table, answers)]),
         Grid("Settings", ("Setting", "Value"), rows),
     ]
 
@@ -73,6 +78,13 @@ def _header(table: Table, answers: Answers, column: int, field: str | None) -> s
     if COLUMNS[field] == Holds.TIME and (measure := header_measure(header)):
         unit = in_words(measure)
     return f"{field} ({unit})" if unit else field
+
+
+def _prices(table: Table) -> list[Grid]:
+    """Per kWh and on the plant's clock. Weekly rows stand apart, since they outlast the dated ones."""
+    tariff = table.tariff or Tariff()
+    parts = (tuple(row for row in tariff.rows if bool(row.days) == is_weekly) for is_weekly in (True, False))
+    return [price_grid(tariff._replace(rows=rows)) for rows in parts if rows]
 
 
 def _grid(table: Table, answers: Answers) -> Grid:

@@ -13,24 +13,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.files.export.grid import Entry, Grid, until, when
+from dbcea.files.export.prices import day_names, price_grid
 from dbcea.files.tables.cells.labels import CANCELLED
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.recognise.headers import disguised
 from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.table import Tariff
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES
 from dbcea.model.calendar import DAY, HOUR, WEEK, Span, into_week, merged
 from dbcea.model.problem import CANNOT, USUAL_SPREAD, Machine, Problem
 from dbcea.model.product import Product
 
 Trait = TypeVar("Trait", bound=Hashable)
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _BARRED = -2  # as CANNOT, where a blank would stand for the time of the job's product
 
 
 def input_grids(problem: Problem) -> list[Grid]:
     weights = _usual_weights(problem)
     grids = [_jobs(problem, weights), _factories(problem), _product_times(problem), _settings(problem, weights)]
-    grids += [_shifts(problem), _downtime(problem), _changeovers(problem), _locked(problem)]
+    grids += [_shifts(problem), _downtime(problem), _changeovers(problem), _locked(problem), _prices(problem)]
     return [grid for grid in grids if grid.rows]
 
 
@@ -145,26 +146,21 @@ def _product_times(problem: Problem) -> Grid:
 
 
 def _factories(problem: Problem) -> Grid:
+    unit, size = _unit(problem.restart_ticks)
+
+    def figures(m: Machine) -> list[Entry]:
+        return [m.processing_kw, m.idle_kw, m.restart_kwh, None if m.restart_ticks is None else m.restart_ticks / size]
+
     rows: list[list[Entry]] = []
     for stage in problem.stages:
         machines = problem.machines[stage.columns]
-        first = machines[0]
-        plain = all(
-            (m.name, m.processing_kw, m.idle_kw) == (f"M{n}", first.processing_kw, first.idle_kw)
-            for n, m in enumerate(machines, 1)
-        )
-        for m in machines[:1] if plain else machines:
-            rows.append(
-                [
-                    m.factory,
-                    m.stage,
-                    len(machines) if plain else None,
-                    None if plain else m.name,
-                    m.processing_kw,
-                    m.idle_kw,
-                ]
-            )
-    return _grid("Factories", rows)
+        if all((m.name, figures(m)) == (f"M{n}", figures(machines[0])) for n, m in enumerate(machines, 1)):
+            rows.append([machines[0].factory, stage.name, len(machines), None, *figures(machines[0])])
+        else:
+            rows += [[m.factory, m.stage, None, m.name, *figures(m)] for m in machines]
+    headers = [*KINDS["Factories"].usual, "Restart kWh", f"Restart time ({unit})"]
+    width = len(headers) if problem.can_restart.any() else len(KINDS["Factories"].usual)
+    return Grid("Factories", headers[:width], [row[:width] for row in rows])
 
 
 def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
@@ -175,6 +171,9 @@ def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
         ("Currency", problem.currency or None),
         ("CO2 per kWh", problem.co2_per_kwh),
         ("Delay cost", problem.delay_cost),
+        ("Minimise", problem.minimise if problem.prices or problem.minimise != "energy" else None),
+        ("Price surcharge", problem.price_surcharge or None),
+        ("Time zone", problem.time_zone or None),
         ("Safety margin", _duration(problem.safety_margin) if problem.safety_margin else None),
         ("Time spread", None if problem.time_spread == USUAL_SPREAD else f"{100 * problem.time_spread:.10g}%"),
     ]
@@ -222,9 +221,7 @@ def _weekly_shifts(weekly: tuple[Span, ...], offset: int) -> Iterator[tuple[str,
         for start in range(begin, end, DAY):
             days.setdefault((start % DAY, min(end, start + DAY) % DAY), []).append(start // DAY % 7)
     for (begin, end), numbers in days.items():
-        run = len(numbers) > 2 and max(numbers) - min(numbers) == len(numbers) - 1
-        names = f"{_DAYS[min(numbers)]}-{_DAYS[max(numbers)]}" if run else ", ".join(_DAYS[n] for n in sorted(numbers))
-        yield names, timedelta(seconds=begin), timedelta(seconds=end)
+        yield day_names(numbers), timedelta(seconds=begin), timedelta(seconds=end)
 
 
 def _downtime(problem: Problem) -> Grid:
@@ -240,6 +237,11 @@ def _changeovers(problem: Problem) -> Grid:
     unit, size = _unit(np.array([rule.ticks for rule in problem.changeovers]))
     rows = [(c.factory, c.stage, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
     return _grid("Changeovers", rows, {"Time": unit})
+
+
+def _prices(problem: Problem) -> Grid:
+    rows = tuple(row for row in problem.prices if row.factory in ("", *problem.factories))
+    return price_grid(Tariff(rows, problem.plan_start, problem.currency))
 
 
 def _locked(problem: Problem) -> Grid:

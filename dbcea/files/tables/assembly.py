@@ -18,6 +18,8 @@ from dbcea.files.tables.plant.factories import Layout, read_factories
 from dbcea.files.tables.plant.from_routings import plant_from_routings
 from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_locks
 from dbcea.files.tables.plausibility import implausible
+from dbcea.files.tables.prices.tariff import read_prices
+from dbcea.files.tables.prices.terms import with_prices
 from dbcea.files.tables.recognise import review, selection
 from dbcea.files.tables.routings.entries import TableTimes
 from dbcea.files.tables.routings.example import worked_example
@@ -27,7 +29,7 @@ from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_ti
 from dbcea.files.tables.routings.times import Times
 from dbcea.files.tables.routings.wide import stage_columns
 from dbcea.files.tables.settings import Settings, read_settings
-from dbcea.files.tables.table import Table
+from dbcea.files.tables.table import Table, Tariff
 from dbcea.model.problem import Problem
 
 
@@ -59,6 +61,8 @@ def assemble(context: Context, all_opened: bool) -> Reading:
     routes = read_routes(context, layout, {"Job": jobs, "Product": products})
     layout = _final_layout(context, layout, routes)
 
+    tariff = read_prices(context, layout.factories, settings) if layout.machines else Tariff()
+
     quantities = Quantities(context, job_tables)
     time_tables = _time_tables(context, layout, job_tables, quantities)
     missing = _missing(context, job_tables, time_tables)
@@ -76,6 +80,7 @@ def assemble(context: Context, all_opened: bool) -> Reading:
     if orders and time_tables:
         times.read(time_tables, routes)
     problem = _problem(context, layout, settings, times if time_tables else None, orders, details)
+    problem = problem and with_prices(context, problem, tariff, settings)
     return _reviewed(replace(reading, problem=problem), times, time_tables)
 
 
@@ -89,7 +94,7 @@ def _time_tables(context: Context, layout: Layout, job_tables: list[Table], quan
     """Job lists with columns of times, and Times tables. Whatever no table uses is named."""
     has_long_times = any("Stage" in table.columns for table in context.tables_of("Times"))
     found = []
-    for table in [*job_tables, *(table for table in context.tables if table.kind not in ("", "Jobs"))]:
+    for table in [*job_tables, *(table for table in context.tables if table.kind not in ("", "Jobs", "Prices"))]:
         parts, stages = TimeParts([], table.columns.get("Per"), set()), {}
         used: Collection[int] = ()
         if table.kind == "Times" and "Stage" in table.columns:

@@ -34,6 +34,8 @@ COLUMNS = {
     **dict.fromkeys(("Due time", "Release time", "From time", "To time", "Start time"), Holds.CLOCK),
     **dict.fromkeys(("Remaining", "Delivered"), Holds.PIECES),
     **dict.fromkeys(("Closed", "Fixed"), Holds.YES_NO),
+    **dict.fromkeys(("Price", "CO2", "Restart kWh"), Holds.NUMBER),
+    "Restart time": Holds.TIME,
     "Unit": Holds.UNIT,
     "Priority": Holds.PRIORITY,
     "Status": Holds.STATUS,
@@ -50,6 +52,7 @@ class Kind(NamedTuple):
     required: tuple[str, ...]  # "A|B" is either
     rare: tuple[str, ...] = ()  # read where a file has them
     stand_ins: tuple[tuple[str, str], ...] = ()  # a required column, and one that will do in its place
+    goes_by_headers: bool = True  # they alone tell that a table is of this kind
 
     @property
     def fields(self) -> list[str]:
@@ -95,10 +98,19 @@ KINDS = {
     "Factories": Kind(
         usual=("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
         required=("Stage", "Machines|Machine"),
+        rare=("Restart kWh", "Restart time"),
+    ),
+    "Prices": Kind(
+        usual=("Factory", "Days", "From", "To", "Price", "CO2"),
+        required=("From", "Price|CO2"),
+        rare=("Date", "From time", "To time"),
+        stand_ins=(("From", "Date"), ("From", "Days")),
+        goes_by_headers=False,
     ),
 }
 NEED_FACTORY_IN_FORMAT_1 = ("Shifts", "Locked", "Downtime", "Factories")
 SOLE_FACTORY = "Plant"  # its name where no table gives one
+PRICES_IN = "Prices in "  # with a file's name, the setting that says which factory its prices are for
 OWN_PREFIX = "Your "  # keeps a column of the user's own from being read as a field
 
 USUAL_SETTINGS = (
@@ -109,6 +121,8 @@ USUAL_SETTINGS = (
     "Currency",
     "CO2 per kWh",
     "Delay cost",
+    "Minimise",
+    "Price surcharge",
     "Safety margin",
     "Time spread",
 )

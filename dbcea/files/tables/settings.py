@@ -5,32 +5,36 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import get_args
 
 from dbcea.files.exported import FORMAT_SETTING
-from dbcea.files.findings import BUILD_PLANT, quoted
+from dbcea.files.findings import BUILD_PLANT, Place, quoted
 from dbcea.files.sheet import Row, Sheet, as_text, tidy
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.date_columns import as_datetime, read_dates, read_ticks
 from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.zones import zone_name, zone_names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.from_routings import FROM_ROUTINGS
 from dbcea.files.tables.routings.time_parts import USE_OF
 from dbcea.files.tables.safety import read_margin, read_spread
-from dbcea.files.tables.schema import FIELDS
+from dbcea.files.tables.schema import FIELDS, PRICES_IN
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.files.tables.vocabulary.units import time_unit
 from dbcea.files.tables.vocabulary.words import look_up
 from dbcea.model.problem import USUAL_SPREAD
+from dbcea.model.tariff import Minimise
 
 _ANSWERS = (
     *("Date order", "Digit order", "Periods", "Large numbers", "Decimal mark", "Encoding"),
     *("Job list", "Most urgent priority", "Closed statuses", "Job times are for"),
     *("Unit of times", "Unit of rates", "Times are", "Stage order", BUILD_PLANT),
+    *("Price unit", "CO2 unit", "Price area", "Price sequence"),
 )
 _VALUES = (
     *("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Delay cost", "Now"),
-    *("Safety margin", "Time spread"),
+    *("Safety margin", "Time spread", "Minimise", "Price surcharge", "Time zone"),
 )
 _SPELT_OUT = (
     *_VALUES,
@@ -41,6 +45,8 @@ _SPELT_OUT = (
 )  # a near miss is a slip
 _BY_KEY = {key(name): name for name in (*_VALUES, *_ANSWERS, FORMAT_SETTING, *(f"{field} column" for field in FIELDS))}
 _CURRENCY = re.compile(r"[€$£¥₹]|\b(?!KWH|MWH|PER)[A-Z]{3}\b")
+_OPEN_ENDED = (USE_OF, PRICES_IN)  # the rest of the setting's name is a header or a file
+_PER_KWH = {"mwh": 0.001, r"cts?|cents?|pence|[pc](?![.\d])": 0.01}
 _PER_HOUR = {"ct|cents?": 0.01, "min|minutes?": 60, "d|days?": 1 / 24, "wk|weeks?": 1 / 168}
 
 
@@ -54,27 +60,37 @@ class Settings:
     now_tick: int = 0
     safety_margin: int = 0
     time_spread: float = USUAL_SPREAD
+    minimise: Minimise | None = None
+    price_surcharge: float = 0.0
+    time_zone: str = ""
+    places: dict[str, Place] = field(default_factory=dict)  # of the settings that are given
 
 
 def read_settings(context: Context) -> Settings:
     """Also sets the context's plan start and time unit, and adds the table's answers to its own."""
     entries = _entries(context)
     context.settings_given = set(entries)
-    answers = {name: entry for name, entry in entries.items() if name in _ANSWERS or name.startswith(USE_OF)}
+    answers = {name: entry for name, entry in entries.items() if name in _ANSWERS or name.startswith(_OPEN_ENDED)}
     typed = {name: context.text(entry, entry.rows[0], "Value") for name, entry in answers.items()}
     context.answers = Answers(typed | dict(context.answers.general), context.answers.by_layout)
     if entry := entries.get("Time unit"):
         _read_time_unit(context, entry)
     if entry := entries.get("Plan start"):
         _read_plan_start(context, entry)
-    settings = Settings()
+    settings = Settings(places={name: entry.place(entry.rows[0], "Value") for name, entry in entries.items()})
     for name, entry in entries.items():
         row = entry.rows[0]
         if priority := re.fullmatch(r"Priority (\d+) weight", name):
             settings.weights[int(priority[1])] = context.number(entry, row, "Value") or 0.0
         elif name == "Energy price":
-            settings.energy_price = _rate(context, entry, {"mwh": 0.001, "ct|cents?": 0.01})
+            settings.energy_price = _rate(context, entry, _PER_KWH)
             settings.currency = settings.currency or _currency(entry)
+        elif name == "Price surcharge":
+            settings.price_surcharge = _surcharge(context, entry)
+        elif name == "Minimise":
+            settings.minimise = _objective(context, entry)
+        elif name == "Time zone":
+            settings.time_zone = _time_zone(context, entry)
         elif name == "Delay cost":
             settings.delay_cost = _rate(context, entry, _PER_HOUR)
             settings.currency = settings.currency or _currency(entry)
@@ -88,13 +104,46 @@ def read_settings(context: Context) -> Settings:
             settings.time_spread = read_spread(context, entry)
         elif name == "Now":
             settings.now_tick = max(0, read_ticks(context, entry, "Value", day_ends=False, required=True)[0] or 0)
-    if settings.delay_cost is not None and settings.energy_price is None:
+    if settings.delay_cost is not None and settings.energy_price is None and not _has_prices(context):
         entry = entries["Delay cost"]
         place = entry.place(entry.rows[0], "Value")
         context.findings.caution(
             f'{place}: "Delay cost" is not used, since there is no "Energy price" to weigh it with.'
         )
     return settings
+
+
+def _has_prices(context: Context) -> bool:
+    return any(table.rows for table in context.tables_of("Prices"))
+
+
+def _surcharge(context: Context, entry: Table) -> float:
+    row = entry.rows[0]
+    if "%" in entry.text(row, "Setting") + entry.text(row, "Value"):
+        message = "The surcharge is an amount per kWh, not a percentage. Type one such as 0.08."
+        context.findings.fault(entry.place(row, "Value"), "surcharge", message)
+    return _rate(context, entry, _PER_KWH) or 0.0
+
+
+def _objective(context: Context, entry: Table) -> Minimise | None:
+    text = context.text(entry, entry.rows[0], "Value")
+    objective = next((name for name in get_args(Minimise) if name == look_up("objectives", text)), None)
+    if text and not objective:
+        message = f"{quoted(text)} cannot be minimised. Use energy, cost or CO2."
+        context.findings.fault(entry.place(entry.rows[0], "Value"), "objective", message)
+    return objective
+
+
+def _time_zone(context: Context, entry: Table) -> str:
+    """Only prices need it, so without them a name that is not known does no harm."""
+    text, place = context.text(entry, entry.rows[0], "Value"), entry.place(entry.rows[0], "Value")
+    name = zone_name(text[:100]) if text else ""
+    if text and not name and _has_prices(context):
+        nearest = Names(zone_names()).nearest(text) or "Europe/Berlin"
+        context.findings.fault(place, "time zone", f"{quoted(text)} is no time zone. Name one such as {nearest}.")
+    elif text and not name:
+        context.findings.caution(f"{place}: {quoted(text)} is no time zone, and is not used.")
+    return name
 
 
 def _currency(entry: Table) -> str:
@@ -127,8 +176,8 @@ def _name(context: Context, table: Table, row: Row) -> str | None:
     bare = key(split_unit(text)[0])
     if priority := re.fullmatch(r"(?:weight(?:of|for)?)?priority(\d{1,6})(?:weight)?", bare):
         return f"Priority {int(priority[1])} weight"
-    if text.lower().startswith(USE_OF.lower()):
-        return USE_OF + text[len(USE_OF) :]
+    if prefix := next((prefix for prefix in _OPEN_ENDED if text.lower().startswith(prefix.lower())), ""):
+        return prefix + text[len(prefix) :]
     name = _BY_KEY.get(key(text)) or _BY_KEY.get(bare) or look_up("settings", text) or look_up("settings", bare) or None
     if name == BUILD_PLANT and row.number and key(table.text(row, "Value")) != key(FROM_ROUTINGS):
         name = None  # the name of the site

@@ -5,10 +5,21 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
 
 from dbcea.files.findings import Place, quoted
 from dbcea.files.sheet import Cell, Row, Sheet, as_text
 from dbcea.files.tables.vocabulary import key, split_unit
+from dbcea.model.tariff import Price
+
+
+class Tariff(NamedTuple):
+    """What a table of prices says, however it was laid out."""
+
+    rows: tuple[Price, ...] = ()
+    plan_start: datetime | None = None  # from which their ticks count
+    currency: str = ""
 
 
 @dataclass(eq=False)
@@ -26,6 +37,7 @@ class Table:
     is_carried_down: bool = False  # it names each parent only on its first row
     is_set_aside: bool = False  # it is not used, and the planner has been told why
     finished_rows: set[int] = field(default_factory=set)  # in a list of operations, those that need no more work
+    tariff: Tariff | None = None  # of a table of prices that has been read with no fault
 
     def __str__(self) -> str:
         return str(self.sheet.place())

@@ -11,13 +11,16 @@ from dbcea.files.containers.encoding import CHOICES
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import Findings, Mend, Question, counted
+from dbcea.files.tables.prices.wall_clock import TIME_ZONE
 from dbcea.runs.workspace import PLAN_START, Workspace
 from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain
+from dbcea.ui.data import electricity
 
 _SHOWN = 30  # messages
 _CAUTIONS = 4  # shown unfolded
 _NOTES = 100
+_BUTTONS = 9  # a question with more choices has a list
 _DOWNLOADED = 20_000  # faults
 _OPTION = re.compile(r'name it with --set "[\w ]+=HEADER"')
 _MEND = re.compile(r' If so, set "[\w ]+" to "[\w ]+"\.$')
@@ -33,6 +36,7 @@ def settle(work: Workspace, findings: Findings) -> None:
         lines = [f"**{counted(len(distinct), 'thing')} to put right, here or in your file:**"]
         lines += [f"- {worded(message)}" for message in messages[:_SHOWN]]
         st.error("\n".join([*lines, "- …"] if len(messages) > _SHOWN else lines))
+        electricity.offer_flat_rates(work, findings)
         rows = [(*fault.place, _for_the_page(fault.message)) for fault in distinct[:_DOWNLOADED]]
         faults = Grid("Faults", ("File", "Sheet", "Cell", "What to do"), rows)
         st.download_button("Download the list of faults", lambda: tables_bytes([faults]), "faults.xlsx", widgets.XLSX)
@@ -52,9 +56,15 @@ def _ask(work: Workspace, question: Question) -> None:
     with st.container(border=True):
         st.markdown(f":material/help: **{plain(question.text)}** :gray[{plain(question.place)}]")
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            for choice in question.choices:
-                answer = choice if st.button(plain(choice), key=f"{key} {choice}") else answer
-            if not question.choices:
+            if len(question.choices) > _BUTTONS:
+                chosen = st.selectbox(question.setting, question.choices, key=key, width=360)
+                answer = chosen if st.button("Use this one", f"{key} use", type="primary") else ""
+            elif question.choices:
+                for choice in question.choices:
+                    answer = choice if st.button(plain(choice), key=f"{key} {choice}") else answer
+            elif question.setting == TIME_ZONE:
+                answer = electricity.ask_time_zone(key)
+            else:
                 start = st.datetime_input(
                     question.setting, widgets.next_monday(), format="YYYY-MM-DD", width=240, key=key
                 )

@@ -11,7 +11,7 @@ from dbcea.runs import usual_plant
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import clock, current, frame, workspace
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.data import editor, findings, mapping, overview, setup, sources, verdict
+from dbcea.ui.data import editor, electricity, findings, mapping, overview, setup, sources, verdict
 
 
 def render() -> None:
@@ -67,6 +67,7 @@ def _show_understood(work: Workspace, reading: Reading) -> None:
         verdict.render(work, reading, problem)
         if reading.example:
             st.markdown(f":material/calculate: **One job, worked out:** {plain(reading.example)}")
+        electricity.render(work, problem)
     cautions = [caution for caution in found.cautions if caution != reading.implausible]
     findings.cautions(work, [*cautions, *overview.hopeless(problem)] if problem else cautions, found.mends)
     if problem:

@@ -8,6 +8,7 @@ from dbcea.files.sheet import tidy
 from dbcea.runs import saved, usual_plant
 from dbcea.runs.database import StoreError
 from dbcea.runs.workspace import Workspace
+from dbcea.ui.common import frame, samples
 from dbcea.ui.common.markdown import plain
 
 
@@ -20,6 +21,8 @@ def render(work: Workspace) -> None:
             _paste(work)
         with st.popover("Saved plants", key=f"plants {work.revision}"):
             _saved_plants(work)
+        if not work.sources or work.name in samples.FILES:
+            _offer_samples()
     chips(work)
 
 
@@ -44,6 +47,12 @@ def chips(work: Workspace) -> None:
             ):
                 work.remove(name)
                 st.rerun()
+
+
+def _offer_samples() -> None:
+    if name := st.menu_button("Samples", list(samples.FILES)):
+        samples.load(name)
+        frame.go("Data")
 
 
 def _paste(work: Workspace) -> None:

@@ -47,4 +47,6 @@ def _day(word: str, names: _Names) -> int | None:
         for n, own in enumerate(names)
         if any(name == short or (len(short) > 1 and name.startswith(short)) for name in own)
     ]
+    if len(days) > 1:  # "So" is Sonntag, though Saturday's other name is Sonnabend
+        days = [n for n in days if names[n][0].startswith(short)]
     return days[0] if len(days) == 1 else None

@@ -16,6 +16,7 @@ from dbcea.files.sheet import Row, as_text
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.context import Context
+from dbcea.files.tables.plant.restarts import RestartColumns
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
@@ -107,10 +108,12 @@ def read_factories(context: Context) -> Layout:
     for table in context.tables_of("Factories"):
         sole = "" if "Factory" in table.columns else sole_factory(context)
         _doubt_counts(context, table)
+        restarts = RestartColumns(context, table)
         for row in table.rows:
             factory, stage = (context.text(table, row, field, required=True) for field in ("Factory", "Stage"))
             factory = factory or sole
             power = [_power(context, table, row, field, defaults) for field in _DEFAULT_KW]
+            restart_kwh, restart_ticks = restarts.read(row)
             if not (factory and stage):
                 context.in_doubt.add("Factories")
                 continue
@@ -124,7 +127,10 @@ def read_factories(context: Context) -> Layout:
                     )
                     context.findings.fault(place, "repeated machine", message)
                     break
-                listed[name] = Machine(factory, stage, name, power[0], power[1]), place
+                machine = Machine(
+                    factory, stage, name, power[0], power[1], restart_kwh=restart_kwh, restart_ticks=restart_ticks
+                )
+                listed[name] = machine, place
                 total += 1
             if limit := excess(len(stages), len(stages[factory]), len(listed), total):
                 context.findings.fault(place, "size", f"The plant is over the limit of {limit}.")
@@ -135,6 +141,8 @@ def read_factories(context: Context) -> Layout:
     if defaults:
         gaps = (f"{field} is taken as {_DEFAULT_KW[field]:g} in {counted(n, 'row')}" for field, n in defaults.items())
         context.findings.note(f"Where Factories gives no power, {' and '.join(gaps)}.")
+    if count := sum(m.restart_kwh is not None or m.restart_ticks is not None for m in layout.machines):
+        context.findings.note(f"With restart figures, {counted(count, 'machine')} may be switched off in gaps.")
     for twins in layout.factories.twins():
         context.findings.caution(f"{' and '.join(map(quoted, twins))} are read as different factories.")
     return layout

@@ -15,6 +15,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass, is_time_unit, mostly
 from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
+from dbcea.files.tables.recognise.tariffs import tariff_columns
 from dbcea.files.tables.schema import COLUMNS, KINDS, Holds
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import LAST_RANK, VAGUE_RANK
@@ -39,6 +40,9 @@ class _Merit(NamedTuple):
 def assign_columns(table: Table, answers: Answers, known: Known | None = None) -> list[Question]:
     """Sets the table's columns. Where rivals are equally good the first is taken, and a question is returned."""
     table.columns, table.misfits = {}, {}
+    if table.kind == "Prices":
+        table.columns = tariff_columns(table, answers)
+        return []
     kind, chooser = KINDS[table.kind], _Chooser(table, answers, known or {})
     order = sorted(
         kind.fields, key=lambda f: (f not in kind.needed, COLUMNS[f] not in (Holds.YES_NO, Holds.NAME), f != "Line")

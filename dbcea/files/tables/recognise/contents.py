@@ -54,6 +54,8 @@ def fits(table: Table, field: str, column: int) -> bool:
     holds, cells = COLUMNS[field], table.filled(column, SAMPLE) or table.filled(column)[:SAMPLE]
     if holds == Holds.STATUS:
         return any(status_of(as_text(cell)) for cell in set(table.filled(column)))
+    if field == "Restart kWh":
+        return mostly(lambda cell: is_number(values.without_suffix(cell, "kwh")) or cell == "-", cells)
     if holds == Holds.PIECES:
         return _are_pieces(table, column)
     if holds == Holds.STEP:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from dbcea.files.sheet import column_letters
+from dbcea.files.sheet import Sheet, column_letters
 from dbcea.files.tables.answers import NO_COLUMN, Answers
 from dbcea.files.tables.schema import FIELDS, KINDS, NEED_FACTORY_IN_FORMAT_1, OWN_PREFIX
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings
 from dbcea.files.tables.vocabulary.headers import BESIDE_RANK, meanings_beside
-from dbcea.files.tables.vocabulary.words import has_stem, is_word
+from dbcea.files.tables.vocabulary.words import has_stem, is_word, look_up
 
 Candidates = dict[str, dict[int, int]]  # for each field, the columns that may hold it and their ranks
 ANSWERED = -1  # the rank of a column that the user has named
+_BY_HEADERS = [kind for kind in KINDS if KINDS[kind].goes_by_headers]
 
 
 def candidates_of(headers: dict[int, str], answers: Answers, layout: str, format_1: bool = False) -> Candidates:
@@ -59,8 +60,13 @@ def lacking(kind: str, fields: Collection[str]) -> list[str]:
     return [either.replace("|", " or ") for either in KINDS[kind].required if have.isdisjoint(either.split("|"))]
 
 
+def titled_kind(sheet: Sheet) -> str:
+    """The kind of table that a sheet's name, or a text file's, announces."""
+    return look_up("tables", sheet.name or sheet.file.rpartition(".")[0])
+
+
 def format_1_kind(headers: dict[int, str], found: Candidates) -> str:
-    for kind in KINDS:
+    for kind in _BY_HEADERS:
         required = [*KINDS[kind].required, *(["Factory"] if kind in NEED_FACTORY_IN_FORMAT_1 else [])]
         if all(found.keys() & either.split("|") for either in required) and not _is_lookalike(kind, headers, found):
             return kind
@@ -69,9 +75,9 @@ def format_1_kind(headers: dict[int, str], found: Candidates) -> str:
 
 def guessed_kind(headers: dict[int, str], found: Candidates, titled: str) -> str:
     """By all that the reader knows. `titled` is the kind that the sheet's name suggests."""
-    if titled and not lacking(titled, found):
+    if titled in _BY_HEADERS and not lacking(titled, found):
         return titled
-    possible = (kind for kind in KINDS if not lacking(kind, found) and not _is_lookalike(kind, headers, found))
+    possible = (kind for kind in _BY_HEADERS if not lacking(kind, found) and not _is_lookalike(kind, headers, found))
     return next((kind for kind in possible if _is_telling(kind, headers, found)), "")
 
 

@@ -10,11 +10,13 @@ from dbcea.files.findings import Findings
 from dbcea.files.sheet import Row, Sheet, as_text
 from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.columns import assign_columns
-from dbcea.files.tables.recognise.headers import candidates_of, format_1_kind, guessed_kind
+from dbcea.files.tables.recognise.contents import SAMPLE
+from dbcea.files.tables.recognise.headers import candidates_of, format_1_kind, guessed_kind, titled_kind
+from dbcea.files.tables.recognise.tariffs import is_tariff, may_head_tariff
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table, layout_of
 from dbcea.files.tables.vocabulary import meanings
-from dbcea.files.tables.vocabulary.words import look_up
+from dbcea.files.tables.vocabulary.rates import PRICE
 
 _HEADER_WITHIN = 60  # filled rows
 
@@ -50,11 +52,6 @@ def locate(sheet: Sheet, answers: Answers, findings: Findings, is_format_1: bool
     return tables
 
 
-def titled_kind(sheet: Sheet) -> str:
-    """The kind of table that a sheet's name, or a text file's, announces."""
-    return look_up("tables", sheet.name or sheet.file.rpartition(".")[0])
-
-
 def _is_title(rows: list[Row], index: int) -> bool:
     return len(set(rows[index].cells.values())) == 1 and rows[index].number > rows[index - 1].number + 1
 
@@ -73,7 +70,7 @@ def _header_rows(sheet: Sheet, answers: Answers, is_format_1: bool) -> Iterator[
         chosen = answers.by_layout.get(layout, {}).get("Table", "")
         if chosen == NO_TABLE and not last_layout:
             return
-        kind, is_guessed = (chosen, False) if chosen in KINDS else _kind(sheet, row, answers, layout, is_format_1)
+        kind, is_guessed = (chosen, False) if chosen in KINDS else _kind(sheet, index, answers, layout, is_format_1)
         if kind and layout != last_layout and not (is_guessed and _holds_values(row)):
             last_layout = layout
             yield _Header(index, kind, is_guessed)
@@ -84,10 +81,17 @@ def _holds_values(row: Row) -> bool:
     return sum(not isinstance(cell, str) for cell in row.cells.values()) * 4 >= len(row.cells)
 
 
-def _kind(sheet: Sheet, row: Row, answers: Answers, layout: str, is_format_1: bool) -> tuple[str, bool]:
+def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, is_format_1: bool) -> tuple[str, bool]:
     """A table's kind, and whether it is guessed."""
+    row = sheet.rows[index]
     headers = {column: as_text(cell) for column, cell in row.cells.items()}
+    if not is_format_1 and may_head_tariff(sheet, row):
+        trial = Table(sheet, "Prices", row.number, headers, sheet.rows[index + 1 : index + 1 + SAMPLE], layout)
+        if is_tariff(trial, answers):
+            return "Prices", True
     kind = format_1_kind(headers, candidates_of(headers, answers, layout, format_1=True))
+    if kind in ("Shifts", "Downtime") and not is_format_1 and titled_kind(sheet) == "Prices":
+        return ("" if any(PRICE in meanings(header) for header in headers.values()) else "Prices"), True
     if is_format_1 or kind not in ("", "Factories"):
         return kind, False
     found = candidates_of(headers, answers, layout)

@@ -12,8 +12,7 @@ from dbcea.files.tables.cells.labels import CANCELLED, CLOSED, status_of
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.recognise.contents import SAMPLE, is_time, mostly
-from dbcea.files.tables.recognise.headers import fields_of, lacking
-from dbcea.files.tables.recognise.locate import titled_kind
+from dbcea.files.tables.recognise.headers import fields_of, lacking, titled_kind
 from dbcea.files.tables.schema import COLUMNS, KINDS, OWN_PREFIX
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
@@ -35,7 +34,7 @@ def is_ignored(context: Context, table: Table) -> bool:
 
 
 def _lacking(context: Context, table: Table, kind: str) -> list[str]:
-    return lacking(kind, fields_of(table, context.answers))
+    return lacking(kind, {*fields_of(table, context.answers), *(table.columns if kind == "Prices" else ())})
 
 
 def _refuse_incomplete(context: Context, table: Table, kind: str) -> None:

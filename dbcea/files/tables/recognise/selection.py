@@ -70,6 +70,7 @@ def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
     _ask_for_run_times(context, long_times)
     for kind in ("Shifts", "Downtime", "Changeovers", "Locked"):
         settle(context, context.tables_of(kind), known)
+    settle(context, context.tables_of("Prices"))
     routed = (as_text(cell) for t in context.tables_of("Times") for cell in set(t.filled(t.columns.get("Product", -1))))
     known["Product"] = Names(routed)
     for table in job_tables:
