@@ -1,4 +1,4 @@
-"""Published benchmarks that are special cases of our model: the least weighted delay found, above the best value.
+"""Published benchmarks that are special cases of our model: the least delay or cost found, above the best value.
 
 FOLDER holds the cases and a `run.py` of its own, which writes each as a workbook, calls the installed `dbcea solve`
 and checks the plan from its operations.
@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.common import row
 
-SETS = ("changeovers", "flow-shop", "factories", "one-machine")
+SETS = ("changeovers", "flow-shop", "factories", "one-machine", "prices")
 
 
 def pyjobshop_delay(case: dict[str, Any], seconds: float) -> float:

@@ -27,6 +27,17 @@ class Budget:
     def elapsed(self) -> float:
         return self.stopwatch.read()
 
+    def part(self, share: float) -> Budget:
+        """The first part of it."""
+        evaluations = self.evaluations and max(1, int(share * self.evaluations))
+        return Budget(self.seconds and share * self.seconds, evaluations, self.stopwatch)
+
+    def rest(self, evaluations: int) -> Budget | None:
+        """What is left from now on, once so many evaluations are made."""
+        if self.seconds:
+            return Budget(left) if (left := self.seconds - self.elapsed) > 0 else None
+        return Budget(evaluations=count) if (count := (self.evaluations or 0) - evaluations) > 0 else None
+
     def fraction(self, evaluations: int) -> float:
         """How much is spent, once so many evaluations are made."""
         return min(1.0, self.elapsed / self.seconds if self.seconds else evaluations / (self.evaluations or 1))

@@ -29,12 +29,17 @@ class _Entry(NamedTuple):
     module: str
     name: str
     parallel: bool = False
-    follows_prices: bool = False  # otherwise it minimises kWh, whatever the problem asks
+    by_the_hour: _Entry | None = None  # takes over for prices and restarts. Without it, kWh are minimised
 
 
 # Imported on first use, so that reading a file never waits for numba.
 ALGORITHMS = {
-    "dbcea-plus": _Entry("dbcea.algorithms.plus.search", "DbceaPlus", parallel=True, follows_prices=True),
+    "dbcea-plus": _Entry(
+        "dbcea.algorithms.plus.search",
+        "DbceaPlus",
+        parallel=True,
+        by_the_hour=_Entry("dbcea.algorithms.plus.priced.search", "PricedPlus"),
+    ),
     "dbcea": _Entry("dbcea.algorithms.paper.dbcea", "Dbcea"),
     "nsga2": _Entry("dbcea.algorithms.rivals.nsga2", "Nsga2"),
     "moead": _Entry("dbcea.algorithms.rivals.moead", "Moead"),
@@ -155,7 +160,8 @@ def algorithm_for(problem: Problem, name: str) -> type[Search]:
     """Raises ValueError if there is none of that name, or it is not installed, or it cannot take the problem."""
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
-    module, attribute, *_ = ALGORITHMS[name]
+    entry = ALGORITHMS[name]
+    module, attribute, *_ = entry if problem.is_plain_energy else entry.by_the_hour or entry
     with needs_study_extra(f"The algorithm {name}"):
         kind: type[Search] = getattr(importlib.import_module(module), attribute)
     if refusal := kind.refusal(problem):
@@ -165,7 +171,7 @@ def algorithm_for(problem: Problem, name: str) -> type[Search]:
 
 def problem_for(problem: Problem, algorithm: str) -> Problem:
     """The problem as an algorithm takes it, which is the `problem` of its result."""
-    if problem.minimise == "energy" or ALGORITHMS[algorithm].follows_prices:
+    if problem.minimise == "energy" or ALGORITHMS[algorithm].by_the_hour:
         return problem
     return replace(problem, minimise="energy")
 

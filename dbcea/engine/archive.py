@@ -41,8 +41,8 @@ def new_archive(capacity: int, width: int) -> Archive:
     )
 
 
-def empty_like(archive: Archive) -> Archive:
-    empty = new_archive(archive.capacity, archive.width)
+def empty_like(archive: Archive, width: int | None = None) -> Archive:
+    empty = new_archive(archive.capacity, width or archive.width)
     empty.twd_margin, empty.yardstick_twd, empty.tec_weight = (
         archive.twd_margin,
         archive.yardstick_twd,
@@ -73,7 +73,7 @@ def _count_up_to(archive: Archive, tec: float) -> int:
 @kernel
 def covers(archive: Archive, tec: float, twd: float) -> bool:
     """Whether a member matches or beats the point."""
-    count = _count_up_to(archive, tec * (1 + _SAME))
+    count = _count_up_to(archive, tec + abs(tec) * _SAME)
     return count > 0 and archive.twd[count - 1] <= twd * (1 + _SAME)
 
 
@@ -124,7 +124,7 @@ def _least_contributor(archive: Archive) -> int:
 @kernel
 def admit(archive: Archive, tec: float, twd: float) -> int:
     """Add a point that the archive does not cover. Return the row of `genes` for the caller to fill."""
-    index = _count_up_to(archive, tec * (1 - _SAME) - _SAME)
+    index = _count_up_to(archive, tec - abs(tec) * _SAME - _SAME)
     while index < archive.size and archive.twd[index] >= twd * (1 - _SAME):
         _remove(archive, index)
     for later in range(archive.size, index, -1):

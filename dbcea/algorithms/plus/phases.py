@@ -11,8 +11,9 @@ import numpy as np
 from dbcea.algorithms.plus import subproblems
 from dbcea.algorithms.plus.ingredients import Ingredients
 from dbcea.algorithms.plus.permutations import Plan, team_size, window_size
+from dbcea.algorithms.plus.rounds import Work
 from dbcea.algorithms.plus.scales import Range
-from dbcea.algorithms.plus.worker import Work, Worker
+from dbcea.algorithms.plus.worker import Worker
 from dbcea.engine.struct import Ints
 
 Phase = Callable[[Worker], Work]
@@ -47,7 +48,8 @@ def phases(workers: Sequence[Worker], ingredients: Ingredients) -> Iterator[Phas
     if is_free and ingredients.permutations and (yield from _permutations_pay(workers)):
         yield from _anneal_permutations(workers)
     elif ingredients.long_anneals:
-        yield _aimed_anneals if lead.scales.is_mostly_on_time else _spread_anneals
+        is_narrow = lead.scales.is_mostly_on_time and not lead.scales.has_choice_throughout
+        yield _aimed_anneals if is_narrow else _spread_anneals
     yield _polish
     yield lambda worker: _short_anneals(worker, until=math.inf)
 
@@ -113,7 +115,7 @@ def _aimed_anneals(worker: Worker) -> Work:
 
 
 def _spread_anneals(worker: Worker) -> Work:
-    """Where most are late, the acceptable part is wide. Anneal long at a few weights, and spread each gain."""
+    """Where the acceptable part is wide, as when most are late. Anneal long at a few weights, and spread each gain."""
     for turn in count(worker.number, worker.task.workers):
         length = _long_length(worker, _SPREAD_LENGTH)
         if worker.fraction + length / 2 > _SPREAD_UNTIL:

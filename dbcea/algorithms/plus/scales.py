@@ -12,6 +12,7 @@ from dbcea.model.recommendation import acceptable_delay, prices
 Range = tuple[float, float]  # of a figure that changes geometrically during an anneal
 
 _AIM, _AIM_IF_ON_TIME = (0.2, 0.02), (0.8, 0.04)  # natural weights
+_NEARLY = 2.0
 _ON_TIME = 0.25  # the most lateness that counts as such
 
 
@@ -25,6 +26,9 @@ class Scales:
         self.by_due_date = point_of(task.by_due_date) if task.by_due_date else None
         self.mean_delay = float(task.problem.weights.mean() or 1.0) * plant.mean_ticks / HOUR  # of one operation
         self.mean_kwh = plant.mean_ticks / plant.ticks_per_kwh  # of idling for as long
+        self.mean_amount = (
+            task.problem.energy_floor / (plant.num_jobs * plant.max_steps) + self.mean_kwh
+        )  # working and idling
         self.natural_weight = self.mean_delay / self.mean_kwh  # at which an hour late costs as much as an hour idle
         # With one stage and no changeovers, no order wastes a machine's time.
         self.is_smooth = plant.max_steps == 1 and not plant.changeovers
@@ -45,7 +49,14 @@ class Scales:
 
     @property
     def acceptable_twd(self) -> float:
-        return acceptable_delay(self.problem, self.least_twd, self.by_due_date)
+        """A lean end that is nearly acceptable counts as such, since annealing it will lower its delay."""
+        most, leanest = acceptable_delay(self.problem, self.least_twd, self.by_due_date), float(self.archive.twd[0])
+        return max(most, leanest) if leanest < _NEARLY * most else most
+
+    @property
+    def has_choice_throughout(self) -> bool:
+        """Whether there are trade-offs, and all of them are acceptable."""
+        return self.archive.size > 2 and bool(self.archive.twd[0] <= self.acceptable_twd)
 
     @property
     def lateness(self) -> float:

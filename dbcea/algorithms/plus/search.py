@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import repeat
 from typing import ClassVar
 
 from dbcea.algorithms.plus.ingredients import Ingredients
@@ -21,6 +18,7 @@ from dbcea.algorithms.plus.kernels.permutation_anneal import anneal_permutation
 from dbcea.algorithms.plus.kernels.state import new_state
 from dbcea.algorithms.plus.kernels.window import open_window
 from dbcea.algorithms.plus.phases import phases
+from dbcea.algorithms.plus.rounds import in_rounds
 from dbcea.algorithms.plus.scales import Scales
 from dbcea.algorithms.plus.schedules import schedule_of
 from dbcea.algorithms.plus.worker import Worker
@@ -36,13 +34,8 @@ from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import right_shifted
 
-_ROUND_SECONDS = 0.025
-_ROUND_OPERATIONS = 1_000_000  # instead, when the budget is a count: about as long, in a measure that repeats
-
 
 class DbceaPlus(Search):
-    """Workers run in rounds. Their finds enter the archive in between, in a fixed order, so a run repeats."""
-
     resumes = True
     ingredients: ClassVar[Ingredients] = Ingredients()
 
@@ -76,27 +69,7 @@ class DbceaPlus(Search):
         compile_entries(entries, on_compile, effort=1)  # more only compiles longer
 
     def steps(self) -> Iterator[None]:
-        with ThreadPoolExecutor(len(self.workers)) as threads:
-            for phase in phases(self.workers, self.ingredients):
-                slices = [phase(worker) for worker in self.workers]
-                busy = True
-                while busy:
-                    busy = self._round(threads, slices)
-                    yield
-                if self.fraction >= 1:
-                    return
-
-    def _round(self, threads: ThreadPoolExecutor, slices: list[Iterator[None]]) -> bool:
-        """Let all workers run for a while, and merge their finds. Return whether any has more to do."""
-        until, spent = time.perf_counter() + _ROUND_SECONDS, self.evaluations
-        for worker in self.workers:
-            worker.allowance.begin_round(spent)
-        busy = list(threads.map(_work_for_a_round, self.workers, slices, repeat(until)))
-        for worker in self.workers:
-            merge(worker.annealer.found, self.archive)
-            if worker.plan:
-                worker.plan.merge()
-        return any(busy)
+        return in_rounds(self.workers, phases(self.workers, self.ingredients))
 
     @property
     def evaluations(self) -> int:
@@ -123,17 +96,3 @@ def _no_worse_than_shifted(schedule: Schedule) -> Schedule:
     """Now and then a machine that opens late costs more than it saves. The paper's shift never adds delay."""
     shifted = right_shifted(schedule.before_shift())
     return shifted if shifted.tec < schedule.tec else schedule
-
-
-def _work_for_a_round(worker: Worker, slices: Iterator[None], until: float) -> bool:
-    """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
-    allowance, most_operations = worker.allowance, worker.operations_timed + _ROUND_OPERATIONS
-    while worker.fraction < 1 or (allowance.quota is None and not allowance.evaluations):
-        try:
-            next(slices)
-        except StopIteration:
-            return False
-        round_is_over = worker.operations_timed >= most_operations if allowance.quota else time.perf_counter() >= until
-        if round_is_over:
-            return True
-    return False

@@ -16,8 +16,10 @@ from dbcea.algorithms.plus.annealer import new_annealer, restart
 from dbcea.algorithms.plus.ingredients import Ingredients
 from dbcea.algorithms.plus.initial_rules import rules
 from dbcea.algorithms.plus.kernels.anneal import anneal
+from dbcea.algorithms.plus.kernels.archiving import merge
 from dbcea.algorithms.plus.kernels.construction import construct
 from dbcea.algorithms.plus.permutations import Plan, WindowAnnealer
+from dbcea.algorithms.plus.rounds import Work
 from dbcea.algorithms.plus.scales import Range, Scales, between
 from dbcea.algorithms.plus.schedules import genes_near, genes_of, set_old_plan
 from dbcea.algorithms.plus.seasons import SeasonSearch
@@ -26,7 +28,6 @@ from dbcea.engine.plant import Plant
 from dbcea.engine.struct import Ints
 
 Item = TypeVar("Item")
-Work = Iterator[None]  # it pauses after every short slice
 
 _SEASON_TRIES = 2000
 _POSITIONS_A_MOVE = 20  # of an order, that a move decodes on average
@@ -57,10 +58,14 @@ class Worker:
 
     @property
     def operations_timed(self) -> int:
-        """A rough measure of the time that it has worked, which repeats from run to run."""
         plant, annealer = self.plant, self.annealer
         positions = _POSITIONS_A_MOVE * annealer.evaluations + annealer.passes * plant.num_jobs // plant.num_factories
         return (positions + self.jobs_timed) * plant.max_steps
+
+    def hand_in(self) -> None:
+        merge(self.annealer.found, self.shared)
+        if self.plan:
+            self.plan.merge()
 
     def cost(self, tec_weight: float) -> float:
         """Of the solution that it stands on."""

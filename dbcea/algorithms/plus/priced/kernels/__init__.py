@@ -1,0 +1,1 @@
+"""Annealing on start times. These kernels are compiled only for a problem that needs them."""
