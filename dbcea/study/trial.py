@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from importlib import metadata
 from typing import NamedTuple
 
@@ -36,8 +37,8 @@ def program_version() -> str:
 
 
 def run_trial(design: Design, trial: Trial, problem_bytes: bytes) -> Outcome:
-    """On one core, whatever the algorithm."""
-    problem, method = decode_problem(problem_bytes), design.methods[trial.method]
+    """On one core, and for kWh, whatever the algorithm."""
+    problem, method = replace(decode_problem(problem_bytes), minimise="energy"), design.methods[trial.method]
     kind = algorithm_for(problem, method.algorithm)
     kind.compile(lambda: None)
     began = time.process_time()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
+
 from dbcea.algorithms.plus.priced.flattened import flattened
 from dbcea.algorithms.plus.priced.kernels import moves
 from dbcea.algorithms.plus.priced.kernels.anneal import anneal_timeline, start_from_accepted
@@ -83,7 +85,7 @@ class PricedPlus(Search):
         return [schedule_of(row, self.task.problem, self.plant) for row in rows]
 
     def operators(self) -> tuple[OperatorUse, ...]:
-        tried = sum(worker.annealer.tried for worker in self.workers)
-        improved = sum(worker.annealer.improved for worker in self.workers)
+        tried = np.sum([worker.annealer.tried for worker in self.workers], axis=0)
+        improved = np.sum([worker.annealer.improved for worker in self.workers], axis=0)
         uses = (OperatorUse(name, int(a), int(b)) for name, a, b in zip(moves.NAMES, tried, improved, strict=True) if a)
         return (*self.orders.operators(), *uses)

@@ -11,9 +11,9 @@ from dbcea.algorithms.plus.priced.kernels.timeline import (
     Timeline,
     arrival,
     departure,
+    gap_between,
     is_movable,
     operation_before,
-    gap_between,
 )
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NEVER, NONE
@@ -45,7 +45,7 @@ def _to_an_edge(timeline: Timeline, rng: Rng, machine: int, begin: int, ticks: i
 
 @inline
 def _shift_for(timeline: Timeline, rng: Rng, operation: int) -> int:
-    """To where a bill can be least: a change of rate, a neighbour or a restart away from it, or the limits that its job sets."""
+    """To where a bill can be least: a change of rate, a neighbour, a restart away from one, or its job's limits."""
     now, machine, draw = timeline.now, timeline.now.machine[operation], random_below(rng, 10)
     begin, end, after = now.begin[operation], now.end[operation], now.after[operation]
     if draw < 4:

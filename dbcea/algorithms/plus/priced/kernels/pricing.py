@@ -15,7 +15,8 @@ def _amount(timeline: Timeline, operation: int, machine: int) -> float:
     now, meters, meter = timeline.now, timeline.meters, timeline.meter[machine]
     begin, before = now.begin[operation], now.before[operation]
     at_begin = area_until(meters, meter, begin)
-    amount: float = timeline.processing_kw[machine] * (area_until(meters, meter, now.end[operation]) - at_begin)
+    at_end = area_until(meters, meter, now.end[operation])
+    amount: float = timeline.processing_kw[machine] * (at_end - at_begin)
     if before >= timeline.num_operations or now.end[before] == begin:
         return amount
     at_last_end = area_until(meters, meter, now.end[before])
@@ -26,7 +27,7 @@ def _amount(timeline: Timeline, operation: int, machine: int) -> float:
         at_restart = area_until(meters, meter, gap_end - timeline.restart_ticks[machine])
         restart = timeline.restart_kw[machine] * (at_gap_end - at_restart)
         amount += min(0.0, restart - timeline.idle_kw[machine] * (at_gap_end - at_last_end))
-    return amount
+    return float(amount)
 
 
 @inline
