@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import tempfile
 import threading
@@ -19,8 +20,7 @@ from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.choice import Choice
 from dbcea.model.figures import point_of
 from dbcea.model.timing import steps_to
-from dbcea.report.charts.gantt import View, steps_figure
-from dbcea.report.charts.periods import LEGIBLE, periods
+from dbcea.report.gantt.data import chart_data
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State
 from tests.files.forms import read_files, refusal
@@ -51,9 +51,7 @@ def steps(num_jobs: int) -> list[str]:
         lambda: journal.save_front(store.create("x", problem, Request()), result.solutions, (), State.FINISHED)
     )
     plan = result.pick()
-    drawing, _ = measured(
-        lambda: steps_figure(steps := steps_to(plan), View(0, periods(steps, 0, LEGIBLE)[0])).to_json()
-    )
+    drawing, _ = measured(lambda: json.dumps(chart_data(steps_to(plan))))
     exporting, _ = measured(workbook_bytes, Choice(plan, [point_of(s) for s in result.solutions], result.index()))
     return [reading, first, storing, drawing, exporting]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from datetime import datetime
 from html import escape
 
@@ -12,16 +11,13 @@ from dbcea.files.export.summary import summary
 from dbcea.files.sheet import as_text
 from dbcea.model.checker import check
 from dbcea.model.choice import Choice
-from dbcea.model.timing import Steps, steps_to
+from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.charts.front import Scope, front_figure
-from dbcea.report.charts.gantt import View, steps_figure
-from dbcea.report.charts.periods import DRAWABLE, periods
-from dbcea.report.charts.time_axis import folds
 from dbcea.report.document import chart_html, document_bytes
+from dbcea.report.gantt.bundle import gantt_html
+from dbcea.report.gantt.data import chart_data
 from dbcea.report.text import amount
-
-_PERIODS = 3  # drawn for each factory
 
 
 def report_bytes(name: str, choice: Choice) -> bytes:
@@ -31,8 +27,7 @@ def report_bytes(name: str, choice: Choice) -> bytes:
     parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point, plan.peak_kw))}</p>"]
     front = chart_html(front_figure(choice, Scope(), height=420))
     parts.append(f'<div class="pair"><div>{_table(summary(plan, choice.by_due_date))}</div><div>{front}</div></div>')
-    for factory, title in enumerate(problem.factories):
-        parts += [f"<h2>{escape(title)}</h2>", *_gantt_charts(steps, factory)]
+    parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps))}")
     grids = [views.changed(choice.previous, plan)] if choice.previous else []
     parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in (*grids, views.jobs(plan), views.energy(plan))]
     if gaps := sentences.long_gaps(plan):
@@ -40,16 +35,6 @@ def report_bytes(name: str, choice: Choice) -> bytes:
     if problem.prices:
         parts.append(f"<h2>Energy by day</h2>{_table(electricity.by_day(plan))}")
     return document_bytes(name, parts)
-
-
-def _gantt_charts(steps: Steps, factory: int) -> Iterator[str]:
-    spans = periods(steps, factory, DRAWABLE)
-    for span in spans[:_PERIODS]:
-        yield chart_html(steps_figure(steps, View(factory, span, folds(steps.plan.problem, factory, span))))
-    if not spans:
-        yield "<p>No work in this plan.</p>"
-    if len(spans) > _PERIODS:
-        yield "<p>Later work is listed in the Excel export.</p>"
 
 
 def _table(grid: Grid) -> str:

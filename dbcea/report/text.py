@@ -6,7 +6,7 @@ import html
 import math
 from collections.abc import Iterable
 
-from dbcea.model.calendar import DAY, HOUR, Span
+from dbcea.model.calendar import HOUR
 from dbcea.model.figures import Point
 from dbcea.model.measure import CO2, COST, Measure
 from dbcea.model.problem import NEVER_DUE, Problem
@@ -42,16 +42,6 @@ def deadline(problem: Problem, tick: int) -> str:
         return "no set date"
     text = moment(problem, tick)
     return f"the end of {moment(problem, tick - 1)[:-6]}" if text.endswith(" 00:00") else text
-
-
-def period(problem: Problem, span: Span) -> str:
-    """By its days, if it is long enough for those to tell it from its neighbours."""
-    first, last = problem.date(span[0]), problem.date(span[1] - 1)
-    if first is None or last is None:
-        return f"Hour {brief(span[0] / HOUR)} to {brief(span[1] / HOUR)}"
-    if span[1] - span[0] <= 2 * DAY:
-        return f"From {moment(problem, span[0])}"
-    return f"{first:%a} {first.day} {first:%b} to {last:%a} {last.day} {last:%b %Y}"
 
 
 def rounded(value: float) -> float:

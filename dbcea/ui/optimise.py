@@ -12,17 +12,16 @@ from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
 from dbcea.model import measure as measures
-from dbcea.model.calendar import WEEK
 from dbcea.model.figures import Point, point_of
 from dbcea.model.measure import Measure
 from dbcea.model.problem import Problem
 from dbcea.report import sentences
-from dbcea.report.charts.gantt import View, plan_figure
 from dbcea.report.charts.live import curve_chart, hypervolume_curve
+from dbcea.report.gantt.data import chart_data
 from dbcea.report.text import electricity
 from dbcea.runs import store
 from dbcea.runs.run import Request, Run, State
-from dbcea.ui.common import current, frame, starting, widgets, workspace
+from dbcea.ui.common import current, frame, gantt, starting, widgets, workspace
 from dbcea.ui.common.markdown import plain
 
 _ALGORITHM_NAMES = {"dbcea-plus": "dbcea-plus (recommended)", "dbcea": "dbcea (as in the paper)"}
@@ -167,10 +166,7 @@ def _plan_by_due_date(run: Run) -> None:
         st.markdown(
             f"#### The plan to beat: by due date, {late} and {plain(electricity(measures.foremost(problem), plan))}"
         )
-        first = int(plan.start.min())
-        view = View(int(problem.factory_of[plan.machine].min()), (first, min(int(plan.end.max()), first + 2 * WEEK)))
-        st.caption(plain(problem.factories[view.factory]))
-        st.plotly_chart(plan_figure(plan, view), config={"staticPlot": True}, theme=None, key="by due date")
+        gantt.show(chart_data(plan), f"{run.id} by due date")
 
 
 def _charts(run: Run) -> None:

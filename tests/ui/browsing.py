@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import parse_qs, urlparse
 
 import openpyxl
@@ -14,6 +15,19 @@ from playwright.sync_api import expect
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State
 from tests.waiting import until
+
+
+class Bar(NamedTuple):
+    job: int
+    machine: int
+    start: int
+    left: float
+    right: float
+    y: float
+
+    @property
+    def x(self):
+        return (self.left + self.right) / 2
 
 
 def free_port():
@@ -128,10 +142,29 @@ def click_in_chart(page, key, x, y):
     page.mouse.click(box["x"] + left, box["y"] + top, delay=30)
 
 
-def bars(page, key="gantt", y_axis="y"):
-    """The middle, lane, job and length of each operation in a Gantt panel."""
-    code = """(p, a) => p.data?.filter(t => t.yaxis == a && t.customdata).flatMap(t => t.base.map((base, i) => {
-        const axis = p._fullLayout.xaxis;
-        return [axis.c2d(axis.d2c(base) + t.x[i] / 2), t.y[i], t.customdata[i], t.x[i]];
-    }))"""
-    return until(lambda: chart(page, key).evaluate(code, y_axis))
+def gantt(page):
+    """The chart's canvas, once its bars are at rest and no move awaits an answer."""
+    canvas = page.get_by_role("application", name="Gantt chart")
+    until(lambda: canvas.evaluate("({ chart }) => !chart.frame && !chart.mover.asked"))
+    return canvas
+
+
+def bars(page):
+    """Each operation in the lanes shown: its job, machine, start, and its bar's edges and middle in the window."""
+    code = """canvas => {
+        const { scene } = canvas.chart, { job, machine } = scene.plan.data, { x, y } = canvas.getBoundingClientRect();
+        return job.flatMap((_, row) => [scene.box(row) ?? []].flat().map(({ left, right, top, height }) =>
+            [job[row], machine[row], scene.step.start[row], x + left, x + right, y + top + height / 2]));
+    }"""
+    return [Bar(*bar) for bar in gantt(page).evaluate(code)]
+
+
+def widest_bar(page):
+    """Of those that are wholly in view."""
+    box = gantt(page).bounding_box()
+    seen = [bar for bar in bars(page) if bar.right < box["x"] + box["width"] and bar.y < box["y"] + box["height"] - 30]
+    return max(seen, key=lambda bar: bar.right - bar.left)
+
+
+def click_bar(page, bar):
+    page.mouse.click(bar.x, bar.y)

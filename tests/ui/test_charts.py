@@ -10,29 +10,10 @@ from dbcea.model.figures import Point, at_flat_rates
 from dbcea.model.timing import steps_to
 from dbcea.report import sentences, text
 from dbcea.report.charts.front import Scope, front_figure
-from dbcea.report.charts.gantt import View, plan_figure, steps_figure
 from dbcea.report.charts.live import hypervolume_curve
-from dbcea.report.charts.periods import LEGIBLE, periods
-from dbcea.report.charts.time_axis import folds
 from tests.problems import line, random_problem, schedule
 
 PLAN = schedule(line([1], [1]), (0, 0, 0, 1))
-
-
-def spans(figure, name, panel):
-    traces = [trace for trace in figure.data if (trace.name, trace.yaxis) == (name, panel)]
-    return [(base, base + width) for trace in traces for base, width in zip(trace.base, trace.x, strict=True)]
-
-
-def test_the_steps_show_the_closed_gap_lateness_and_the_move():
-    after = schedule(line([[1, 1], [5, 1]], [4, 6], stages=2), (0, 0, 0, 1), (1, 0, 1, 6), (0, 1, 3, 4), (1, 1, 6, 7))
-    figure = steps_figure(steps_to(after), View(0, (0, 7 * HOUR)))
-    assert spans(figure, "Idle gap that gets closed", "y") == [(2, 4)]
-    assert spans(figure, "Idle", "y") == spans(figure, "Idle", "y2") == [(4, 6)]
-    assert spans(figure, "Late", "y") == spans(figure, "Late", "y2") == [(1, 6), (6, 7)]
-    assert [trace.x for trace in figure.data if trace.name == "Moved later"] == [(3,)]
-    assert next(trace for trace in figure.data if trace.name == "Late").marker.pattern.shape
-    assert [note.text.partition(" · ")[2] for note in figure.layout.annotations] == ["36 kWh in F", "34 kWh in F"]
 
 
 def test_holding_back_is_a_step_of_its_own_with_its_price():
@@ -43,36 +24,6 @@ def test_holding_back_is_a_step_of_its_own_with_its_price():
         ("Holding back", "saves 2 kWh", "Adds 2 weighted h of delay and 1 late job"),
         ("This plan", "32 kWh", "2 late jobs, 3 weighted h of delay"),
     ]
-    figure = steps_figure(steps_to(held), View(0, (0, 7 * HOUR)))
-    assert [len(spans(figure, "Late", panel)) for panel in ("y", "y2", "y3")] == [2, 2, 4]
-
-
-def test_a_pause_is_not_drawn_as_work_and_can_be_folded_out():
-    plan = schedule(line([4], [99], calendar=Calendar(downtime=((2 * HOUR, 50 * HOUR),))), (0, 0, 0, 52))
-    (window,) = periods([plan], 0, LEGIBLE)
-    figure = plan_figure(plan, View(0, window))
-    assert spans(figure, "On time", "y") == [(0, 2), (50, 52)]
-    assert spans(figure, "Not working", "y") == spans(figure, "Paused", "y") == [(2, 50)]
-    assert folds(plan.problem, 0, window)
-    assert spans(plan_figure(plan, View(0, window, folded=True)), "On time", "y") == [(0, 4)]
-
-
-def test_dates_reach_the_chart_as_text():
-    plan = schedule(line([4], [99], plan_start=datetime(2027, 3, 1, 6)), (0, 0, 0, 4))
-    figure = plan_figure(plan, View(0, (0, 4 * HOUR)))
-    assert (figure.data[0].base, figure.data[0].x) == (("2027-03-01T06:00:00",), (4 * HOUR * 1000,))
-    assert figure.layout.xaxis.range == ("2027-03-01T06:00:00", "2027-03-01T10:00:00")
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_periods_together_draw_all_the_work_once(seed):
-    steps = steps_to(solve(random_problem(seed, num_jobs=(9, 300)[seed == 7]), evaluations=2, workers=1).pick())
-    drawn = 0
-    for factory in range(len(steps.plan.problem.factories)):
-        for window in periods(steps, factory, LEGIBLE):
-            figure = plan_figure(steps.plan, View(factory, window))
-            drawn += sum(sum(trace.x) for trace in figure.data if trace.name in ("On time", "Late"))
-    assert drawn == pytest.approx(steps.plan.work.sum() * (1000 if steps.plan.problem.plan_start else 1 / HOUR))
 
 
 def test_the_front_opens_on_its_acceptable_part_with_the_due_date_plan_marked():

@@ -11,11 +11,11 @@ from dbcea.report.plan import report_bytes
 from dbcea.runs import store
 from tests.problems import line
 from tests.ui.browsing import (
-    bars,
     chart,
     click,
-    click_in_chart,
+    click_bar,
     export,
+    gantt,
     menu,
     query,
     saved_run,
@@ -23,6 +23,7 @@ from tests.ui.browsing import (
     select,
     settled,
     upload,
+    widest_bar,
 )
 from tests.waiting import until
 from tests.workbooks import figures_from_operations, operations, records
@@ -35,8 +36,7 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     click(page, "Try the sample plant")
     sees(page, "Export to Excel")
     sees(page, "Against planning by due date: no late jobs instead of 10")
-    for key in ("front", "gantt"):
-        box = chart(page, key).bounding_box()
+    for box in (chart(page, "front").bounding_box(), gantt(page).bounding_box()):
         assert box["y"] + box["height"] <= page.viewport_size["height"]
     book = export(page, tmp_path)[0]
     assert {row["Status"] for row in records(book["Jobs"])} == {"on time"}
@@ -82,9 +82,9 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
 
 def test_a_clicked_job_is_explained_locked_and_kept(server, page, plant_result):
     page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
-    x, lane, job, _ = max(bars(page), key=lambda bar: bar[3])
-    name = plant_result.problem.jobs[job].name
-    click_in_chart(page, "gantt", x, lane)
+    settled(page)
+    click_bar(page, bar := widest_bar(page))
+    job, name = bar.job, plant_result.problem.jobs[bar.job].name
     sees(page, f"Job {name} is")
     sees(page, "from its release to its finish")
     due = plant_result.problem.date(plant_result.problem.jobs[job].due_tick - 1)
@@ -127,15 +127,17 @@ def test_the_plants_times_are_the_same_in_every_zone_and_now_is_the_planners(ser
     result = solve(line([3, 9000], [3, 9999], plan_start=start), evaluations=50)
     (tmp_path / "report.html").write_bytes(report_bytes("Plan", result.choice()))
     run = saved_run(result)
-    spans = """p => p.calcdata.filter(c => c[0].trace.customdata).flat()
-        .map(bar => [bar.s0, bar.s1].map(ms => p._fullLayout.xaxis.c2d(ms)))"""
-    times = [f"{start + timedelta(hours=hours):%Y-%m-%d %H:%M}" for hours in (0, 3, 9003)]
+    first, end = (f"{at:%a} {at.day} {at:%b %H:%M}" for at in (start + timedelta(hours=h) for h in (3, 9003)))
+    pictures = []
     for zone in ("Europe/Berlin", "Pacific/Kiritimati"):
         page = new_page(zone)
-        page.goto(f"{server.url}/choose?run={run}")
-        assert chart(page, "gantt").evaluate(spans) == [times[:2], times[1:]]
-        page.goto((tmp_path / "report.html").as_uri())
-        assert page.locator(".js-plotly-plot").last.evaluate(spans) == [times[:2], times[1:]] * 2
+        for address in (f"{server.url}/choose?run={run}", (tmp_path / "report.html").as_uri()):
+            page.goto(address)
+            gantt(page).press("ArrowRight")
+            gantt(page).press("End")
+            expect(page.locator(".gantt").get_by_role("status")).to_contain_text(f"{first} to {end}")
+        pictures.append(gantt(page).evaluate("canvas => canvas.toDataURL()"))
+    assert pictures[0] == pictures[1]
     page.goto(f"{server.url}/replan?run={run}")
     said = page.get_by_text("Nothing else starts before").inner_text().replace("\u2060", "")
     now = datetime.strptime(said.partition("before ")[2], "%a %d %b %Y %H:%M.")

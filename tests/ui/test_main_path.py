@@ -1,4 +1,3 @@
-import operator
 import re
 import shutil
 
@@ -51,25 +50,23 @@ def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     sees(page, "Which local searches paid off")
     click(page, "Choose a plan")
 
-    def panels():
-        return bars(page), bars(page, "steps"), bars(page, "steps", "y2")
-
-    old, run = panels(), store.get(query(page, "run"))
+    old, run = bars(page), store.get(query(page, "run"))
     assert run.points[int(query(page, "point"))].late_jobs == run.points[-1].late_jobs
     page.get_by_text("Whole front").click()
     until(lambda: 0 in chart(page, "front").evaluate("p => p.data[0].customdata"))
     click_in_chart(page, "front", *run.front[0])
-    until(lambda: all(map(operator.ne, panels(), old)))
+    until(lambda: [bar[:3] for bar in bars(page)] != [bar[:3] for bar in old])
     tec, twd = run.front[int(query(page, "point"))]
     assert twd == pytest.approx(run.front[0][1], rel=0.05)
     page.reload()
     sees(page, f"{brief(tec)} kWh")
-    sees(page, "After holding back")
+    expect(page.get_by_role("button", name="After holding back")).to_be_visible()
     assert figures_from_operations(export(page, tmp_path)[0], plant) == pytest.approx((tec, twd))
 
     (tmp_path / "report.html").write_bytes(download(page, "HTML report")[1])
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(4)
+    expect(page.locator(".js-plotly-plot")).to_have_count(1)
+    assert {bar.job for bar in bars(page)} == set(range(len(plant.jobs)))
     sees(page, amount(tec))
 
 
@@ -130,6 +127,6 @@ def test_a_run_stored_in_format_1_opens_on_its_recommended_plan(page, home, tmp_
     with Server(tmp_path) as server:
         page.goto(f"{server.url}/choose?run={run.id}")
         sees(page, "Week 12 · plan 2 of 2")
-        chart(page, "steps")
+        assert bars(page)
         menu(page, "Optimise")
         sees(page, "1 measurement")

@@ -13,7 +13,7 @@ from tests.ui.browsing import (
     Server,
     bars,
     click,
-    click_in_chart,
+    click_bar,
     download,
     free_port,
     menu,
@@ -21,10 +21,11 @@ from tests.ui.browsing import (
     sees,
     settled,
     upload,
+    widest_bar,
 )
 from tests.waiting import until
 
-HOSTILE = ["=cmd()", "<img src=x>", "![a](b)", "'); DROP TABLE", "../x", "**b** :red[c] $d$"]
+HOSTILE = ["=cmd()", "<img src=x>", "![a](b)", "'); DROP TABLE", "../x</script>", "**b** :red[c] $d$"]
 PATHS = ["" if name == "Home" else path.removeprefix("pages/").removesuffix(".py") for name, (path, _) in PAGES.items()]
 
 
@@ -39,21 +40,26 @@ def test_names_stay_text_on_pages_and_in_the_report(server, page, example, tmp_p
         sees(
             page,
             {"data": "will be late whatever the plan", "compare": "What if"}.get(
-                path, "<img src=x> ![a](b) '); DROP TABLE ../x **b**"
+                path, "<img src=x> ![a](b) '); DROP TABLE ../x</script> **b**"
             ),
         )
         settled(page)
         expect(page.locator("img")).to_have_count(0)
     page.goto(f"{server.url}/choose?run={run}")
-    x, lane, job, _ = bars(page)[0]
-    click_in_chart(page, "gantt", x, lane)
+    settled(page)
+    click_bar(page, bar := widest_bar(page))
     sees(page, "from its release to its finish")
-    assert f"Job {HOSTILE[job]} is" in page.locator("body").inner_text().replace("\u2060", "")
-    sees(page, "<b>S1 · M1")
+    assert f"Job {HOSTILE[bar.job]} is" in page.locator("body").inner_text().replace("\u2060", "")
+    page.mouse.move(bar.x + 1, bar.y)
+    sees(page, "![a](b)<img src=x> / <b>S")
+    page.get_by_role("combobox", name="Find a job").fill("<img")
+    expect(page.get_by_role("option", name="<img src=x>", exact=True)).to_be_visible()
+    expect(page.locator("img")).to_have_count(0)
     name, report = download(page, "HTML report")
     assert name.startswith("cmd img src x a b DROP TABLE x")
     (tmp_path / "report.html").write_bytes(report)
     page.goto((tmp_path / "report.html").as_uri())
+    assert len(bars(page)) == 12
     expect(page.get_by_role("cell", name="<img src=x>", exact=True)).to_be_visible()
     expect(page.locator("img")).to_have_count(0)
 

@@ -33,10 +33,10 @@ def render() -> None:
     with left:
         selection.render(pick)
     with right:
-        view = timeline.render_plan(pick, steps)
-    if view and view.followed is not None:
-        job_panel.render(pick, view.followed)
-    timeline.render_steps(pick, steps, view)
+        job = timeline.render_plan(pick, steps)
+    if job is not None:
+        job_panel.render(pick, job)
+    timeline.render_steps(steps)
     details.render(pick)
 
 

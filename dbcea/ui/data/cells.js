@@ -21,7 +21,10 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 // Excel separates cells by tabs, and quotes one that holds a line break.
 function blockOf(text) {
   const block = [[]];
-  const cells = text.replace(/\r\n?/g, "\n").replace(/\n?$/, "\n").matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/gy);
+  const cells = text
+    .replace(/\r\n?/g, "\n")
+    .replace(/\n?$/, "\n")
+    .matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/gy);
   for (const [, quoted, bare, end] of cells) {
     block.at(-1).push((bare ?? quoted.replaceAll('""', '"')).replace(/\s+/g, " ").trim());
     if (end === "\n") block.push([]);
@@ -45,7 +48,8 @@ class Contents {
     this.columns = data.columns;
     const taken = data.taken[0] === this.sender ? data.taken[1] : 0;
     this.pending = this.pending.filter(([number]) => number > taken);
-    for (const [, row, id, text] of this.pending) this.show(row, this.columns.findIndex((c) => c.id === id), text);
+    const ids = this.columns.map(({ id }) => id);
+    for (const [, row, id, text] of this.pending) this.show(row, ids.indexOf(id), text);
   }
 
   text(row, column) {
@@ -113,8 +117,9 @@ class Grid {
   }
 
   listen() {
+    this.listeners = new AbortController();
+    const { signal } = this.listeners;
     const on = (target, type, handler) => target.addEventListener(type, handler.bind(this), { signal });
-    const { signal } = (this.listeners = new AbortController());
     on(this.port, "scroll", this.draw);
     on(this.port, "mousedown", this.press);
     on(this.port, "mousemove", this.drag);
@@ -184,11 +189,14 @@ class Grid {
     this.lines.style.top = `${(top - first) * ROW_HEIGHT}px`;
     const rows = span(top, Math.min(last, top + height + 1));
     while (this.lines.children.length > rows.length) this.lines.lastChild.remove();
-    rows.forEach((row, index) => this.drawLine(this.lines.children[index] ?? this.newLine(), row));
+    for (const [index, row] of rows.entries()) this.drawLine(this.lines.children[index] ?? this.newLine(), row);
     const [row, column] = this.active;
     const left = this.widths.slice(0, column).reduce((sum, width) => sum + width, 0);
     this.box.style.cssText = `top: ${(row - first) * ROW_HEIGHT}px; left: ${left}px; width: ${this.widths[column]}px`;
-    this.box.setAttribute("aria-label", `${this.data.columns[column].name}, row ${row}: ${this.contents.text(row, column)}`);
+    this.box.setAttribute(
+      "aria-label",
+      `${this.data.columns[column].name}, row ${row}: ${this.contents.text(row, column)}`,
+    );
   }
 
   newLine() {
@@ -198,7 +206,10 @@ class Grid {
   // Its nodes are kept, or a double click would lose its target between the clicks.
   drawLine(line, row) {
     if (line.children.length !== this.widths.length + 1) {
-      line.replaceChildren(element("number", "", "rowheader"), ...this.widths.map(() => element("cell", "", "gridcell")));
+      line.replaceChildren(
+        element("number", "", "rowheader"),
+        ...this.widths.map(() => element("cell", "", "gridcell")),
+      );
     }
     const [number, ...cells] = line.children;
     const within = (value, axis) => (value - this.active[axis]) * (value - this.reach[axis]) <= 0;
@@ -341,7 +352,10 @@ class Grid {
       y: () => undo(true),
       d: () => this.fillDown(),
       a: () => {
-        [this.active, this.reach] = [[this.data.first, 0], [this.lastFilled, this.widths.length - 1]];
+        [this.active, this.reach] = [
+          [this.data.first, 0],
+          [this.lastFilled, this.widths.length - 1],
+        ];
         this.draw();
       },
     };

@@ -1,0 +1,135 @@
+"""A plan as the chart's script reads it. `script/types.d.ts` describes each field."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from dbcea.files.findings import counted
+from dbcea.model import figures
+from dbcea.model.calendar import Calendar, Ticks, merged
+from dbcea.model.problem import NEVER_DUE, Problem
+from dbcea.model.schedule import Schedule
+from dbcea.model.timing import Steps
+from dbcea.report.gantt.strips import Strips, strip_data
+from dbcea.report.text import brief
+
+Data = dict[str, Any]
+
+
+def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
+    """With `Steps`, the chart can switch between them. Dates are handed over as numbers that know no time zone."""
+    timings = _timings(plan)
+    schedules = [schedule for _, _, schedule in timings]
+    final, problem = schedules[-1], schedules[-1].problem
+    calendars = list(problem.calendars)
+    return {
+        "origin": (problem.plan_start - datetime(1970, 1, 1)).total_seconds() if problem.plan_start else None,
+        "now": problem.now_tick,
+        "calendars": [_calendar(calendar) for calendar in calendars],
+        "open": _calendar(open_hours(calendars)),
+        "factories": [
+            {"name": name, "open": _calendar(open_hours(m.calendar for m in problem.machines if m.factory == name))}
+            for name in problem.factories
+        ],
+        "stages": [{"name": stage.name, "factory": stage.factory} for stage in problem.stages],
+        "machines": [
+            {"name": machine.name, "stage": stage, "calendar": calendars.index(machine.calendar)}
+            for machine, stage in zip(problem.machines, problem.stage_of.tolist(), strict=True)
+        ],
+        "jobs": _jobs(problem),
+        "job": final.job.tolist(),
+        "machine": final.machine.tolist(),
+        "changeover": final.changeover.tolist(),
+        "locked": np.flatnonzero(final.locked).tolist(),
+        "steps": [
+            {"label": label, "name": name, "strips": [strip_data(strip) for strip in strips(schedule)]}
+            | _times(schedule, later)
+            for (label, name, schedule), later in zip(timings, [*schedules[1:], final], strict=True)
+        ],
+    }
+
+
+def _timings(plan: Schedule | Steps) -> list[tuple[str, str, Schedule]]:
+    if isinstance(plan, Schedule):
+        return [("", "", plan)]
+    shift = [("Before", "Before right-shifting", plan.before), ("After", "After right-shifting", plan.shifted)]
+    return [*shift, ("Held back", "After holding back", plan.plan)] if plan.holds_back else shift
+
+
+def open_hours(calendars: Iterable[Calendar]) -> Calendar:
+    """When any of them works."""
+    distinct = set(calendars)
+    weekly = merged(span for calendar in distinct for span in calendar.weekly)
+    closed = []
+    for span in merged(span for calendar in distinct for span in calendar.downtime):
+        working = merged(part for calendar in distinct for part in calendar.working(*span))
+        closed += Calendar(downtime=working).working(*span)
+    return Calendar(weekly, tuple(closed))
+
+
+def _calendar(calendar: Calendar) -> Data | None:
+    if calendar.always:
+        return None
+    opens, before = calendar.table
+    return {
+        "opens": opens.tolist(),
+        "before": before.tolist(),
+        "regularFrom": calendar.regular_from,
+        "weekWork": calendar.week_work,
+    }
+
+
+def _jobs(problem: Problem) -> Data:
+    jobs = problem.jobs
+    priorities = [f"Priority {level}" for level in figures.priorities(problem)]
+    return {
+        "name": [job.name for job in jobs],
+        "due": [None if job.due_tick == NEVER_DUE else job.due_tick for job in jobs],
+        "release": problem.release.tolist(),
+        "cancelled": [index for index, job in enumerate(jobs) if job.cancelled],
+        "product": _groups([job.product for job in jobs]),
+        "family": _groups([job.family for job in jobs]),
+        "priority": _groups(["" if job.priority is None else f"Priority {job.priority}" for job in jobs], priorities),
+    }
+
+
+def _groups(values: Sequence[str], names: Sequence[str] = ()) -> Data:
+    numbers = {name: number for number, name in enumerate(names or sorted(set(values) - {""}))}
+    return {"names": list(numbers), "of": [numbers.get(value, -1) for value in values]}
+
+
+def _times(schedule: Schedule, later: Schedule) -> Data:
+    return {
+        "start": schedule.start.tolist(),
+        "length": (schedule.end - schedule.start).tolist(),
+        "delay": schedule.delay.tolist(),
+        "closed": closed_ticks(schedule, later).tolist(),
+        "notes": _notes(schedule),
+    }
+
+
+def closed_ticks(schedule: Schedule, later: Schedule) -> Ticks:
+    """Of the gap before each operation, how much a later timing removes. A gap that only moves is not closed."""
+    closed, shrinks = np.zeros_like(schedule.start), schedule.gap - later.gap
+    for rows in schedule.rows_by_machine:
+        so_far = np.minimum(np.cumsum(np.maximum(0, shrinks[rows])), max(0, shrinks[rows].sum()))
+        closed[rows] = np.diff(so_far, prepend=0)
+    return closed
+
+
+def _notes(schedule: Schedule) -> list[str]:
+    """A line on each factory."""
+    made_in, late, kwh = schedule.factory, schedule.delay > 0, figures.kwh_by_factory(schedule)
+    bottlenecks, notes = figures.bottlenecks(schedule), []
+    for factory, name in enumerate(schedule.problem.factories):
+        if name not in bottlenecks:
+            notes.append("No work in this plan")
+            continue
+        here, (stage, share) = made_in == factory, bottlenecks[name]
+        jobs = f"{counted(int(here.sum()), 'job')}, {f'{late[here].sum():,}' if late[here].any() else 'none'} late"
+        notes.append(f"{jobs} · {brief(kwh[factory])} kWh · bottleneck: {stage}, {share:.0%} busy")
+    return notes

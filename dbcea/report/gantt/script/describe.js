@@ -1,0 +1,71 @@
+// What lies under the pointer or is selected, in lines of text.
+
+import { firstAbove } from "./calendar.js";
+import { amount, hours } from "./clock.js";
+
+/** @import { Scene } from "./scene.js" */
+
+/**
+ * @param {Scene} scene
+ * @param {number} row
+ */
+export function describeRow({ plan, step: shown }, row, step = shown) {
+  const { jobs, steps } = plan.data;
+  const job = plan.data.job[row];
+  const [due, delay] = [jobs.due[job], step.delay[job]];
+  const facts = [jobs.product, jobs.family, jobs.priority].map(({ names, of }) => names[of[job]]);
+  const times = [step.start[row], plan.endOf(row, step)].map((tick) => plan.clock.moment(tick));
+  const earlier = steps[steps.indexOf(step) - 1];
+  const shift = earlier ? step.start[row] - earlier.start[row] : 0;
+  const verdict =
+    due === null ? "No due date" : `Due by ${plan.clock.deadline(due)}: ${delay ? `${hours(delay)} late` : "on time"}`;
+  return [
+    [jobs.name[job], ...facts].filter(Boolean).join(" · "),
+    plan.placeName(plan.data.machine[row]),
+    `${times.join(" to ")} (${hours(plan.workOf(row))} of work)`,
+    plan.cancelled.has(job) ? "Cancelled" : verdict,
+    shift ? `${hours(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"} than ${earlier.name.toLowerCase()}` : "",
+    plan.locked.has(row) ? "Locked" : "",
+    plan.moved.has(row) ? "Moved by you" : "",
+  ].filter(Boolean);
+}
+
+/**
+ * @param {Scene} scene
+ * @param {number} x
+ * @param {number} y
+ */
+export function describePoint(scene, x, y) {
+  const [band, row, tick] = [scene.bandAt(y), scene.rowAt(x, y), scene.axis.tickAt(x)];
+  if (!band || band.kind === "factory") return [];
+  if (x < scene.axis.x0) return band.kind === "lane" ? [scene.plan.placeName(band.index)] : [];
+  if (band.kind === "strip") return describeStrip(scene, scene.step.strips[band.index], tick);
+  const { step } = scene.layerAt(band, y);
+  return row < 0 ? describeGap(scene, band.index, step, tick) : describeRow(scene, row, step);
+}
+
+/** @type {(scene: Scene, strip: Strip, tick: number) => string[]} */
+function describeStrip({ plan }, { name, unit, ticks, values }, tick) {
+  const index = firstAbove(ticks, tick) - 1;
+  const value = values[index] ?? null;
+  if (value === null) return [];
+  return [
+    `${name}: ${amount(value)} ${unit}`,
+    `${plan.clock.moment(ticks[index])} to ${plan.clock.moment(ticks[index + 1])}`,
+  ];
+}
+
+/** @type {(scene: Scene, machine: number, step: Step, tick: number) => string[]} */
+function describeGap({ plan }, machine, step, tick) {
+  const { calendar, first, end } = plan.machines[machine];
+  if (calendar.worked(tick + 1) === calendar.worked(tick)) return ["Not working"];
+  const next = firstAbove(step.start, tick, first, end);
+  if (next === first || next === end) return [];
+  const changeover = plan.data.changeover[next];
+  const idle = calendar.worked(step.start[next]) - calendar.worked(plan.endOf(next - 1, step)) - changeover;
+  return [
+    idle ? `Idle: ${hours(idle)}` : "",
+    step.closed[next] ? `${hours(step.closed[next])} of that gets closed` : "",
+    changeover ? `Changeover: ${hours(changeover)}` : "",
+  ].filter(Boolean);
+}
