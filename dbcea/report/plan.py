@@ -17,6 +17,7 @@ from dbcea.report.charts.front import Scope, front_figure
 from dbcea.report.document import chart_html, document_bytes
 from dbcea.report.gantt.bundle import gantt_html
 from dbcea.report.gantt.data import chart_data
+from dbcea.report.power import strips
 from dbcea.report.text import amount
 
 
@@ -27,7 +28,7 @@ def report_bytes(name: str, choice: Choice) -> bytes:
     parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point, plan.peak_kw))}</p>"]
     front = chart_html(front_figure(choice, Scope(), height=420))
     parts.append(f'<div class="pair"><div>{_table(summary(plan, choice.by_due_date))}</div><div>{front}</div></div>')
-    parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps))}")
+    parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps, strips))}")
     grids = [views.changed(choice.previous, plan)] if choice.previous else []
     parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in (*grids, views.jobs(plan), views.energy(plan))]
     if gaps := sentences.long_gaps(plan):

@@ -1,17 +1,14 @@
-from datetime import datetime
 
 import numpy as np
 import pytest
 
-from dbcea import solve
-from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.choice import Choice
 from dbcea.model.figures import Point, at_flat_rates
 from dbcea.model.timing import steps_to
 from dbcea.report import sentences, text
 from dbcea.report.charts.front import Scope, front_figure
 from dbcea.report.charts.live import hypervolume_curve
-from tests.problems import line, random_problem, schedule
+from tests.problems import line, schedule
 
 PLAN = schedule(line([1], [1]), (0, 0, 0, 1))
 

@@ -53,7 +53,7 @@ def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     old, run = bars(page), store.get(query(page, "run"))
     assert run.points[int(query(page, "point"))].late_jobs == run.points[-1].late_jobs
     page.get_by_text("Whole front").click()
-    until(lambda: 0 in chart(page, "front").evaluate("p => p.data[0].customdata"))
+    until(lambda: 0 in chart(page, "front").evaluate("p => p.data?.[0].customdata ?? []"))
     click_in_chart(page, "front", *run.front[0])
     until(lambda: [bar[:3] for bar in bars(page)] != [bar[:3] for bar in old])
     tec, twd = run.front[int(query(page, "point"))]

@@ -57,7 +57,7 @@ def _timings(plan: Schedule | Steps) -> list[tuple[str, str, Schedule]]:
     if isinstance(plan, Schedule):
         return [("", "", plan)]
     shift = [("Before", "Before right-shifting", plan.before), ("After", "After right-shifting", plan.shifted)]
-    return [*shift, ("Held back", "After holding back", plan.plan)] if plan.holds_back else shift
+    return [*shift, ("Final", f"After {plan.last_move}", plan.plan)] if plan.holds_back else shift
 
 
 def open_hours(calendars: Iterable[Calendar]) -> Calendar:
@@ -108,6 +108,7 @@ def _times(schedule: Schedule, later: Schedule) -> Data:
         "length": (schedule.end - schedule.start).tolist(),
         "delay": schedule.delay.tolist(),
         "closed": closed_ticks(schedule, later).tolist(),
+        "off": schedule.is_off.astype(int).tolist(),
         "notes": _notes(schedule),
     }
 

@@ -7,6 +7,7 @@ import streamlit as st
 from dbcea.model.timing import Steps
 from dbcea.report import sentences
 from dbcea.report.gantt.data import chart_data
+from dbcea.report.power import strips
 from dbcea.ui.common import gantt
 from dbcea.ui.common.current import Pick
 
@@ -29,7 +30,7 @@ def render_plan(pick: Pick, steps: Steps) -> int | None:
         st.session_state[key] = said["job"] if said["job"] in range(len(pick.problem.jobs)) else None
 
     asked = st.session_state.get(f"follow {pick.run.id}")
-    gantt.show(chart_data(steps), pick.run.id, beneath=_BENEATH, follow=asked, hear=hear)
+    gantt.show(chart_data(steps, strips), pick.run.id, beneath=_BENEATH, follow=asked, hear=hear)
     job: int | None = st.session_state.get(key)
     return job
 

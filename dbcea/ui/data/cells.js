@@ -240,7 +240,7 @@ class Grid {
     const { port } = this;
     const top = (row - this.data.first) * ROW_HEIGHT;
     const left = this.widths.slice(0, column).reduce((sum, width) => sum + width, 0);
-    const right = left + this.widths[column] + this.head.firstChild.offsetWidth;
+    const right = left + this.widths[column] + this.head.firstElementChild.getBoundingClientRect().width;
     if (!port.clientHeight) return;
     port.scrollTop = clamp(port.scrollTop, top + 2 * ROW_HEIGHT - port.clientHeight, top);
     port.scrollLeft = Math.min(left, Math.max(port.scrollLeft, right - port.clientWidth));
@@ -389,7 +389,8 @@ class Grid {
     const edits = (block[0].every(heads) ? block.slice(1) : block).flatMap((texts, down) =>
       texts.map((text, right) => [top + down, left + right, text]),
     );
-    const fits = ([row, column]) => row <= (this.data.last ?? Infinity) && column < this.widths.length;
+    const fits = (/** @type {any[]} */ [row, column]) =>
+      row <= (this.data.last ?? Infinity) && column < this.widths.length;
     const lost = edits.filter((edit) => edit[2] && !fits(edit)).length;
     this.notice.textContent = lost ? `${lost} of the pasted cells did not fit into the table, and were left out.` : "";
     this.contents.edit(edits.filter(fits));

@@ -1,4 +1,5 @@
-// Colours that colour-blind readers can tell apart: Paul Tol's light scheme for groups, Okabe and Ito's for marks.
+// Colours that colour-blind readers can tell apart: Okabe and Ito's for marks, and for groups Paul Tol's light scheme
+// with violet and tan in place of its olive and its orange, which would look late.
 // Lateness is never told by colour alone: late work is hatched as well.
 
 import { DAY } from "./calendar.js";
@@ -16,11 +17,12 @@ export const COLOUR = {
   accent: "#0072b2",
   late: "#b8380a",
   idle: "#e69f00",
+  off: "#8791a0",
   closed: "#009e73",
   changeover: "#4a5562",
   none: "#d3d7dd",
 };
-const GROUP_FILLS = ["#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#ee8866", "#aaaa00"];
+const GROUP_FILLS = ["#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#a58cf0", "#ccaa77"];
 const [URGENT_FILL, NEAR_FILL, CALM_FILL] = ["#ee8866", "#eedd88", "#8fbbe6"];
 const PRIORITY_FILLS = [URGENT_FILL, NEAR_FILL, CALM_FILL, "#bfe6fa", "#e2f1f8"];
 

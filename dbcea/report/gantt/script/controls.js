@@ -90,10 +90,11 @@ function legendKey(name, shape, colour) {
  * @param {Scene} scene
  */
 function marksOf({ plan, layers }) {
-  const has = (/** @type {"delay" | "closed"} */ field) => layers.some(({ step }) => step[field].some(Boolean));
+  const has = (/** @type {"delay" | "closed" | "off"} */ field) => layers.some(({ step }) => step[field].some(Boolean));
   return [
     has("delay") && legendKey("Late", "late", COLOUR.late),
     legendKey("Idle", "line", COLOUR.idle),
+    has("off") && legendKey("Switched off", "hairline", COLOUR.off),
     has("closed") && legendKey("Idle gap that gets closed", "gap", COLOUR.closed),
     plan.data.changeover.some(Boolean) && legendKey("Changeover", "gap", COLOUR.changeover),
     plan.locked.size > 0 && legendKey("Locked", "edge", COLOUR.ink),

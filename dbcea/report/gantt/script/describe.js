@@ -64,7 +64,7 @@ function describeGap({ plan }, machine, step, tick) {
   const changeover = plan.data.changeover[next];
   const idle = calendar.worked(step.start[next]) - calendar.worked(plan.endOf(next - 1, step)) - changeover;
   return [
-    idle ? `Idle: ${hours(idle)}` : "",
+    idle ? `${step.off[next] ? "Switched off, with its restart" : "Idle"}: ${hours(idle)}` : "",
     step.closed[next] ? `${hours(step.closed[next])} of that gets closed` : "",
     changeover ? `Changeover: ${hours(changeover)}` : "",
   ].filter(Boolean);

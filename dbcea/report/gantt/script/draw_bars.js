@@ -51,7 +51,7 @@ export function drawLane(pen, scene, lane, rests, moving) {
 }
 
 /** @type {(pen: Pen, scene: Scene, lane: Band, layer: Layer, rows: Span) => void} */
-function drawGaps(pen, scene, lane, { places: { from, to, setup, closed }, share }, [begin, end]) {
+function drawGaps(pen, scene, lane, { places: { from, to, setup, closed }, share, step }, [begin, end]) {
   const { axis, plan } = scene;
   const { top, height } = scene.barIn(lane, share);
   /** @type {(colour: string, since: number, until: number, thickness: number) => void} */
@@ -62,7 +62,7 @@ function drawGaps(pen, scene, lane, { places: { from, to, setup, closed }, share
   pen.globalAlpha = scene.view.job < 0 ? 1 : DIMMED;
   for (let row = Math.max(begin, plan.machines[lane.index].first + 1); row < end; row++) {
     if (from[row] <= to[row - 1]) continue;
-    stroke(COLOUR.idle, closed[row], setup[row], 2);
+    stroke(step.off[row] ? COLOUR.off : COLOUR.idle, closed[row], setup[row], step.off[row] ? 1 : 2);
     stroke(COLOUR.closed, to[row - 1], closed[row], Math.max(5, Math.round(height * 0.45)));
     stroke(COLOUR.changeover, setup[row], from[row], Math.max(4, Math.round(height * 0.3)));
   }

@@ -22,7 +22,7 @@ export function nameWidths(pen, { data, final }, width) {
     Math.ceil(Math.min(width / 7, Math.max(...items.map(({ name }) => widthOf(pen, name, font))))) + PAD;
   const stageWidth = widest(data.stages, FONT.bold);
   const namesWidth = stageWidth + widest(data.machines, FONT.plain) + PAD;
-  return { stageWidth, namesWidth: Math.max(namesWidth, final.strips.length ? 124 : 0) };
+  return { stageWidth, namesWidth: Math.max(namesWidth, final.strips.length ? 124 : 72) };
 }
 
 /**

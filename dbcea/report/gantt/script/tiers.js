@@ -63,7 +63,7 @@ function times({ axis, plan: { clock } }, step) {
   const spans = axis.calendar.working(Math.max(axis.calendar.table ? 0 : -Infinity, clock.floor(left, DAY)), right);
   return spans.flatMap(([opens, closes]) => {
     const found = [];
-    const shift = opens > 0 && opens === clock.floor(opens, HOUR) ? opens - clock.floor(opens, step) : 0;
+    const shift = axis.calendar.table && opens === clock.floor(opens, HOUR) ? opens - clock.floor(opens, step) : 0;
     for (let from = opens; from < closes; ) {
       const to = Math.min(closes, clock.floor(from - shift, step) + shift + step);
       const { time } = clock.parts(from);

@@ -25,6 +25,8 @@ type Step = {
   length: number[];
   /** Working ticks of the gap before each row that the next step closes. */
   closed: number[];
+  /** 1 where the machine is switched off in that gap. */
+  off: number[];
   /** Of each job. */
   delay: number[];
   /** On each factory. */

@@ -1,0 +1,69 @@
+"""The Gantt chart in Chromium."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from dbcea.model.calendar import DAY, HOUR, Calendar
+from dbcea.model.timing import steps_to
+from dbcea.report.gantt.bundle import gantt_html
+from dbcea.report.gantt.data import chart_data
+from dbcea.report.gantt.strips import Strip
+from dbcea.report.text import deadline
+from tests.problems import line, schedule
+from tests.ui.browsing import bars, click, gantt, saved_run, sees
+from tests.waiting import until
+
+
+def said(page):
+    return page.locator(".gantt").get_by_role("status")
+
+
+def view(page):
+    return gantt(page).evaluate("({ chart }) => [...chart.view.window.map(t => Math.round(t / 60)), chart.view.job]")
+
+
+def test_a_job_is_found_and_its_selection_and_the_zoom_outlast_the_page_around_them(server, page, plant_result):
+    page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
+    plan, problem = plant_result.pick(), plant_result.problem
+    last, opened = int(plan.finish.argmax()), view(page)
+    page.get_by_role("combobox", name="Find a job").fill(problem.jobs[last].name.lower())
+    page.keyboard.press("Enter")
+    sees(page, f"Job {problem.jobs[last].name} is")
+    due = deadline(problem, problem.jobs[last].due_tick).replace(" 2027", "")
+    expect(said(page)).to_contain_text(f"Due by {due}")
+    page.keyboard.press("+")
+    zoomed = view(page)
+    assert opened[0] < zoomed[0] < plan.end.max() / 60
+    assert zoomed[2] == last
+
+    page.get_by_role("button", name="Before right-shifting").click()
+    assert [bar.start for bar in bars(page)] == plan.before_shift().start.tolist()
+    sees(page, "Idle gap that gets closed")
+    click(page, "Least energy")
+    until(lambda: [bar.start for bar in bars(page)] == plant_result.pick("energy").before_shift().start.tolist())
+    assert view(page) == zoomed
+    page.reload()
+    sees(page, f"Job {problem.jobs[last].name} is")
+    assert view(page) == zoomed
+
+
+def colours_at(page, *hours):
+    """In the first lane, clear of its labels and lines."""
+    code = """({ chart: { scene, pen } }, ticks) => ticks.map(tick =>
+        [...pen.getImageData(scene.axis.x(tick), scene.box(0).top + 5, 1, 1).data].slice(0, 3))"""
+    return gantt(page).evaluate(code, [hour * HOUR for hour in hours])
+
+
+def test_a_pause_is_not_drawn_as_work_and_can_be_folded_out_and_a_strip_gives_its_values(page):
+    calendar = Calendar(downtime=((2 * HOUR, 50 * HOUR),))
+    plan = schedule(line([4], [99], calendar=calendar), (0, 0, 0, 52))
+    strip = Strip(0, "Price", "EUR/kWh", [0, DAY, 3 * DAY], [0.25, -0.04])
+    page.set_content(gantt_html(chart_data(steps_to(plan), lambda _: [strip])))
+    assert gantt(page).evaluate("({ chart }) => chart.scene.axis.last") == 4 * HOUR
+    page.get_by_label("Hide nights and weekends").uncheck()
+    work, pause, more_work = colours_at(page, 1, 26, 51)
+    assert work == more_work
+    assert np.ptp(pause) < 30 < np.ptp(work)
+    ((*_, right, y),) = bars(page)
+    page.mouse.move(right - 5, y + 50)
+    sees(page, "Price: -0.04 EUR/kWh")
