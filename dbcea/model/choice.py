@@ -52,6 +52,11 @@ class Choice:
         return self.points[self.index]
 
     @property
+    def mark(self) -> str:
+        """What a printed page says of the plan."""
+        return str(self.stamp or "Not issued")
+
+    @property
     def named_plans(self) -> dict[int, str]:
         """By index. A plan that has two names goes by the first."""
         names = {recommendation.recommended(self.problem, self.points, self.by_due_date): RECOMMENDED}

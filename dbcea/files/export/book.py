@@ -9,6 +9,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from dbcea.files.export.grid import Entry, Grid
+from dbcea.files.export.paper import BOTTOM_MARGIN, HEADER_HEIGHT, SIDE_MARGIN, TOP_MARGIN
 from dbcea.files.export.views import LATE
 from dbcea.files.sheet import Broken, Shown, as_text
 
@@ -16,18 +17,18 @@ BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#D9D9D9"
 # Column widths depend on the font. Every system has this one or its equal in width, which is not so of Calibri.
 _FONT = {"font_name": "Arial", "font_size": 10}
 _HEADER = {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True, "valign": "top"}
-_LATE = {"bold": True, "font_color": "#8F3A00", "bg_color": "#FCE4D1"}
+LATE_LOOK = {"bold": True, "font_color": "#8F3A00", "bg_color": "#FCE4D1"}
 _FIRST_EXCEL_DAY = datetime(1900, 3, 1)
-_A4, _SIDE_MARGIN = 9, 0.4  # Excel's number for the paper; inches
-_PAGE_PIXELS = (11.69 - 2 * _SIDE_MARGIN) * 96
-_PRINTED_WIDER = 1.12  # than on the screen: a printer does not round a digit's width down to 7 pixels
-_MAX_PAGE_BREAKS, _MAX_HEADER_UNITS = 1023, 255  # Excel's limits
+_A4 = 9  # Excel's number for the paper
+_MAX_HEADER_UNITS = 255  # Excel's limit
 
 
 class Book:
-    def __init__(self) -> None:
+    def __init__(self, mark: str = "") -> None:
+        """`mark` is printed at the top right of every page."""
         import xlsxwriter  # here, so that a worker starts without it
 
+        self._mark = mark
         self._stream = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._stream, {"in_memory": True, "default_format_properties": _FONT})
         self._styles: dict[tuple[tuple[str, object], ...], Any] = {}
@@ -54,40 +55,33 @@ class Book:
         sheet = self.workbook.add_worksheet(allowed)
         sheet.set_landscape()
         sheet.set_paper(_A4)
-        sheet.set_margins(_SIDE_MARGIN, _SIDE_MARGIN, 0.7, 0.6)
-        sheet.header = _print_header(name)  # set_header takes the "&&G" of "P&&G" for a picture, and drops it all
-        sheet.set_footer("&RPage &P of &N")
+        sheet.set_margins(SIDE_MARGIN, SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN)
+        sheet.header = _print_header(name, self._mark)  # set_header takes the "&&G" of "P&&G" for a picture
+        sheet.set_footer("&RPage &P of &N", {"scale_with_doc": False})
         return sheet
 
-    def table(
-        self,
-        grid: Grid,
-        name: str = "",
-        rounded: bool = True,
-        ruled_at: Iterable[int] = (),
-        new_page_at: Sequence[int] = (),
-    ) -> Any:
-        """`rounded` shows two decimals and marks late rows.
+    def table(self, grid: Grid, name: str = "", rounded: bool = True) -> Any:
+        """`rounded` shows two decimals and marks late rows."""
+        sheet = self.sheet(name or grid.name)
+        self.write_headers(sheet, grid, [column_width(grid, column) for column in range(len(grid.headers))])
+        flags = [column for column, header in enumerate(grid.headers) if rounded and header in ("Late", "Status")][:1]
+        for index, row in enumerate(grid.rows):
+            look = LATE_LOOK if any(row[c] == LATE for c in flags) else {}
+            for column, cell in enumerate(row):
+                self.write(sheet, index + 1, column, cell, look, rounded)
+        sheet.fit_to_pages(1, 0)
+        return sheet
 
-        A line is drawn above each of the rows `ruled_at`, and a printed page begins with each of `new_page_at`.
-        """
-        sheet, ruled = self.sheet(name or grid.name), set(ruled_at)
-        widths = [_column_width(grid, column) for column in range(len(grid.headers))]
+    def write_headers(self, sheet: Any, grid: Grid, widths: Sequence[int]) -> None:
+        """They stay in view, filter their columns, and are printed on every page."""
         for column, header in enumerate(grid.headers):
             right = any(not isinstance(row[column], str | None) for row in grid.rows[:20])
             sheet.write_string(0, column, header, self.style(**_HEADER, align="center" if right else "left"))
             sheet.set_column(column, column, widths[column])
-        flags = [column for column, header in enumerate(grid.headers) if rounded and header in ("Late", "Status")][:1]
-        for index, row in enumerate(grid.rows):
-            look = (_LATE if any(row[c] == LATE for c in flags) else {}) | ({"top": 1} if index in ruled else {})
-            for column, cell in enumerate(row):
-                self.write(sheet, index + 1, column, cell, look, rounded)
-        sheet.set_row(0, 32)
+        sheet.set_row(0, HEADER_HEIGHT)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, max(1, len(grid.rows)), len(grid.headers) - 1)
         sheet.repeat_rows(0)
-        _print_one_page_wide(sheet, widths, new_page_at)
-        return sheet
 
     def write(self, sheet: Any, row: int, column: int, cell: Entry, look: dict[str, Any], rounded: bool = True) -> None:
         too_early = isinstance(cell, date) and cell.year <= _FIRST_EXCEL_DAY.year
@@ -103,28 +97,23 @@ class Book:
             sheet.write_number(row, column, cell / timedelta(days=1), self.style(**look, num_format="[h]:mm"))
         elif isinstance(cell, date):
             code = "ddd yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "ddd yyyy-mm-dd"
-            sheet.write_datetime(row, column, cell, self.style(**look, num_format=code))
+            sheet.write_datetime(row, column, cell, self.style(**{"num_format": code} | look))
         else:
             code = "#,##0.00" if rounded and isinstance(cell, float) else "0" if isinstance(cell, int) else "General"
             sheet.write_number(row, column, cell, self.style(**look, num_format=code))
 
 
-def _print_header(text: str) -> str:
-    """Bold, on the left. In a header, "&" begins a code, and "&&" is the sign itself."""
-    escaped = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).replace("&", "&&")
-    header = _shortened(f"&L&B {escaped}", _MAX_HEADER_UNITS)
-    cut_in_half = (len(header) - len(header.rstrip("&"))) % 2
-    return header[:-1] if cut_in_half else header
+def _print_header(title: str, mark: str) -> str:
+    """The title is bold, on the left, and gives way to the mark."""
+    right = f"&R {_escaped(mark)}" if mark else ""
+    left = _shortened(f"&L&B {_escaped(title)}", _MAX_HEADER_UNITS - len(right))
+    cut_in_half = (len(left) - len(left.rstrip("&"))) % 2
+    return (left[:-1] if cut_in_half else left) + right
 
 
-def _print_one_page_wide(sheet: Any, widths: Sequence[int], new_page_at: Sequence[int]) -> None:
-    """Excel ignores page breaks on a sheet that is fitted to its pages, so one with breaks gets a scale."""
-    if new_page_at:
-        pixels = _PRINTED_WIDER * sum(7 * width + 5 for width in widths)
-        sheet.set_print_scale(max(10, min(100, int(100 * _PAGE_PIXELS / pixels))))
-        sheet.set_h_pagebreaks([index + 1 for index in new_page_at[:_MAX_PAGE_BREAKS]])
-    else:
-        sheet.fit_to_pages(1, 0)
+def _escaped(text: str) -> str:
+    """In a header, "&" begins a code, and "&&" is the sign itself."""
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).replace("&", "&&")
 
 
 def _shortened(name: str, units: int) -> str:
@@ -132,7 +121,7 @@ def _shortened(name: str, units: int) -> str:
     return name.encode("utf-16-le")[: 2 * units].decode("utf-16-le", "ignore").rstrip("' ")
 
 
-def _column_width(grid: Grid, column: int) -> int:
+def column_width(grid: Grid, column: int) -> int:
     """In characters. The header may take two lines."""
     header = grid.headers[column]
     longest_word = max(map(len, header.split()), default=0) + 2

@@ -1,14 +1,125 @@
-"""A factory's dispatch list, laid out for printing."""
+"""Dispatch lists: laid out for printing, to be filled in on the floor and read back as progress."""
 
 from __future__ import annotations
 
-from dbcea.files.export.book import Book
-from dbcea.files.export.grid import Grid
+from collections.abc import Sequence
+from datetime import date, datetime
+from itertools import compress, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dbcea.files.export import views
+from dbcea.files.export.book import GREY, LATE_LOOK, Book, column_width
+from dbcea.files.export.grid import Entry, Grid, timed
+from dbcea.files.export.paper import paper_for
+from dbcea.model.calendar import DAY, WEEK, Ticks, into_week
+from dbcea.model.checker import check
+from dbcea.model.choice import Choice
+from dbcea.model.schedule import Schedule
+
+_DONE, _ACTUAL_TIMES = "Done", ("Actual start", "Actual end")
+_DONE_WIDTH, _TIME_WIDTH, _DAY_WIDTH = 9, 17, 12
+_FOR_THE_OFFICE = ("Working hours", "Locked", "Priority", "Family")
+_MAX_PAGE_BREAKS = 1023  # Excel's limit
+_HOW_TO_FILL_IN = "Done: a tick if finished, or else how far, as 40% or in pieces"
+_TIME_FORMAT, _DAY_FORMAT = "ddd d mmm hh:mm", "ddd d mmm"
 
 
-def write_dispatch(book: Book, grid: Grid) -> None:
-    """A line between machines, and a new page for each stage."""
-    rows = grid.rows
-    new_machine = [index for index in range(1, len(rows)) if rows[index][1:3] != rows[index - 1][1:3]]
-    new_stage = [index for index in new_machine if rows[index][1] != rows[index - 1][1]]
-    book.table(grid, f"Dispatch {grid.name}", ruled_at=new_machine, new_page_at=new_stage)
+def write_dispatch(book: Book, schedule: Schedule, factory: int) -> None:
+    """All of a factory's operations, as the plan's record. Those that ended by Now are hidden."""
+    rows, now = _rows_of(schedule, factory), schedule.problem.now_tick
+    past = schedule.end[rows] <= now
+    weeks = np.maximum(0, schedule.start[rows] - now) // WEEK
+    groups = _groups(schedule.machine[rows][~past], weeks[~past])
+    _write(book, _with_blanks(views.operations(schedule, factory), schedule), past.tolist(), groups, shared=True)
+
+
+def dispatch_bytes(choice: Choice, now_tick: int, ends: Ticks | None = None) -> bytes:
+    """For the floor: a page for each machine, with a week's work from now.
+
+    `ends` are those to expect, row for row, where work is known to be behind: what is not done stays on the list.
+    """
+    schedule, book = check(choice.schedule), Book(choice.mark)
+    still_open = (schedule.end if ends is None else ends) > now_tick
+    listed = still_open & (schedule.start < _week_end(schedule, now_tick, still_open))
+    for factory in np.unique(schedule.problem.factory_of[schedule.machine[listed]]).tolist() or [0]:
+        rows, grid = _rows_of(schedule, factory), views.operations(schedule, factory)
+        grid = _for_the_floor(grid._replace(rows=list(compress(grid.rows, listed[rows]))))
+        groups = _groups(schedule.machine[rows[listed[rows]]])
+        _write(book, _with_blanks(grid, schedule), [False] * len(grid.rows), groups, shared=False)
+    return book.close()
+
+
+def _week_end(schedule: Schedule, now_tick: int, still_open: NDArray[np.bool_]) -> int:
+    """The end of the day on which a week has passed, counted from the next work if none is under way."""
+    first = max(now_tick, int(schedule.start[still_open].min(initial=schedule.end.max())))
+    start = schedule.problem.plan_start
+    return first + WEEK + (-(first + into_week(start)) % DAY if start else 0)
+
+
+def _rows_of(schedule: Schedule, factory: int) -> Ticks:
+    return np.flatnonzero(schedule.problem.factory_of[schedule.machine] == factory)
+
+
+def _groups(*keys: Ticks) -> list[range]:
+    """The runs of rows that are equal in every key."""
+    firsts = np.flatnonzero((np.diff(keys, prepend=-1) != 0).any(axis=0)).tolist()
+    return [range(*ends) for ends in pairwise([*firsts, len(keys[0])])]
+
+
+def _for_the_floor(grid: Grid) -> Grid:
+    kept = [column for column, header in enumerate(grid.headers) if header not in _FOR_THE_OFFICE]
+    grid = Grid(grid.name, [grid.headers[c] for c in kept], [[row[c] for c in kept] for row in grid.rows])
+    return grid.without_empty("Changeover before (h)", "Late")
+
+
+def _with_blanks(grid: Grid, schedule: Schedule) -> Grid:
+    blanks = [_DONE, *(timed(schedule.problem, header) for header in _ACTUAL_TIMES)]
+    return Grid(grid.name, [*grid.headers, *blanks], [[*row, *[None] * len(blanks)] for row in grid.rows])
+
+
+def _write(book: Book, grid: Grid, hidden: Sequence[bool], groups: Sequence[range], shared: bool) -> None:
+    """`groups` count only the rows that are shown."""
+    sheet, widths = book.sheet(f"Dispatch {grid.name}"), _widths(grid)
+    book.write_headers(sheet, grid, widths)
+    for index, row in enumerate(grid.rows):
+        _write_row(book, sheet, grid, index, first=index == 0 or row[1:3] != grid.rows[index - 1][1:3])
+        if hidden[index]:
+            sheet.set_row(index + 1, options={"hidden": True})
+    shown = [index + 1 for index, is_hidden in enumerate(hidden) if not is_hidden]
+    paper = paper_for(widths, max(map(len, groups), default=1))
+    pages = paper.pages(groups, shared)
+    for page in pages:
+        for position in page:
+            sheet.set_row(shown[position], paper.row_height(len(page)))
+    if not paper.landscape:
+        sheet.set_portrait()
+    sheet.set_print_scale(paper.scale)  # Excel ignores page breaks on a sheet that is fitted to its pages
+    sheet.set_h_pagebreaks([shown[page.start] for page in pages[1 : _MAX_PAGE_BREAKS + 1]])
+    sheet.set_footer(f"&L{_HOW_TO_FILL_IN}&RPage &P of &N", {"scale_with_doc": False})
+
+
+def _widths(grid: Grid) -> list[int]:
+    def width(column: int) -> int:
+        kinds = {type(row[column]) for row in grid.rows}
+        return _TIME_WIDTH if datetime in kinds else _DAY_WIDTH if date in kinds else column_width(grid, column)
+
+    return [*map(width, range(grid.headers.index(_DONE))), _DONE_WIDTH, _TIME_WIDTH, _TIME_WIDTH]
+
+
+def _write_row(book: Book, sheet: Any, grid: Grid, index: int, first: bool) -> None:
+    """A line above each machine's first row, and boxes to write in."""
+    row, done = grid.rows[index], grid.headers.index(_DONE)
+    late = "Late" in grid.headers and row[grid.headers.index("Late")] == views.LATE
+    look = {"valign": "vcenter", "top": 1, "top_color": "black" if first else GREY} | (LATE_LOOK if late else {})
+    for column, cell in enumerate(row[:done]):
+        book.write(sheet, index + 1, column, cell, look | _date_format(cell))
+    for column in range(done, len(row)):
+        dated = {"num_format": _TIME_FORMAT} if grid.headers[column] in _ACTUAL_TIMES else {}
+        book.write(sheet, index + 1, column, None, {"valign": "vcenter", "align": "center", "border": 1} | dated)
+
+
+def _date_format(cell: Entry) -> dict[str, str]:
+    return {"num_format": _TIME_FORMAT if isinstance(cell, datetime) else _DAY_FORMAT} if isinstance(cell, date) else {}

@@ -26,13 +26,13 @@ def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = 
 
 
 def workbook_bytes(choice: Choice) -> bytes:
-    schedule, problem, book = check(choice.schedule), choice.problem, Book()
+    schedule, problem, book = check(choice.schedule), choice.problem, Book(choice.mark)
     book.table(summary(schedule, choice.by_due_date))
     book.table(views.jobs(schedule)).freeze_panes(1, 1)
     if choice.previous:
         book.table(views.changed(choice.previous, schedule))
     for factory in range(len(problem.factories)):
-        write_dispatch(book, views.operations(schedule, factory))
+        write_dispatch(book, schedule, factory)
     for factory in range(len(problem.factories)):
         write_gantt(book, schedule, factory)
     if schedule.delay.any():

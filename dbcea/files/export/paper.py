@@ -1,0 +1,61 @@
+"""How a list goes onto A4 paper, so that rows that belong together share a page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 0.4, 0.7, 0.6  # inches
+HEADER_HEIGHT = 32  # points, as are all heights
+_LONG_SIDE, _SHORT_SIDE = 11.69, 8.27
+_PRINTED_WIDER = 1.12  # than on the screen: a printer does not round a digit's width down to 7 pixels
+_USABLE = 0.96  # of a page's height: programs round each row's in their own way
+_LOWEST_ROW, _HIGHEST_ROW = 13, 30
+_ROW_TO_WRITE_IN = 12  # as printed
+_SMALLEST_SCALE = 50  # per cent, unless the width asks for less
+
+
+class Paper(NamedTuple):
+    landscape: bool
+    scale: int  # per cent
+
+    @property
+    def room(self) -> float:
+        """The height that the rows of one page may have together."""
+        return _height(self.landscape) * 100 / self.scale - HEADER_HEIGHT
+
+    @property
+    def most_rows(self) -> int:
+        return int(self.room // _LOWEST_ROW)
+
+    def row_height(self, rows: int) -> int:
+        """As much room to write in as the page has."""
+        return min(_HIGHEST_ROW, int(self.room // rows))
+
+    def pages(self, groups: Sequence[range], shared: bool) -> list[range]:
+        """Only a group that is longer than a page is split. Groups follow one another, and may share a page."""
+        most, pages = self.most_rows, list[range]()
+        roomy = min(most, self.room * self.scale / 100 // _ROW_TO_WRITE_IN)
+        for group in groups:
+            if shared and pages and group.stop - pages[-1].start <= roomy:
+                pages[-1] = range(pages[-1].start, group.stop)
+            else:
+                pages += [group[first : first + most] for first in range(0, len(group), most)]
+        return pages
+
+
+def paper_for(widths: Sequence[int], rows: int) -> Paper:
+    """For columns of these widths in characters, with that many rows on one page if they can still be read."""
+    across, upright = (_scaled(landscape, widths, rows) for landscape in (True, False))
+    return across if across.most_rows >= rows else upright
+
+
+def _height(landscape: bool) -> float:
+    return _USABLE * 72 * ((_SHORT_SIDE if landscape else _LONG_SIDE) - TOP_MARGIN - BOTTOM_MARGIN)
+
+
+def _scaled(landscape: bool, widths: Sequence[int], rows: int) -> Paper:
+    page_pixels = 96 * ((_LONG_SIDE if landscape else _SHORT_SIDE) - 2 * SIDE_MARGIN)
+    by_width = 100 * page_pixels / (_PRINTED_WIDER * sum(7 * width + 5 for width in widths))
+    by_height = 100 * _height(landscape) / (HEADER_HEIGHT + rows * _LOWEST_ROW)
+    return Paper(landscape, max(10, int(min(100, by_width, max(_SMALLEST_SCALE, by_height)))))
