@@ -45,6 +45,10 @@ class StoreError(Exception):
     """The message says what is wrong with the store, and what to do."""
 
 
+class SetAside(StoreError):
+    """The store was damaged. Whoever asks next finds an empty one."""
+
+
 def data_folder() -> Path:
     return Path(os.environ.get("DBCEA_HOME") or platformdirs.user_data_dir("dbcea", appauthor=False)).absolute()
 
@@ -69,7 +73,7 @@ def transaction(write: bool = False) -> Iterator[sqlite3.Connection]:
     except sqlite3.DatabaseError as error:
         if (error.sqlite_errorcode or 0) & 0xFF not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise
-        raise StoreError(_set_aside(path)) from error
+        raise _set_aside(path) from error
 
 
 def _prepare(connection: sqlite3.Connection, path: Path, write: bool) -> None:
@@ -101,12 +105,14 @@ def _explained(error: Exception, path: Path) -> str:
     )
 
 
-def _set_aside(path: Path) -> str:
+def _set_aside(path: Path) -> StoreError:
     aside = path.with_name(f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**9:09}.sqlite")
     try:
         path.rename(aside)
         if (journal := Path(f"{path}-journal")).exists():
             journal.rename(f"{aside}-journal")
     except OSError:
-        return f"The saved runs in {path} are damaged. Move that file away to begin a new store."
-    return f"The saved runs were damaged, and have been set aside as {aside}. Reload to go on with an empty store."
+        return StoreError(f"The saved runs in {path} are damaged. Move that file away to begin a new store.")
+    return SetAside(
+        f"The saved runs were damaged, and have been set aside as {aside}. Reload to go on with an empty store."
+    )

@@ -7,13 +7,14 @@ import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 
+from dbcea.files import codec
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.model.checker import check
 from dbcea.model.choice import Stamp
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.runs import store
-from dbcea.runs.database import transaction
+from dbcea.runs.database import store_path, transaction
 from dbcea.runs.run import Run
 
 _NAME_LENGTH = 60
@@ -61,7 +62,9 @@ def _stages(problem: Problem) -> frozenset[tuple[str, str]]:
 
 
 def _select(condition: str, *values: object) -> list[Revision]:
-    """The last one issued comes first, whatever the clocks said."""
+    """The last one issued comes first, whatever the clocks said. Asking creates no store."""
+    if not store_path().exists():
+        return []
     with transaction() as db:
         rows = db.execute(f"SELECT * FROM revisions WHERE {condition} ORDER BY rowid DESC", values).fetchall()
     return [
@@ -84,6 +87,33 @@ def of_run(run_id: str) -> Revision | None:
     return next(iter(_select("run = ?", run_id)), None)
 
 
+def stamp_of(run: Run, plan: Schedule) -> Stamp | None:
+    """That of the revision which the run holds or, failing that, of the last that was issued from it as this plan."""
+    same = "run IN (SELECT id FROM runs JOIN schedules ON run = id WHERE ? IN (id, parent) AND data = ?)"
+    found = _select(same, run.id, codec.encode_schedule(plan))
+    return min(found, key=lambda revision: revision.run != run.id).stamp if found else None
+
+
+def ancestor(run: Run) -> Revision | None:
+    """The revision that the run holds, or was last derived from."""
+    return next(filter(None, map(of_run, store.lineage(run.id))), None)
+
+
+def came_after(revision: Revision, run: Run) -> bool:
+    """Whether the run was made without regard to the revision."""
+    if basis := ancestor(run):
+        return basis != revision
+    query = "SELECT (SELECT rowid FROM runs WHERE id = ?) > (SELECT rowid FROM runs WHERE id = ?)"
+    with transaction() as db:
+        return bool(db.execute(query, (revision.run, run.id)).fetchone()[0])
+
+
+def waiting(revision: Revision) -> Run | None:
+    """The last re-plan that was made from the revision. A what-if is none: it replaces no plan."""
+    ready = (run for run in store.recent(20) if run.points and not run.active and store.has_previous(run.id))
+    return next((run for run in ready if revision.run in store.lineage(run.id)), None)
+
+
 def in_force() -> list[Revision]:
     """Each plant's latest."""
     return _select("rowid IN (SELECT max(rowid) FROM revisions GROUP BY plant)")
@@ -95,8 +125,8 @@ def latest(plant: str) -> Revision | None:
 
 def in_force_for(run: Run, problem: Problem) -> Revision | None:
     """That of the plant that the run was derived from or, failing that, of one with mostly the same stages."""
-    if ancestor := next(filter(None, map(of_run, store.lineage(run.id))), None):
-        return latest(ancestor.plant)
+    if basis := ancestor(run):
+        return latest(basis.plant)
     stages = _stages(problem)
 
     def likeness(revision: Revision) -> float:

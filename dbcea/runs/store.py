@@ -162,12 +162,11 @@ def get(run_id: str) -> Run | None:
     return _run(row) if row else None
 
 
-def recent(count: int, skip: int = 0) -> list[Run]:
-    """But for those that hold an issued plan."""
-    query = "SELECT * FROM runs WHERE id NOT IN (SELECT run FROM revisions) ORDER BY created DESC LIMIT ? OFFSET ?"
+def recent(count: int, skip: int = 0, issued_too: bool = False) -> list[Run]:
+    query = "SELECT * FROM runs WHERE ? OR id NOT IN (SELECT run FROM revisions) ORDER BY created DESC LIMIT ? OFFSET ?"
     with transaction() as db:
         db.row_factory = sqlite3.Row
-        return [_run(row) for row in db.execute(query, (count, skip))]
+        return [_run(row) for row in db.execute(query, (issued_too, count, skip))]
 
 
 def lineage(run_id: str) -> list[str]:
@@ -217,6 +216,10 @@ def source(run: Run) -> tuple[list[Sheet], Answers]:
 def previous(run_id: str) -> Schedule | None:
     parts = _parts(run_id, "previous", "previous problem")
     return codec.decode_schedule(parts["previous"], codec.decode_problem(parts["previous problem"])) if parts else None
+
+
+def has_previous(run_id: str) -> bool:
+    return bool(_parts(run_id, "previous"))
 
 
 def schedule(run: Run, point: int, problem: Problem) -> Schedule:

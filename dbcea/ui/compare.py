@@ -60,16 +60,18 @@ def render() -> None:
 
 
 def _yardsticks(pick: Pick) -> dict[str, Schedule]:
-    """The plans that a run keeps for comparison."""
+    """The issued plan, and those that a run keeps for comparison."""
     names = {BY_DUE_DATE: store.RULE, "Your own plan": store.OWN_PLAN}
-    return {label: plan for label, name in names.items() if (plan := store.named_plan(pick.run.id, name, pick.problem))}
+    plans = {"The issued plan": current.issued_beside(pick)}
+    plans |= {label: store.named_plan(pick.run.id, name, pick.problem) for label, name in names.items()}
+    return {label: plan for label, plan in plans.items() if plan}
 
 
 def _other_run(pick: Pick) -> Pick | None:
-    wanted = store.get(st.query_params.get("other", pick.run.parent))
+    wanted = store.get(st.query_params.get("other", current.run_before(pick)))
     runs = {
         run.id: run
-        for run in [*filter(None, [wanted]), *store.recent(50)]
+        for run in [*filter(None, [wanted]), *store.recent(50, issued_too=True)]
         if run.points and not run.active and run.id != pick.run.id
     }
     names = dict(

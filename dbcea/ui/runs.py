@@ -1,4 +1,4 @@
-"""The list of saved runs."""
+"""The lists of issued plans and of saved runs."""
 
 from __future__ import annotations
 
@@ -10,15 +10,20 @@ from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
 from dbcea.model.measure import ENERGY, Measure, foremost
 from dbcea.report.sentences import in_brief
-from dbcea.runs import store
+from dbcea.runs import revisions, store
+from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
-from dbcea.ui.common import clock, frame, workspace
+from dbcea.ui.common import clock, frame, issuing, workspace
 from dbcea.ui.common.markdown import plain
 
 _PER_PAGE = 15
 
 
 def render() -> None:
+    if in_force := revisions.in_force():
+        st.subheader("Issued plans", anchor=False)
+    for revision in in_force:
+        _plant(revision)
     st.subheader("Saved runs", anchor=False)
     page = st.session_state.get("runs page", 0)
     runs = store.recent(_PER_PAGE + 1, page * _PER_PAGE)
@@ -30,6 +35,47 @@ def render() -> None:
                 st.rerun()
 
 
+def _plant(latest: Revision) -> None:
+    earlier = {revision.run: revision for revision in revisions.of_plant(latest.plant)[1:]}
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"**{plain(latest.plant)}**  \n:gray[{plain(issuing.described(latest.stamp))}]", width="stretch"
+            )
+            if st.button("Open", key=f"open {latest.run}"):
+                _open("Choose", latest.run)
+            with st.popover("Delete", key=f"delete {latest.run}"):
+                label = f"Delete {counted(len(earlier) + 1, 'revision')} for good"
+                st.button(
+                    label, f"confirm {latest.run}", type="primary", on_click=frame.guarded(_delete), args=(latest,)
+                )
+        if earlier and (
+            chosen := st.selectbox(
+                "Earlier revisions",
+                list(earlier),
+                None,
+                lambda run: issuing.described(earlier[run].stamp),
+                placeholder=f"Open an earlier revision ({len(earlier):,})",
+                label_visibility="collapsed",
+            )
+        ):
+            _open("Choose", chosen)
+
+
+def _delete(latest: Revision) -> None:
+    """What was issued since the page was drawn is not deleted unseen."""
+    if revisions.latest(latest.plant) != latest:
+        raise store.Gone
+    revisions.delete_plant(latest.plant)
+    if store.get(st.query_params.get("run", "")) is None:
+        st.query_params.clear()
+
+
+def _open(page: str, run_id: str) -> None:
+    workspace.fresh()
+    frame.go(page, run=run_id)
+
+
 def list_runs(runs: Sequence[Run], manage: bool) -> None:
     if not runs:
         st.write("No runs yet. Each optimisation is saved here with its input.")
@@ -37,8 +83,7 @@ def list_runs(runs: Sequence[Run], manage: bool) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{plain(run.name)}**  \n:gray[{_facts(run)}]", width="stretch")
             if st.button("Open", key=f"open {run.id}"):
-                workspace.fresh()
-                frame.go("Choose" if run.points and not run.active else "Optimise", run=run.id)
+                _open("Choose" if run.points and not run.active else "Optimise", run.id)
             if manage:
                 _manage(run)
 

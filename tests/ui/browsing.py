@@ -90,7 +90,10 @@ def sees(page, text):
 
 def menu(page, name):
     settled(page)
-    page.get_by_role("link", name=name).first.click()
+    link = page.get_by_role("link", name=name).first
+    if not link.count():
+        click(page, "More")
+    link.click()
 
 
 def select(page, label, option):

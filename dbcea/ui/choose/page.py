@@ -12,7 +12,7 @@ from dbcea.report import sentences
 from dbcea.report.plan import report_bytes
 from dbcea.runs.run import State
 from dbcea.ui.choose import details, job_panel, selection, timeline
-from dbcea.ui.common import current, widgets
+from dbcea.ui.common import current, issuing, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 
@@ -25,8 +25,11 @@ def render() -> None:
         st.warning(
             "This run was interrupted. These are the best plans up to then; on Optimise you can keep improving them."
         )
+    issuing.warn_if_replaced(pick)
     with st.container(horizontal=True, vertical_alignment="center"):
         _headline(pick)
+        with st.container(width="content", height="stretch"):
+            issuing.offer(pick)
         _exports(pick)
     steps = steps_to(pick.schedule)
     left, right = st.columns([8, 17], gap="medium")

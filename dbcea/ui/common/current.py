@@ -11,6 +11,7 @@ from dbcea.model.choice import Choice
 from dbcea.model.figures import Point, at_flat_rates, point_of
 from dbcea.model.problem import Problem
 from dbcea.model.recommendation import recommended
+from dbcea.model.schedule import Schedule
 from dbcea.runs import revisions, store
 from dbcea.runs.database import StoreError
 from dbcea.runs.revisions import Revision
@@ -66,8 +67,8 @@ def pick_of(run: Run, wanted: str = "") -> Pick:
     """The wanted point if the run has it, or else the chosen one."""
     known = wanted.isdecimal() and len(wanted) < 6 and int(wanted) < len(run.points)
     index = int(wanted) if known else chosen_point(run)
-    schedule, revision = store.schedule(run, index, problem_of(run.id)), revisions.of_run(run.id)
-    stamp = revision.stamp if revision else None
+    schedule = store.schedule(run, index, problem_of(run.id))
+    stamp = revisions.stamp_of(run, schedule)
     return Pick(schedule, points(run), index, by_due_date(run), store.previous(run.id), stamp, run=run)
 
 
@@ -82,6 +83,19 @@ def in_force(run: Run | None) -> Revision | None:
     return revisions.in_force_for(run, problem_of(run.id)) if run else next(iter(revisions.in_force()), None)
 
 
+def issued_beside(pick: Pick) -> Schedule | None:
+    """The plant's issued plan, if it is another and its figures count from the same start."""
+    revision = in_force(pick.run)
+    issued = issued_pick(revision).schedule if revision and revision.stamp != pick.stamp else None
+    return issued if issued and issued.problem.plan_start == pick.problem.plan_start else None
+
+
+def run_before(pick: Pick) -> str:
+    """The run that the pick's was derived from. Nothing where one of the two is an issued plan."""
+    revision = in_force(pick.run)
+    return "" if revisions.of_run(pick.run.id) or (revision and revision.run == pick.run.parent) else pick.run.parent
+
+
 def in_use() -> Pick | None:
     """The issued plan, or else the chosen one. A line says which it is. If there is none, this says what to do."""
     found = run()
@@ -93,7 +107,7 @@ def in_use() -> Pick | None:
     other = found if found and found.id != revision.run and found.points and not found.active else None
     chosen = _pick(other) if other else None
     issued = issued_pick(revision)
-    if chosen is None or chosen.schedule.operations == issued.schedule.operations:
+    if chosen is None or chosen.stamp == revision.stamp:
         st.markdown(f":gray[From the issued plan: {plain(revision.stamp)}]")
         return issued
     return chosen if _prefers(chosen, revision) else issued

@@ -14,6 +14,7 @@ from dbcea.files.findings import InputError
 from dbcea.runs import warm_up
 from dbcea.runs.database import StoreError
 from dbcea.runs.store import Gone
+from dbcea.ui.common import menu
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.common.sign_in import admitted
 
@@ -34,6 +35,7 @@ _STYLE = """<style>
 [data-testid="stElementContainer"]:has(> .stHtml > script) { display: none; }
 [data-testid="stHeader"] { display: none; }
 [data-testid="stMetricValue"] { font-size: 1.45rem; }
+.st-key-menu button { min-height: 2rem; padding: 0 0.5rem; }
 .st-key-menu { border-bottom: 1px solid #ddd; padding-bottom: 0.3rem; }
 .st-key-headline h4 { padding: 0 0 0.2rem; font-size: 1.3rem; }
 .st-key-headline [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
@@ -65,11 +67,7 @@ def show(page: str, render: Callable[[], None]) -> None:
     st.html(_ONE_HISTORY_ENTRY_AN_ACTION, unsafe_allow_javascript=True)
     warm_up.start()
     if admitted():
-        with st.container(horizontal=True, vertical_alignment="center", key="menu"):
-            for name, (path, label) in PAGES.items():
-                st.page_link(path, label=f"**:primary[{label}]**" if name == page else label, query_params=carried())
-            if st.user.get("is_logged_in"):
-                st.button("Sign out", type="tertiary", on_click=st.logout)
+        menu.show(PAGES, page, carried())
         guarded(render)()
 
 

@@ -34,6 +34,11 @@ def admitted() -> bool:
     return False
 
 
+def visitor() -> str:
+    """Their address, or nothing where nobody signs in."""
+    return str(st.user.get("email") or "").lower() if st.user.get("is_logged_in") else ""
+
+
 def _who_may_enter() -> frozenset[str] | None:
     """None if no sign-in was asked for. The file is read each time, so that a change of the list holds at once."""
     if path := os.environ.get(FILE_VARIABLE):

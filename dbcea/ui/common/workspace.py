@@ -11,6 +11,7 @@ from dbcea.files.atomic import cause
 from dbcea.runs import drafts, store
 from dbcea.runs.run import Run
 from dbcea.runs.workspace import Source, Workspace
+from dbcea.ui.common.sign_in import visitor
 
 __all__ = ["Source", "Workspace", "for_run", "fresh", "keep", "of_run", "own", "warn_if_not_kept"]
 
@@ -59,10 +60,6 @@ def _why(error: OSError) -> str:
     return "the data folder is read-only." if isinstance(failure, PermissionError) else cause(failure)
 
 
-def _owner() -> str:
-    return str(st.user.get("email") or "").lower() if st.user.get("is_logged_in") else ""
-
-
 def _tab() -> _Tab:
     """The browser's Back button can lead to the address of an earlier draft, which is then opened."""
     named = st.query_params.get("draft", "")
@@ -75,7 +72,7 @@ def _tab() -> _Tab:
 
 def _opened(draft: str, revision: int) -> _Tab:
     """Widgets are keyed by the revision, so it must go on rising within a session."""
-    workspaces = drafts.load(draft, _owner()) if draft else None
+    workspaces = drafts.load(draft, visitor()) if draft else None
     tab = _Tab(workspaces, draft, origin=draft) if workspaces else _Tab(origin=draft)
     for work in tab.workspaces.values():
         work.revision = max(work.revision, revision)
@@ -93,7 +90,7 @@ def own(key: str = _MAIN) -> Workspace:
 def keep() -> None:
     """Whatever has changed is saved as a draft, and the address names it."""
     tab = _tab()
-    tab.keep(_owner(), st.query_params.get("run") or None)
+    tab.keep(visitor(), st.query_params.get("run") or None)
     if not tab.draft:
         st.query_params.pop("draft", None)
     elif st.query_params.get("draft") != tab.draft:
