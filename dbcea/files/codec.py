@@ -17,11 +17,12 @@ from dbcea.model.checker import check
 from dbcea.model.problem import Changeover, Job, Lock, Machine, Price, Problem
 from dbcea.model.product import Product
 from dbcea.model.schedule import Schedule
+from dbcea.model.shop import Timing
 
 _SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
 # Stored only where they are set. A study knows its problems by their bytes, so those of a plain one must not change.
 _OPTIONAL_SCALARS = ("delay_cost", "safety_margin", "time_spread", "price_surcharge", "minimise", "time_zone")
-_OPTIONAL_JOB_FIELDS = ("cancelled",)
+_OPTIONAL_JOB_FIELDS = ("cancelled", "timings")
 _OPTIONAL_MACHINE_FIELDS = ("restart_kwh", "restart_ticks")
 
 
@@ -99,11 +100,17 @@ def _prices(facts: list[list[Any]]) -> tuple[Price, ...]:
     return tuple(map(Price, factories, map(tuple, days), (ends - lengths).tolist(), ends.tolist(), *figures))
 
 
+def _job(facts: dict[str, Any]) -> Job:
+    timings = tuple(Timing(*timing) for timing in facts.get("timings", ()))
+    facts |= {"details": tuple(facts["details"]), "timings": timings}
+    return Job(**facts)
+
+
 def decode_problem(blob: bytes) -> Problem:
     facts, ticks = _unpack(blob)
     calendars = [Calendar(*(tuple(map(tuple, spans)) for spans in parts)) for parts in facts["calendars"]]
     return Problem(
-        jobs=tuple(Job(**job | {"details": tuple(job["details"])}) for job in facts["jobs"]),
+        jobs=tuple(_job(job) for job in facts["jobs"]),
         machines=tuple(
             Machine(**machine | {"calendar": calendars[machine["calendar"]]}) for machine in facts["machines"]
         ),

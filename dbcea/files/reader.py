@@ -14,7 +14,7 @@ from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.assembly import Reading, assemble
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.recognise.locate import locate
+from dbcea.files.tables.recognise.locate import locate, progress_in_exports
 from dbcea.model.problem import Problem
 
 __all__ = ["Reading", "open_paths", "read_problem", "read_sheets"]
@@ -53,6 +53,7 @@ def read_sheets(sheets: Sequence[Sheet], answers: Answers, findings: Findings | 
     all_opened = not findings.faults
     inputs = input_sheets(sheets, findings)
     tables = [table for sheet, is_format_1 in inputs for table in locate(sheet, answers, findings, is_format_1)]
+    tables += progress_in_exports(sheets, answers, findings)
     for table in tables:
         if given := answers.by_layout.get(table.layout):
             findings.note(

@@ -107,6 +107,14 @@ class Calendar:
         within = np.clip(wall - opens[span], 0, before[span + 1] - before[span])
         return np.asarray(weeks * self.week_work + before[span] + within)
 
+    def between(self, begin: int, end: int) -> int:
+        """The working ticks between two wall-clock times. Before the plan's start, the weekly pattern holds."""
+        work = int(np.diff(self.worked((max(0, begin), max(0, end))))[0])
+        if min(begin, end) >= 0:
+            return work
+        back = min(begin, end) // WEEK * WEEK
+        return work + Calendar(self.weekly).between(min(0, begin) - back, min(0, end) - back)
+
     def begins(self, work: ArrayLike) -> Ticks:
         """The wall-clock time at which work goes on once `work` ticks are done."""
         work = np.asarray(work, np.int64)

@@ -5,14 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dbcea.model.calendar import Ticks
+from dbcea.model.calendar import WEEK, Ticks
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 NEW, REMOVED, CANCELLED, MOVED, STRETCHED, SHORTENED = "New", "Removed", "Cancelled", "Moved", "Stretched", "Shortened"
-NEWLY_LATE, ON_TIME_AGAIN = "Newly late", "No longer late"
-KINDS = (NEW, REMOVED, CANCELLED, MOVED, STRETCHED, SHORTENED, NEWLY_LATE, ON_TIME_AGAIN)
+SHIFTED, NEWLY_LATE, ON_TIME_AGAIN = "Shifted", "Newly late", "No longer late"
+KINDS = (NEW, REMOVED, CANCELLED, MOVED, SHIFTED, STRETCHED, SHORTENED, NEWLY_LATE, ON_TIME_AGAIN)
+_FAR = 1 << 60
 
 
 class Change(NamedTuple):
@@ -37,24 +39,75 @@ class _Outcome(NamedTuple):
 _ABSENT = _Outcome("", None, False, False, {})
 
 
-def changes(old: Schedule, new: Schedule) -> list[Change]:
-    """Every job that either plan lacks, or of which any operation, or whether it is late, differs."""
-    before, after, found = _outcomes(old), _outcomes(new), []
+def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[Change]:
+    """Every job that either plan lacks, or of which any operation, or whether it is late, differs.
+
+    Times count from the new plan's start, and what the new plan has left behind is not compared. With `shifts_apart`,
+    a job that keeps its machines and its place in their order is shifted rather than moved.
+    """
+    before, after, found = _outcomes(old, new.problem), _outcomes(new, new.problem), []
+    moved = moved_jobs(old, new) if shifts_apart else None
     for job in after | before:
         was, now = before.get(job, _ABSENT), after.get(job, _ABSENT)
-        if kinds := _kinds(was, now):
+        kinds = () if now is _ABSENT and (was.finish or 0) <= new.problem.now_tick else _kinds(was, now)
+        if moved is not None and CANCELLED not in kinds:
+            rest = tuple(kind for kind in kinds if kind != MOVED)
+            kinds = (MOVED, *rest) if job in moved else (SHIFTED, *rest) if MOVED in kinds else rest
+        if kinds:
             found.append(Change(job, kinds, was.factory, now.factory, was.finish, now.finish))
     return found
 
 
-def _outcomes(schedule: Schedule) -> dict[str, _Outcome]:
-    problem = schedule.problem
-    columns = zip(problem.jobs, schedule.factory, schedule.finish.tolist(), (schedule.delay > 0).tolist(), strict=True)
+def moved_jobs(old: Schedule, new: Schedule) -> set[str]:
+    """Jobs of both plans whose work ahead is on another machine, or has changed places with another such job's."""
+    problem, ahead = new.problem, ~new.begun
+    job, machine, start = matched(old, problem)
+    starts = dict(zip(zip(job.tolist(), machine.tolist(), strict=True), start.tolist(), strict=True))
+    names = {job.name for job in old.problem.jobs}
+    moved: set[int] = set()
+    for rows in new.rows_by_machine:
+        on, jobs = int(new.machine[rows[0]]), new.job[rows[ahead[rows]]].tolist()
+        stayed = np.array([job for job in jobs if (job, on) in starts], np.int64)
+        moved.update(job for job in jobs if (job, on) not in starts and problem.jobs[job].name in names)
+        was = np.array([starts[job, on] for job in stayed.tolist()], np.int64)
+        moved.update(stayed[out_of_order(was, np.ones(len(was), bool))].tolist())
+    return {problem.jobs[job].name for job in moved}
+
+
+def out_of_order(ranks: Ticks, counted: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Along the last axis: whether a counted rank follows a higher one, or comes before a lower one."""
+    highest = np.maximum.accumulate(np.where(counted, ranks, -_FAR), axis=-1)
+    lowest = np.minimum.accumulate(np.where(counted, ranks, _FAR)[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray(counted & (highest != lowest))
+
+
+def finishes_in(old: Schedule, problem: Problem) -> dict[str, int]:
+    """By job, in the ticks of another problem."""
+    finishes = (old.finish - offset(old.problem, problem)).tolist()
+    return {job.name: finish for job, finish in zip(old.problem.jobs, finishes, strict=True)}
+
+
+def offset(old: Problem, new: Problem) -> int:
+    """The ticks by which the new problem starts later."""
+    return int((new.plan_start - old.plan_start).total_seconds()) if old.plan_start and new.plan_start else 0
+
+
+def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _Outcome]:
+    """In the ticks of `frame`, and without the weeks that it has dropped."""
+    problem, later = schedule.problem, offset(schedule.problem, frame)
+    cut = (
+        0 if frame.plan_start else min((lock.start_tick for lock in frame.locks), default=frame.now_tick) // WEEK * WEEK
+    )
+    finishes = (schedule.finish - later).tolist()
+    columns = zip(problem.jobs, schedule.factory, finishes, (schedule.delay > 0).tolist(), strict=True)
     outcomes = [_Outcome(problem.factories[f], finish, late, job.cancelled, {}) for job, f, finish, late in columns]
-    rows = np.column_stack((schedule.job, schedule.machine, schedule.start, schedule.end)).tolist()
+    rows = np.column_stack((schedule.job, schedule.machine, schedule.start - later, schedule.end - later)).tolist()
     for job, index, start, end in rows:
         machine = problem.machines[index]
-        outcomes[job].ends[start, machine.factory, machine.stage, machine.name] = end
+        if start < cut < end and not later % WEEK:
+            start = int(machine.calendar.begins(machine.calendar.worked(cut + later))) - later
+        if end > cut:
+            outcomes[job].ends[start, machine.factory, machine.stage, machine.name] = end
     return {job.name: outcome for job, outcome in zip(problem.jobs, outcomes, strict=True)}
 
 
@@ -79,6 +132,12 @@ def _kinds(was: _Outcome, now: _Outcome) -> tuple[str, ...]:
 
 def carried_over(old: Schedule, problem: Problem) -> Schedule:
     """The old operations that another problem's plant can still do, at their old starts. It is not checked."""
+    job, machine, start = matched(old, problem)
+    return started_at(problem, job, machine, np.maximum(0, start))
+
+
+def matched(old: Schedule, problem: Problem) -> tuple[Ticks, Ticks, Ticks]:
+    """The job, machine and start of each of those, in the other problem's terms. A start may be negative."""
     jobs = {job.name: index for index, job in enumerate(problem.jobs)}
     machines = {(m.factory, m.stage, m.name): index for index, m in enumerate(problem.machines)}
     job: Ticks = np.array([jobs.get(j.name, -1) for j in old.problem.jobs], np.int64)[old.job]
@@ -91,7 +150,7 @@ def carried_over(old: Schedule, problem: Problem) -> Schedule:
         & (problem.ticks[job, machine] > 0)
         & problem.possible[job, problem.factory_of[machine]]
     )
-    return started_at(problem, job[rows], machine[rows], old.start[rows])
+    return job[rows], machine[rows], old.start[rows] - offset(old.problem, problem)
 
 
 def started_at(problem: Problem, job: Ticks, machine: Ticks, start: Ticks) -> Schedule:

@@ -35,10 +35,18 @@ def conflicts(shop: Shop, locks: Sequence[Lock], now_tick: int) -> list[Conflict
         by_machine[locks[index].machine].append(index)
         by_job[locks[index].job].append(index)
     for indices in by_machine.values():
-        found += _on_one_machine(shop, locks, indices)
+        found += _on_one_machine(shop, locks, indices, now_tick)
     for indices in by_job.values():
         found += _of_one_job(shop, locks, sorted(indices, key=lambda index: locks[index].machine), by_machine, now_tick)
     return found
+
+
+def without_conflicts(shop: Shop, locks: Sequence[Lock], now_tick: int) -> list[Lock]:
+    """Of two that conflict, the one that is listed first stays."""
+    while found := conflicts(shop, locks, now_tick):
+        latest = {max(conflict.lock, conflict.other) for conflict in found}
+        locks = [lock for index, lock in enumerate(locks) if index not in latest]
+    return list(locks)
 
 
 def _fault_alone(shop: Shop, lock: Lock) -> str:
@@ -52,12 +60,14 @@ def _fault_alone(shop: Shop, lock: Lock) -> str:
     return ""
 
 
-def _on_one_machine(shop: Shop, locks: Sequence[Lock], indices: list[int]) -> Iterator[Conflict]:
+def _on_one_machine(shop: Shop, locks: Sequence[Lock], indices: list[int], now_tick: int) -> Iterator[Conflict]:
+    """Work that has started needs no changeover any more."""
     for earlier, later in pairwise(indices):
         first, second = locks[earlier], locks[later]
         machine = shop.machines[first.machine]
-        gap = machine.calendar.worked(second.start_tick) - machine.calendar.worked(shop.end_of(*first))
-        if first.job != second.job and gap < shop.changeover(first.machine, first.job, second.job):
+        begin, free, now = machine.calendar.worked((second.start_tick, shop.end_of(*first), now_tick))
+        gap, needed = begin - free, shop.changeover(first.machine, first.job, second.job) if begin > now else 0
+        if first.job != second.job and gap < needed:
             trouble = "overlap" if gap < 0 else "leave no time for their changeover"
             jobs = f"{shop.jobs[first.job].name} and {shop.jobs[second.job].name}"
             yield Conflict(later, earlier, "machine", f"The locks of jobs {jobs} {trouble} on {machine}.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from dbcea.model.calendar import Calendar, Ticks
 from dbcea.model.changes import carried_over, started_at
-from dbcea.model.locks import conflicts
+from dbcea.model.locks import without_conflicts
 from dbcea.model.problem import CANNOT, SKIPS, Job, Lock, Machine, Problem
 from dbcea.model.schedule import Schedule
 
@@ -35,6 +35,7 @@ class Events:
     added: Sequence[Order] = ()
     breakdowns: Sequence[Breakdown] = ()
     job_list: Problem | None = None  # for the same machines: the jobs on it are open, and all others are done
+    list_is_whole: bool = True  # otherwise the jobs that it lacks go on as they are
 
 
 class Replan(NamedTuple):
@@ -45,31 +46,33 @@ class Replan(NamedTuple):
 
 def replan(old: Schedule, events: Events) -> Replan:
     """Raises ValueError with a plain message if the events leave no valid problem."""
-    if events.now_tick < old.problem.now_tick:
-        raise ValueError("Now is earlier than the moment from which this plan was made.")
-    reopened = _reopened(old, events)
+    broken = at_now(old.problem, events)
+    reopened = _reopened(old, broken, events)
     old = _without_work_of(old, reopened)
     orders, details = _orders(old, events)
     if not orders:
         raise ValueError("No job is left to plan.")
     problem = replace(
-        old.problem,
+        broken,
         jobs=tuple(order.job for order in orders),
-        machines=_broken(old.problem.machines, events.breakdowns),
         ticks=np.array([order.ticks for order in orders]),
         detail_columns=details,
-        locks=(),
-        now_tick=events.now_tick,
     )
     locks, unfrozen = _locks(old, problem, events.now_tick + events.frozen_ticks)
     return Replan(replace(problem, locks=locks), unfrozen, reopened)
 
 
-def _reopened(old: Schedule, events: Events) -> list[str]:
+def at_now(problem: Problem, events: Events) -> Problem:
+    """With the breakdowns, and no locks."""
+    if events.now_tick < problem.now_tick:
+        raise ValueError("Now is earlier than the moment from which this plan was made, or its progress reported.")
+    return replace(problem, machines=_broken(problem.machines, events.breakdowns), locks=(), now_tick=events.now_tick)
+
+
+def _reopened(old: Schedule, broken: Problem, events: Events) -> list[str]:
     """The list knows better than the plan. It does not say how far such a job has come, so all of it is made."""
     still_open = {job.name for job in events.job_list.jobs} if events.job_list else set()
     still_open -= {*events.done, *events.cancelled}
-    broken = replace(old.problem, machines=_broken(old.problem.machines, events.breakdowns), locks=())
     finishes = zip(broken.jobs, started_at(broken, old.job, old.machine, old.start).finish.tolist(), strict=True)
     return [job.name for job, finish in finishes if finish <= events.now_tick and job.name in still_open]
 
@@ -97,6 +100,11 @@ def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]
     orders = {
         job.name: Order(_with_details(job, listed, details), listed.ticks[i]) for i, job in enumerate(listed.jobs)
     }
+    if not events.list_is_whole:
+        orders = {
+            job.name: Order(_with_details(job, old.problem, details), ticks)
+            for job, ticks in zip(old.problem.jobs, old.problem.ticks, strict=True)
+        } | orders
     for job, ticks in events.added:
         if job.name in orders or any(job.name == known.name for known in old.problem.jobs):
             raise ValueError(f"There is already a job {job.name}. Give the new one another id.")
@@ -109,9 +117,10 @@ def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]
             orders[job.name] = _closed(old, own, started, events)
         elif closed:
             orders.pop(job.name, None)
-        elif len(started) and events.job_list:
-            orders[job.name] = _begun(old, own, orders[job.name], started)
-    return list(orders.values()), details
+        elif events.job_list and _is_under_way(old, index, started, orders[job.name]):
+            orders[job.name] = _begun(old, own, orders[job.name], index, events.now_tick)
+    gone = set(events.done) - {job.name for job in old.problem.jobs}
+    return [order for name, order in orders.items() if name not in gone], details
 
 
 def _with_details(job: Job, source: Problem, columns: tuple[str, ...]) -> Job:
@@ -132,19 +141,36 @@ def _closed(old: Schedule, order: Order, started: Ticks, events: Events) -> Orde
     return Order(replace(order.job, factory=problem.factories[factory], cancelled=cancelled), ticks)
 
 
-def _begun(old: Schedule, before: Order, listed: Order, started: Ticks) -> Order:
+def _is_under_way(old: Schedule, index: int, started: Ticks, listed: Order) -> bool:
+    """Once its finished stages have dropped out, a job is tied to its factory and skips them."""
+    rows = np.flatnonzero(old.job == index)
+    if len(started) or not len(rows) or not old.problem.jobs[index].factory:
+        return bool(len(started))
+    first = int(old.machine[rows[0]])
+    behind = (old.problem.factory_of == old.problem.factory_of[first]) & (
+        old.problem.stage_of < old.problem.stage_of[first]
+    )
+    return bool(old.problem.jobs[index].timings) or bool((listed.ticks[behind] > 0).any())
+
+
+def _begun(old: Schedule, before: Order, listed: Order, index: int, now_tick: int) -> Order:
     """A job under way takes its new row, but stays in its factory and keeps the times of what has started."""
-    problem = old.problem
-    factory, last = int(problem.factory_of[old.machine[started[0]]]), problem.stage_of[old.machine[started[-1]]]
-    ticks = listed.ticks.copy()
+    problem, rows = old.problem, np.flatnonzero(old.job == index)
+    factory, ticks = int(problem.factory_of[old.machine[rows[0]]]), listed.ticks.copy()
+    timed = {timing.stage for timing in before.job.timings}
+    ahead = [
+        s
+        for s in problem.stage_of[old.machine[rows[old.start[rows] >= now_tick]]]
+        if problem.stages[s].name not in timed
+    ]
+    last = problem.stage_of[old.machine[rows[-1]]]
     for stage in problem.stages_of(factory):
         columns = problem.stages[stage].columns
-        if stage <= last or (ticks[columns] == CANNOT).all():
+        if stage < min(ahead, default=last + 1) or (ticks[columns] == CANNOT).all():
             ticks[columns] = before.ticks[columns]
-    release = min(listed.job.release_tick, int(old.start[started[0]]))
-    return Order(
-        replace(listed.job, release_tick=release, factory=listed.job.factory and problem.factories[factory]), ticks
-    )
+    release = min(listed.job.release_tick, int(old.start[rows[0]]))
+    tie = (listed.job.factory or before.job.factory) and problem.factories[factory]
+    return Order(replace(listed.job, release_tick=release, factory=tie, timings=before.job.timings), ticks)
 
 
 def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lock, ...], list[str]]:
@@ -161,8 +187,8 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
                 later_locks.append(lock)
             continue
         before, free = last_on.get(lock.machine, (-1, 0))
-        free += problem.changeover(lock.machine, before, lock.job) if before >= 0 else 0
-        begin = int(calendar.worked(lock.start_tick))
+        begin, has_begun = int(calendar.worked(lock.start_tick)), calendar.worked(old.problem.now_tick)
+        free += problem.changeover(lock.machine, before, lock.job) if before >= 0 and begin > has_begun else 0
         if (
             lock.job in unfrozen
             or job_free[lock.job] > lock.start_tick
@@ -174,8 +200,6 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
         locks.append(lock)
         job_free[lock.job], last_on[lock.machine] = plan.end[row], (lock.job, int(calendar.worked(plan.end[row])))
     locks += later_locks
-    while found := conflicts(problem, locks, problem.now_tick):
-        latest = {max(conflict.lock, conflict.other) for conflict in found}
-        unfrozen |= dict.fromkeys(locks[index].job for index in latest)
-        locks = [lock for index, lock in enumerate(locks) if index not in latest]
-    return tuple(locks), [problem.jobs[job].name for job in unfrozen]
+    kept = without_conflicts(problem, locks, problem.now_tick)
+    unfrozen |= dict.fromkeys(lock.job for lock in sorted(set(locks) - set(kept)))
+    return tuple(kept), [problem.jobs[job].name for job in unfrozen]

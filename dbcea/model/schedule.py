@@ -168,6 +168,12 @@ class Schedule:
         )
 
     @property
+    def begun(self) -> NDArray[np.bool_]:
+        """Whether each operation is locked, and starts by the problem's now or goes on straight after it."""
+        now = self.problem.worked(self.machine, np.full_like(self.start, self.problem.now_tick))
+        return self.locked & (self.problem.worked(self.machine, self.start) <= now)
+
+    @property
     def gap(self) -> Ticks:
         """The working ticks on each operation's machine since the operation before it."""
         since = self.problem.worked(self.machine, np.roll(self.end, 1))
@@ -175,11 +181,13 @@ class Schedule:
 
     @property
     def changeover(self) -> Ticks:
-        """The changeover that each operation needs before it."""
+        """The changeover that each operation needs before it. One that has started had what time there was."""
         ticks = np.zeros(len(self.job), np.int64)
         for stage, matrix in self.problem.changeover_ticks.items():
             rows = np.flatnonzero(self.follows & (self.problem.stage_of[self.machine] == stage))
             ticks[rows] = matrix[self.problem.family_of[self.job[rows - 1]], self.problem.family_of[self.job[rows]]]
+        if self.problem.locks and self.problem.changeover_ticks:
+            return np.where(self.begun, np.clip(self.gap, 0, ticks), ticks)
         return ticks
 
     @cached_property

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,14 @@ DEFAULT_WEIGHTS = {1: 2.5, 2: 1.5, 3: 1.0}
 Value = str | int | float | bool | datetime | None
 
 
+class Timing(NamedTuple):
+    """Working ticks of a started operation, whose time in the problem is no longer the planned one."""
+
+    stage: str
+    planned: int
+    real: int | None = None  # if its start and end were reported
+
+
 @dataclass(frozen=True)
 class Job:
     name: str
@@ -36,6 +45,7 @@ class Job:
     quantity: Value = None
     details: tuple[Value, ...] = ()  # one for each of Problem.detail_columns
     cancelled: bool = False  # it stays for the work that it has had, and is never late
+    timings: tuple[Timing, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def steps_to(plan: Schedule) -> Steps:
         return Steps(before, plan if np.array_equal(shifted.start, plan.start) else shifted, plan)
     if np.array_equal(plan.past_target, before.past_target):
         return Steps(before, plan, plan)
-    punctual = _as_late_as(plan.end, before)
+    punctual = as_late_as(plan.end, before)
     closed_up = punctual.as_early_as(np.where(punctual.follows, 0, punctual.start))
     shifted = min(right_shifted(before), right_shifted(closed_up), key=lambda schedule: schedule.tec)
     return Steps(before, check(shifted), plan)
@@ -56,7 +56,7 @@ def moves(steps: Steps) -> dict[str, Schedule]:
         retiming = f"moving into {minimised(plan.problem).good} hours"
         if np.array_equal(plan.past_target, before.past_target):
             return found | {retiming: plan}
-        punctual = (shifted, before, check(_as_late_as(plan.end, before)))
+        punctual = (shifted, before, check(as_late_as(plan.end, before)))
         found[retiming] = min(punctual, key=lambda schedule: schedule.objective)
     return found | {HOLDING_BACK: plan}
 
@@ -65,15 +65,15 @@ def right_shifted(schedule: Schedule) -> Schedule:
     """The paper's shift (4.6). Each machine's last operation stays, so neither TEC nor TWD can rise."""
     last_ends = np.zeros(len(schedule.problem.machines), np.int64)
     np.maximum.at(last_ends, schedule.machine, schedule.end)
-    return _as_late_as(last_ends[schedule.machine], schedule)
+    return as_late_as(last_ends[schedule.machine], schedule)
 
 
 def latest(schedule: Schedule, deadlines: Ticks) -> Schedule:
     """Each operation as late as the jobs' deadlines, which the schedule meets, and the locks allow."""
-    return _as_late_as(deadlines[schedule.job], schedule, deadlines)
+    return as_late_as(deadlines[schedule.job], schedule, deadlines)
 
 
-def _as_late_as(limits: Ticks, schedule: Schedule, deadlines: Ticks | None = None) -> Schedule:
+def as_late_as(limits: Ticks, schedule: Schedule, deadlines: Ticks | None = None) -> Schedule:
     """Each operation as late as its limit on the end allows, with locks kept and no delay added."""
     deadline = np.maximum(schedule.finish, schedule.problem.target if deadlines is None else deadlines)
     limits = np.where(schedule.locked, schedule.end, limits)

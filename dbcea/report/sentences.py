@@ -101,7 +101,7 @@ def long_gaps(plan: Schedule) -> str:
 
 
 def changed(previous: Schedule, plan: Schedule) -> str:
-    counts = Counter(kind for change in changes.changes(previous, plan) for kind in change.kinds)
+    counts = Counter(kind for change in changes.changes(previous, plan, shifts_apart=True) for kind in change.kinds)
     kinds = ", ".join(f"{counted(counts[kind], 'job')} {kind.lower()}" for kind in changes.KINDS if counts[kind])
     return f"Against the plan before: {kinds or 'nothing has changed'}."
 

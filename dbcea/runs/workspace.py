@@ -141,7 +141,7 @@ class Workspace:
     def _displace_borrowed(self, kinds: set[str]) -> None:
         kinds = kinds - {"Prices"}
         if "Jobs" in kinds:
-            kinds, self.name = kinds | {"Locked"}, ""
+            kinds, self.name = kinds | {"Locked", "Progress"}, ""
         if kinds & {"Jobs", "Settings"} and any(source.borrowed for source in self.sources.values()):
             self._forget_start()
         for name, source in list(self.sources.items()):

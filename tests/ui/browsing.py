@@ -96,6 +96,11 @@ def menu(page, name):
     link.click()
 
 
+def tab(page, name):
+    settled(page)
+    page.get_by_role("tab", name=name).click()
+
+
 def select(page, label, option):
     settled(page)
     box = page.get_by_role("combobox", name=label).first

@@ -22,6 +22,7 @@ from tests.ui.browsing import (
     sees,
     select,
     settled,
+    tab,
     upload,
     widest_bar,
 )
@@ -43,21 +44,27 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     old = operations(book)
 
     menu(page, "Re-plan")
-    sees(page, "Add a rush order")
+    sees(page, "All as planned")
     settled(page)
     page.get_by_test_id("stDateTimeInput").first.get_by_role("spinbutton", name="day").click()
     page.keyboard.type("24")
     page.get_by_text("which is not issued").click()
     sees(page, "Nothing else starts before Wed 24 Mar 2027 06:00")
+    tab(page, "Rush order")
     page.get_by_label("Order id").fill("RUSH")
     page.get_by_role("spinbutton", name="Quantity").fill("20")
-    click(page, "Add the order")
-    sees(page, "Rush order RUSH")
+    tab(page, "Breakdown")
     select(page, "Machine", "Leeds / Painting / Powder line")
     click(page, "Add the breakdown")
     sees(page, "Powder line down from Wed 24 Mar 2027 06:00")
+    settled(page)
+    page.reload()
+    sees(page, "Rush order RUSH")  # it was never added
+    sees(page, "Powder line down from Wed 24 Mar 2027 06:00")
+    sees(page, "Nothing else starts before Wed 24 Mar 2027 06:00")
     click(page, "Re-plan")
-    click(page, "Choose a plan")
+    sees(page, "Take the repair")
+    click(page, "Take this plan")
     sees(page, "Against the plan before: 1 job new")
 
     book, path = export(page, tmp_path)
@@ -140,5 +147,5 @@ def test_the_plants_times_are_the_same_in_every_zone_and_now_is_the_planners(ser
     assert pictures[0] == pictures[1]
     page.goto(f"{server.url}/replan?run={run}")
     said = page.get_by_text("Nothing else starts before").inner_text().replace("\u2060", "")
-    now = datetime.strptime(said.partition("before ")[2], "%a %d %b %Y %H:%M.")
+    now = datetime.strptime(said.partition("before ")[2].partition(".")[0], "%a %d %b %Y %H:%M")
     assert abs(now.replace(tzinfo=ZoneInfo(zone)) - datetime.now(UTC)) < timedelta(minutes=10)

@@ -59,6 +59,7 @@ class Milp(Search):
             "shifts": any(calendar.week_work < WEEK for calendar in problem.calendars),
             "downtime": any(calendar.downtime for calendar in problem.calendars),
             "changeovers": any(matrix.any() for matrix in problem.changeover_ticks.values()),
+            "progress": any(lock.start_tick < problem.now_tick for lock in problem.locks),
             "locked operations": bool(problem.locks),
             "switching off": bool(problem.can_restart.any()),
         }

@@ -59,6 +59,11 @@ def _plain(number: float) -> Cell:
     return number if math.isfinite(number) else Broken(str(number))
 
 
+def percentage(share: float) -> Cell:
+    """Only its format tells 100% from one piece."""
+    return Shown(share, f"{100 * share:.10g}%") if math.isfinite(share) else _plain(share)
+
+
 def _shown(tokens: list[str], number: float) -> Cell:
     """Fill a format's zeros with digits, from the right."""
     if not math.isfinite(number) or number < 0:
@@ -88,4 +93,6 @@ def converter(number_format: str, from_1904: bool) -> Callable[[float], Cell]:
         return _duration
     tokens = [token for token in tokens if token[0] not in "[_*"]
     has_slot = "0" in tokens or "#" in tokens or "general" in map(str.lower, tokens)
-    return partial(_shown, tokens) if has_slot and len(tokens) > 1 and not set(codes) & set("%e/@") else _plain
+    if has_slot and "%" in codes:
+        return percentage
+    return partial(_shown, tokens) if has_slot and len(tokens) > 1 and not set(codes) & set("e/@") else _plain

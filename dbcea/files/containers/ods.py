@@ -6,7 +6,7 @@ import re
 from datetime import datetime
 from typing import IO
 
-from dbcea.files.containers.formats import iso_duration
+from dbcea.files.containers.formats import iso_duration, percentage
 from dbcea.files.containers.xml_walk import Attributes, Walker, local
 from dbcea.files.sheet import NO_VALUE, Broken, Builder, Cell, Shown
 
@@ -86,7 +86,9 @@ def _value(cell: Attributes, text: str) -> Cell:
     kind = cell["value-type"]
     if cell["error"] == "error":
         return Broken(text)
-    if kind in ("float", "percentage", "currency"):
+    if kind == "percentage":
+        return percentage(float(cell["value"]))
+    if kind in ("float", "currency"):
         number = float(cell["value"])
         return Shown(number, text) if re.fullmatch(r"0\d+|[^\W\d_]\D*\d+|[\d.,]+ ?[^\W\d_]+", text) else number
     if kind == "date":

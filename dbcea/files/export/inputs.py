@@ -245,6 +245,11 @@ def _prices(problem: Problem) -> Grid:
 
 
 def _locked(problem: Problem) -> Grid:
-    locks = [(problem.jobs[job].name, problem.machines[machine], start) for job, machine, start in problem.locks]
-    rows = [(job, m.factory, m.stage, m.name, when(problem, start)) for job, m, start in locks]
-    return _grid("Locked", rows, _hours_unless_dated(problem, "Start"))
+    rows: list[list[Entry]] = []
+    for index, machine, start in problem.locks:
+        job, m = problem.jobs[index], problem.machines[machine]
+        times = next((timing[1:] for timing in job.timings if timing.stage == m.stage), (None, None))
+        rows.append([job.name, m.factory, m.stage, m.name, when(problem, start), *(t and t / 60 for t in times)])
+    timed = ("Time as planned (min)", "Time as reported (min)")
+    grid = _grid("Locked", rows, _hours_unless_dated(problem, "Start"))
+    return grid._replace(headers=[*grid.headers, *timed]).without_empty(*timed)

@@ -160,7 +160,7 @@ def changed(old: Schedule, new: Schedule) -> Grid:
             c.new_factory,
             *(None if t is None else when(problem, t) for t in c[4:]),
         ]
-        for c in changes(old, new)
+        for c in changes(old, new, shifts_apart=True)
     ]
     headers = (
         "Job",

@@ -13,6 +13,7 @@ from dbcea.files.export.dispatch_sheet import write_dispatch
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
+from dbcea.files.export.real_times import real_times_grid
 from dbcea.files.export.summary import summary
 from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
 from dbcea.model.checker import check
@@ -41,6 +42,8 @@ def workbook_bytes(choice: Choice) -> bytes:
     if problem.prices:
         book.table(electricity.by_day(schedule))
         book.table(electricity.by_quarter_hour(schedule), rounded=False)
+    if (real_times := real_times_grid(problem)).rows:
+        book.table(real_times)
     _write_front(book, views.front(problem, choice.points, choice.index), choice)
     for grid in input_grids(problem):
         marked = grid._replace(rows=[*grid.rows, (FORMAT_SETTING, FORMAT)]) if grid.name == "Settings" else grid

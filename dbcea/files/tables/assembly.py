@@ -16,10 +16,11 @@ from dbcea.files.tables.plant.calendars import with_calendars
 from dbcea.files.tables.plant.changeovers import read_changeovers
 from dbcea.files.tables.plant.factories import Layout, read_factories
 from dbcea.files.tables.plant.from_routings import plant_from_routings
-from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_locks
+from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_locks, with_timings
 from dbcea.files.tables.plausibility import implausible
 from dbcea.files.tables.prices.tariff import read_prices
 from dbcea.files.tables.prices.terms import with_prices
+from dbcea.files.tables.progress.state import as_reported
 from dbcea.files.tables.recognise import review, selection
 from dbcea.files.tables.routings.entries import TableTimes
 from dbcea.files.tables.routings.example import worked_example
@@ -105,6 +106,11 @@ def _time_tables(context: Context, layout: Layout, job_tables: list[Table], quan
             used = stages = stage_columns(context, table, layout, table.kind == "Times" or not has_long_times)
             if table.kind == "Times":
                 used = {*stages, *ask_about_stray_times(context, table, set(table.other_columns()) - set(stages))}
+        twins = [other for other in context.tables if other.shares_rows_with(table) and other is not table]
+        if "Progress" in {table.kind, *(twin.kind for twin in twins)} and twins:
+            used = (
+                table.headers if table.kind == "Progress" else {*used, *(c for t in twins for c in t.columns.values())}
+            )
         if layout.machines or table.kind != "Jobs":
             review.name_unused_columns(context, table, used)
         if parts.parts or stages:
@@ -152,12 +158,13 @@ def _problem(
         return None
     ticks, products = resolve(context, orders, layout, times)
     locks = read_locks(context, context.tables_of("Locked"), layout, [order.job.name for order in orders])
+    jobs = with_timings(context, [order.job for order in orders], layout)
     if context.findings.blocked:
         return None
     cut_to_locks(ticks, [index for index, order in enumerate(orders) if order.is_closed], locks, layout)
     try:
         problem = Problem(
-            tuple(order.job for order in orders),
+            jobs,
             tuple(machines),
             ticks,
             changeovers=changeovers,
@@ -176,6 +183,8 @@ def _problem(
     except ValueError as error:
         context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))
         return None
+    if any(table.rows for table in context.tables_of("Progress")):
+        return as_reported(context, problem, locks, orders)
     return with_locks(problem, locks, context.findings) if locks else problem
 
 

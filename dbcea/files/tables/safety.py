@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dbcea.files.findings import quoted
-from dbcea.files.sheet import Row, as_text
+from dbcea.files.sheet import Row, Shown, as_text
 from dbcea.files.tables.cells.time_columns import TimeColumn
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.table import Table
@@ -31,6 +31,7 @@ def read_spread(context: Context, entry: Table) -> float:
     row, column = entry.rows[0], entry.columns["Value"]
     cell = row.cells[column]
     in_percent = "%" in as_text(cell) + entry.text(row, "Setting")
+    cell = cell.text if isinstance(cell, Shown) else cell
     if isinstance(cell, str):
         row = Row(row.number, {column: cell.removeprefix("±").strip()})
     number = context.number(entry, row, "Value", suffix="%")

@@ -36,6 +36,11 @@ COLUMNS = {
     **dict.fromkeys(("Closed", "Fixed"), Holds.YES_NO),
     **dict.fromkeys(("Price", "CO2", "Restart kWh"), Holds.NUMBER),
     "Restart time": Holds.TIME,
+    **dict.fromkeys(("Actual start", "Actual end"), Holds.DATE),
+    **dict.fromkeys(("Actual start time", "Actual end time"), Holds.CLOCK),
+    **dict.fromkeys(("Time as planned", "Time as reported"), Holds.TIME),
+    "Done": Holds.TEXT,
+    "Final": Holds.YES_NO,
     "Unit": Holds.UNIT,
     "Priority": Holds.PRIORITY,
     "Status": Holds.STATUS,
@@ -43,6 +48,7 @@ COLUMNS = {
     "Line": Holds.LINE,
 }
 FIELDS = tuple(COLUMNS)
+PROGRESS_FACTS = ("Actual start", "Actual end", "Done")
 
 
 class Kind(NamedTuple):
@@ -82,7 +88,7 @@ KINDS = {
     "Locked": Kind(
         usual=("Job", "Factory", "Stage", "Machine", "Start"),
         required=("Job", "Stage", "Machine", "Start"),
-        rare=("Start time",),
+        rare=("Start time", "Time as planned", "Time as reported"),
     ),
     "Jobs": Kind(
         usual=("Job", "Due", "Priority", "Weight", "Release", "Product", "Quantity", "Family", "Factory"),
@@ -106,6 +112,23 @@ KINDS = {
         rare=("Date", "From time", "To time"),
         stand_ins=(("From", "Date"), ("From", "Days")),
         goes_by_headers=False,
+    ),
+    "Progress": Kind(
+        usual=("Job", "Factory", "Stage", "Machine", *PROGRESS_FACTS),
+        required=("Job", "Stage", "|".join(PROGRESS_FACTS)),
+        rare=(
+            "Actual start time",
+            "Actual end time",
+            "Date",
+            "Status",
+            "Final",
+            "Quantity",
+            "Line",
+            "Step",
+            "Start",
+            "To",
+        ),
+        stand_ins=(("Stage", "Machine"),),
     ),
 }
 NEED_FACTORY_IN_FORMAT_1 = ("Shifts", "Locked", "Downtime", "Factories")

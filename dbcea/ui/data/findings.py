@@ -13,7 +13,7 @@ from dbcea.files.export.grid import Grid
 from dbcea.files.findings import Findings, Mend, Question, counted
 from dbcea.files.tables.prices.wall_clock import TIME_ZONE
 from dbcea.runs.workspace import PLAN_START, Workspace
-from dbcea.ui.common import widgets
+from dbcea.ui.common import clock, widgets
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import electricity
 
@@ -65,10 +65,11 @@ def _ask(work: Workspace, question: Question) -> None:
             elif question.setting == TIME_ZONE:
                 answer = electricity.ask_time_zone(key)
             else:
-                start = st.datetime_input(
-                    question.setting, widgets.next_monday(), format="YYYY-MM-DD", width=240, key=key
+                what, usual = (
+                    ("start", widgets.next_monday()) if question.setting == PLAN_START else ("time", clock.now())
                 )
-                answer = f"{start:%Y-%m-%d %H:%M}" if st.button("Use this start", type="primary") and start else ""
+                start = st.datetime_input(question.setting, usual, format="YYYY-MM-DD", width=240, key=key)
+                answer = f"{start:%Y-%m-%d %H:%M}" if st.button(f"Use this {what}", type="primary") and start else ""
     if answer:
         work.answer(question.setting, answer, question.layout)
         st.rerun()

@@ -18,6 +18,7 @@ from dbcea.runs.workspace import PLAN_START, Workspace
 from dbcea.ui.common import frame, starting
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, overview, setup
+from dbcea.ui.replan.job_list import offer_carry_over
 
 _FAR_DAYS = 60
 _START_RANGE = timedelta(days=3650)
@@ -32,6 +33,7 @@ def render(work: Workspace, reading: Reading, problem: Problem) -> None:
         st.warning(f"**Your data is ready, but the plant is overloaded.** {text}", icon=":material/error:")
     else:
         st.success(f"**Your data is ready.** {plain(overview.summary(problem))}", icon=":material/check:")
+    offer_carry_over(work, problem)
     with st.container(horizontal=True, vertical_alignment="center"):
         if mend:
             findings.offer(work, mend, "of the whole", primary=True)

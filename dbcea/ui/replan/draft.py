@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import base64
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
+import streamlit as st
 
 from dbcea.files import codec
 from dbcea.model.problem import Job
 from dbcea.model.replan import Breakdown, Order
 from dbcea.model.schedule import Schedule
+from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import workspace
 from dbcea.ui.common.current import Pick
+
+Value = TypeVar("Value")
 
 _TERMS = ("name", "due_tick", "weight", "priority", "release_tick", "family", "factory", "product", "quantity")
 
@@ -26,6 +30,18 @@ class Draft:
         self.pick = pick
         self.work = workspace.own(f"re-plan {pick.run.id}")
 
+    @property
+    def job_list(self) -> Workspace:
+        return workspace.own(f"job list {self.pick.run.id}")
+
+    @property
+    def progress(self) -> Workspace:
+        return workspace.own(f"progress {self.pick.run.id}")
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.work.choices or self.job_list.sources or self.progress.sources)
+
     def get(self, name: str, default: Any = None) -> Any:
         return json.loads(self.work.choices[name]) if name in self.work.choices else default
 
@@ -34,6 +50,39 @@ class Draft:
             self.work.choices.pop(name, None)
         else:
             self.work.choices[name] = json.dumps(value)
+
+    def has(self, prefix: str) -> bool:
+        return any(name.startswith(prefix) for name in self.work.choices)
+
+    def drop(self, prefix: str) -> None:
+        self.work.choices = {name: text for name, text in self.work.choices.items() if not name.startswith(prefix)}
+
+    def clear(self) -> None:
+        self.drop("")
+        for work in (self.job_list, self.progress):
+            for name in list(work.sources):
+                work.remove(name)
+
+    def field(self, name: str, default: Value, widget: Callable[[Value, str], Value]) -> Value:
+        """`widget` takes a first value and a key. It is made anew only if the value has changed behind its back."""
+        slot, wanted = f"re-plan {self.pick.run.id} {name}", self.get(name, default)
+        first, generation, last = st.session_state.get(slot, (wanted, 0, wanted))
+        if wanted != last or f"{slot} {generation}" not in st.session_state:
+            first, generation = wanted, generation + (wanted != last)
+        value = widget(first, f"{slot} {generation}")
+        self.put(name, value, default)
+        st.session_state[slot] = first, generation, value
+        return value
+
+    def plan(self, name: str) -> Schedule | None:
+        if not (blobs := self.get(name)):
+            return None
+        problem, plan = map(base64.b64decode, blobs)
+        return codec.decode_schedule(plan, codec.decode_problem(problem))
+
+    def put_plan(self, name: str, plan: Schedule | None) -> None:
+        blobs = (codec.encode_problem(plan.problem), codec.encode_schedule(plan)) if plan else ()
+        self.put(name, [base64.b64encode(blob).decode() for blob in blobs])
 
     @property
     def orders(self) -> list[Order]:
@@ -55,16 +104,12 @@ class Draft:
     @property
     def promised(self) -> Schedule | None:
         """The plan with which the last order was quoted."""
-        if (blobs := self.get("promised")) is None:
-            return None
-        problem, plan = map(base64.b64decode, blobs)
-        return codec.decode_schedule(plan, codec.decode_problem(problem))
+        return self.plan("promised")
 
     def accept(self, order: Order, now_tick: int | None = None, plan: Schedule | None = None) -> None:
         """Take a quoted order, in place of any of the same id. `plan` is one that keeps the promise."""
         self.orders = [*(other for other in self.orders if other.job.name != order.job.name), order]
         if now_tick is not None:
             self.put("now", int(now_tick))
-        blobs = (codec.encode_problem(plan.problem), codec.encode_schedule(plan)) if plan else ()
-        self.put("promised", [base64.b64encode(blob).decode() for blob in blobs], [])
+        self.put_plan("promised", plan)
         workspace.keep()

@@ -1,187 +1,162 @@
-"""The Re-plan page: say what has happened, and plan on from now."""
+"""The Re-plan page: say what has happened, see what that does to the plan, and plan on from now."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from dbcea.files.findings import counted, some
-from dbcea.files.job_list import read_job_list
-from dbcea.files.sheet import tidy
-from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.problem import Job, Problem
-from dbcea.model.replan import Breakdown, Events, Order, Replan, replan
-from dbcea.report.text import deadline, moment
-from dbcea.runs import store
-from dbcea.ui.choose.job_panel import priority_weights
-from dbcea.ui.common import clock, current, starting, widgets, workspace
-from dbcea.ui.common.current import Pick
+from dbcea.model.calendar import HOUR
+from dbcea.model.problem import Problem
+from dbcea.model.replan import Events
+from dbcea.model.schedule import Schedule
+from dbcea.model.situation import Situation, Went, reportable, situation
+from dbcea.report.text import moment
+from dbcea.runs import floor
+from dbcea.ui.common import clock, current, frame, starting, widgets, workspace
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.data import findings, mapping, sources
+from dbcea.ui.replan import job_list, news, outlook, progress, proposals
 from dbcea.ui.replan.draft import Draft
+from dbcea.ui.replan.grid import TYPED
+
+_TABS = ("Progress", "Rush order", "Breakdown", "Done or cancelled", "New job list")
+_BASE = "reported before"
 
 
 def render() -> None:
     pick = current.in_use()
     if pick is None:
         return
-    problem, names = pick.problem, [job.name for job in pick.problem.jobs]
-    news = Draft(pick)
-    columns = st.columns([3, 2, 3, 3])
-    with columns[0]:
-        now = widgets.tick_input(problem, "Now", news.get("now", _default_now(pick)), f"now {pick.run.id}")
-    frozen = columns[1].number_input(
-        "Frozen period (h)", 0.0, 10_000.0, 0.0, 1.0, help="What starts this soon after now also stays."
-    )
-    done = columns[2].multiselect("Jobs done", names, select_all=False)
-    cancelled = columns[3].multiselect("Jobs cancelled", names, select_all=False)
-    left, right = st.columns([3, 2])
-    with left:
-        _rush_order(problem, news, now)
-    with right:
-        _breakdown(problem, news, now)
-    _list_news(problem, news)
-    workspace.keep()
-    readable, job_list = _new_job_list(pick)
-    events = Events(
-        now_tick=now,
-        frozen_ticks=round(frozen * HOUR),
-        done=done,
-        cancelled=cancelled,
-        added=[Order(replace(job, release_tick=max(0, now)), ticks) for job, ticks in news.orders],
-        breakdowns=news.breakdowns,
-        job_list=job_list,
-    )
+    draft, in_menu = Draft(pick), frame.carried()
     try:
-        outcome = replan(pick.schedule, events)
+        _show(draft)
+    finally:
+        workspace.keep()
+    if frame.carried() != in_menu:  # its links must carry the new draft
+        st.rerun()
+
+
+def _show(draft: Draft) -> None:
+    plan = _base(draft)
+    left, right = st.columns([15, 8], gap="medium")
+    with left:
+        now, frozen = _when(draft, plan)
+        tabs = st.tabs(_TABS, default=draft.get("tab"))
+    events, is_sound = _events(draft, plan, Events(now_tick=now, frozen_ticks=frozen), tabs[1:])
+    if not draft.is_empty:
+        draft.put("now", now)
+    with right.container(gap="xsmall"):
+        news.chips(draft, plan.problem, list(events.added), list(events.breakdowns))
+        workspace.warn_if_not_kept()
+    top = right.container()
+    try:
+        with tabs[0]:
+            went = progress.render(draft, plan, reportable(plan, events))
+        state = situation(plan, went, events) if went and is_sound else None
     except ValueError as error:
-        st.error(plain(error))
+        top.error(plain(error))
         return
-    if readable:
-        _offer_start(pick, outcome)
+    with top:
+        if went and state:
+            outlook.render(draft.pick.schedule, state)
+            _offer_next(draft, plan, went, state)
+        else:
+            st.error(f"Something must be put right first, under {_TABS[0] if went is None else _TABS[-1]}.")
 
 
-def _default_now(pick: Pick) -> int:
-    """The planner's clock, once the plan has begun."""
-    problem = pick.problem
+def _base(draft: Draft) -> Schedule:
+    """The plan as last reported. A draft that has made that report itself goes on from where it began."""
+    if draft.pick.stamp is None:
+        return draft.pick.schedule
+    return (draft.plan(_BASE) if draft.has(_BASE) else floor.latest(draft.pick.run.id)) or draft.pick.schedule
+
+
+def _when(draft: Draft, plan: Schedule) -> tuple[int, int]:
+    problem, by_clock = plan.problem, _by_the_clock(plan.problem)
+    slot = f"clock {draft.pick.run.id} {problem.now_tick}"
+    if abs(st.session_state.get(slot, -HOUR) - by_clock) >= HOUR / 4:  # it must not change under the planner's hands
+        st.session_state[slot] = by_clock
+    columns = st.columns([3, 2, 5], vertical_alignment="bottom")
+    with columns[0]:
+        now = draft.field(
+            "now", st.session_state[slot], lambda first, key: widgets.tick_input(problem, "Now", first, key)
+        )
+    with columns[1]:
+        hint = "What starts this soon after now also stays."
+        hours = draft.field(
+            "frozen",
+            0.0,
+            lambda first, key: st.number_input("Frozen period (h)", 0.0, 1e4, first, 1.0, key=key, help=hint),
+        )
+    with columns[2], st.container(horizontal=True, horizontal_alignment="right"):
+        _offer_resets(draft, plan, by_clock if by_clock > now + HOUR else None)
+    return now, round(hours * HOUR)
+
+
+def _by_the_clock(problem: Problem) -> int:
+    """The planner's, once the plan has begun."""
     tick = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else -1
     return max(tick, problem.now_tick)
 
 
-def _rush_order(problem: Problem, news: Draft, now: int) -> None:
-    with st.form("rush order"):
-        st.markdown("**Add a rush order**")
-        top, bottom = st.columns([2, 3, 2]), st.columns([6, 2, 3, 3], vertical_alignment="bottom")
-        name = tidy(top[0].text_input("Order id", max_chars=60))
-        models = [f"Product {product.name}" for product in problem.products] + [
-            f"Like job {job.name}" for job in problem.jobs
-        ]
-        model = top[1].selectbox("What is made", range(len(models)), format_func=models.__getitem__)
-        quantity = top[2].number_input(
-            "Quantity", 0.001, 1e6, 1.0, 1.0, "%g", help="Of the product, or as a multiple of that job."
-        )
-        with bottom[0]:
-            due = widgets.due_input(problem, now + 2 * DAY, f"rush due {now}")
-        weights = priority_weights(problem)
-        priority = bottom[1].selectbox("Priority", list(weights))
-        families = list(dict.fromkeys(job.family for job in problem.jobs)) if problem.changeovers else [""]
-        family = bottom[2].selectbox("Family", families) if problem.changeovers else ""
-        if bottom[3].form_submit_button("Add the order"):
-            job = Job(name, due, weights[priority], priority, family=family)
-            if not name or name in [other.name for other in (*problem.jobs, *(order.job for order in news.orders))]:
-                st.error("Give the order an id that no other job has.")
-            else:
-                news.orders = [*news.orders, _order(problem, job, model, quantity)]
+def _offer_resets(draft: Draft, plan: Schedule, later: int | None) -> None:
+    if later is not None and st.button(":primary[Set Now by the clock]", type="tertiary"):
+        draft.put("now", later)
+        st.rerun()
+    if plan is not draft.pick.schedule:
+        hint = f"Progress up to {moment(plan.problem, plan.problem.now_tick)} was reported earlier."
+        if st.button(":gray[Forget earlier progress]", type="tertiary", help=hint):
+            floor.forget(draft.pick.run.id)
+            draft.drop(_BASE)
+            st.rerun()
+    if not draft.is_empty and st.button(":gray[Clear the page]", type="tertiary"):
+        draft.clear()
+        st.rerun()
 
 
-def _order(problem: Problem, job: Job, model: int, quantity: float) -> Order:
-    if model < len(problem.products):
-        product = problem.products[model]
-        return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
-    ticks = problem.ticks[model - len(problem.products)]
-    return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
-
-
-def _breakdown(problem: Problem, news: Draft, now: int) -> None:
-    with st.form("breakdown"):
-        st.markdown("**Add a breakdown**")
-        top, bottom = st.columns([2, 1], vertical_alignment="bottom"), st.columns(2)
-        machine = top[0].selectbox(
-            "Machine", range(len(problem.machines)), format_func=lambda m: str(problem.machines[m])
-        )
-        with bottom[0]:
-            begin = widgets.tick_input(problem, "Down from", now, f"down from {now}")
-        with bottom[1]:
-            end = widgets.tick_input(problem, "Down until", now + 4 * HOUR, f"down until {now}")
-        if top[1].form_submit_button("Add the breakdown"):
-            news.breakdowns = [*news.breakdowns, Breakdown(machine, begin, end)]
-
-
-def _list_news(problem: Problem, news: Draft) -> None:
-    labels = [f"Rush order {order.job.name}, due by {deadline(problem, order.job.due_tick)}" for order in news.orders]
-    labels += [
-        f"{problem.machines[m]} down from {moment(problem, a)} to {moment(problem, b)}" for m, a, b in news.breakdowns
+def _events(draft: Draft, plan: Schedule, when: Events, tabs: Sequence[DeltaGenerator]) -> tuple[Events, bool]:
+    """With whether the job list, if there is one, can be read."""
+    problem, now = plan.problem, when.now_tick
+    with tabs[0]:
+        orders = news.rush_orders(draft, problem, now)
+    with tabs[1]:
+        breakdowns = news.breakdowns(draft, problem, now)
+    with tabs[2]:
+        done, cancelled = news.closed_jobs(draft, problem)
+    with tabs[3]:
+        listed = job_list.render(draft, plan, now)
+    added = [
+        order._replace(job=replace(order.job, release_tick=max(0, now, order.job.release_tick))) for order in orders
     ]
-    with st.container(horizontal=True):
-        for index, label in enumerate(labels):
-            if st.button(
-                plain(label), key=f"news item {index}", icon=":material/close:", icon_position="right", help="Remove"
-            ):
-                if index < len(news.orders):
-                    news.orders = news.orders[:index] + news.orders[index + 1 :]
-                else:
-                    news.breakdowns = [b for i, b in enumerate(news.breakdowns, len(news.orders)) if i != index]
-                st.rerun()
+    events = replace(when, done=done, cancelled=cancelled, added=added, breakdowns=breakdowns)
+    return replace(events, job_list=listed.problem, list_is_whole=listed.is_whole), listed.is_sound
 
 
-def _new_job_list(pick: Pick) -> tuple[bool, Problem | None]:
-    """Whether nothing is wrong with it, and the list if there is one."""
-    work = workspace.own(f"job list {pick.run.id}")
-    with st.expander("Or upload the new job list", expanded=bool(work.sources)):
-        sources.uploader(work, "All open orders: they are matched by id, and any others count as done")
-        if not work.sources:
-            return True, None
-        sources.chips(work)
-        reading = read_job_list(work.sheets, work.answers, work.opening_findings(), pick.problem)
-        findings.settle(work, reading.findings)
-        mapping.render(work, reading)
-        if reading.problem:
-            old, new = ({job.name for job in problem.jobs} for problem in (pick.problem, reading.problem))
-            st.write(
-                f"{counted(len(new - old), 'new job')}, {len(new & old):,} matched, "
-                f"and {len(old - new):,} not listed any more."
-            )
-            st.caption(
-                "  \n".join(plain(note) for note in reading.findings.notes if not note.startswith("The current plan"))
-            )
-        return reading.problem is not None, reading.problem
-
-
-def _offer_start(pick: Pick, outcome: Replan) -> None:
-    problem = outcome.problem
-    if outcome.reopened:
-        st.warning(
-            plain(
-                f"The plan had {counted(len(outcome.reopened), 'job')} finished by now that the list still holds: "
-                f"{some(outcome.reopened, 10)}. They will be made again in full, unless you mark them as done above."
-            )
+def _offer_next(draft: Draft, plan: Schedule, went: Went, state: Situation) -> None:
+    if run := proposals.made_for(draft, state.problem):
+        proposals.render(draft, run)
+    can_record = draft.pick.stamp and (draft.has(TYPED) or draft.progress.sources)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_started = st.button(
+            "Search again" if run else "Re-plan",
+            "re-plan",
+            type="tertiary" if run else "primary",
+            icon=":material/play_arrow:",
+            disabled=bool(run and run.active),
         )
-    if outcome.unfrozen:
-        st.warning(
-            plain(
-                "These jobs cannot keep all their started, frozen or locked operations, "
-                f"and will be planned anew from there: {some(outcome.unfrozen, 10)}."
-            )
+        is_recorded = (
+            can_record and not run and st.button("Keep the plan", help="Record the progress, and change nothing.")
         )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        seconds = starting.effort()
-        if st.button("Re-plan", type="primary", icon=":material/play_arrow:"):
-            name = starting.sequel_name(pick.run.name, f"re-planned from {moment(problem, problem.now_tick)}")
-            request = starting.sequel_request(pick.run.request, seconds)
-            starting.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
-        st.markdown(
-            f":gray[{len(problem.locks):,} of {counted(len(pick.schedule.job), 'operation')} "
-            f"stay as they are. Nothing else starts before {moment(problem, problem.now_tick)}.]"
-        )
+        with st.popover(":gray[Effort]", type="tertiary"):
+            seconds = starting.effort()
+    st.caption(outlook.what_stays(state))
+    if can_record and (is_started or is_recorded):
+        draft.put_plan(_BASE, None if plan is draft.pick.schedule else plan)
+        floor.save(draft.pick.run.id, went.plan)
+    if is_started:
+        proposals.start(draft, state.problem, seconds)
+        st.rerun()
+    elif is_recorded:
+        st.success("The progress is recorded. The home page and quotes now allow for it.")

@@ -132,6 +132,8 @@ def _quantity(cell: Cell | None) -> Value:
 
 
 def _detail(cell: Cell | None) -> Value:
+    if isinstance(cell, Shown) and cell.text.endswith("%"):
+        cell = cell.number
     if isinstance(cell, float):
         return int(cell) if abs(cell) < 1e15 and cell.is_integer() else cell
     if isinstance(cell, date):

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 
 from dbcea.files.findings import Findings, Place
 from dbcea.files.tables.cells.date_columns import read_ticks
 from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.time_columns import TimeColumn
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import Ticks
 from dbcea.model.locks import conflicts
-from dbcea.model.problem import SKIPS, Lock, Problem
+from dbcea.model.problem import SKIPS, Job, Lock, Problem
+from dbcea.model.shop import Timing
+
+_TIMES = ("Time as planned", "Time as reported")
 
 
 def read_locks(context: Context, tables: list[Table], layout: Layout, jobs: list[str]) -> list[tuple[Lock, Place]]:
@@ -41,9 +46,28 @@ def cut_to_locks(ticks: Ticks, closed: list[int], locks: list[tuple[Lock, Place]
                 ticks[job, list(machines.values())] = SKIPS
 
 
-def with_locks(problem: Problem, locks: list[tuple[Lock, Place]], findings: Findings) -> Problem | None:
+def refuse_conflicts(problem: Problem, locks: list[tuple[Lock, Place]], findings: Findings, but: str = "") -> None:
     for conflict in conflicts(problem, [lock for lock, _ in locks], problem.now_tick):
         place, other = locks[conflict.lock][1], locks[conflict.other][1]
         also = "" if other == place else f" The other lock is in {other.cell if other[:2] == place[:2] else other}."
-        findings.fault(place, f"lock {conflict.kind}", f"{conflict.message}{also} Move or delete a lock.")
+        if conflict.kind != but:
+            findings.fault(place, f"lock {conflict.kind}", f"{conflict.message}{also} Move or delete a lock.")
+
+
+def with_locks(problem: Problem, locks: list[tuple[Lock, Place]], findings: Findings) -> Problem | None:
+    refuse_conflicts(problem, locks, findings)
     return None if findings.blocked else replace(problem, locks=tuple(lock for lock, _ in locks))
+
+
+def with_timings(context: Context, jobs: list[Job], layout: Layout) -> tuple[Job, ...]:
+    """An export notes the planned time of started work that takes another."""
+    names, timings = Names(job.name for job in jobs), defaultdict(list)
+    for table in (table for table in context.tables_of("Locked") if _TIMES[0] in table.columns):
+        columns = [table.columns[field] for field in _TIMES if field in table.columns]
+        readers = [TimeColumn(context, table, column, table.headers[column]) for column in columns]
+        for row in (row for row in table.rows if columns[0] in row.cells):
+            times = [reader.read(row) for reader in readers if reader.column in row.cells]
+            if stage := all(times) and layout.stages.find(table.text(row, "Stage")):
+                ticks = (max(1, round(time[0])) for time in times if time)
+                timings[names.find(table.text(row, "Job"))].append(Timing(stage, *ticks))
+    return tuple(replace(job, timings=tuple(timings[job.name])) if job.name in timings else job for job in jobs)

@@ -15,6 +15,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass, is_time_unit, mostly
 from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
+from dbcea.files.tables.recognise.progress import ACTUAL_TIMES, has_actual_times
 from dbcea.files.tables.recognise.tariffs import tariff_columns
 from dbcea.files.tables.schema import COLUMNS, KINDS, Holds
 from dbcea.files.tables.table import Table
@@ -87,11 +88,17 @@ class _Chooser:
         ranks, kind = self.found.get(field, {}), self.table.kind
         if (kind, field) == ("Times", "Stage") and not self.table.is_format_1 and ANSWERED not in ranks.values():
             return dict.fromkeys(self.found.get("Machine", ()), LAST_RANK + 1) | ranks
+        if kind == "Progress" and field in ACTUAL_TIMES and self._has_sure_progress():
+            return {column: rank for column, rank in ranks.items() if rank < VAGUE_RANK}
         if COLUMNS[field] == Holds.CLOCK and not self.table.is_format_1:
             return self._clock_beside(field.removesuffix(" time")) | ranks
         if (kind, field) == ("Times", "Time"):
             return {column: rank for column, rank in ranks.items() if column not in self.found.get("Setup", ())}
         return (ranks or self.found.get("Setup", {})) if field == "Time" else ranks
+
+    def _has_sure_progress(self) -> bool:
+        """A plain Start and End are then the planned ones."""
+        return has_actual_times(self.found) or 0 in self.found.get("Done", {}).values()
 
     def _clock_beside(self, field: str) -> dict[int, int]:
         """A column headed only "Time" or the like, just right of the field's dates."""
@@ -113,6 +120,8 @@ class _Chooser:
             return self._known_share(field, column) > 0.5
         if field == "Factory":
             return self.found[field][column] < VAGUE_RANK
+        if table.kind == "Progress" and field in ("Line", "Step", "Final", "Status"):
+            return True
         if field == "Line" and table.kind == "Times" and "Due" not in self.found:
             return "Line" in self.known and "Job" in table.columns
         if not table.filled(column):

@@ -101,6 +101,8 @@ def _is_telling(kind: str, headers: dict[int, str], found: Candidates) -> bool:
         return "From" in found and "To" in found and (is_plain or is_placed)
     if kind == "Times":
         return "Product" in found or "Due" in found or not all(is_word("row_number", headers[c]) for c in found["Job"])
+    if kind == "Progress":  # `progress.is_progress` has been asked already
+        return False
     if kind == "Locked":
         return 0 in found["Start"].values() and 0 in found["Job"].values()
     if kind == "Factories":

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dbcea.files import limits
+from dbcea.files.exported import export_formats
 from dbcea.files.findings import Findings
 from dbcea.files.sheet import Row, Sheet, as_text
 from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.columns import assign_columns
 from dbcea.files.tables.recognise.contents import SAMPLE
 from dbcea.files.tables.recognise.headers import candidates_of, format_1_kind, guessed_kind, titled_kind
+from dbcea.files.tables.recognise.progress import is_progress
 from dbcea.files.tables.recognise.tariffs import is_tariff, may_head_tariff
-from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.schema import KINDS, PROGRESS_FACTS
 from dbcea.files.tables.table import Table, layout_of
 from dbcea.files.tables.vocabulary import meanings
 from dbcea.files.tables.vocabulary.rates import PRICE
@@ -50,6 +52,14 @@ def locate(sheet: Sheet, answers: Answers, findings: Findings, is_format_1: bool
             assign_columns(table, answers)
         tables.append(table)
     return tables
+
+
+def progress_in_exports(sheets: Sequence[Sheet], answers: Answers, findings: Findings) -> list[Table]:
+    """An exported workbook's dispatch lists where they have been filled in, and a Progress sheet added to it."""
+    exports = export_formats(sheets)
+    meant = (s for s in sheets if s.file in exports and (s.name.startswith("Dispatch") or titled_kind(s) == "Progress"))
+    tables = [table for sheet in meant for table in locate(sheet, answers, findings) if table.kind == "Progress"]
+    return [t for t in tables if any(t.filled(t.columns[field]) for field in PROGRESS_FACTS if field in t.columns)]
 
 
 def _is_title(rows: list[Row], index: int) -> bool:
@@ -92,9 +102,11 @@ def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, is_format_1: 
     kind = format_1_kind(headers, candidates_of(headers, answers, layout, format_1=True))
     if kind in ("Shifts", "Downtime") and not is_format_1 and titled_kind(sheet) == "Prices":
         return ("" if any(PRICE in meanings(header) for header in headers.values()) else "Prices"), True
+    found = {} if is_format_1 else candidates_of(headers, answers, layout)
+    if is_progress(found, titled_kind(sheet)):
+        return "Progress", True
     if is_format_1 or kind not in ("", "Factories"):
         return kind, False
-    found = candidates_of(headers, answers, layout)
     guess = guessed_kind(headers, found, titled_kind(sheet))
     is_routing = guess == "Times" and "Product" in found and "Machines" not in found
     return (guess, True) if is_routing or not kind else (kind, False)

@@ -15,6 +15,7 @@ from dbcea.files.tables.recognise.columns import Known, assign_columns
 from dbcea.files.tables.recognise.contents import SAMPLE, is_time, mostly
 from dbcea.files.tables.recognise.headers import fields_of, lacking
 from dbcea.files.tables.recognise.parents import carry_down
+from dbcea.files.tables.recognise.progress import find_confirmations, keep_reported_rows
 from dbcea.files.tables.recognise.review import is_ignored
 from dbcea.files.tables.recognise.rows import keep_data_rows
 from dbcea.files.tables.routings.wide import join_header_rows, stage_columns
@@ -55,20 +56,23 @@ def settle(context: Context, tables: Iterable[Table], known: Known | None = None
 
 
 def keep_rows(context: Context, table: Table) -> None:
+    if table.kind == "Progress":
+        keep_reported_rows(table)
     table.is_carried_down = carry_down(table)
     keep_data_rows(table, context.findings)
 
 
 def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
     """All tables but Settings and Factories, which they depend on. Returns the job lists."""
-    known = _plant_names(layout)
+    known = plant_names(layout)
+    find_confirmations(context.tables, context.answers, context.findings, "Now" in context.settings_given)
     _find_operation_lists(context, layout)
     job_tables = _chosen_job_lists(context)
     long_times = context.tables_of("Times")
     _find_wide_times(context, layout)
     settle(context, long_times, known | _order_names(context, job_tables, long_times))
     _ask_for_run_times(context, long_times)
-    for kind in ("Shifts", "Downtime", "Changeovers", "Locked"):
+    for kind in ("Shifts", "Downtime", "Changeovers", "Locked", "Progress"):
         settle(context, context.tables_of(kind), known)
     settle(context, context.tables_of("Prices"))
     routed = (as_text(cell) for t in context.tables_of("Times") for cell in set(t.filled(t.columns.get("Product", -1))))
@@ -82,7 +86,7 @@ def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
     return job_tables or [jobs for table in long_times if (jobs := jobs_within(context, table, known))]
 
 
-def _plant_names(layout: Layout) -> dict[str, Names]:
+def plant_names(layout: Layout) -> dict[str, Names]:
     if not layout.machines:
         return {}
     return {"Factory": layout.factories, "Stage": layout.stages, "Machine": Names(m.name for m in layout.machines)}

@@ -1,0 +1,79 @@
+"""Repairs beside full re-optimisations, after one rush order or one breakdown at a time."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.common import row, timed
+from dbcea import Schedule, read_problem, solve
+from dbcea.algorithms.repair.search import repair
+from dbcea.model.calendar import HOUR
+from dbcea.model.changes import moved_jobs
+from dbcea.model.following import follow
+from dbcea.model.replan import Breakdown, Events, Order
+from dbcea.model.result import Result
+from dbcea.model.situation import as_it_went, reportable, situation
+
+
+def rush_order(plan: Schedule, now: int, generator: np.random.Generator) -> Events:
+    """Like one of the plan's jobs, of the highest weight, and due in one to three days."""
+    problem, index = plan.problem, generator.integers(len(plan.problem.jobs))
+    due = now + int(generator.integers(24, 73)) * HOUR
+    job = replace(problem.jobs[index], name="Rush", due_tick=due, release_tick=now, weight=problem.weights.max())
+    return Events(now_tick=now, added=[Order(job, problem.ticks[index])])
+
+
+def breakdown(plan: Schedule, now: int, generator: np.random.Generator) -> Events:
+    """Of a machine that is at work, for 2 to 24 hours."""
+    machine = int(generator.choice(plan.machine[(plan.start <= now) & (now < plan.end)]))
+    return Events(now_tick=now, breakdowns=[Breakdown(machine, now, now + int(generator.integers(2, 25)) * HOUR)])
+
+
+def figures(old: Schedule, plan: Schedule) -> list[float]:
+    """Jobs moved, their share of the others that have work ahead, late jobs and kWh."""
+    moved, known = len(moved_jobs(old, plan)), {job.name for job in old.problem.jobs}
+    others = {plan.problem.jobs[job].name for job in plan.job[~plan.begun]} & known
+    return [moved, moved / max(1, len(others)), np.count_nonzero(plan.delay), plan.tec]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+")
+    parser.add_argument("--cases", type=int, default=40, help="of each kind")
+    parser.add_argument("--evaluations", type=int, default=500_000, help="of each full search")
+    options = parser.parse_args()
+    old = solve(read_problem(*options.files), evaluations=4 * options.evaluations, workers=2).pick()
+    print(f"The plan has {np.count_nonzero(old.delay)} late jobs and uses {old.tec:,.0f} kWh.")
+    row("event", "plan", "jobs moved, mean", "most", "largest share", "late jobs, mean", "kWh, mean", "longest, s")
+    for event in (rush_order, breakdown):
+        found: dict[str, list[list[float]]] = {"unchanged": [], "repair": [], "re-optimised": []}
+        for seed in range(options.cases):
+            generator = np.random.default_rng(seed)
+            events = event(old, int(generator.choice(old.start[old.start <= np.median(old.start)])), generator)
+            state = situation(old, as_it_went(old, reportable(old, events), []), events)
+            seconds, repaired = timed(repair, old, state.problem)
+            assert repaired is not None
+            begun = Result((repaired,), "", 0, 0, 0.0)
+            full = solve(state.problem, evaluations=options.evaluations, workers=2, stay_near=old, start_from=begun)
+            found["repair"].append([*figures(old, repaired), seconds])
+            found["re-optimised"].append([*figures(old, full.pick()), full.search_seconds])
+            unchanged = figures(old, follow(old, state.problem).plan)
+            found["unchanged"].append([*unchanged, 0])
+        for name, cases in found.items():
+            mean, most = np.mean(cases, axis=0), np.max(cases, axis=0)
+            cells = (
+                f"{mean[0]:.1f}",
+                int(most[0]),
+                f"{most[1]:.0%}",
+                f"{mean[2]:.2f}",
+                f"{mean[3]:,.0f}",
+                f"{most[4]:.1f}",
+            )
+            row(event.__name__.replace("_", " "), name, *cells)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""A plant carried on week after week: each week brings a job list, and takes over the work that is under way."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.common import row, timed
+from dbcea import Problem, Schedule, read_problem, solve
+from dbcea.algorithms.repair.search import repair
+from dbcea.files.codec import encode_problem
+from dbcea.model.calendar import WEEK
+from dbcea.model.changes import offset
+from dbcea.model.replan import Events
+from dbcea.model.situation import as_it_went, reportable, situation
+
+
+def job_list(first: Problem, plan: Schedule, week: int) -> Problem:
+    """Copies of the first plan's jobs, at the same pace and with the same notice, in the ticks of this plan."""
+    weeks = -(-int(first.due.max()) // WEEK)
+    chosen = np.random.default_rng(week).choice(len(first.jobs), len(first.jobs) // weeks, replace=False)
+    monday = week * WEEK - offset(first, plan.problem)
+    jobs = [first.jobs[index] for index in chosen]
+    due = [monday + (weeks - 1) * WEEK + job.due_tick % WEEK for job in jobs]
+    jobs = [
+        replace(job, name=f"{job.name}/{week}", due_tick=d, release_tick=monday)
+        for job, d in zip(jobs, due, strict=True)
+    ]
+    return replace(first, jobs=tuple(jobs), ticks=first.ticks[chosen])
+
+
+def carried_over(plan: Schedule, events: Events) -> Problem:
+    return situation(plan, as_it_went(plan, reportable(plan, events), []), events).problem
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+")
+    parser.add_argument("--weeks", type=int, default=30)
+    parser.add_argument("--evaluations", type=int, default=200_000, help="of each week's search")
+    options = parser.parse_args()
+    first = read_problem(*options.files)
+    result = solve(first, evaluations=options.evaluations, workers=2)
+    row("week", "jobs", "operations", "stored, kB", "carry-over, s", "repair, s", "search, s", "late jobs")
+    for week in range(options.weeks):
+        plan, carrying, repairing = result.pick(), 0.0, 0.0
+        if week:
+            now = week * WEEK - offset(first, plan.problem)
+            events = Events(now_tick=now, job_list=job_list(first, plan, week), list_is_whole=False)
+            carrying, problem = timed(carried_over, plan, events)
+            repairing = timed(repair, plan, problem)[0]
+            result = solve(problem, evaluations=options.evaluations, workers=2, stay_near=plan)
+        plan = result.pick()
+        sizes = len(plan.problem.jobs), len(plan.job), f"{len(encode_problem(plan.problem)) / 1000:.1f}"
+        row(week + 1, *sizes, carrying, repairing, result.search_seconds, np.count_nonzero(plan.delay))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""Read progress for a plan that is under way: confirmations, or a dispatch list that has been filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dbcea.files.exported import INPUT_PREFIX, export_formats
+from dbcea.files.findings import MISSING, Findings, Place, some
+from dbcea.files.sheet import Sheet
+from dbcea.files.tables.answers import NO_TABLE, Answers
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
+from dbcea.files.tables.recognise import review, selection
+from dbcea.files.tables.recognise.headers import fields_of, lacking
+from dbcea.files.tables.recognise.locate import locate, progress_in_exports
+from dbcea.files.tables.table import Table
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+
+
+class ProgressReading(NamedTuple):
+    reported: list[Reported]
+    tables: list[Table]
+
+
+def read_progress(
+    sheets: Sequence[Sheet], answers: Answers, findings: Findings, plan: Schedule, problem: Problem
+) -> ProgressReading:
+    """`problem` has the plan's machines and jobs, perhaps more jobs after them, and the time of the report as now."""
+    exports = export_formats(sheets)
+    own = [sheet for sheet in sheets if sheet.file not in exports and not sheet.name.startswith(INPUT_PREFIX)]
+    tables = [table for sheet in own for table in locate(sheet, answers, findings)]
+    tables = _as_progress([*tables, *progress_in_exports(sheets, answers, findings)], answers)
+    context = Context(findings, answers, tables, problem.plan_start, problem.time_unit, {"Plan start"})
+    review.refuse_half_mapped(context)
+    chosen = context.tables_of("Progress")
+    if not chosen and not findings.faults:
+        files = some(list(dict.fromkeys(sheet.file for sheet in sheets)))
+        message = "No progress is filled in. It takes the columns Job, Stage, and Actual start, Actual end or Done."
+        findings.fault(Place(files), MISSING, message)
+    selection.settle(context, chosen, selection.plant_names(Layout(list(problem.machines))))
+    review.describe_tables(context)
+    for table in chosen:
+        review.name_unused_columns(context, table)
+    planned = {job.name: factory for job, factory in zip(plan.problem.jobs, plan.factory.tolist(), strict=True)}
+    return ProgressReading(read_reports(context, chosen, problem, Background(factories=planned)), tables)
+
+
+def _as_progress(tables: list[Table], answers: Answers) -> list[Table]:
+    """The planner has said what the files are for, so any table that can be progress is, unless another surely is."""
+    is_any_sure = any(table.kind == "Progress" for table in tables)
+
+    def will_do(table: Table) -> bool:
+        is_declined = answers.by_layout.get(table.layout, {}).get("Table") == NO_TABLE or table.sheet.hidden
+        return not is_any_sure and not is_declined and not lacking("Progress", fields_of(table, answers))
+
+    return [replace(table, kind="Progress" if table.kind == "Progress" or will_do(table) else "") for table in tables]

@@ -1,0 +1,1 @@
+"""The Progress table: what has started, and what is finished."""

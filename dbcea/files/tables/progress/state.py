@@ -1,0 +1,98 @@
+"""Check reports against each other, and put a workbook's problem into the state that they tell of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dbcea.files.findings import Findings, Place, Question, counted, some
+from dbcea.files.tables.cells.values import rough_number
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.orders.jobs import Order
+from dbcea.files.tables.plant.locked import refuse_conflicts
+from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
+from dbcea.model.problem import Lock, Problem
+from dbcea.model.progress import Actual, Expected, with_progress
+from dbcea.model.reports import END, START, contradictions
+
+NOW = "Now"
+_OVERLAPS_NAMED = 3
+
+
+def as_reported(
+    context: Context, problem: Problem, locks: list[tuple[Lock, Place]], orders: list[Order]
+) -> Problem | None:
+    """Locks in the past went as they say, unless a report says otherwise."""
+    findings, tables = context.findings, [table for table in context.tables_of("Progress") if table.rows]
+    if NOW not in context.settings_given:
+        _ask_for_now(context, tables[0].sheet.place(tables[0].header_row))
+        return None
+    refuse_conflicts(problem, locks, findings, but="route")
+    background = Background(
+        factories={problem.jobs[lock.job].name: int(problem.factory_of[lock.machine]) for lock, _ in locks},
+        ordered={o.job.name: rough_number(o.table.cell(o.row, "Quantity")) or 0 for o in orders if o.remaining},
+        closed=[table.job_name(row) for table in context.tables_of("Jobs") for row in table.rows],
+    )
+    reported = read_reports(context, tables, problem, background)
+    refuse_contradictions(problem, reported, findings)
+    if findings.blocked:
+        return None
+    held = [lock for lock, _ in locks]
+    try:
+        actual = with_progress(problem, [report for report, _ in reported], Expected(plan=held, locks=held))
+    except ValueError as error:
+        findings.fault(tables[0].sheet.place(), "problem", str(error))
+        return None
+    describe(actual, reported, findings)
+    _describe_jobs(problem, actual, reported, findings)
+    return actual.problem
+
+
+def _ask_for_now(context: Context, place: Place) -> None:
+    if context.plan_start:
+        context.findings.ask(Question(place, "This is progress, so what time is it now?", NOW, ()))
+    else:
+        message = f'Progress needs the setting "{NOW}": the time after the plan\'s start for which it holds.'
+        context.findings.fault(place, "no now", message)
+
+
+def refuse_contradictions(problem: Problem, reported: Sequence[Reported], findings: Findings) -> None:
+    for message, (index, fact), other in contradictions(problem, [report for report, _ in reported]):
+        place = reported[index].places[fact]
+        also = f" See also {_beside(place, reported[other[0]].places[other[1]])}." if other else ""
+        findings.fault(place, f"progress {message.split()[-1]}", message + also)
+
+
+def _beside(place: Place, other: Place) -> str:
+    return f"cell {other.cell}" if other[:2] == place[:2] else str(other)
+
+
+def describe(actual: Actual, reported: Sequence[Reported], findings: Findings) -> None:
+    """What was reported otherwise than the plan can show it."""
+    for later, earlier in actual.overlaps[:_OVERLAPS_NAMED]:
+        place, other = reported[later].places[START], reported[earlier].places[END]
+        why = "on the same machine" if reported[later].report.job != reported[earlier].report.job else "of the same job"
+        findings.caution(
+            f"{place}: this starts before the end in {_beside(place, other)}, {why}. It is shown from then."
+        )
+    remarks = (
+        ([later for later, _ in actual.overlaps[_OVERLAPS_NAMED:]], "more start before other work has ended"),
+        (actual.overdue, "running for longer than planned, and taken to end at Now. Give Done to allow more time"),
+        (actual.off_shift, "done outside working time, and not shown"),
+    )
+    for indices, remark in remarks:
+        if places := [reported[index].places[START] for index in indices]:
+            cells = some([_beside(places[0], place).removeprefix("cell ") for place in places])
+            findings.caution(f"{places[0]._replace(cell='')}: {counted(len(places), 'operation')} {remark} ({cells}).")
+
+
+def _describe_jobs(problem: Problem, actual: Actual, reported: Sequence[Reported], findings: Findings) -> None:
+    num_started = len({report.job for report, _ in reported if report.has_started})
+    num_finished = len(actual.finished)
+    findings.note(
+        f"By the progress, {counted(num_finished, 'job')} finished and {num_started - num_finished:,} under way."
+    )
+    kept = {job.name for job in actual.problem.jobs}
+    if gone := [job.name for job in problem.jobs if job.name not in kept]:
+        findings.note(f"Left out {counted(len(gone), 'finished job')} with no end within the plan: {some(gone)}.")
+    if actual.unlocked:
+        findings.caution(f"After the progress, these jobs cannot keep their locks: {some(actual.unlocked)}.")

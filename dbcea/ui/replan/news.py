@@ -1,0 +1,151 @@
+"""Rush orders, breakdowns, and jobs that are done or cancelled. What is filled in counts, added or not."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+import streamlit as st
+
+from dbcea.files.sheet import tidy
+from dbcea.model.calendar import DAY, HOUR, Ticks
+from dbcea.model.problem import Job, Problem
+from dbcea.model.replan import Breakdown, Order
+from dbcea.report.text import deadline, moment
+from dbcea.ui.choose.job_panel import priority_weights
+from dbcea.ui.common import widgets
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.replan.draft import Draft
+
+_ORDER, _BREAKDOWN = "new order: ", "new breakdown: "
+
+
+def rush_orders(draft: Draft, problem: Problem, now: int) -> list[Order]:
+    st.markdown("**Add a rush order**")
+    orders, typed = draft.orders, _typed_order(draft, problem, now)
+    taken = {job.name for job in (*problem.jobs, *(order.job for order in orders))}
+    if not typed.job.name:
+        name = next(name for number in count(1) if (name := f"Rush {number}") not in taken)
+        typed = typed._replace(job=replace(typed.job, name=name))
+    is_filled = draft.has(_ORDER)
+    if st.button("Add the order", disabled=typed.job.name in taken, help="It clears the form for another."):
+        draft.orders = [*orders, typed]
+        draft.drop(_ORDER)
+        st.rerun()
+    return [*orders, typed] if is_filled else orders
+
+
+def _typed_order(draft: Draft, problem: Problem, now: int) -> Order:
+    top, bottom = st.columns([2, 3, 2]), st.columns([6, 2, 3], vertical_alignment="bottom")
+    models = [*(f"Product {p.name}" for p in problem.products), *(f"Like job {job.name}" for job in problem.jobs)]
+    weights, families = priority_weights(problem), list(dict.fromkeys(job.family for job in problem.jobs))
+    with top[0]:
+        name = draft.field(_ORDER + "id", "", lambda first, key: st.text_input("Order id", first, 60, key))
+    with top[1]:
+        model = models.index(_choice(draft, _ORDER + "model", "What is made", models, models[0]))
+    with top[2]:
+        hint = "Of the product, or as a multiple of that job."
+        quantity = draft.field(
+            _ORDER + "quantity",
+            1.0,
+            lambda first, key: st.number_input("Quantity", 0.001, 1e6, first, 1.0, "%g", key, hint),
+        )
+    with bottom[0]:
+        due = draft.field(_ORDER + "due", now + 2 * DAY, lambda first, key: widgets.due_input(problem, first, key))
+    with bottom[1]:
+        levels = [str(level) for level in weights]
+        priority = int(_choice(draft, _ORDER + "priority", "Priority", levels, levels[0]))
+    with bottom[2]:
+        usual = _usual_family(problem, model)
+        family = _choice(draft, _ORDER + "family", "Family", families, usual) if problem.changeovers else ""
+    return _order(problem, Job(tidy(name), due, weights[priority], priority, family=family), model, quantity)
+
+
+def _choice(draft: Draft, name: str, label: str, options: list[str], default: str) -> str:
+    def box(first: str, key: str) -> str:
+        return st.selectbox(label, options, options.index(first if first in options else default), key=key)
+
+    return draft.field(name, default, box)
+
+
+def _usual_family(problem: Problem, model: int) -> str:
+    if model >= len(problem.products):
+        return problem.jobs[model - len(problem.products)].family
+    return next((job for job in problem.jobs if job.product == problem.products[model].name), problem.jobs[0]).family
+
+
+def _order(problem: Problem, job: Job, model: int, quantity: float) -> Order:
+    if model < len(problem.products):
+        product = problem.products[model]
+        return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
+    ticks = _planned_ticks(problem, model - len(problem.products))
+    return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
+
+
+def _planned_ticks(problem: Problem, job: int) -> Ticks:
+    ticks, planned = problem.ticks[job].copy(), {timing.stage: timing.planned for timing in problem.jobs[job].timings}
+    for lock in (lock for lock in problem.locks if lock.job == job):
+        ticks[lock.machine] = planned.get(problem.machines[lock.machine].stage, ticks[lock.machine])
+    return np.asarray(ticks)
+
+
+def breakdowns(draft: Draft, problem: Problem, now: int) -> list[Breakdown]:
+    st.markdown("**Add a breakdown**")
+    columns, machines = st.columns([4, 3, 3]), range(len(problem.machines))
+    with columns[0]:
+        machine: int | None = draft.field(
+            _BREAKDOWN + "machine",
+            None,
+            lambda first, key: st.selectbox("Machine", machines, first, lambda m: str(problem.machines[m]), key),
+        )
+    with columns[1]:
+        begin = draft.field(
+            _BREAKDOWN + "from", now, lambda first, key: widgets.tick_input(problem, "Down from", first, key)
+        )
+    with columns[2]:
+        end = draft.field(
+            _BREAKDOWN + "until",
+            begin + 4 * HOUR,
+            lambda first, key: widgets.tick_input(problem, "Down until", first, key),
+        )
+    found = draft.breakdowns if machine is None else [*draft.breakdowns, Breakdown(machine, begin, end)]
+    if st.button("Add the breakdown", disabled=machine is None or end <= begin, help="It clears the form for another."):
+        draft.breakdowns = found
+        draft.drop(_BREAKDOWN)
+        st.rerun()
+    return found
+
+
+def closed_jobs(draft: Draft, problem: Problem) -> tuple[list[str], list[str]]:
+    """Those done, and those cancelled."""
+    names = [job.name for job in problem.jobs]
+    st.caption("What they have started stays, cut off at Now. The rest is dropped.")
+
+    def chosen(label: str) -> list[str]:
+        def box(first: list[str], key: str) -> list[str]:
+            return st.multiselect(label, names, [name for name in first if name in names], key=key, select_all=False)
+
+        return draft.field(label, list[str](), box)
+
+    return chosen("Jobs done"), chosen("Jobs cancelled")
+
+
+def chips(draft: Draft, problem: Problem, orders: list[Order], down: list[Breakdown]) -> None:
+    """The last of either list may be the one in its form."""
+    for index, (job, _) in enumerate(orders):
+        if _chip(f"Rush order {job.name}, due by {deadline(problem, job.due_tick)}", f"order {index}"):
+            draft.drop(_ORDER if index == len(draft.orders) else "promised")
+            draft.orders = [order for number, order in enumerate(draft.orders) if number != index]
+            st.rerun()
+    for index, (machine, begin, end) in enumerate(down):
+        label = f"{problem.machines[machine]} down from {moment(problem, begin)} to {moment(problem, end)}"
+        if _chip(label, f"breakdown {index}"):
+            if index == len(draft.breakdowns):
+                draft.drop(_BREAKDOWN)
+            draft.breakdowns = [other for number, other in enumerate(draft.breakdowns) if number != index]
+            st.rerun()
+
+
+def _chip(label: str, key: str) -> bool:
+    return st.button(plain(label), key=f"news {key}", icon=":material/close:", icon_position="right", help="Remove")
