@@ -18,7 +18,7 @@ def recommended(problem: Problem, points: Sequence[Point], by_due_date: Point | 
     if min(costs) < math.inf:
         return max(index for index, cost in enumerate(costs) if cost == min(costs))
     promptest = points[-1]
-    most_delay = round(promptest.twd * (1 + DELAY_TOLERANCE), 6)
+    most_delay = max(promptest.twd, round(promptest.twd * (1 + DELAY_TOLERANCE), 6))
     if by_due_date and promptest.twd <= by_due_date.twd:
         most_delay = min(most_delay, by_due_date.twd)
     return next(

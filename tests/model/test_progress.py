@@ -11,6 +11,7 @@ from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.changes import changes, moved_jobs
 from dbcea.model.problem import Changeover, Job, Lock
 from dbcea.model.real_times import real_times
+from dbcea.model.recommendation import shortlist
 from dbcea.model.replan import Breakdown, Events, Order
 from dbcea.model.reports import Report, State, contradictions
 from dbcea.model.situation import as_it_went, reportable, situation
@@ -208,3 +209,7 @@ def test_whatever_is_reported_every_plan_passes_the_checker_and_finished_work_is
                 assert key not in (ahead if report.state == State.FINISHED else waiting if report.has_started else ())
             check(plan.before_shift())
         old = repaired
+
+
+def test_a_front_whose_only_delay_is_the_tie_break_for_moved_jobs_can_be_thinned():
+    assert shortlist(OLD.problem, [(1.0, 9.0), (2.0, 5.0), (3.0, 2e-9)], None, 2) == [0, 1, 2]
