@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dbcea.files.findings import counted
 from dbcea.model import changes
+from dbcea.model.coverage import missing_rate
 from dbcea.model.figures import LONG_GAP, Point, long_gap_kwh, point_of
-from dbcea.model.measure import ENERGY, Measure, foremost, listed
+from dbcea.model.measure import ENERGY, Measure, foremost, listed, rated
 from dbcea.model.problem import Problem
 from dbcea.model.recommendation import total_cost
 from dbcea.model.schedule import Schedule
@@ -84,6 +86,15 @@ def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
 
 def _named(measure: Measure, point: Point) -> str:
     return f"{measure.term} {number(measure, measure.of(point))} {measure.unit}".strip()
+
+
+def repriced(plan: Schedule, problem: Problem) -> str:
+    """What the plan comes to under another problem's tariff, with nothing moved."""
+    same = replace(plan, problem=problem)
+    if fault := missing_rate(same):
+        return fault
+    new, old = (electricity(rated(schedule.problem), schedule, " and ") for schedule in (same, plan))
+    return f"Left as it is, this plan would come to {new}{f', instead of {old}' * bool(old)}."
 
 
 def long_gaps(plan: Schedule) -> str:

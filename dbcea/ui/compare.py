@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from datetime import time
-
 import streamlit as st
 
 from dbcea.files.containers.detect import open_sheets
@@ -13,21 +10,16 @@ from dbcea.files.export.summary import own_figures
 from dbcea.files.findings import Findings, InputError
 from dbcea.files.plan_reader import read_plan
 from dbcea.files.tables.answers import Answers
-from dbcea.model import amend
-from dbcea.model.calendar import HOUR
 from dbcea.model.figures import point_of
-from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.report.charts.front import Scope, overlay_figure
 from dbcea.report.sentences import BY_DUE_DATE, against
 from dbcea.report.text import brief
 from dbcea.runs import store
-from dbcea.runs.run import Request
-from dbcea.ui.common import clock, current, frame, starting, widgets
+from dbcea.ui import what_if
+from dbcea.ui.common import clock, current, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
-
-_SATURDAY = 5
 
 
 def render() -> None:
@@ -49,13 +41,13 @@ def render() -> None:
         own = point_of(pick.schedule)
         st.markdown(
             "  \n".join(
-                plain(f"Against {label.lower()}: {against(pick.problem, own, point_of(plan))}")
+                plain(f"Against {label.lower()}: {against(pick.problem, own, point_of(plan), plan.problem)}")
                 for label, plan in list(plans.items())[1:]
             )
         )
         widgets.table(_side_by_side(plans), height="content", row_height=27)
         st.caption("Planning by due date: earliest due date first, into the factory that would finish it first.")
-    _what_if(pick)
+    what_if.render(pick)
     _own_plan(pick)
 
 
@@ -109,54 +101,6 @@ def _side_by_side(plans: dict[str, Schedule]) -> Grid:
                 brief(value) if isinstance(value, int | float) else value
             )
     return Grid("", ["Figure", *plans], list(rows.values()))
-
-
-def _what_if(pick: Pick) -> None:
-    problem = pick.problem
-    st.markdown(
-        "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
-    )
-    more, saturday, closed = (column.container(border=True) for column in st.columns(3))
-    with more:
-        machine = st.selectbox(
-            "One more machine like", range(len(problem.machines)), format_func=lambda m: str(problem.machines[m])
-        )
-        _try(
-            pick,
-            "Try one more machine",
-            f"one more at {problem.machines[machine].stage}",
-            lambda: amend.with_twin(problem, machine),
-        )
-    with saturday:
-        with_shifts = list(dict.fromkeys(m.factory for m in problem.machines if m.calendar.week_work < 168 * HOUR))
-        columns = st.columns([3, 2, 2])
-        factory = columns[0].selectbox("A Saturday shift in", with_shifts, placeholder="All work every day")
-        times = (columns[1].time_input("From", time(6)), columns[2].time_input("To", time(14)))
-        begin, end = (clock.hour * HOUR + clock.minute * 60 for clock in times)
-        if factory:
-            _try(
-                pick,
-                "Try a Saturday shift",
-                f"Saturdays in {factory}",
-                lambda: amend.with_shift(problem, factory, _SATURDAY, begin, end),
-            )
-    with closed:
-        name = st.selectbox("Close the factory", problem.factories)
-        _try(pick, "Try without it", f"without {name}", lambda: amend.without_factory(problem, name))
-    frame.link("Data", "For any other change, edit the tables and optimise again")
-
-
-def _try(pick: Pick, label: str, what: str, changed: Callable[[], Problem]) -> None:
-    """With the same effort as the run itself, so that the comparison is fair."""
-    if not st.button(label):
-        return
-    try:
-        problem = changed()
-    except ValueError as error:
-        st.error(plain(error))
-        return
-    request = pick.run.request if pick.run.request.seconds else Request()
-    starting.start(store.create(starting.sequel_name(pick.run.name, what), problem, request, parent=pick.run.id))
 
 
 def _own_plan(pick: Pick) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
+from dbcea.files.sheet import as_text
 from dbcea.model import figures
 from dbcea.model.calendar import HOUR
 from dbcea.model.changes import changes
@@ -17,6 +18,7 @@ from dbcea.model.schedule import Schedule
 
 LATE, ON_TIME, CANCELLED = "LATE", "on time", "cancelled"
 DELAY = "Weighted delay, TWD (weighted h)"
+AFTERWARDS = "Afterwards"
 _JOB_FACTS = ("Priority", "Product", "Quantity", "Family")
 
 
@@ -60,6 +62,7 @@ def operations(schedule: Schedule, factory: int | None = None) -> Grid:
     problem, locked = schedule.problem, schedule.locked
     flags = ["" if text == ON_TIME else text for text in status(schedule)]
     work, changeover = (schedule.work / HOUR).tolist(), (schedule.changeover / HOUR).tolist()
+    switching, can_switch = _switching(schedule), problem.can_restart.any()
     rows: list[list[Entry]] = []
     for row, (job, index) in enumerate(zip(schedule.job.tolist(), schedule.machine.tolist(), strict=True)):
         if factory is None or problem.factory_of[index] == factory:
@@ -67,12 +70,29 @@ def operations(schedule: Schedule, factory: int | None = None) -> Grid:
             rows.append([machine.factory, machine.stage, machine.name, problem.jobs[job].name])
             rows[-1] += [when(problem, start), when(problem, end), work[row], changeover[row]]
             rows[-1] += [until(problem, problem.jobs[job].due_tick), flags[job], "yes" if locked[row] else ""]
-            rows[-1] += _job_facts(problem, job)
+            rows[-1] += _job_facts(problem, job) + ([switching.get(row, "")] if can_switch else [])
     headers = ["Factory", "Stage", "Machine", "Job", timed(problem, "Start"), timed(problem, "End"), "Working hours"]
     headers += ["Changeover before (h)", timed(problem, "Due"), "Late", "Locked", *_JOB_FACTS]
+    if can_switch:
+        headers.append(AFTERWARDS)
     if factory is None:
         return Grid("Operations", headers, rows)
-    return Grid(problem.factories[factory], headers, rows).without_empty("Changeover before (h)", "Locked", *_JOB_FACTS)
+    optional = ("Changeover before (h)", "Locked", *_JOB_FACTS, AFTERWARDS)
+    return Grid(problem.factories[factory], headers, rows).without_empty(*optional)
+
+
+def _switching(schedule: Schedule) -> dict[int, str]:
+    """By the row of the operation after which the machine is switched off."""
+    problem, words = schedule.problem, {}
+    for row, _, off_tick, on_tick in schedule.switch_offs:
+        off, on = problem.date(off_tick), problem.date(on_tick)
+        if off and on:
+            day = "" if on.date() == off.date() else f" on {on:%a} {on.day} {on:%b}"
+            words[row - 1] = f"switch off at {off:%H:%M}, on at {on:%H:%M}{day}"
+        else:
+            off_hour, on_hour = (as_text(round(tick / HOUR, 2)) for tick in (off_tick, on_tick))
+            words[row - 1] = f"switch off at hour {off_hour}, on at hour {on_hour}"
+    return words
 
 
 def energy(schedule: Schedule) -> Grid:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -29,7 +29,9 @@ class _Axes(NamedTuple):
     measures: Sequence[Measure]  # the first runs across; hovers give all
 
     def place(self, point: Point) -> tuple[float, float]:
-        return self.measures[0].of(point), point.late_jobs if self.scope.by_late_jobs else point.twd
+        """A plan made by hand may use hours that have no price. The search's own estimate then places it."""
+        across = self.measures[0].of(point) if self.measures[0].knows(point) else point.objective
+        return across, point.late_jobs if self.scope.by_late_jobs else point.twd
 
     def hover(self, point: Point) -> str:
         lines = (f"{m.title} {number(m, m.of(point))} {in_chart(m.unit)}" for m in self.measures if m.knows(point))
@@ -55,7 +57,7 @@ def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
 
 def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point], scope: Scope) -> go.Figure:
     """Up to two fronts, by name."""
-    traces, axes = [], _Axes(scope, _shared_measures(list(choices.values())))
+    traces, axes = [], _Axes(scope, _shared_measures(list(choices.values()), yardsticks.values()))
     for (name, choice), (colour, symbol) in zip(
         choices.items(), ((look.BLUE, "circle"), (look.ORANGE, "diamond")), strict=False
     ):
@@ -65,14 +67,17 @@ def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point
     return _figure(traces, axes, look.layout(380, top=42, left=80, right=35, bottom=60))
 
 
-def _shared_measures(choices: Sequence[Choice]) -> list[Measure]:
+def _shared_measures(choices: Sequence[Choice], yardsticks: Collection[Point]) -> list[Measure]:
     """Cost or CO2 runs across if one of the runs minimised it, and all know it in the same unit."""
     wanted = [choice.measure for choice in choices if choice.measure != ENERGY]
     measures = dict.fromkeys([*wanted, *(measure for choice in choices for measure in listed(choice.problem))])
     return [
         measure
         for measure in measures
-        if all(measure == named(measure.name, c.problem.currency) and measure.knows(*c.points) for c in choices)
+        if all(
+            measure == named(measure.name, c.problem.currency) and measure.knows(*c.points, *yardsticks)
+            for c in choices
+        )
     ]
 
 

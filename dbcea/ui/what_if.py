@@ -1,0 +1,98 @@
+"""Compare's what-ifs: each optimises a copy of the run with one thing changed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from datetime import time
+from functools import reduce
+
+import streamlit as st
+
+from dbcea.files.tariff_reader import read_tariff
+from dbcea.model import amend
+from dbcea.model.calendar import HOUR, WEEK
+from dbcea.model.problem import Problem
+from dbcea.report.sentences import repriced
+from dbcea.runs import store
+from dbcea.runs.run import Request
+from dbcea.ui.common import frame, starting, workspace
+from dbcea.ui.common.current import Pick
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.data import findings, sources
+
+_MONDAY_TO_FRIDAY, _SATURDAY = range(5), (5,)
+
+
+def render(pick: Pick) -> None:
+    """A night shift and another tariff are offered only to a plant that has a price for its energy."""
+    st.markdown(
+        "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
+    )
+    more, saturday, closed = (column.container(border=True) for column in st.columns(3))
+    with more:
+        _one_more_machine(pick)
+    with saturday:
+        _shift(pick, "Saturday", "Saturdays", _SATURDAY, (time(6), time(14)))
+    with closed:
+        name = st.selectbox("Close the factory", pick.problem.factories)
+        _try(pick, "Try without it", f"without {name}", lambda: amend.without_factory(pick.problem, name))
+    if pick.problem.price_curves or pick.problem.prices:
+        night, tariff = (column.container(border=True) for column in st.columns([1, 2.03]))
+        with night:
+            _shift(pick, "night", "nights", _MONDAY_TO_FRIDAY, (time(22), time(6)), "It begins on Monday to Friday.")
+        with tariff:
+            _another_tariff(pick)
+    frame.link("Data", "For any other change, edit the tables and optimise again")
+
+
+def _one_more_machine(pick: Pick) -> None:
+    problem = pick.problem
+    machine = st.selectbox(
+        "One more machine like", range(len(problem.machines)), format_func=lambda m: str(problem.machines[m])
+    )
+    what = f"one more at {problem.machines[machine].stage}"
+    _try(pick, "Try one more machine", what, lambda: amend.with_twin(problem, machine))
+
+
+def _shift(pick: Pick, kind: str, plural: str, days: Iterable[int], usual: tuple[time, time], note: str = "") -> None:
+    with_shifts = list(dict.fromkeys(m.factory for m in pick.problem.machines if m.calendar.week_work < WEEK))
+    left, middle, right = st.columns([3, 2, 2])
+    factory = left.selectbox(f"A {kind} shift in", with_shifts, placeholder="All work all week", help=note or None)
+    times = (middle.time_input("From", usual[0]), right.time_input("To", usual[1]))
+    begin, end = (clock.hour * HOUR + clock.minute * 60 for clock in times)
+
+    def with_the_shift() -> Problem:
+        changed = reduce(lambda problem, day: amend.with_shift(problem, factory, day, begin, end), days, pick.problem)
+        if changed.machines == pick.problem.machines:
+            raise ValueError(f"{factory} works those hours already.")
+        return changed
+
+    if factory:
+        _try(pick, f"Try a {kind} shift", f"{plural} in {factory}", with_the_shift)
+
+
+def _another_tariff(pick: Pick) -> None:
+    work = workspace.own(f"tariff {pick.run.id}")
+    sources.uploader(work, "Another tariff: a table of From, To and Price, or a downloaded price file")
+    if not work.sources:
+        return
+    sources.chips(work)
+    reading = read_tariff(work.sheets, work.answers, work.opening_findings(), pick.problem)
+    findings.settle(work, reading.findings)
+    if problem := reading.problem:
+        findings.cautions(work, reading.findings.cautions, reading.findings.mends)
+        st.markdown(plain(repriced(pick.schedule, problem)))
+        _try(pick, "Try this tariff", f"tariff {next(iter(work.sources))[:40]}", lambda: problem)
+
+
+def _try(pick: Pick, label: str, what: str, changed: Callable[[], Problem]) -> None:
+    """With the same effort as the run itself, so that the comparison is fair."""
+    if not st.button(label):
+        return
+    try:
+        problem = changed()
+    except ValueError as error:
+        st.error(plain(error))
+        return
+    request = pick.run.request if pick.run.request.seconds else Request()
+    starting.start(store.create(starting.sequel_name(pick.run.name, what), problem, request, parent=pick.run.id))
