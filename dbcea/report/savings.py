@@ -58,7 +58,10 @@ def _split(measure: Measure, own: Point, other: Point, hours: str) -> str:
     if not by_kwh:
         return f"{whole} {_cause(total)} {rate}, with {energy}"
     parts = sorted(((by_kwh, energy), (by_hours, rate)), key=lambda part: part[0] * total < 0)
-    words = (f"{'less ' * (value * total < 0)}{shown(abs(value))} {_cause(value)} {cause}" for value, cause in parts)
+    words = (
+        f"{'less ' * (value * total < 0)}{shown(abs(value))} {measure.unit}".rstrip() + f" {_cause(value)} {cause}"
+        for value, cause in parts
+    )
     return f"{whole} ({', '.join(words)})"
 
 

@@ -77,10 +77,18 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
         )
     if measure != wanted:
         st.info(f"The paper's algorithm minimises kWh, not {wanted.name}. Its plans still show their {wanted.name}.")
-    if go:
-        if wanted.name != problem.minimise:
-            work.answer("Minimise", wanted.name)
+    if go and (wanted.name == problem.minimise or _set_minimise(work, wanted, problem.minimise)):
         starting.start(starting.create(work, name or "Plan", request))
+
+
+def _set_minimise(work: workspace.Workspace, wanted: Measure, before: str) -> bool:
+    """It stays with the input, unless that lacks the rates for it."""
+    work.answer("Minimise", wanted.name)
+    if work.reading.problem:
+        return True
+    st.error("  \n".join(map(plain, work.reading.findings.messages())))
+    work.answer("Minimise", before)
+    return False
 
 
 def _minimise(problem: Problem) -> Measure:

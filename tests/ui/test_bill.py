@@ -10,18 +10,23 @@ import openpyxl
 import pytest
 
 from dbcea import Result, solve
+from dbcea.cli import main
 from dbcea.files.export import electricity, views
 from dbcea.files.export.summary import summary
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.result_json import json_bytes
 from dbcea.model.calendar import HOUR
-from dbcea.model.figures import Point, point_of
+from dbcea.model.figures import Point, at_flat_rates, point_of
 from dbcea.model.problem import Price
 from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.charts.front import Scope, front_figure, overlay_figure
 from dbcea.report.power import strips
+from dbcea.runs import store
+from dbcea.runs.database import transaction
+from dbcea.runs.run import Request
 from tests.problems import line, random_problem, schedule, with_random_prices
+from tests.ui.browsing import click, query, saved_run, sees, upload
 from tests.workbooks import records
 
 
@@ -55,14 +60,14 @@ def column(grid, header):
 @pytest.mark.parametrize(
     ("kwh", "cost", "said"),
     [
-        (900, 150, "a saving of 50 EUR (20 from 100 kWh less energy, 30 from cheaper hours)"),
-        (1100, 150, "a saving of 50 EUR (70 from cheaper hours, less 20 for 100 kWh more energy)"),
-        (900, 195, "a saving of 5.00 EUR (20.00 from 100 kWh less energy, less 15.00 for dearer hours)"),
-        (1100, 250, "an extra 50 EUR (20 for 100 kWh more energy, 30 for dearer hours)"),
+        (900, 150, "a saving of 50 EUR (20 EUR from 100 kWh less energy, 30 EUR from cheaper hours)"),
+        (1100, 150, "a saving of 50 EUR (70 EUR from cheaper hours, less 20 EUR for 100 kWh more energy)"),
+        (900, 195, "a saving of 5.00 EUR (20.00 EUR from 100 kWh less energy, less 15.00 EUR for dearer hours)"),
+        (1100, 250, "an extra 50 EUR (20 EUR for 100 kWh more energy, 30 EUR for dearer hours)"),
         (1000, -40, "a saving of 240 EUR from cheaper hours, with the same energy"),
         (900, 180, "a saving of 20 EUR from 100 kWh less energy"),
         (1100, 200, "the same cost, with 100 kWh more energy"),
-        (947.5, 179, "a saving of 21 EUR (10 from 52 kWh less energy, 11 from cheaper hours)"),
+        (947.5, 179, "a saving of 21 EUR (10 EUR from 52 kWh less energy, 11 EUR from cheaper hours)"),
     ],
 )
 def test_the_first_sentence_splits_the_money_into_parts_that_add_up(kwh, cost, said):
@@ -74,7 +79,7 @@ def test_where_co2_is_minimised_the_sentence_splits_that_and_adds_the_money():
     problem = cheap_from_4_to_6(8, prices=(Price("", (), 4 * HOUR, 6 * HOUR, None, 0.1),), co2_per_kwh=0.5)
     problem = replace(problem, minimise="CO2")
     said = sentences.against(problem, Point(900, 0, 0, 0, 0, 270, 300), Point(1000, 0, 0, 0, 0, 300, 500))
-    assert said.endswith("200 kg CO2 (50 from 100 kWh less energy, 150 from cleaner hours), saving 30 EUR.")
+    assert said.endswith("200 kg CO2 (50 kg from 100 kWh less energy, 150 kg from cleaner hours), saving 30 EUR.")
 
 
 def test_against_another_tariff_the_hours_get_no_credit_and_two_currencies_are_not_subtracted():
@@ -190,3 +195,55 @@ def test_the_strips_show_power_and_price_and_only_with_prices():
         [0.3, 0.1, 0.3],
     )
     assert strips(with_a_gap()) == []
+
+
+def test_the_dispatch_list_says_when_to_switch_off_and_on():
+    plan = with_a_gap(restart_kwh=3.0, restart_ticks=HOUR)
+
+    def said(start):
+        dated = replace(plan, problem=replace(plan.problem, plan_start=start))
+        book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(Result((dated,), "dbcea-plus", 1, 1, 0.0).choice())))
+        return [row["Afterwards"] for row in records(book["Dispatch F"])]
+
+    assert said(datetime(2027, 3, 1, 8, 40)) == ["switch off at 10:40, on at 19:40", None]
+    assert said(datetime(2027, 3, 1, 18)) == ["switch off at 20:00, on at 05:00 on Tue 2 Mar", None]
+    assert said(None) == ["switch off at hour 2, on at hour 11", None]
+    assert "Afterwards" not in views.operations(with_a_gap()).headers
+
+
+def test_a_point_stored_with_no_cost_opens_at_the_flat_price():
+    plan = schedule(line([2], [8], energy_price=0.25), (0, 0, 0, 2))
+    run_id = saved_run(Result((plan,), "dbcea-plus", 1, 1, 0.0))
+    with transaction(write=True) as db:
+        db.execute("UPDATE runs SET points = ?", (json.dumps([point_of(plan)[:5]]),))
+    run = store.get(run_id)
+    assert store.schedule(run, 0, plan.problem).cost == at_flat_rates(plan.problem, run.points[0]).cost == 2
+
+
+def test_a_run_of_the_papers_algorithm_is_stored_as_minimising_energy():
+    run_id = store.create("Paper", cheap_from_4_to_6(8), Request(algorithm="dbcea"))
+    assert store.problem(run_id).minimise == "energy"
+
+
+def test_the_command_line_gives_cost_and_peak_and_says_when_kwh_is_minimised(tmp_path, capsys):
+    (tmp_path / "in.xlsx").write_bytes(workbook_bytes(two_ends().choice()))
+    arguments = [str(tmp_path / "in.xlsx"), "--out", str(tmp_path / "plan.html"), "--evaluations", "200"]
+    assert main(["solve", *arguments, "--algorithm", "dbcea"]) == main(["check", arguments[0]]) == 0
+    said = capsys.readouterr().out
+    assert "The algorithm dbcea minimises kWh, not cost." in said
+    assert "energy (TEC) 20.00 kWh, cost 6.00 EUR, peak 10.00 kW" in said
+    assert "and the cost floor 2.00 EUR." in said
+    assert "<h2>Energy by day</h2>" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+
+
+def test_a_planner_tries_another_tariff_and_compares_the_two_bills(server, page):
+    page.goto(f"{server.url}/choose?run={saved_run(two_ends())}")
+    sees(page, "a saving of 2.00 EUR from cheaper hours")
+    page.goto(f"{server.url}/compare?run={query(page, 'run')}")
+    sees(page, "Another tariff")
+    upload(page, ("early.csv", b"From,To,Price\n0,2,0.05\n"))
+    sees(page, "Left as it is, this plan would come to 6.00 EUR, instead of 4.00 EUR.")
+    click(page, "Try this tariff")
+    sees(page, "1.00 EUR, 20 kWh in the recommended plan")
+    click(page, "Compare with the run before")
+    sees(page, "a saving of 3.00 EUR from cheaper power")
