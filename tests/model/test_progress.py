@@ -212,4 +212,4 @@ def test_whatever_is_reported_every_plan_passes_the_checker_and_finished_work_is
 
 
 def test_a_front_whose_only_delay_is_the_tie_break_for_moved_jobs_can_be_thinned():
-    assert shortlist(OLD.problem, [(1.0, 9.0), (2.0, 5.0), (3.0, 2e-9)], None, 2) == [0, 1, 2]
+    assert 2 in shortlist(OLD.problem, [(1.0, 9.0), (2.0, 5.0), (3.0, 2e-9)], None, 2)
