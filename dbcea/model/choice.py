@@ -8,12 +8,13 @@ from datetime import datetime
 from typing import NamedTuple
 
 from dbcea.model import recommendation
-from dbcea.model.figures import Point
+from dbcea.model.figures import Point, point_of
 from dbcea.model.measure import Measure, minimised
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 RECOMMENDED, WITHIN_DUE_DATE = "Recommended", "with no more delay than by due date"
+EDITED = "Edited"
 _FEWEST_SHOWN = 3
 
 
@@ -37,6 +38,7 @@ class Choice:
     by_due_date: Point | None = None
     previous: Schedule | None = None  # the plan that this one replaces
     stamp: Stamp | None = None
+    edited: bool = False  # by hand; `index` is then that of the plan that it was made from
 
     @property
     def problem(self) -> Problem:
@@ -49,7 +51,7 @@ class Choice:
 
     @property
     def point(self) -> Point:
-        return self.points[self.index]
+        return point_of(self.schedule) if self.edited else self.points[self.index]
 
     @property
     def mark(self) -> str:

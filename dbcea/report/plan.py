@@ -23,11 +23,12 @@ from dbcea.report.text import amount
 
 def report_bytes(name: str, choice: Choice) -> bytes:
     plan, problem = check(choice.schedule), choice.problem
-    steps = steps_to(plan)
+    steps = plan if choice.edited else steps_to(plan)
+    figures = summary(plan, choice.by_due_date, edited=choice.edited)
     lead = sentences.headline(problem, choice.point, choice.by_due_date)
     parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point, plan.peak_kw))}</p>"]
     front = chart_html(front_figure(choice, Scope(), height=420))
-    parts.append(f'<div class="pair"><div>{_table(summary(plan, choice.by_due_date))}</div><div>{front}</div></div>')
+    parts.append(f'<div class="pair"><div>{_table(figures)}</div><div>{front}</div></div>')
     parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps, strips))}")
     grids = [views.changed(choice.previous, plan)] if choice.previous else []
     parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in (*grids, views.jobs(plan), views.energy(plan))]

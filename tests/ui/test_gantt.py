@@ -1,6 +1,7 @@
 """The Gantt chart in Chromium."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from dbcea.model.calendar import DAY, HOUR, Calendar
@@ -8,10 +9,13 @@ from dbcea.model.timing import steps_to
 from dbcea.report.gantt.bundle import gantt_html
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.gantt.strips import Strip
-from dbcea.report.text import deadline
+from dbcea.report.text import brief, deadline, moment
+from dbcea.runs import store
+from dbcea.runs.edits import History
 from tests.problems import line, schedule
-from tests.ui.browsing import bars, click, gantt, saved_run, sees
+from tests.ui.browsing import bars, chart, click, export, gantt, query, saved_run, sees, settled, widest_bar
 from tests.waiting import until
+from tests.workbooks import figures_from_operations, records
 
 
 def said(page):
@@ -45,6 +49,66 @@ def test_a_job_is_found_and_its_selection_and_the_zoom_outlast_the_page_around_t
     page.reload()
     sees(page, f"Job {problem.jobs[last].name} is")
     assert view(page) == zoomed
+
+
+def drag(page, bar, x, y):
+    page.mouse.move(bar.x, bar.y)
+    page.mouse.down()
+    page.mouse.move(x, y, steps=4)
+    page.mouse.up()
+
+
+def test_moves_by_mouse_and_keys_are_explained_kept_exported_undone_and_optimised_around(
+    server, page, plant_result, tmp_path
+):
+    run, first, problem = saved_run(plant_result), plant_result.pick(), plant_result.problem
+    history = History(store.get(run), plant_result.index(), problem)
+
+    def shown():
+        """The stored plan that the address names. The chart has its times."""
+        starts = [bar.start for bar in bars(page)]
+        settled(page)
+        plan = history.get(edit).plan.schedule if (edit := query(page, "edit")) else first
+        return plan if plan.start.tolist() == starts else None
+
+    page.goto(f"{server.url}/choose?run={run}")
+    chart(page, "front")
+    settled(page)
+    bar = widest_bar(page)
+    name, own = problem.jobs[bar.job].name, problem.machines[bar.machine]
+    elsewhere = next(b for b in bars(page) if problem.machines[b.machine].stage != own.stage)
+    drag(page, bar, bar.x, elsewhere.y)
+    sees(page, "Not moved.")
+    assert shown() is first
+
+    drag(page, bar, bar.x + 70, bar.y)
+    sees(page, "Back to the original")
+    dragged = until(shown)
+    (landed,) = (b for b in bars(page) if b[:2] == bar[:2])
+    assert landed.left == pytest.approx(bar.left + 70, abs=15)
+    sees(page, f"Moved {name} to {own.name}, {moment(problem, landed.start)}")
+    page.keyboard.press("Shift+ArrowRight")
+    page.keyboard.press("Shift+ArrowRight")
+    page.keyboard.press("Control+z")
+    nudged = until(shown)
+    (start,) = nudged.start[(nudged.job == bar.job) & (nudged.machine == bar.machine)]
+    assert landed.start < start
+    assert history.get(history.get(query(page, "edit")).parent).plan.schedule.operations == dragged.operations
+
+    page.reload()
+    sees(page, f"energy (TEC) {brief(nudged.tec)} kWh")
+    expect(chart(page, "front").get_by_text("Edited")).to_be_visible()
+    book = export(page, tmp_path)[0]
+    assert figures_from_operations(book, problem) == pytest.approx((nudged.tec, nudged.twd))
+    assert [row["Plan"] for row in records(book["Front"]) if row["Pick"]] == ["Edited"]
+    click(page, "Back to the original")
+    until(lambda: shown() is first)
+    click(page, "Redo")
+    until(lambda: (plan := shown()) and plan.operations == dragged.operations)
+    click(page, "Optimise around my changes")
+    until(lambda: query(page, "run") != run)
+    assert store.problem(query(page, "run")).locks == ((bar.job, bar.machine, landed.start),)
+    store.delete(query(page, "run"))
 
 
 def colours_at(page, *hours):

@@ -15,11 +15,11 @@ from dbcea.model.timing import HOLDING_BACK, RIGHT_SHIFTING, moves, steps_to
 Figure = tuple[str, Entry, str]
 
 
-def summary(schedule: Schedule, by_due_date: Point | None = None) -> Grid:
+def summary(schedule: Schedule, by_due_date: Point | None = None, *, edited: bool = False) -> Grid:
     problem, rows = schedule.problem, list(own_figures(schedule))
     if by_due_date:
         rows += _against_due_date(problem, point_of(schedule), by_due_date)
-    rows += _steps(schedule)
+    rows += [("Edited by hand", "yes", "")] if edited else _steps(schedule)
     if problem.plan_start:
         rows.append(("Plan start", problem.plan_start, ""))
     return Grid("Summary", ("Figure", "Value", "Unit"), rows)

@@ -11,6 +11,7 @@ from dbcea.files.sheet import as_text
 from dbcea.model import figures
 from dbcea.model.calendar import HOUR
 from dbcea.model.changes import changes
+from dbcea.model.choice import EDITED, Choice
 from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.measure import listed, rated
 from dbcea.model.problem import Problem
@@ -121,8 +122,10 @@ def energy(schedule: Schedule) -> Grid:
     return grid.without_empty("Changeover (h)", "Changeover (kWh)", "Off (h)", "Restarts (kWh)")
 
 
-def front(problem: Problem, points: Sequence[figures.Point], pick: int) -> Grid:
-    """The second and third columns are the two objectives."""
+def front(choice: Choice) -> Grid:
+    """The second and third columns are the two objectives. An edited plan comes after those of the front."""
+    problem, points = choice.problem, [*choice.points, *[choice.point] * choice.edited]
+    pick = len(choice.points) if choice.edited else choice.index
     first, *others = (measure for measure in listed(problem) if measure.knows(*points))
     rows: list[list[Entry]] = [
         [
@@ -131,6 +134,8 @@ def front(problem: Problem, points: Sequence[figures.Point], pick: int) -> Grid:
         ]
         for index, point in enumerate(points)
     ]
+    if choice.edited:
+        rows[pick][0] = EDITED
     headers = ["Plan", first.header, DELAY, *(measure.header for measure in others)]
     return Grid("Front", (*headers, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
 

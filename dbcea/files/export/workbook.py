@@ -28,7 +28,7 @@ def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = 
 
 def workbook_bytes(choice: Choice) -> bytes:
     schedule, problem, book = check(choice.schedule), choice.problem, Book(choice.mark)
-    book.table(summary(schedule, choice.by_due_date))
+    book.table(summary(schedule, choice.by_due_date, edited=choice.edited))
     book.table(views.jobs(schedule)).freeze_panes(1, 1)
     if choice.previous:
         book.table(views.changed(choice.previous, schedule))
@@ -44,7 +44,7 @@ def workbook_bytes(choice: Choice) -> bytes:
         book.table(electricity.by_quarter_hour(schedule), rounded=False)
     if (real_times := real_times_grid(problem)).rows:
         book.table(real_times)
-    _write_front(book, views.front(problem, choice.points, choice.index), choice)
+    _write_front(book, views.front(choice), choice)
     for grid in input_grids(problem):
         marked = grid._replace(rows=[*grid.rows, (FORMAT_SETTING, FORMAT)]) if grid.name == "Settings" else grid
         book.table(marked, INPUT_PREFIX + grid.name, rounded=False).set_tab_color("gray")
@@ -52,17 +52,17 @@ def workbook_bytes(choice: Choice) -> bytes:
 
 
 def _write_front(book: Book, grid: Grid, choice: Choice) -> None:
-    sheet, pick = book.table(grid), choice.index
+    sheet, pick = book.table(grid), len(choice.points) if choice.edited else choice.index
     chart = book.workbook.add_chart({"type": "scatter"})
     for name, first, last, shape, size, colour in (
-        ("Trade-offs", 1, len(grid.rows), "circle", 4, BLUE),
+        ("Trade-offs", 1, len(choice.points), "circle", 4, BLUE),
         ("Chosen", pick + 1, pick + 1, "diamond", 12, VERMILION),
     ):
         marker = {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
         cells = {"categories": [sheet.name, first, 1, last, 1], "values": [sheet.name, first, 2, last, 2]}
         label = {"series_name": name == "Chosen", "position": "above", "font": {"bold": True, "color": colour}}
         chart.add_series({"name": name, "marker": marker, "data_labels": label if name == "Chosen" else {}, **cells})
-    low, high = (float(str(grid.rows[end][1])) for end in (0, -1))
+    low, high = (end(float(str(row[1])) for row in grid.rows) for end in (min, max))
     step = 10 ** math.floor(math.log10(high - low or abs(high) or 1))
     chart.set_title({"name": f"{choice.measure.title} against delay"})
     chart.set_x_axis(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from dbcea.model.choice import WITHIN_DUE_DATE, Choice
+from dbcea.model.choice import EDITED, WITHIN_DUE_DATE, Choice
 from dbcea.model.figures import Point
 from dbcea.model.front import thinned
 from dbcea.model.measure import ENERGY, Measure, listed, named
@@ -51,6 +51,11 @@ def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
     if choice.by_due_date:
         traces.append(mark := _yardstick("By due date", choice.by_due_date, axes, "x", look.INK, plans))
         labels.append(_label(mark.name, mark.x[0], mark.y[0], -28, -24))
+    if choice.edited:
+        place, hover = axes.place(choice.point), f"{EDITED}<br>{axes.hover(choice.point)}"
+        marker = {"size": 10, "color": look.VERMILION, "symbol": "diamond"}
+        traces.append(_mark(*place, marker, name=EDITED, hovertext=[hover], hoverinfo="text"))
+        labels.append(_label(f"<b>{EDITED}</b>", *place, 52, -14))
     layout = look.layout(height, top=26, left=62, right=15, bottom=48) | {"showlegend": False, "annotations": labels}
     return _figure(traces, axes, layout)
 

@@ -11,7 +11,8 @@ import numpy as np
 from dbcea.files.findings import counted
 from dbcea.model import figures
 from dbcea.model.calendar import Calendar, Ticks, merged
-from dbcea.model.problem import NEVER_DUE, Problem
+from dbcea.model.moves import Edited
+from dbcea.model.problem import CANNOT, NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import Steps
 from dbcea.report.gantt.strips import Strips, strip_data
@@ -51,6 +52,16 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
             for (label, name, schedule), later in zip(timings, [*schedules[1:], final], strict=True)
         ],
     }
+
+
+def editing_data(edited: Edited, version: str) -> Data:
+    """What lets a chart's operations be moved. Machines with the same times share a column."""
+    problem = edited.schedule.problem
+    times = np.where(problem.possible[:, problem.factory_of], problem.ticks, CANNOT)
+    columns: dict[bytes, int] = {}
+    column = [columns.setdefault(of_machine.tobytes(), len(columns)) for of_machine in times.T]
+    distinct = [np.frombuffer(of_machine, np.int64).tolist() for of_machine in columns]
+    return {"version": version, "moved": edited.moved_rows, "times": distinct, "column": column}
 
 
 def _timings(plan: Schedule | Steps) -> list[tuple[str, str, Schedule]]:

@@ -26,8 +26,8 @@ def render(pick: Pick) -> None:
     tables |= {"Energy by machine": lambda: views.energy(schedule)}
     if pick.problem.prices:
         tables |= {"Energy by day": lambda: electricity.by_day(schedule)}
-    tables |= {"All figures": lambda: summary(schedule, pick.by_due_date)}
-    tables |= {"All plans": lambda: views.front(pick.problem, pick.points, pick.index)}
+    tables |= {"All figures": lambda: summary(schedule, pick.by_due_date, edited=pick.edited)}
+    tables |= {"All plans": lambda: views.front(pick)}
     name = st.segmented_control(
         "Table", list(tables), default=next(iter(tables)), required=True, label_visibility="collapsed"
     )
@@ -57,6 +57,7 @@ def render(pick: Pick) -> None:
 def _on_select(pick: Pick, grid: Grid, key: str) -> None:
     for row in st.session_state[key]["selection"]["rows"]:
         if grid.name == "Front":
-            choose(row)
+            if row < len(pick.points):
+                choose(row)
         else:
             follow(pick, next((i for i, job in enumerate(pick.problem.jobs) if job.name == grid.rows[row][0]), None))

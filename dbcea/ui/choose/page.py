@@ -7,6 +7,7 @@ import streamlit as st
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.workbook import workbook_bytes
+from dbcea.model.choice import EDITED
 from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.plan import report_bytes
@@ -31,7 +32,7 @@ def render() -> None:
         with st.container(width="content", height="stretch"):
             issuing.offer(pick)
         _exports(pick)
-    steps = steps_to(pick.schedule)
+    steps = None if pick.edited else steps_to(pick.schedule)  # an edited plan's times are the planner's own
     left, right = st.columns([8, 17], gap="medium")
     with left:
         selection.render(pick)
@@ -39,7 +40,8 @@ def render() -> None:
         job = timeline.render_plan(pick, steps)
     if job is not None:
         job_panel.render(pick, job)
-    timeline.render_steps(steps)
+    if steps:
+        timeline.render_steps(steps)
     details.render(pick)
 
 
@@ -47,13 +49,14 @@ def _headline(pick: Pick) -> None:
     with st.container(gap=None, key="headline"):
         st.markdown(f"#### {plain(sentences.headline(pick.problem, pick.point, pick.by_due_date))}", anchors=False)
         facts = f"{pick.run.name} · plan {pick.index + 1} of {len(pick.points)} · "
-        st.markdown(f":gray[{plain(facts + sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw))}]")
+        mark = f":orange-badge[{EDITED}] " if pick.edited else ""
+        st.markdown(f"{mark}:gray[{plain(facts + sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw))}]")
         if pick.previous:
             st.markdown(sentences.changed(pick.previous, pick.schedule))
 
 
 def _exports(pick: Pick) -> None:
-    name = f"{pick.run.name[:60]} plan {pick.index + 1}"
+    name = f"{pick.run.name[:60]} plan {pick.index + 1}{' edited' * pick.edited}"
     with st.container(width=190, gap=None, key="exports"):
         st.download_button(
             "Export to Excel",

@@ -19,6 +19,7 @@ from dbcea.ui.common.markdown import plain
 
 def choose(point: int) -> None:
     st.query_params["point"] = str(point)
+    st.query_params.pop("edit", None)
 
 
 def clicked(chart_key: str) -> int | None:
@@ -56,11 +57,11 @@ def render(pick: Pick) -> None:
 def _named_plans(pick: Pick) -> None:
     with st.container(gap="xsmall", key="named"):
         for index, name in pick.named_plans.items():
-            point = pick.points[index]
+            point, chosen = pick.points[index], index == pick.index and not pick.edited
             st.button(
                 f"**{name}**  \n{plain(in_brief(foremost(pick.problem), point, ' · '))}",
-                key=f"named-{'chosen' if index == pick.index else 'other'}-{index}",
-                icon=f":material/radio_button_{'checked' if index == pick.index else 'unchecked'}:",
+                key=f"named-{'chosen' if chosen else 'other'}-{index}",
+                icon=f":material/radio_button_{'checked' if chosen else 'unchecked'}:",
                 on_click=choose,
                 args=(index,),
                 width="stretch",

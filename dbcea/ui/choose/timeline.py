@@ -6,12 +6,13 @@ import streamlit as st
 
 from dbcea.model.timing import Steps
 from dbcea.report import sentences
-from dbcea.report.gantt.data import chart_data
+from dbcea.report.gantt.data import chart_data, editing_data
 from dbcea.report.power import strips
+from dbcea.ui.choose import editing
 from dbcea.ui.common import gantt
 from dbcea.ui.common.current import Pick
 
-_BENEATH = 40  # pixels of the first screen under the chart
+_BENEATH = 76  # pixels of the first screen under the chart, for what a move did
 
 
 def follow(pick: Pick, job: int | None) -> None:
@@ -22,15 +23,20 @@ def follow(pick: Pick, job: int | None) -> None:
         st.session_state[f"job {pick.run.id}"] = job
 
 
-def render_plan(pick: Pick, steps: Steps) -> int | None:
+def render_plan(pick: Pick, steps: Steps | None) -> int | None:
     """Return the selected job."""
     key = f"job {pick.run.id}"
 
     def hear(said: gantt.Said) -> None:
         st.session_state[key] = said["job"] if said["job"] in range(len(pick.problem.jobs)) else None
+        if said.get("wish"):
+            editing.grant(pick, said["wish"])
 
+    data = chart_data(steps or pick.schedule, strips)
+    data["editing"] = editing_data(editing.plan_of(pick), editing.version(pick))
     asked = st.session_state.get(f"follow {pick.run.id}")
-    gantt.show(chart_data(steps, strips), pick.run.id, beneath=_BENEATH, follow=asked, hear=hear)
+    gantt.show(data, pick.run.id, beneath=_BENEATH, follow=asked, answer=editing.last_answer()[:2], hear=hear)
+    editing.render(pick)
     job: int | None = st.session_state.get(key)
     return job
 

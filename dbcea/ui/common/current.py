@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -14,6 +14,7 @@ from dbcea.model.recommendation import recommended
 from dbcea.model.schedule import Schedule
 from dbcea.runs import revisions, store
 from dbcea.runs.database import StoreError
+from dbcea.runs.edits import Edit, History
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
 from dbcea.ui.common import frame
@@ -23,10 +24,12 @@ from dbcea.ui.common.markdown import plain
 @dataclass(frozen=True, kw_only=True)
 class Pick(Choice):
     run: Run
+    edit: Edit | None = None
 
     @property
     def title(self) -> str:
-        return self.run.name if len(self.points) == 1 else f"{self.run.name}, plan {self.index + 1}"
+        name = self.run.name if len(self.points) == 1 else f"{self.run.name}, plan {self.index + 1}"
+        return f"{name}, edited" if self.edited else name
 
 
 @st.cache_resource(max_entries=6, ttl=900, show_spinner=False)
@@ -137,6 +140,15 @@ def pick() -> Pick | None:
     return _pick(found)
 
 
+def _as_edited(original: Pick) -> Pick:
+    """With the edit that the URL names, if that is one of this plan. An edited plan is no longer the issued one."""
+    history = History(original.run, original.index, original.problem)
+    if "edit" in st.query_params and (edit := history.get(st.query_params["edit"])):
+        return replace(original, schedule=edit.plan.schedule, stamp=None, edited=True, edit=edit)
+    st.query_params.pop("edit", None)
+    return original
+
+
 def _pick(found: Run | None) -> Pick | None:
     if found and found.points and not found.active:
         chosen = pick_of(found, st.query_params.get("point", ""))
@@ -144,7 +156,7 @@ def _pick(found: Run | None) -> Pick | None:
         if chosen.index != chosen_point(found):
             with suppress(StoreError):  # the address still holds the choice
                 store.choose_point(found, chosen.index)
-        return chosen
+        return _as_edited(chosen)
     if found:
         st.info("The search is still running." if found.active else "This run ended before it found a schedule.")
         frame.link("Optimise", "Go to Optimise")

@@ -41,6 +41,10 @@ _STYLE = """<style>
 .st-key-headline [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
 .st-key-headline p { margin-bottom: 0; }
 .st-key-exports [data-testid="stBaseButton-tertiary"] { min-height: 1.7rem; }
+.st-key-editing { margin-top: -0.8rem; }
+.st-key-editing [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-editing p { margin-bottom: 0; font-size: 0.9rem; line-height: 1.3; }
+.st-key-editing button { min-height: 1.9rem; padding-block: 0; }
 .st-key-named button > div { justify-content: flex-start; text-align: left; }
 [class*="st-key-named-chosen"] button { border-color: #0072B2; background: #E8F2F9; }
 </style>"""
@@ -93,7 +97,7 @@ def guarded(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
 
 def carried() -> dict[str, str]:
     """The part of the URL that goes along from page to page."""
-    return {name: st.query_params[name] for name in ("run", "point", "draft") if name in st.query_params}
+    return {name: st.query_params[name] for name in ("run", "point", "edit", "draft") if name in st.query_params}
 
 
 def link(page: str, label: str, **query: object) -> None:
