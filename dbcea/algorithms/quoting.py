@@ -32,7 +32,7 @@ class Effort:
 def earliest(enquiry: Enquiry, effort: Effort) -> Quote:
     """The earliest finish found that harms no other job."""
     best, job = enquiry.in_place, enquiry.job
-    if best.finish[job] > enquiry.at_any_cost[0].finish[job]:
+    if best.finish[job] > enquiry.soonest:
         best = enquiry.inserted_anew(_bisect(enquiry, _search(enquiry, effort)))
     return enquiry.quote(best)
 
@@ -40,7 +40,7 @@ def earliest(enquiry: Enquiry, effort: Effort) -> Quote:
 def _bisect(enquiry: Enquiry, search: DeadlineSearch) -> Schedule:
     """Halve the ratio of the lead times that were met and missed. A miss proves nothing, so each round tries harder."""
     best, job, problem = enquiry.in_place, enquiry.job, enquiry.problem
-    bound, ready = int(enquiry.at_any_cost[0].finish[job]), max(problem.now_tick, int(problem.release[job]))
+    bound, ready = enquiry.soonest, max(problem.now_tick, int(problem.release[job]))
     aim, missed, (num_moves, most_moves) = bound, bound, _tries(enquiry)
     while best.finish[job] > bound and not search.is_spent and num_moves <= most_moves:
         found = search.without_delay(aim, [best, *enquiry.at_any_cost] if aim == bound else [best], num_moves)
@@ -87,6 +87,12 @@ def _tries(enquiry: Enquiry) -> tuple[int, int]:
     """The moves of the first try, and of the longest."""
     jobs = max(_FEWEST_JOBS, len(enquiry.problem.jobs))
     return _FIRST_MOVES * min(jobs, _MOST_JOBS) ** 2, _MOST_MOVES * jobs**2
+
+
+def load_engine() -> None:
+    from dbcea.algorithms.plus import deadlines
+
+    deadlines.load()
 
 
 def _search(enquiry: Enquiry, effort: Effort) -> DeadlineSearch:

@@ -15,6 +15,7 @@ from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import InputError, counted
 from dbcea.files.result_json import json_bytes, read_result
 from dbcea.model.choice import Choice
+from dbcea.model.margin import with_margin
 from dbcea.model.measure import listed
 from dbcea.model.result import PICKS, Proof, Result
 from dbcea.report import sentences
@@ -92,7 +93,7 @@ def _figures(choice: Choice) -> Iterator[str]:
             yield f"{measure.term} {measure.of(point):,.2f} {measure.unit}".strip()
     if choice.problem.prices:
         yield f"peak {choice.schedule.peak_kw:,.2f} kW"
-    yield f"weighted delay (TWD) {point.twd:,.2f} h"
+    yield f"weighted delay (TWD){with_margin(choice.problem)} {point.twd:,.2f} h"
     yield counted(point.late_jobs, "late job")
 
 

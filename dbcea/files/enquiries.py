@@ -14,8 +14,8 @@ from dbcea.files.reader import open_paths, read_sheets
 from dbcea.files.sheet import Row, Sheet
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.orders.jobs import NEVER_LATE
-from dbcea.files.tables.recognise.headers import fields_of
-from dbcea.files.tables.recognise.locate import locate, titled_kind
+from dbcea.files.tables.recognise.headers import fields_of, titled_kind
+from dbcea.files.tables.recognise.locate import locate
 from dbcea.model.problem import Problem
 from dbcea.model.replan import Order
 from dbcea.model.schedule import Schedule

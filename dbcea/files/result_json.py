@@ -32,6 +32,8 @@ def json_bytes(result: Result) -> bytes:
         "recommended": result.index("recommended"),
         "by_due_date": _figures(result.by_due_date) if result.by_due_date else None,
     }
+    if result.problem.safety_margin:
+        facts["safety_margin"] = result.problem.safety_margin / HOUR
     proofs: list[dict[str, object]] = [{}] * len(result.solutions)
     if result.proof:
         facts["complete"] = result.proof.complete

@@ -50,6 +50,7 @@ class Enquiry:
         self.problem = problem = replan(plan, events).problem
         self.job = [job.name for job in problem.jobs].index(order.job.name)
         self.before = carried_over(plan, problem)
+        self.margin = problem.safety_margin if keep_margin else 0
         self.deadlines = np.maximum(self.before.finish, problem.target if keep_margin else problem.due)
         self.deadlines[self.job] = NEVER_DUE
 
@@ -62,6 +63,15 @@ class Enquiry:
     def at_any_cost(self) -> list[Schedule]:
         """Ahead of all that has not started and is not locked: one for each factory, the earliest first."""
         return insertions(self.before, self.job, np.full_like(self.deadlines, NEVER_DUE))
+
+    @property
+    def soonest(self) -> int:
+        return int(self.at_any_cost[0].finish[self.job])
+
+    def promise(self, finish: int) -> int:
+        """The date to give for a finish: with any margin that is kept, and up to a whole minute."""
+        start = self.problem.plan_start
+        return finish + self.margin + -(finish + self.margin + (start.second if start else 0)) % 60
 
     def inserted_anew(self, plan: Schedule) -> Schedule:
         """The order may fit in earlier, between the other jobs as this plan has them."""

@@ -32,9 +32,9 @@ class Replay:
         return float(self.risk.sum())
 
     @property
-    def late_jobs_at_worst(self) -> int:
-        """Only one replay in ten has more."""
-        return int(np.quantile((self.finish > self.plan.problem.due).sum(axis=1), 0.9, method="higher"))
+    def likely_finish(self) -> Ticks:
+        """By when each job is finished in nine replays of ten."""
+        return np.asarray(np.quantile(self.finish, 0.9, axis=0, method="higher"), np.int64)
 
 
 def replay(plan: Schedule, now_tick: int = 0, seed: int = 1) -> Replay:

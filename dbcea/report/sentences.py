@@ -14,6 +14,7 @@ from dbcea.files.findings import counted
 from dbcea.model import changes
 from dbcea.model.coverage import missing_rate
 from dbcea.model.figures import LONG_GAP, Point, long_gap_kwh, point_of
+from dbcea.model.margin import with_margin
 from dbcea.model.measure import ENERGY, Measure, foremost, listed, rated
 from dbcea.model.problem import Problem
 from dbcea.model.recommendation import total_cost
@@ -57,8 +58,9 @@ def late_jobs(count: int) -> str:
 
 
 def against(problem: Problem, own: Point, other: Point, other_problem: Problem | None = None) -> str:
-    """How one plan differs from another, as the end of a sentence. More delay is never left unsaid."""
-    delay = f", {about(own.twd - other.twd)} weighted h more delay" if own.twd > other.twd else ""
+    """How one plan differs from another, as the end of a sentence. More delay by the same dates is always said."""
+    has_more = own.twd > other.twd and problem.safety_margin == (other_problem or problem).safety_margin
+    delay = f", {about(own.twd - other.twd)} weighted h more delay{with_margin(problem)}" if has_more else ""
     return f"{_late_against(own.late_jobs, other.late_jobs)}{delay}, and {saved(problem, own, other, other_problem)}."
 
 
@@ -78,7 +80,7 @@ def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
     parts = [_named(measure, point) for measure in listed(problem) if measure.knows(point)]
     if peak_kw is not None and problem.prices:
         parts.append(f"peak {brief(peak_kw)} kW")
-    parts.append(f"delay (TWD) {brief(point.twd)} weighted h")
+    parts.append(f"delay (TWD){with_margin(problem)} {brief(point.twd)} weighted h")
     if (together := total_cost(problem, point)) < math.inf:
         parts.append(f"together {money(problem, together)}")
     return " · ".join([*parts, f"finished {moment(problem, point.finish_tick)}"])
@@ -120,25 +122,25 @@ def changed(previous: Schedule, plan: Schedule) -> str:
 def steps(timing: Steps) -> list[Step]:
     """The differences are those of the rounded figures, so that they add up as shown."""
     measures = [measure for measure in foremost(timing.plan.problem) if measure.knows(*timing)]
-    point = point_of(timing.before)
-    found = [Step(f"Before {RIGHT_SHIFTING}", electricity(measures, point), _delay(point))]
+    point, margin = point_of(timing.before), with_margin(timing.plan.problem)
+    found = [Step(f"Before {RIGHT_SHIFTING}", electricity(measures, point), _delay(point, margin))]
     for name, schedule in moves(timing).items():
         earlier, point = point, point_of(schedule)
-        price = _added_delay(earlier, point) if name == HOLDING_BACK else "No job is any later past its due date"
+        free = "No job loses any of its margin" if margin else "No job is any later past its due date"
+        price = _added_delay(earlier, point, margin) if name == HOLDING_BACK else free
         found.append(Step(name.capitalize(), _savings(measures, earlier, point), price))
-    return [*found, Step("This plan", electricity(measures, point), _delay(point))]
+    return [*found, Step("This plan", electricity(measures, point), _delay(point, margin))]
 
 
-def _added_delay(before: Point, after: Point) -> str:
+def _added_delay(before: Point, after: Point, margin: str) -> str:
     shown = abs(rounded(after.twd) - rounded(before.twd))
     added = amount(shown) if shown else brief(abs(after.twd - before.twd))
-    return f"Adds {added} weighted h of delay and {late_jobs(after.late_jobs - before.late_jobs)}"
+    return f"Adds {added} weighted h of delay{margin} and {late_jobs(after.late_jobs - before.late_jobs)}"
 
 
-def _delay(point: Point) -> str:
-    return (
-        f"{late_jobs(point.late_jobs)}, {brief(point.twd)} weighted h of delay" if point.late_jobs else "No late jobs"
-    )
+def _delay(point: Point, margin: str) -> str:
+    delay = f", {brief(point.twd)} weighted h of delay{margin}" if point.late_jobs or point.twd else ""
+    return late_jobs(point.late_jobs).capitalize() + delay
 
 
 def _savings(measures: Iterable[Measure], before: Point, after: Point) -> str:

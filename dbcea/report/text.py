@@ -32,6 +32,10 @@ def hours(ticks: float) -> str:
     return f"{ticks:.0f} s" if 0 < ticks < 60 else f"{amount(ticks / HOUR)} h"
 
 
+def percent(share: float) -> str:
+    return f"{amount(100 * share)}%"
+
+
 def moment(problem: Problem, tick: int) -> str:
     date = problem.date(tick)
     return f"{date:%a} {date.day} {date:%b %Y %H:%M}" if date else f"hour {amount(tick / HOUR)}"

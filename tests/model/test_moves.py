@@ -123,7 +123,10 @@ def test_a_move_is_told_in_kwh_money_and_late_jobs():
     new = moved(plan, move := Move(0, 0, 0, 3 * HOUR))
     assert words.action(plan, new, move) == "Moved A to M1, hour 3; 1 other job gave way."
     further = moved(new, Move(0, 0, 0, 7 * HOUR))
-    assert words.effect(plan, further) == "Energy +4 kWh, cost +2.00 EUR, delay +5 weighted h. Now late: A. Now on time: B."
+    assert (
+        words.effect(plan, further)
+        == "Energy +4 kWh, cost +2.00 EUR, delay +5 weighted h. Now late: A. Now on time: B."
+    )
 
 
 def random_plan(seed):

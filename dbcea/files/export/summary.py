@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator
 
 from dbcea.files.export.grid import Entry, Grid, when
 from dbcea.model import measure as measures
+from dbcea.model.calendar import HOUR
 from dbcea.model.figures import Point, late_by_priority, point_of
+from dbcea.model.margin import with_margin
 from dbcea.model.measure import CO2, ENERGY, Measure
 from dbcea.model.problem import Problem
+from dbcea.model.replay import replay
 from dbcea.model.schedule import DECIMALS, Schedule
 from dbcea.model.timing import HOLDING_BACK, RIGHT_SHIFTING, moves, steps_to
 
@@ -29,18 +32,27 @@ def own_figures(schedule: Schedule) -> Iterator[Figure]:
     problem, point = schedule.problem, point_of(schedule)
     first = measures.listed(problem)
     yield from _totals(first, point)
-    yield "Weighted delay (TWD)", point.twd, "weighted hours"
+    yield "Weighted delay (TWD)", point.twd, _delay_unit(problem)
+    if problem.safety_margin:
+        yield "Safety margin", problem.safety_margin / HOUR, "hours"
     yield "Late jobs", point.late_jobs, f"of {len(problem.jobs):,} jobs"
     for level, (count, total) in late_by_priority(schedule).items():
         yield f"Late jobs of priority {level}", count, f"of {total:,} jobs"
+    if problem.time_spread:
+        spread = f"on average, with times varying by {100 * problem.time_spread:.4g}%"
+        yield "Late jobs to expect", round(replay(schedule).late_jobs, 1), spread
     yield "Last job finishes", when(problem, point.finish_tick), "" if problem.plan_start else "hours after the start"
     yield from _energy_parts(schedule)
     yield from _above_the_floor(problem, point)
     yield "Peak power", schedule.peak_kw, "kW"
     yield from _totals([measure for measure in (measures.cost(problem),) if measure not in first], point)
     if problem.delay_cost is not None:
-        yield "Cost of delay", point.twd * problem.delay_cost, _unit(measures.cost(problem))
+        yield f"Cost of delay{with_margin(problem)}", point.twd * problem.delay_cost, _unit(measures.cost(problem))
     yield from _totals([] if CO2 in first else [CO2], point)
+
+
+def _delay_unit(problem: Problem) -> str:
+    return f"weighted hours{with_margin(problem)}"
 
 
 def _name(measure: Measure) -> str:
@@ -78,7 +90,7 @@ def _above_the_floor(problem: Problem, point: Point) -> Iterator[Figure]:
 
 def _against_due_date(problem: Problem, point: Point, by_due_date: Point) -> Iterator[Figure]:
     yield "Late jobs if planned by due date", by_due_date.late_jobs, f"of {len(problem.jobs):,} jobs"
-    yield "Weighted delay if planned by due date", by_due_date.twd, "weighted hours"
+    yield "Weighted delay if planned by due date", by_due_date.twd, _delay_unit(problem)
     for measure in dict.fromkeys([*measures.listed(problem), measures.cost(problem)]):
         if measure.knows(point, by_due_date):
             saving, name, unit = measures.saving(measure, point, by_due_date), _name(measure), _unit(measure)
@@ -90,15 +102,15 @@ def _against_due_date(problem: Problem, point: Point, by_due_date: Point) -> Ite
 
 def _steps(schedule: Schedule) -> Iterator[Figure]:
     """They add up to the plan's own figures."""
-    steps = steps_to(schedule)
+    problem, steps = schedule.problem, steps_to(schedule)
     before, shifted, plan = map(point_of, steps)
     reached = {name: point_of(result) for name, result in moves(steps).items()}
     for measure in measures.listed(schedule.problem):
         if measure.knows(before, *reached.values()):
             yield from _savings(measure, before, reached)
     if HOLDING_BACK in reached:
-        yield "Delay before holding back", shifted.twd, "weighted hours"
-        yield "Delay added by holding back", round(plan.twd - shifted.twd, DECIMALS), "weighted hours"
+        yield "Delay before holding back", shifted.twd, _delay_unit(problem)
+        yield "Delay added by holding back", round(plan.twd - shifted.twd, DECIMALS), _delay_unit(problem)
         yield "Late jobs added by holding back", plan.late_jobs - shifted.late_jobs, "jobs"
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
@@ -13,12 +11,12 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.changes import changes
 from dbcea.model.choice import EDITED, Choice
 from dbcea.model.lateness import Accounts, finish_alone
+from dbcea.model.margin import with_margin
 from dbcea.model.measure import listed, rated
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
 LATE, ON_TIME, CANCELLED = "LATE", "on time", "cancelled"
-DELAY = "Weighted delay, TWD (weighted h)"
 AFTERWARDS = "Afterwards"
 _JOB_FACTS = ("Priority", "Product", "Quantity", "Family")
 
@@ -38,9 +36,10 @@ def jobs(schedule: Schedule) -> Grid:
     problem, factory, delay = schedule.problem, schedule.factory, (schedule.delay / HOUR).tolist()
     start = np.full(len(problem.jobs), schedule.end.max())
     np.minimum.at(start, schedule.job, schedule.start)
-    statuses = status(schedule)
+    statuses, past_target = status(schedule), (schedule.past_target / HOUR).tolist()
+    weighted = f"Weighted delay{with_margin(problem)} (h)"
     times = (timed(problem, header) for header in ("Start", "Finish", "Due"))
-    headers = ("Job", "Factory", *times, "Status", "Delay (h)", "Weight", "Weighted delay (h)", *_JOB_FACTS)
+    headers = ("Job", "Factory", *times, "Status", "Delay (h)", "Weight", weighted, *_JOB_FACTS)
     rows = [
         [
             *(
@@ -50,7 +49,7 @@ def jobs(schedule: Schedule) -> Grid:
                 when(problem, schedule.finish[index]),
             ),
             *(until(problem, job.due_tick), statuses[index], delay[index], job.weight),
-            *(delay[index] * job.weight, *_job_facts(problem, index), *job.details),
+            *(past_target[index] * job.weight, *_job_facts(problem, index), *job.details),
         ]
         for index, job in enumerate(problem.jobs)
     ]
@@ -136,7 +135,8 @@ def front(choice: Choice) -> Grid:
     ]
     if choice.edited:
         rows[pick][0] = EDITED
-    headers = ["Plan", first.header, DELAY, *(measure.header for measure in others)]
+    delay = f"Weighted delay{with_margin(problem)}, TWD (weighted h)"
+    headers = ["Plan", first.header, delay, *(measure.header for measure in others)]
     return Grid("Front", (*headers, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
 
 

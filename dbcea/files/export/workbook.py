@@ -68,7 +68,7 @@ def _write_front(book: Book, grid: Grid, choice: Choice) -> None:
     chart.set_x_axis(
         {"name": grid.headers[1], "num_format": "#,##0" if step >= 1 else "#,##0.00", "min": step * (low // step)}
     )
-    chart.set_y_axis({"name": views.DELAY, "num_format": "#,##0"})
+    chart.set_y_axis({"name": grid.headers[2], "num_format": "#,##0"})
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 620, "height": 400})
     sheet.insert_chart(1, len(grid.headers) + 1, chart)

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from dbcea.model.choice import EDITED, WITHIN_DUE_DATE, Choice
 from dbcea.model.figures import Point
 from dbcea.model.front import thinned
+from dbcea.model.margin import with_margin
 from dbcea.model.measure import ENERGY, Measure, listed, named
 from dbcea.report.charts import look
 from dbcea.report.sentences import late_jobs
@@ -27,6 +28,7 @@ class Scope(NamedTuple):
 class _Axes(NamedTuple):
     scope: Scope
     measures: Sequence[Measure]  # the first runs across; hovers give all
+    margin: str  # what follows the word delay
 
     def place(self, point: Point) -> tuple[float, float]:
         """A plan made by hand may use hours that have no price. The search's own estimate then places it."""
@@ -35,12 +37,12 @@ class _Axes(NamedTuple):
 
     def hover(self, point: Point) -> str:
         lines = (f"{m.title} {number(m, m.of(point))} {in_chart(m.unit)}" for m in self.measures if m.knows(point))
-        return "<br>".join((late_jobs(point.late_jobs), *lines, f"Delay {brief(point.twd)} weighted h"))
+        return "<br>".join((late_jobs(point.late_jobs), *lines, f"Delay{self.margin} {brief(point.twd)} weighted h"))
 
 
 def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
     """Each plan's marker carries its index as custom data."""
-    axes = _Axes(scope, listed(choice.problem))
+    axes = _Axes(scope, listed(choice.problem), with_margin(choice.problem))
     plans = _plans(choice, axes, "Plans", look.BLUE, "circle")
     traces = [plans, _ring(choice.point, axes, "circle")]
     labels = [
@@ -62,7 +64,9 @@ def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
 
 def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point], scope: Scope) -> go.Figure:
     """Up to two fronts, by name."""
-    traces, axes = [], _Axes(scope, _shared_measures(list(choices.values()), yardsticks.values()))
+    margins = {with_margin(choice.problem) for choice in choices.values()}
+    margin = margins.pop() if len(margins) == 1 else " with each run's own margin"
+    traces, axes = [], _Axes(scope, _shared_measures(list(choices.values()), yardsticks.values()), margin)
     for (name, choice), (colour, symbol) in zip(
         choices.items(), ((look.BLUE, "circle"), (look.ORANGE, "diamond")), strict=False
     ):
@@ -91,7 +95,9 @@ def _figure(traces: Sequence[go.Scatter], axes: _Axes, layout: dict[str, Any]) -
     figure.update_xaxes(
         title=in_chart(axes.measures[0].header), tickformat=",~f", showgrid=True, automargin=True, nticks=6
     )
-    figure.update_yaxes(title=look.DELAY_AXIS, tickformat=",~f", showgrid=True, automargin=True)
+    figure.update_yaxes(
+        title=look.DELAY_AXIS + axes.margin.replace(" ", "<br>", 1), tickformat=",~f", showgrid=True, automargin=True
+    )
     if axes.scope.by_late_jobs:
         most = max(max(trace.y) for trace in traces)
         figure.update_yaxes(title="Late jobs", dtick=1 if most < 8 else None)

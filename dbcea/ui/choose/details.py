@@ -10,11 +10,14 @@ from dbcea.files.export import electricity, views
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.summary import summary
 from dbcea.report.sentences import long_gaps
+from dbcea.ui.choose import bad_day
 from dbcea.ui.choose.selection import choose
 from dbcea.ui.choose.timeline import follow
 from dbcea.ui.common import widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
+
+_EMPTY = {"Why jobs are late": "No job is late.", bad_day.TABLE: "No job is late in any replay."}
 
 
 def render(pick: Pick) -> None:
@@ -23,6 +26,8 @@ def render(pick: Pick) -> None:
         {"What changed": lambda: views.changed(previous, schedule)} if previous else {}
     )
     tables |= {"Jobs": lambda: views.jobs(schedule), "Why jobs are late": lambda: views.late_jobs(schedule)}
+    if pick.problem.time_spread:
+        tables |= {bad_day.TABLE: lambda: bad_day.outlook(pick).jobs}
     tables |= {"Energy by machine": lambda: views.energy(schedule)}
     if pick.problem.prices:
         tables |= {"Energy by day": lambda: electricity.by_day(schedule)}
@@ -33,7 +38,7 @@ def render(pick: Pick) -> None:
     )
     grid = tables[name]()
     if not grid.rows:
-        st.success("No job is late." if name == "Why jobs are late" else "Nothing has changed.")
+        st.success(_EMPTY.get(name, "Nothing has changed."))
     elif name == "All figures":
         widgets.table(grid, height="content")
     elif name == "Energy by day":
@@ -52,6 +57,8 @@ def render(pick: Pick) -> None:
             f"Tick a row to {'choose that plan' if name == 'All plans' else 'follow that job, lock it or change it'}."
         )
         widgets.table(grid, key=key, on_select=lambda: _on_select(pick, grid, key), selection_mode="single-row")
+        if name == bad_day.TABLE:
+            st.caption(bad_day.METHOD)
 
 
 def _on_select(pick: Pick, grid: Grid, key: str) -> None:

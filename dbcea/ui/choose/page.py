@@ -12,7 +12,7 @@ from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.plan import report_bytes
 from dbcea.runs.run import State
-from dbcea.ui.choose import details, job_panel, selection, timeline
+from dbcea.ui.choose import bad_day, details, job_panel, selection, timeline
 from dbcea.ui.common import current, issuing, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
@@ -51,6 +51,7 @@ def _headline(pick: Pick) -> None:
         facts = f"{pick.run.name} · plan {pick.index + 1} of {len(pick.points)} · "
         mark = f":orange-badge[{EDITED}] " if pick.edited else ""
         st.markdown(f"{mark}:gray[{plain(facts + sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw))}]")
+        bad_day.render(pick)
         if pick.previous:
             st.markdown(sentences.changed(pick.previous, pick.schedule))
 

@@ -26,6 +26,7 @@ PAGES = {
     "Optimise": ("pages/optimise.py", "2 Optimise"),
     "Choose": ("pages/choose.py", "3 Choose and export"),
     "Re-plan": ("pages/replan.py", "Re-plan"),
+    "Quote": ("pages/quote.py", "Quote"),
     "Compare": ("pages/compare.py", "Compare"),
     "Study": ("pages/study.py", "Study"),
     "Runs": ("pages/runs.py", "Runs"),
@@ -45,6 +46,7 @@ _STYLE = """<style>
 .st-key-editing [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
 .st-key-editing p { margin-bottom: 0; font-size: 0.9rem; line-height: 1.3; }
 .st-key-editing button { min-height: 1.9rem; padding-block: 0; }
+.st-key-bad-day button { min-height: 0; }
 .st-key-named button > div { justify-content: flex-start; text-align: left; }
 [class*="st-key-named-chosen"] button { border-color: #0072B2; background: #E8F2F9; }
 </style>"""

@@ -23,7 +23,11 @@ def effort(key: str = "effort") -> float:
 
 def optimise(work: Workspace) -> NoReturn:
     """The short way: the default search, whose live page leads on to the recommended plan by itself."""
-    st.session_state[_ONWARD] = run_id = create(work, work.title[:100], Request())
+    start_onward(create(work, work.title[:100], Request()))
+
+
+def start_onward(run_id: str) -> NoReturn:
+    st.session_state[_ONWARD] = run_id
     start(run_id)
 
 

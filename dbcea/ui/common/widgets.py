@@ -51,18 +51,18 @@ def tick_input(problem: Problem, label: str, tick: int, key: str) -> int:
     return tick if chosen == value.replace(second=0) else int((chosen - start).total_seconds())
 
 
-def due_input(problem: Problem, tick: int, key: str) -> int:
+def due_input(problem: Problem, tick: int, key: str, label: str = "Due") -> int:
     """A day, and a time that may be left out for the day's end. No day means no due date."""
     start, undated = problem.plan_start, tick == NEVER_DUE
     if start is None:
         limit = MAX_TICKS / HOUR
-        hours = st.number_input("Due (hour)", -limit, limit, None if undated else tick / HOUR, 1.0, key=key)
+        hours = st.number_input(f"{label} (hour)", -limit, limit, None if undated else tick / HOUR, 1.0, key=key)
         return NEVER_DUE if hours is None else round(hours * HOUR)
     due = start + timedelta(seconds=0 if undated else tick)
     old = (due.date() - timedelta(days=1), None) if due.time() == time() else (due.date(), time(due.hour, due.minute))
     old_day, old_time = (None, None) if undated else old
     left, right = st.columns([5, 4], gap="xsmall")
-    day = left.date_input("Due", old_day, *_date_bounds(start, due), format="YYYY-MM-DD", key=key)
+    day = left.date_input(label, old_day, *_date_bounds(start, due), format="YYYY-MM-DD", key=key)
     at = right.time_input("At", old_time, key=f"{key} at", help="With no time, it is due by the end of that day.")
     if (day, at) == (old_day, old_time):
         return tick

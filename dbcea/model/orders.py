@@ -1,0 +1,32 @@
+"""A new order, made of a product or modelled on a job."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from dbcea.model.problem import Job, Problem
+from dbcea.model.replan import Order
+
+
+def models(problem: Problem) -> list[str]:
+    """What can be ordered. A model is an index into this list."""
+    return [f"Product {product.name}" for product in problem.products] + [f"Like job {j.name}" for j in problem.jobs]
+
+
+def example_of(problem: Problem, model: int) -> Job:
+    """A job to take the usual family and quantity from."""
+    if model >= len(problem.products):
+        return replace(problem.jobs[model - len(problem.products)], quantity=1)
+    name = problem.products[model].name
+    return next((job for job in problem.jobs if job.product == name), replace(problem.jobs[0], quantity=1))
+
+
+def order_of(problem: Problem, job: Job, model: int, quantity: float) -> Order:
+    """The quantity is of the product, or a multiple of the job."""
+    if model < len(problem.products):
+        product = problem.products[model]
+        return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
+    ticks = problem.ticks[model - len(problem.products)]
+    return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))

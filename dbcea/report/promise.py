@@ -1,0 +1,72 @@
+"""A quote in words."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
+from dbcea.files.findings import counted
+from dbcea.model.calendar import HOUR
+from dbcea.model.margin import in_words
+from dbcea.model.quote import Enquiry, Quote
+from dbcea.model.replay import replay
+from dbcea.report.text import deadline, moment, percent
+
+_MOST_DETAILS = 3
+
+
+def headline(enquiry: Enquiry, quote: Quote) -> str:
+    place = f", from {quote.factory}" if len(enquiry.problem.factories) > 1 else ""
+    return f"Earliest delivery: {moment(enquiry.problem, enquiry.promise(quote.finish))}{place}"
+
+
+def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
+    """What the earliest date rests on."""
+    problem, lines = enquiry.problem, ["No other job is late because of it."]
+    if enquiry.margin:
+        lines[0] += f" The date includes the safety margin of {in_words(enquiry.margin)}."
+    if quote.finish < (in_place := int(enquiry.in_place.finish[enquiry.job])):
+        lines.append(
+            "Other jobs change machines or places to make room. "
+            f"With none of that, the date is {moment(problem, enquiry.promise(in_place))}."
+        )
+    likely = int(replay(quote.plan).likely_finish[quote.job])
+    if likely > enquiry.promise(quote.finish):
+        spread = percent(problem.time_spread)
+        lines.append(f"With times varying by {spread}, it is finished by {moment(problem, likely)} nine times in ten.")
+    return lines
+
+
+def verdict(enquiry: Enquiry, wanted: int, quote: Quote | None) -> str:
+    """On a wanted date. `quote` is None if nothing meets it."""
+    problem, date = enquiry.problem, deadline(enquiry.problem, wanted)
+    if quote is None:
+        soonest = moment(problem, enquiry.soonest)
+        return f"It cannot be delivered by {date}. Even ahead of all other work, it is finished {soonest}."
+    late = int(made_late(enquiry, quote).sum())
+    price = (
+        f"{counted(late, 'other job')} would be late, or later than planned" if late else "no other job is late for it"
+    )
+    text = f"It can be delivered by {date}, from {quote.factory}, {'but' if late else 'and'} {price}."
+    if squeezed := int(np.count_nonzero(quote.harm)) - late + (quote.finish > wanted - enquiry.margin):
+        text += f" {counted(squeezed, 'job')} would have less than the safety margin."
+    return text
+
+
+def made_late(enquiry: Enquiry, quote: Quote) -> NDArray[np.bool_]:
+    """Whether each job is later past its true due date than it was."""
+    return np.asarray(quote.plan.delay > enquiry.before.delay)
+
+
+def late_for_it(enquiry: Enquiry, quote: Quote) -> Grid:
+    """The largest weighted delay first, with the first of the planner's own columns, such as the customer."""
+    problem, added = enquiry.problem, quote.plan.delay - enquiry.before.delay
+    rows: list[list[Entry]] = []
+    for index in sorted(np.flatnonzero(made_late(enquiry, quote)), key=lambda j: -added[j] * problem.weights[j]):
+        job, finishes = problem.jobs[index], (when(problem, s.finish[index]) for s in (enquiry.before, quote.plan))
+        facts = (job.priority, job.product, *job.details[:_MOST_DETAILS])
+        rows.append([job.name, until(problem, job.due_tick), *finishes, int(added[index]) / HOUR, *facts])
+    times = (timed(problem, header) for header in ("Due", "Planned finish", "New finish"))
+    headers = unique(("Job", *times, "Added delay (h)", "Priority", "Product", *problem.detail_columns[:_MOST_DETAILS]))
+    return Grid("Late for it", headers, rows).without_empty(*headers[5:])

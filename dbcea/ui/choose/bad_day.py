@@ -1,0 +1,70 @@
+"""How the chosen plan fares when times vary, and the safety margin that would protect it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import streamlit as st
+
+from dbcea.files.export.grid import Grid
+from dbcea.model.margin import in_words, suggested_margin
+from dbcea.model.replay import REPLAYS, replay
+from dbcea.model.schedule import Schedule
+from dbcea.report import risk
+from dbcea.runs import store
+from dbcea.ui.common import starting
+from dbcea.ui.common.current import Pick
+
+TABLE = "Jobs at risk"
+METHOD = (
+    f"From {REPLAYS} replays of the plan, in which machines keep their order and nothing starts before it is planned. "
+    "The setting Time spread says how much times vary."
+)
+
+
+class Outlook(NamedTuple):
+    sentence: str
+    jobs: Grid
+    margin: int | None
+
+
+def outlook(pick: Pick) -> Outlook:
+    plan = pick.schedule
+    return _outlook(pick.run.id, b"".join(column.tobytes() for column in (plan.job, plan.machine, plan.start)), plan)
+
+
+@st.cache_resource(max_entries=12, ttl=900, show_spinner=False)
+def _outlook(run_id: str, operations: bytes, _plan: Schedule) -> Outlook:
+    by_due_date = store.named_plan(run_id, store.RULE, _plan.problem)
+    own, other = replay(_plan), replay(by_due_date) if by_due_date else None
+    return Outlook(risk.outlook(own, other), risk.jobs_at_risk(own, other), suggested_margin(own, other))
+
+
+def render(pick: Pick) -> None:
+    """One line. A plant whose times do not vary has none."""
+    if not pick.problem.time_spread:
+        return
+    sentence, _, margin = outlook(pick)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bad-day"):
+        st.markdown(sentence, width="content")
+        hint = "Optimises again, aiming to finish every job that much early. This run stays as it is."
+        if margin and st.button(
+            f":primary[Plan with a safety margin of {in_words(margin)} →]", type="tertiary", help=hint
+        ):
+            _plan_with(pick, margin)
+
+
+def _plan_with(pick: Pick, margin: int) -> None:
+    """The margin joins the run's input, so it is still there when that is edited. An issued plan is stayed near."""
+    run, (sheets, answers) = pick.run, store.source(pick.run)
+    starting.start_onward(
+        store.create(
+            starting.sequel_name(run.name, f"safety margin {in_words(margin)}"),
+            replace(pick.problem, safety_margin=margin),
+            starting.sequel_request(run.request, max(5.0, run.request.seconds)),
+            source=(sheets, answers.with_answer("Safety margin", f"{margin // 60} min")),
+            previous=pick.schedule if pick.stamp else pick.previous,
+            parent=run.id,
+        )
+    )

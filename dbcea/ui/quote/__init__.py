@@ -1,0 +1,1 @@
+"""The Quote page: when a new order can be delivered."""

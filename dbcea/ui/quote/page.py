@@ -1,0 +1,145 @@
+"""The earliest delivery, what a wanted date would cost, and the way into a re-plan."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import streamlit as st
+
+from dbcea.algorithms import quoting
+from dbcea.files.findings import some
+from dbcea.files.sheet import tidy
+from dbcea.model import orders
+from dbcea.model.problem import NEVER_DUE, Job, Problem
+from dbcea.model.quote import Enquiry, Quote
+from dbcea.model.replan import Order
+from dbcea.model.schedule import Schedule
+from dbcea.report import promise
+from dbcea.report.text import deadline
+from dbcea.ui.choose.job_panel import priority_weights
+from dbcea.ui.common import clock, current, frame, widgets
+from dbcea.ui.common.markdown import plain
+from dbcea.ui.quote.question import Goods, Question, ask
+from dbcea.ui.replan.draft import Draft
+
+_ANSWER = "quote"
+
+
+@dataclass
+class _Answer:
+    """It is kept for as long as the plan and the goods stay the same, since a timed search does not repeat."""
+
+    subject: tuple[object, ...]
+    enquiry: Enquiry
+    earliest: Quote
+    by_date: dict[int, Quote | None] = field(default_factory=dict)
+
+
+def render() -> None:
+    pick = current.in_use()
+    if pick is None:
+        return
+    _load_engine()
+    draft = Draft(pick)
+    plan = _plan_to_quote_on(draft)
+    question, is_put = ask(pick.problem, _default_now(draft, plan.problem), pick.run.id)
+    subject = (question.goods, pick.run.id, plan.job.tobytes(), plan.start.tobytes())
+    answer: _Answer | None = st.session_state.get(_ANSWER)
+    if answer is None or answer.subject != subject:
+        if not is_put:
+            return
+        try:
+            answer = st.session_state[_ANSWER] = _answer(subject, draft, plan, question.goods)
+        except ValueError as error:
+            st.error(plain(error))
+            return
+    _show(draft, answer, question)
+
+
+@st.cache_resource(show_spinner=False)
+def _load_engine() -> None:
+    """While the planner types."""
+    threading.Thread(target=quoting.load_engine, daemon=True).start()
+
+
+def _plan_to_quote_on(draft: Draft) -> Schedule:
+    """With the orders that were accepted since, as long as the re-plan still holds them all."""
+    plan, waiting = draft.pick.schedule, [order.job.name for order in draft.orders]
+    known = {*waiting, *(job.name for job in draft.pick.problem.jobs)}
+    promised = draft.promised
+    if promised and promised.problem.now_tick >= plan.problem.now_tick and _names(promised.problem) <= known:
+        plan = promised
+    if counted := [name for name in waiting if name in _names(plan.problem)]:
+        st.caption(plain(f"Accepted since, and counted here: {some(counted)}."))
+    missed = [f"order {name}" for name in waiting if name not in counted] + ["a breakdown"] * bool(draft.breakdowns)
+    if missed:
+        st.warning(plain(f"Re-plan holds what this plan does not know of: {some(missed)}. Re-plan before you promise."))
+    return plan
+
+
+def _names(problem: Problem) -> set[str]:
+    return {job.name for job in problem.jobs}
+
+
+def _default_now(draft: Draft, problem: Problem) -> int:
+    on_clock = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else 0
+    return max(on_clock, problem.now_tick, int(draft.get("now", 0)))
+
+
+def _answer(subject: tuple[object, ...], draft: Draft, plan: Schedule, goods: Goods) -> _Answer:
+    taken = _names(plan.problem) | _taken(draft)
+    name = next(name for number in count(1) if (name := f"Quote {number}") not in taken)
+    job = Job(name, NEVER_DUE, family=goods.family)
+    order = orders.order_of(draft.pick.problem, job, goods.model, goods.quantity)
+    with st.spinner("Looking for room in the plan"):
+        enquiry = Enquiry(plan, order, goods.now_tick, goods.keep_margin)
+        return _Answer(subject, enquiry, quoting.earliest(enquiry, quoting.Effort()))
+
+
+def _taken(draft: Draft) -> set[str]:
+    return _names(draft.pick.problem) | {order.job.name for order in draft.orders}
+
+
+def _show(draft: Draft, answer: _Answer, question: Question) -> None:
+    enquiry, wanted = answer.enquiry, question.wanted
+    quote = answer.earliest if wanted == NEVER_DUE else _for_date(answer, wanted)
+    with st.container(border=True):
+        st.markdown(f"#### {plain(promise.headline(enquiry, answer.earliest))}", anchors=False)
+        st.markdown("  \n".join(map(plain, promise.conditions(enquiry, answer.earliest))))
+        if wanted != NEVER_DUE:
+            say = st.error if quote is None else st.warning if quote.harm.any() else st.success
+            say(plain(promise.verdict(enquiry, wanted, quote)))
+        if quote and (late := promise.late_for_it(enquiry, quote)).rows:
+            widgets.table(late, height=min(5, len(late.rows)) * 35 + 38)
+        if quote is None or wanted == NEVER_DUE:
+            quote, wanted = answer.earliest, enquiry.promise(answer.earliest.finish)
+        _offer_to_accept(draft, quote, wanted)
+
+
+def _for_date(answer: _Answer, wanted: int) -> Quote | None:
+    """The order gives up its own margin only where it must. The search may turn up a better earliest date."""
+    enquiry = answer.enquiry
+    if wanted not in answer.by_date:
+        finish_by = max(wanted - enquiry.margin, min(wanted, enquiry.soonest))
+        with st.spinner("Looking for the least harm"):
+            quote = answer.by_date[wanted] = quoting.by_date(enquiry, finish_by, answer.earliest, quoting.Effort())
+        if quote and not quote.harm.any() and quote.finish < answer.earliest.finish:
+            answer.earliest = quote
+    return answer.by_date[wanted]
+
+
+def _offer_to_accept(draft: Draft, quote: Quote, due: int) -> None:
+    problem, weights = quote.plan.problem, priority_weights(draft.pick.problem)
+    job = problem.jobs[quote.job]
+    with st.form("accept", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = tidy(st.text_input("Order id", placeholder=job.name, max_chars=60, width=220)) or job.name
+        priority = st.selectbox("Priority", list(weights), width=110)
+        is_accepted = st.form_submit_button(f"Accept for {deadline(problem, due)} and re-plan", icon=":material/check:")
+    if is_accepted and name in _taken(draft):
+        st.error("Give the order an id that no other job has.")
+    elif is_accepted:
+        job = replace(job, name=name, due_tick=due, priority=priority, weight=weights[priority])
+        draft.accept(Order(job, problem.ticks[quote.job]), problem.now_tick, quote.as_promised(job))
+        frame.go("Re-plan", **frame.carried())

@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+from dbcea import solve
+from dbcea.model.calendar import HOUR
+from dbcea.model.product import Product
+from dbcea.runs import store
+from tests.problems import line
+from tests.ui.browsing import click, menu, query, saved_run, sees, settled
+
+
+def type_in(page, label, value):
+    settled(page)
+    page.get_by_role("spinbutton", name=label).fill(value)
+    page.keyboard.press("Enter")
+
+
+def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it(server, page):
+    problem = line([5, 3], [5, 12], products=(Product("<b>*Bolt*", (HOUR,)),))
+    page.goto(f"{server.url}/quote?run={saved_run(solve(problem, evaluations=500, workers=1))}")
+    type_in(page, "Quantity", "5")
+    click(page, "When can we deliver?")
+    sees(page, "Earliest delivery: hour 13")
+    type_in(page, "Wanted by", "4")
+    sees(page, "It cannot be delivered by hour 4")
+    type_in(page, "Wanted by", "10")
+    sees(page, "but 1 other job would be late")
+    page.get_by_label("Order id").fill("A")
+    click(page, "Accept for hour 10")
+    sees(page, "an id that no other job has")
+    page.get_by_label("Order id").fill("C")
+    click(page, "Accept for hour 10")
+    sees(page, "order C, due by hour 10")
+
+    menu(page, "Quote")
+    sees(page, "Accepted since, and counted here: C")
+    type_in(page, "Quantity", "1")
+    click(page, "When can we deliver?")
+    sees(page, "Earliest delivery: hour 14")
+
+
+def test_the_suggested_margin_is_applied_in_a_click(server, page):
+    problem = line([2, 2, 2], [8, 10, 99])
+    problem = replace(problem, jobs=(*problem.jobs[:2], replace(problem.jobs[2], release_tick=10 * HOUR)))
+    page.goto(f"{server.url}/choose?run={saved_run(solve(problem, evaluations=500, workers=1))}")
+    sees(page, "late jobs, against none by due date")
+    click(page, "Plan with a safety margin of 30 min")
+    sees(page, "delay (TWD) with the 30 min margin 0 weighted h")
+    run = store.get(query(page, "run"))
+    assert store.problem(run.id).safety_margin == 1800
+    assert store.source(run)[1].get("Safety margin") == "30 min"
