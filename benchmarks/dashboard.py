@@ -15,16 +15,16 @@ from benchmarks import plants
 from benchmarks.common import row
 from dbcea import Result, solve
 from dbcea.runs import store
-from tests.ui.browsing import Server, chart, click, click_in_chart, saved_run, sees, settled
+from tests.ui.browsing import Server, chart, click, click_in_chart, gantt, saved_run, sees, settled
 from tests.ui.conftest import QUIET
 
 _WATCH = """() => {
-    const plot = () => document.querySelector('.st-key-steps .js-plotly-plot');
-    const titles = () => plot()?.layout?.annotations?.map(a => a.text).join();
-    const old = titles();
+    const chart = document.querySelector('.st-key-gantt .stBidiComponent [data-testid]').shadowRoot
+        .querySelector('canvas').chart;
+    const old = chart.scene.plan;
     window.painted = new Promise(done => document.addEventListener('mouseup', () => {
         const began = performance.now();
-        const look = () => titles() && titles() != old && document.querySelector('.st-key-steps .point')
+        const look = () => chart.scene.plan != old
             ? requestAnimationFrame(() => done(performance.now() - began)) : requestAnimationFrame(look);
         look();
         setTimeout(() => done(null), 8000);
@@ -47,14 +47,14 @@ def new_page(browser: Browser, url: str) -> Page:
 
 
 def click_to_paint(page: Page, result: Result) -> float:
-    """A click whose plan leaves this factory's figures as they were is not counted."""
+    """A click on the plan that is shown already is not counted."""
     chart(page, "front")
     times = []
     if page.get_by_text("Whole front").count():
         page.get_by_text("Whole front").click()
     settled(page)
     for point in chart(page, "front").evaluate("p => p.data[0].customdata")[::-5]:
-        chart(page, "steps")
+        gantt(page)
         page.evaluate(_WATCH)
         click_in_chart(page, "front", *result.front[point])
         times.append(page.evaluate("window.painted"))

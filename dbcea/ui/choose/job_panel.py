@@ -12,6 +12,7 @@ from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
 from dbcea.report.text import deadline, hours, moment
 from dbcea.runs import store
+from dbcea.ui.choose import editing
 from dbcea.ui.common import starting, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
@@ -105,8 +106,9 @@ def _change(pick: Pick, index: int) -> None:
 
 
 def _optimise_again(pick: Pick, changes: dict[int, tuple[Job, bool | None]]) -> None:
-    problem = pick.problem
+    """Operations that were moved by hand stay where they are."""
     try:
+        problem = editing.plan_of(pick).with_locks()
         for index, (job, locked) in changes.items():
             problem = amend.with_job(problem, pick.schedule, index, job, locked)
     except ValueError as error:

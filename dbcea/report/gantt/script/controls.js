@@ -95,7 +95,7 @@ function marksOf({ plan, layers }) {
     has("delay") && legendKey("Late", "late", COLOUR.late),
     legendKey("Idle", "line", COLOUR.idle),
     has("off") && legendKey("Switched off", "hairline", COLOUR.off),
-    has("closed") && legendKey("Idle gap that gets closed", "gap", COLOUR.closed),
+    has("closed") && legendKey("Idle gap that gets closed", "hatched", COLOUR.closed),
     plan.data.changeover.some(Boolean) && legendKey("Changeover", "gap", COLOUR.changeover),
     plan.locked.size > 0 && legendKey("Locked", "edge", COLOUR.ink),
     plan.moved.size > 0 && legendKey("Moved", "corner", COLOUR.ink),

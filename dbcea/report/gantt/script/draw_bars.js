@@ -8,7 +8,7 @@ import { block, FONT, hatching, widthOf, write } from "./pen.js";
 /** @import { Scene } from "./scene.js" */
 /** @typedef {Scene["front"]} Layer */
 
-const DIMMED = 0.32;
+const DIMMED = 0.45;
 const NARROWEST_WEEK = 12; // pixels, below which non-working time is not drawn
 
 /**
@@ -54,7 +54,7 @@ export function drawLane(pen, scene, lane, rests, moving) {
 function drawGaps(pen, scene, lane, { places: { from, to, setup, closed }, share, step }, [begin, end]) {
   const { axis, plan } = scene;
   const { top, height } = scene.barIn(lane, share);
-  /** @type {(colour: string, since: number, until: number, thickness: number) => void} */
+  /** @type {(colour: string | CanvasPattern, since: number, until: number, thickness: number) => void} */
   const stroke = (colour, since, until, thickness) => {
     const [left, right] = [Math.max(axis.x0, axis.xOfPlace(since)), Math.min(axis.x1, axis.xOfPlace(until))];
     if (right - left > 0.4) block(pen, colour, left, top + ((height - thickness) >> 1), right - left, thickness);
@@ -63,7 +63,8 @@ function drawGaps(pen, scene, lane, { places: { from, to, setup, closed }, share
   for (let row = Math.max(begin, plan.machines[lane.index].first + 1); row < end; row++) {
     if (from[row] <= to[row - 1]) continue;
     stroke(step.off[row] ? COLOUR.off : COLOUR.idle, closed[row], setup[row], step.off[row] ? 1 : 2);
-    stroke(COLOUR.closed, to[row - 1], closed[row], Math.max(5, Math.round(height * 0.45)));
+    stroke(hatching(pen, COLOUR.closed), to[row - 1], closed[row], height);
+    stroke(COLOUR.closed, to[row - 1], closed[row], 2);
     stroke(COLOUR.changeover, setup[row], from[row], Math.max(4, Math.round(height * 0.3)));
   }
   pen.globalAlpha = 1;
@@ -137,7 +138,7 @@ function drawLabels(pen, scene, lane, { places, share }, [begin, end], rests) {
     const label = [name[job], ...[8, 5, 3].map((kept) => `…${name[job].slice(-kept)}`)].find(fits);
     const made = product.names[product.of[job]];
     const lines = label ? [label, ...(height >= 28 && fits(made) ? [made] : [])] : [];
-    const colour = view.job < 0 || job === view.job ? COLOUR.ink : "#8791a0";
+    const colour = view.job < 0 || job === view.job ? COLOUR.ink : COLOUR.muted;
     for (const [index, text] of lines.entries()) {
       const x = (left + right - 1 - widthOf(pen, text, FONT.label)) / 2;
       write(pen, text, x, top + height / 2 + 13 * index - 6.5 * (lines.length - 1) - 0.5, { font: FONT.label, colour });

@@ -40,7 +40,7 @@ export function write(pen, text, x, y, { font = FONT.plain, colour = COLOUR.ink,
   pen.fillText(shown, Math.round(x), Math.round(y) + 4);
 }
 
-/** @type {(pen: Pen, colour: string, left: number, top: number, width: number, height: number) => void} */
+/** @type {(pen: Pen, colour: string | CanvasPattern, left: number, top: number, width: number, height: number) => void} */
 export function block(pen, colour, left, top, width, height) {
   pen.fillStyle = colour;
   pen.fillRect(Math.round(left), top, Math.round(left + width) - Math.round(left), height);
