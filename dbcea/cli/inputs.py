@@ -9,6 +9,7 @@ from pathlib import Path
 from dbcea.files.findings import Findings, InputError, Place, some
 from dbcea.files.reader import Reading, open_paths, read_sheets
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.model.problem import Problem
 from dbcea.runs import saved
 from dbcea.runs.database import StoreError
@@ -59,7 +60,7 @@ def read(options: argparse.Namespace) -> Reading:
             "file",
             f'There is no saved plant "{options.plant}". Saved: {some(saved.plant_names()) or "none"}.',
         )
-    return read_sheets([*sheets, *plant], answers, findings)
+    return read_sheets([*sheets, *without_superseded(plant, sheets if plant else [], answers)], answers, findings)
 
 
 def problem_of(reading: Reading) -> Problem:

@@ -11,7 +11,7 @@ from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.prices.succession import is_superseded, price_tables
+from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.vocabulary import key
 from dbcea.runs import saved
@@ -73,9 +73,7 @@ def _fitted(work: Workspace, name: str, plant: Sequence[Sheet]) -> list[Sheet]:
     given = {table.kind for table in work.reading.tables} - {"Settings", "Times", "Prices"}
     settings = set(map(key, plant_setup.named(work.reading, "Settings", "Setting")))
     sheets = [replace(sheet, file=_title(name)) for sheet in plant if sheet.name not in given]
-    if prices := [table for table in work.reading.tables if table.kind == "Prices" and table.rows]:
-        old = [table.sheet for table in price_tables(sheets, Answers()) if is_superseded(table, prices)]
-        sheets = [sheet for sheet in sheets if not any(sheet is other for other in old)]
+    sheets = without_superseded(sheets, work.sheets, work.answers)
     sheets = [_without(sheet, settings) if sheet.name == "Settings" else sheet for sheet in sheets]
     untimed = [sheet for sheet in sheets if sheet.name != "Times"]
     return untimed if len(untimed) < len(sheets) and _brings_times(work, untimed) else sheets

@@ -17,7 +17,7 @@ from dbcea.files.plant_setup import Form
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, tidy
 from dbcea.files.tables.answers import Answers
-from dbcea.files.tables.prices.succession import is_superseded, price_tables
+from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.table import layout_of
 from dbcea.runs import saved
@@ -118,16 +118,13 @@ class Workspace:
         self.changed()
 
     def _displace_prices(self, added: Mapping[str, Source]) -> None:
-        """Those of a sample or a run, and those that have been planned with already, give way."""
-        new = price_tables((sheet for source in added.values() for sheet in source.sheets), self.answers)
+        """Those of a sample, of a run, or of the week before give way."""
+        new = [sheet for source in added.values() for sheet in source.sheets]
         for name, source in list(self.sources.items()):
-            if name not in added and (source.borrowed or self.run_id):
-                old = [table.sheet for table in price_tables(source.sheets, self.answers) if is_superseded(table, new)]
-                old = [sheet for sheet in old if self._kinds(sheet) == {"Prices"}]
-                source.sheets = [sheet for sheet in source.sheets if not any(sheet is other for other in old)]
-                if old:
-                    source.id = secrets.token_hex(4)
-                if old and not source.sheets:
+            kept = without_superseded(source.sheets, new, self.answers) if source.borrowed else source.sheets
+            if name not in added and len(kept) < len(source.sheets):
+                source.sheets, source.id = kept, secrets.token_hex(4)
+                if not kept:
                     del self.sources[name]
 
     def _own_kinds(self, sources: Iterable[Source]) -> set[str]:

@@ -160,6 +160,26 @@ def test_a_missing_value_is_no_price_of_zero(missing):
     assert "cover 95% of the working hours" in reading.findings.cautions[0]
 
 
+def test_a_download_that_has_been_through_other_hands():
+    series = slots(PLAIN)
+    header, *lines = price_files.entsoe_old(series).decode().splitlines()
+    in_one_column = ['"' + line[1:].replace('",', ",", 1).replace('"', '""') + '"' for line in (header, *lines)]
+    for changed in (
+        in_one_column,
+        [header.replace("(", "（").replace(")", "）"), *lines],
+        [header, ",€,,", *lines, "Total,1234,,", "Average,80,,"],
+    ):
+        assert prices(read(PLAIN, "\r\n".join(changed).encode())) == expected(series, PLAIN)
+    assert "has headers, but no prices" in read(PLAIN, header.encode()).findings.cautions[0]
+
+
+def test_market_prices_beside_a_full_price_suggest_a_surcharge():
+    data, answers = price_files.smard(slots(PLAIN)[:24] + slots(PLAIN)[30:]), {"Energy price": "0.3"}
+    late = PLAIN + timedelta(hours=20)
+    assert "if they lack network charges" in read(late, data, **answers).findings.cautions[0]
+    assert "network charges" not in read(late, data, **answers, **{"Price surcharge": "0.2"}).findings.cautions[0]
+
+
 def test_a_fault_in_a_price_file_names_its_cell():
     data = price_files.smard(slots(PLAIN))
     assert 'download 1.csv, cell C4: "teuer" is not a price' in refusal(

@@ -141,6 +141,7 @@ def test_hours_that_a_plan_needs_must_have_a_price():
     assert "sheet Prices, cell A1: The plan needs hours that have no price: from hour 8 on" in refusal(until(8))
     assert "cover 75% of the working hours until hour 20" in until(15).findings.cautions[0]
     assert (until(20).findings.cautions, until(20).problem.minimise) == ([], "cost")
+    assert "from hour 4 to hour 5" in refusal(read(Prices=[["From", "To", "Price"], [0, 4, 0.1], [5, 99, 0.2]]))
     last_year = [["From", "To", "Price"], [datetime(2026, 3, 1, 6), datetime(2026, 3, 9, 6), 0.1]]
     assert "from Mon 1 Mar 2027 00:00 on" in refusal(read(START, Prices=last_year))
     assert "cover 0%" in read(FLAT, Prices=last_year).findings.cautions[0]
@@ -164,6 +165,7 @@ def test_only_working_hours_need_a_price_and_a_busy_stage_needs_many():
         [["From", "To", "Price"], [1, 99, 12.5], [100, 499, 11]],
         [["From", "To", "Price (EUR/pc)"], [0, 100, 12.5]],
         [["Tuote", "From", "To", "Price"], *([name, date(2027, 1, 1), date(2027, 6, 1), 9] for name in "AB")],
+        [["Description", "From", "To", "Price"], ["Frame", date(2027, 1, 1), date(2027, 6, 1), 9]],
         [["Date", "Price"], [date(2027, 1, 1), 12.5], [date(2027, 2, 1), 13]],
     ],
 )
@@ -305,5 +307,6 @@ def test_the_tariff_is_kept_with_the_plant_and_next_weeks_prices_replace_this_we
     reading = week(later, newer).reading
     assert (at(reading, 0, 36), reading.findings.cautions) == ([0.005, 0.3], [])
     first.run_id = "planned"
-    first.add_files([newer])
+    first.add_files([("jobs.csv", forms.delimited(forms.JOBS)), newer])
+    first.answer("Plan start", str(PLAIN))
     assert (list(first.sources), at(first.reading, 12, 168)) == (["jobs.csv", "plant.xlsx", "entsoe.csv"], [0.3, 0.005])

@@ -51,9 +51,14 @@ def read_delimited(text: str, builder: Builder) -> None:
 
 
 def _unwrapped(text: str) -> str:
-    """Without the NULs that pad cells to a fixed width, and the fence around a table copied from a chat."""
+    """Without the NULs that pad cells to a fixed width, and the fence around a table copied from a chat.
+
+    Also without the quotes that Excel puts around each line of a file that it has opened into one column.
+    """
     if "\0" in text:
         text = re.sub(r'(?<!\0)\0++(?=["\t;,|\r\n]|\Z)', "", text)
+    if re.match(r'"[^"\r\n]*,""[^\r\n]*""";*[\r\n]', text):
+        text = re.sub(r'(?m)^"(.*)";*(?=\r?$)', lambda line: line[1].replace('""', '"'), text)
     if text[:20].lstrip().startswith("```"):
         text = re.sub(r"(?m)^ *```\w* *(?=\r?$)", "", text)
     return text

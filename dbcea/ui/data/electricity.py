@@ -9,7 +9,7 @@ import streamlit as st
 
 from dbcea.files.findings import UNPRICED, Findings
 from dbcea.files.tables.cells.zones import zone_name, zone_names
-from dbcea.files.tables.prices.coverage import coverage, likely_end, share_in_words
+from dbcea.files.tables.prices.coverage import coverage, has_weekly_rows, likely_end, share_in_words
 from dbcea.model.problem import Problem
 from dbcea.model.tariff import Curve
 from dbcea.report.text import deadline
@@ -90,26 +90,27 @@ def _change_rates(work: Workspace, problem: Problem) -> None:
 
 
 def summary(problem: Problem) -> str:
-    """The range of what a kWh costs and emits while the plan runs, and how far the tables reach."""
-    until, sentences = likely_end(problem), []
-    surcharge = f", with a surcharge of {problem.price_surcharge:g}" if problem.price_surcharge else ""
-    for field, curves, unit, what in (
-        ("price", problem.price_curves, f"{problem.currency} per kWh{surcharge}".strip(), "Your prices"),
-        ("co2", problem.co2_curves, "kg of CO2 per kWh", "Your CO2 figures"),
+    """The range of what a kWh costs and emits while the plan runs. A caution speaks of tables that end too soon."""
+    until, parts = likely_end(problem), []
+    surcharge = f", including a surcharge of {problem.price_surcharge:g}" if problem.price_surcharge else ""
+    for field, curves, unit in (
+        ("price", problem.price_curves, f"{problem.currency} per kWh{surcharge}".strip()),
+        ("co2", problem.co2_curves, "kg of CO2 per kWh"),
     ):
-        if curves and any(getattr(row, field) is not None for row in problem.prices):
-            share = share_in_words(coverage(problem, field, until))
-            sentences += [f"{rates} {unit}."] if (rates := _range(curves, until)) else []
-            sentences.append(f"{what} cover {share} of the working hours until {deadline(problem, until)}.")
-    return " ".join(sentences)
+        if (
+            curves
+            and any(getattr(row, field) is not None for row in problem.prices)
+            and (rates := _range(curves, until))
+        ):
+            parts.append(f"{rates} {unit}")
+    covered, text = coverage(problem, "price", until), f"{'; '.join(parts) or 'none of the rows lie within the plan'}."
+    if covered.gaps and not has_weekly_rows(problem, "price"):
+        return text
+    return f"{text} Your prices cover {share_in_words(covered)} of the working hours until {deadline(problem, until)}."
 
 
 def _range(curves: tuple[Curve, ...], until: int) -> str:
     rates = np.concatenate([curve.at(curve.edges_between(0, until)[:-1]) for curve in curves])
     rates = rates[~np.isnan(rates)]
-    ends = (
-        (f"{rate:,.3g}" if abs(rate) < 1000 else f"{rate:,.0f}" for rate in (rates.min(), rates.max()))
-        if len(rates)
-        else ()
-    )
+    ends = (f"{rate:,.3f}".rstrip("0").rstrip(".") for rate in (rates.min(), rates.max())) if len(rates) else ()
     return " to ".join(dict.fromkeys(ends)).replace("-", "−")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -41,6 +42,7 @@ def stamped_zone(text: str) -> tzinfo | None:
 
 def split_zone(header: str) -> tuple[str, tzinfo | None]:
     """A header's name, and the zone that it gives: "MTU (CET/CEST)", "timestamp_utc", "HourUTC"."""
+    header = unicodedata.normalize("NFKC", header)
     if match := re.fullmatch(r"(.+?)\s*[(\[](?:in )?([^()\[\]]*)[)\]]", header):
         return match[1], stamped_zone(match[2])
     match = re.fullmatch(r"(?i)(.+?)[ _]?(utc(?:[+-][\d:]+)?|gmt|cet(?:/cest)?|local)|(utc)[ _](.+)", header)

@@ -51,7 +51,9 @@ class RateColumn:
         ]
         if gaps and given:
             lacking = f"{counted(len(gaps), 'row')} (row {some(gaps)})"
-            self.context.findings.note(f"{self.table}: {self.header} has no value in {lacking}.")
+            is_typed = "Days" in self.table.columns and not self.table.columns.keys() >= {PRICE, CO2}
+            say = self.context.findings.caution if is_typed else self.context.findings.note
+            say(f"{self.table}: {self.header} has no value in {lacking}.")
         if given and not self.is_stated:
             self._doubt_unit(median(given))
         return amounts

@@ -70,6 +70,11 @@ def coverage(problem: Problem, field: str, until: int) -> Coverage:
     return Coverage(1 - lacking / max(1, working), until, sorted(gaps, key=lambda gap: gap.start))
 
 
+def has_weekly_rows(problem: Problem, field: str) -> bool:
+    """If so, the hours that are left to a flat rate are left on purpose."""
+    return any(row.days and getattr(row, field) is not None for row in problem.prices)
+
+
 def share_in_words(covered: Coverage) -> str:
     """Never 100% while there is a gap."""
     return f"{min(covered.share, 0.99):.0%}" if covered.gaps else "all"

@@ -10,10 +10,11 @@ from dbcea.files.sheet import Row, as_text, column_letters
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.cells.weekdays import read_weekdays
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.recognise.tariffs import rival_columns, role_of
+from dbcea.files.tables.recognise.rows import is_total_label
+from dbcea.files.tables.recognise.tariffs import rival_columns, role_of, row_of_units
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key
-from dbcea.files.tables.vocabulary.rates import CO2, PRICE, rate_unit, short_name
+from dbcea.files.tables.vocabulary.rates import CO2, PRICE, short_name
 from dbcea.files.tables.vocabulary.words import has_stem
 
 AREA, SEQUENCE = "Price area", "Price sequence"
@@ -45,10 +46,15 @@ def _of_field(context: Context, table: Table, field: str, factories: Names) -> l
     headers = [table.headers[column] for column in columns]
     letters = [f"column {column_letters(column)}" for column in columns]
     choices = next(own for own in (names, headers, letters) if len(set(map(key, own))) == len(own))
-    if field == CO2 and len(columns) == 2 and has_stem("direct", headers[0]):
-        mend = Mend("Count the life cycle", "CO2 column", choices[1], table.layout)
-        context.findings.caution(f"{table}: CO2 is read from {quoted(headers[0])}, not {quoted(headers[1])}.", mend)
-        return [Series(field, columns[0])]
+    is_direct = [has_stem("direct", header) and not has_stem("indirect", header) for header in headers]
+    if field == CO2 and sorted(is_direct) == [False, True]:
+        own, other = is_direct.index(True), is_direct.index(False)
+        mend = Mend("Use the other column", "CO2 column", choices[other], table.layout)
+        context.findings.caution(
+            f"{table}: CO2 is read from {quoted(headers[own])}, not {quoted(headers[other])}.", mend
+        )
+        table.columns[CO2] = columns[own]
+        return [Series(field, columns[own])]
     text = f"There are {len(columns)} columns of {'prices' if field == PRICE else CO2}. Which one holds for your plant?"
     context.findings.ask(
         Question(table.header_place(columns[0]), text, f"{field} column", tuple(choices), table.layout)
@@ -58,12 +64,10 @@ def _of_field(context: Context, table: Table, field: str, factories: Names) -> l
 
 def own_rows(context: Context, table: Table) -> list[Row]:
     """Without a row of units, a day's mean and the like, and the rows of other areas and auctions."""
-    first = table.columns.get("From", -1)
-    rows = [row for row in table.rows if not _is_summary(row, first)]
-    if left_out := len(table.rows) - len(rows):
+    first, data = table.columns.get("From", -1), table.rows[1:] if row_of_units(table) else table.rows
+    rows = [row for row in data if not _is_summary(row, first)]
+    if left_out := len(data) - len(rows):
         context.findings.note(f"{table}: left out {counted(left_out, 'row')} of means or other summaries.")
-    if rows and not any(map(str.isdecimal, table.text(rows[0], "From"))) and _holds_units(rows[0]):
-        rows = rows[1:]
     columns = {role: [c for c, h in table.headers.items() if role_of(h) == role] for role in ("area", "sequence")}
     for column in columns["area"]:
         rows = _of_one_area(context, table, rows, column)
@@ -73,13 +77,12 @@ def own_rows(context: Context, table: Table) -> list[Row]:
 
 
 def _is_summary(row: Row, column: int) -> bool:
-    cell = row.cells.get(column)
-    return isinstance(cell, str) and cell[0].isalpha() and len(cell) < 20 and role_of(cell) == "summary"
-
-
-def _holds_units(row: Row) -> bool:
-    texts = [cell for cell in row.cells.values() if isinstance(cell, str) and not cell[0].isdecimal()]
-    return len(texts) == len(row.cells) and any(rate_unit(text) for text in texts if "/" in text)
+    """Its label stands where the time should, or that cell is empty and the label stands first."""
+    cell = row.cells.get(column) or row.cells[min(row.cells)]
+    is_word = isinstance(cell, str) and cell[0].isalpha() and len(cell) < 20
+    return is_word and (
+        is_total_label(str(cell), bare=True) or (column in row.cells and role_of(str(cell)) == "summary")
+    )
 
 
 def _rival_names(table: Table, rows: list[Row], column: int) -> list[str]:

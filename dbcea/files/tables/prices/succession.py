@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from dbcea.files.findings import Findings
 from dbcea.files.sheet import Sheet
@@ -13,12 +13,16 @@ from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.rates import CO2, PRICE
 
 
-def price_tables(sheets: Iterable[Sheet], answers: Answers) -> list[Table]:
-    found = (table for sheet in sheets for table in locate(sheet, answers, Findings()))
-    return [table for table in found if table.kind == "Prices" and table.rows]
+def without_superseded(old: Sequence[Sheet], new: Iterable[Sheet], answers: Answers) -> list[Sheet]:
+    """The old sheets, but for those that hold only prices which the new sheets replace."""
+    found = (table for sheet in new for table in locate(sheet, answers, Findings()))
+    newer = [table for table in found if table.kind == "Prices" and table.rows]
+    if not newer:
+        return list(old)
+    return [sheet for sheet in old if not all(_gives_way(table, newer) for table in locate(sheet, answers, Findings()))]
 
 
-def is_superseded(old: Table, new: Iterable[Table]) -> bool:
+def _gives_way(old: Table, new: Iterable[Table]) -> bool:
     """Prices replace prices, and CO2 replaces CO2. A weekly tariff stays beneath dated rows, which end some day."""
     fields = old.columns.keys() & {PRICE, CO2}
     return any(fields & table.columns.keys() and (_is_weekly(table) or not _is_weekly(old)) for table in new)

@@ -32,6 +32,8 @@ _Sourced = list[tuple[Price, Row]]
 def read_prices(context: Context, factories: Names, settings: Settings) -> Tariff:
     """Each table also keeps its own part, which is how it is saved with the plant."""
     tables = [table for table in context.tables_of("Prices") if table.rows]
+    for table in (table for table in context.tables_of("Prices") if not table.rows and not table.sheet.name):
+        context.findings.caution(f"{table} is not used: it has headers, but no prices.")
     if not tables:
         return Tariff((), context.plan_start, settings.currency)
     clock, num_open = WallClock(context, settings.time_zone), context.findings.num_open

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import time, timedelta
+from statistics import fmean
 
 from dbcea.files.findings import UNPRICED, Place, some
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.prices.coverage import Gap, coverage, likely_end, share_in_words, soonest_end
+from dbcea.files.tables.prices.coverage import Gap, coverage, has_weekly_rows, likely_end, share_in_words, soonest_end
 from dbcea.files.tables.settings import Settings
 from dbcea.files.tables.table import Tariff
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem
 
 _FLAT = {"price": "Energy price", "co2": "CO2 per kWh"}
+_SERIES = 24  # rows
 _NEEDS = {"cost": "price", "CO2": "co2"}
 
 
@@ -33,7 +36,14 @@ def with_prices(context: Context, problem: Problem, tariff: Tariff, settings: Se
         context.findings.caution(
             f'{given}: "Price surcharge" is not used, since there is no Prices table to add it to.'
         )
-    problem = replace(problem, prices=tariff.rows, currency=tariff.currency, time_zone=settings.time_zone)
+    problem = replace(
+        problem,
+        prices=tariff.rows,
+        currency=tariff.currency,
+        time_zone=settings.time_zone,
+        price_surcharge=settings.price_surcharge,
+        minimise="energy",
+    )
     for field, place in sources.items():
         if place:
             _review(context, problem, field, place, flat[field], is_needed=field in ("price", needed))
@@ -44,7 +54,7 @@ def with_prices(context: Context, problem: Problem, tariff: Tariff, settings: Se
         context.findings.note(text)
     elif sources["price"] and not settings.minimise:
         context.findings.note('With prices, the plan minimises cost. For the fewest kWh, set "Minimise" to "energy".')
-    return replace(problem, price_surcharge=settings.price_surcharge, minimise=minimise)
+    return replace(problem, minimise=minimise)
 
 
 def _source(context: Context, tariff: Tariff, field: str) -> Place | None:
@@ -70,22 +80,34 @@ def _review(context: Context, problem: Problem, field: str, place: Place, flat: 
         )
         findings.fault(place, f"{UNPRICED} {setting}", message)
         return
-    text = f"{cover} {share_in_words(covered)} of the working hours until {_time(problem, covered.until)}."
+    text = f"{cover} {share_in_words(covered)} of the working hours until {_time(problem, covered.until, is_end=True)}."
+    lacking = _in_words(problem, covered.gaps, covered.until)
     if not covered.gaps:
         findings.note(text)
     elif flat is None:
-        rest = "The plan must keep out of them" if is_needed else "Its CO2 is known only if the plan keeps out of them"
-        lacking = _in_words(problem, covered.gaps, covered.until)
-        findings.caution(f'{text} There is none {lacking}. {rest}, unless you set "{setting}".')
+        rest = "The plan must keep out of those" if is_needed else "A plan that works then has no figure for CO2"
+        findings.caution(f'{text} There is no {what} {lacking}. {rest}, unless you set "{setting}".')
+    elif has_weekly_rows(problem, field):
+        findings.note(f'{text} The others count at the "{setting}" of {flat:g}.')
     else:
-        rest = f'The others count at {flat:g} per kWh, the setting "{setting}"'
-        is_pattern = any(row.days and getattr(row, field) is not None for row in problem.prices)
-        say = findings.note if is_pattern else findings.caution
-        say(f"{text} {rest}." if is_pattern else f"{text} {rest}: {_in_words(problem, covered.gaps, covered.until)}.")
+        hint = _surcharge_hint(problem, flat) if field == "price" else ""
+        findings.caution(f'{text} The others, {lacking}, count at the "{setting}" of {flat:g}.{hint}')
 
 
-def _time(problem: Problem, tick: int) -> str:
+def _surcharge_hint(problem: Problem, flat: float) -> str:
+    """A market's prices beside a full price would draw all work into the hours that the file covers."""
+    rows = [row for row in problem.prices if row.price is not None]
+    mean = fmean(row.price or 0 for row in rows) if len(rows) >= _SERIES else flat
+    if problem.price_surcharge or mean > 0.7 * flat:
+        return ""
+    return f' Yours average {mean:.2g}: if they lack network charges, set a "Price surcharge".'
+
+
+def _time(problem: Problem, tick: int, is_end: bool = False) -> str:
     moment = problem.date(tick)
+    if moment and is_end and moment.time() == time():
+        moment -= timedelta(days=1)
+        return f"the end of {moment:%a} {moment.day} {moment:%b %Y}"
     return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}" if moment else f"hour {tick / HOUR:,.6g}"
 
 

@@ -5,6 +5,7 @@ Price files have no common headers, so a column is known by its unit and by what
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
@@ -24,6 +25,7 @@ from dbcea.files.tables.vocabulary.rates import CO2, PRICE, RateUnit, is_per_som
 from dbcea.files.tables.vocabulary.words import has_stem, is_word, look_up
 
 _OF_THE_PLANT = ("Stage", "Machine", "Due")  # a table with one of these is about something else
+_HOURS_OF_TWO_DAYS = 48
 _OF_GOODS = ("Job", "Product", "Quantity", "Family")
 
 
@@ -32,11 +34,18 @@ def role_of(header: str) -> str:
     return look_up("price_files", header) or look_up("price_files", split_zone(header)[0])
 
 
+def row_of_units(table: Table) -> Row | None:
+    """The first row, if it holds units in place of numbers."""
+    texts = [as_text(cell) for cell in table.rows[0].cells.values()] if table.rows else []
+    has_numbers = any(re.search(r"(?i)(?<!co)\d", text) for text in texts)
+    return table.rows[0] if not has_numbers and any(map(rate_unit, texts)) else None
+
+
 def unit_of(table: Table, column: int) -> RateUnit | None:
     """From the header, or from a row of units below it."""
-    below = table.rows[0].cells.get(column) if table.rows else None
-    in_row = rate_unit(below) if isinstance(below, str) and not below[0].isdecimal() and "/" in below else None
-    return in_row or rate_unit(table.headers[column])
+    own, row = rate_unit(table.headers[column]), row_of_units(table)
+    below = rate_unit(as_text(row.cells.get(column))) if row else None
+    return own if own and own.is_per_energy else below or own
 
 
 def titles(table: Table) -> list[str]:
@@ -149,11 +158,12 @@ class _Finder:
         take("From", self._headed("From", "from"))
         take("To", self._headed("To", "to"))
         take("Date", filter(self._holds_days, self._headed("Date", "date")))
-        take("From", (c for c in self._headed("", "period") if self._stamps(c) or self._holds_numbers(c)))
+        periods, is_empty = self._headed("", "period"), not self.table.rows
+        take("From", (c for c in periods if is_empty or self._stamps(c) or self._holds_numbers(c)))
         for field in ("From", "To"):
             stamps = self._stamps(columns[field]) if field in columns else []
             if stamps and all(stamp.day and not stamp.clock for stamp in stamps):
-                beside = [c for c in self._headed("", "period") if c == columns[field] + 1]
+                beside = [c for c in periods if c == columns[field] + 1]
                 take(f"{field} time", (c for c in (*self._headed(f"{field} time"), *beside) if not self._holds_days(c)))
         if "Date" in columns and "From" not in columns:
             columns["From"] = columns.pop("Date")
@@ -194,12 +204,22 @@ class _Finder:
         if "To" not in times and "Date" not in times and both_ends(rows[0].cells.get(times["From"]))[1] is None:
             return True
         ends = [[rough_number(row.cells.get(times.get(field, -1))) for field in ("From", "To")] for row in rows]
-        if len(rows) > 1 and all(end is not None and begin == end + 1 for (_, end), (begin, _) in pairwise(ends)):
+        breaks = [end if end is not None and begin == end + 1 else -2 for (_, end), (begin, _) in pairwise(ends)]
+        if breaks and all(end % 10 in (9, 0) for end in breaks) and (ends[-1][1] or 99) > _HOURS_OF_TWO_DAYS:
             return True
-        others = [column for column in self.table.headers if column not in (*times.values(), *rates)]
+        others = [
+            c
+            for c, header in self.table.headers.items()
+            if c not in (*times.values(), *rates) and not _is_remark(header)
+        ]
+        names = [column for column in others if any(rough_number(cell) is None for cell in self._cells(column))]
         periods = {tuple(row.cells.get(column) for column in times.values()) for row in rows}
-        is_told_apart = any(len(set(self._cells(column))) > 1 for column in others)
-        return is_told_apart and len(periods) < len(rows)
+        is_told_apart = len(periods) < len(rows) and any(len(set(self._cells(column))) > 1 for column in others)
+        return is_told_apart or (bool(names) and any(map(self._holds_days, times.values())))
+
+
+def _is_remark(header: str) -> bool:
+    return (is_word("reason", header) and "Operation" not in meanings(header)) or role_of(header) in ("band", "unit")
 
 
 def is_serial(cell: Cell | None) -> bool:
