@@ -1,12 +1,28 @@
 """Small problems: written by hand, or drawn at random with every feature."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
-from dbcea.model.problem import CANNOT, SKIPS, Changeover, Job, Lock, Machine, Price, Problem
+from dbcea.model.problem import (
+    CANNOT,
+    SKIPS,
+    Changeover,
+    Crew,
+    Delivery,
+    Hold,
+    Job,
+    Lock,
+    Machine,
+    Need,
+    PowerLimit,
+    Price,
+    Problem,
+)
+from dbcea.model.rules.feasibility import ImpossibleWork
 from dbcea.model.schedule import Schedule
 
 
@@ -119,3 +135,48 @@ def with_random_prices(problem, seed, minimise="cost"):
     )
     rates = {"energy_price": 0.3, "co2_per_kwh": 0.4, "price_surcharge": 0.05}
     return replace(problem, machines=machines, prices=tuple(rows), minimise=minimise, **rates)
+
+
+def with_random_rules(problem, seed):
+    """Some of every further rule, in whole hours. A draw that leaves a job impossible is repeated."""
+    rng = np.random.default_rng(seed)
+    while True:
+        with suppress(ImpossibleWork):
+            return _with_rules(problem, rng)
+
+
+def _with_rules(problem, rng):
+    def hours(most, chance):
+        return int(rng.integers(1, most + 1) * (rng.random() < chance)) * HOUR
+
+    def holds():
+        drawn = (Hold("Fitters", int(rng.integers(1, 3))), Hold("Mould"))
+        return tuple(hold for hold, chance in zip(drawn, (0.6, 0.2), strict=True) if rng.random() < chance)
+
+    def job_with_rules(index, job):
+        after = tuple(problem.jobs[part].name for part in rank[: rank.index(index)] if rng.random() < 1 / len(rank))
+        needs = (Need("", "S1", "", hours(4, 0.8), holds()),) if rng.random() < 0.2 else ()
+        return replace(job, after=after, destination=str(rng.choice(["", "Rome", "Oslo"])), needs=needs)
+
+    rank, crews, limits = rng.permutation(len(problem.jobs)).tolist(), [], []
+    for factory in problem.factories:
+        crews += [Crew(factory, "Fitters", int(rng.integers(1, 4))), Crew(factory, "Mould", 1)]
+        if problem.plan_start and rng.random() < 0.5:
+            crews.append(Crew(factory, "Fitters", int(rng.integers(5)), (0, 1, 2, 3, 4), 6 * HOUR, 18 * HOUR))
+        if rng.random() < 0.3:
+            crews.append(Crew(factory, "Fitters", int(rng.integers(3)), (), 5 * HOUR, 5 * HOUR + hours(30, 1)))
+        if rng.random() < 0.4:
+            idle = sum(m.idle_kw for m in problem.machines if m.factory == factory)
+            limits.append(PowerLimit(factory, idle + float(rng.integers(6, 14))))
+    machines = [
+        replace(m, wait_ticks=hours(6, 0.3), can_pause=bool(rng.random() < 0.8), holds=holds())
+        for m in problem.machines
+    ]
+    return replace(
+        problem,
+        jobs=tuple(job_with_rules(index, job) for index, job in enumerate(problem.jobs)),
+        machines=tuple(machines),
+        deliveries=tuple(Delivery(f, to, hours(9, 0.7)) for f in problem.factories for to in ("", "Rome")),
+        crews=tuple(crews),
+        power_limits=tuple(limits),
+    )

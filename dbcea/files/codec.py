@@ -14,7 +14,7 @@ from dbcea.files.sheet import Broken, Row, Sheet, Shown
 from dbcea.model.calendar import Calendar, Ticks
 from dbcea.model.changes import started_at
 from dbcea.model.checker import check
-from dbcea.model.problem import Changeover, Job, Lock, Machine, Price, Problem
+from dbcea.model.problem import Changeover, Crew, Delivery, Hold, Job, Lock, Machine, Need, PowerLimit, Price, Problem
 from dbcea.model.product import Product
 from dbcea.model.schedule import Schedule
 from dbcea.model.shop import Timing
@@ -22,8 +22,9 @@ from dbcea.model.shop import Timing
 _SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
 # Stored only where they are set. A study knows its problems by their bytes, so those of a plain one must not change.
 _OPTIONAL_SCALARS = ("delay_cost", "safety_margin", "time_spread", "price_surcharge", "minimise", "time_zone")
-_OPTIONAL_JOB_FIELDS = ("cancelled", "timings")
-_OPTIONAL_MACHINE_FIELDS = ("restart_kwh", "restart_ticks")
+_OPTIONAL_JOB_FIELDS = ("cancelled", "timings", "after", "destination", "needs")
+_OPTIONAL_MACHINE_FIELDS = ("restart_kwh", "restart_ticks", "wait_ticks", "can_pause", "holds")
+_OPTIONAL_TABLES = ("deliveries", "crews", "power_limits")
 
 
 def _tagged(value: object) -> dict[str, object]:
@@ -70,10 +71,11 @@ def encode_problem(problem: Problem) -> bytes:
             _machine_facts(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines
         ],
         "changeovers": [vars(rule) for rule in problem.changeovers],
-        "products": [(p.name, p.seconds, p.setup) if p.setup else (p.name, p.seconds) for p in problem.products],
+        "products": [_product_facts(product) for product in problem.products],
         "locks": problem.locks,
         "detail_columns": problem.detail_columns,
         **({"prices": _price_facts(problem.prices)} if problem.prices else {}),
+        **{name: rows for name in _OPTIONAL_TABLES if (rows := getattr(problem, name))},
     }
     scalars = [*_SCALARS, *(name for name in _OPTIONAL_SCALARS if getattr(problem, name) != getattr(Problem, name))]
     return _pack(facts | {name: getattr(problem, name) for name in scalars}, problem.ticks.astype("<i8").tobytes())
@@ -84,7 +86,25 @@ def _job_facts(job: Job) -> dict[str, object]:
 
 
 def _machine_facts(machine: Machine) -> dict[str, object]:
-    return {name: v for name, v in vars(machine).items() if v is not None or name not in _OPTIONAL_MACHINE_FIELDS}
+    unset = {name for name in _OPTIONAL_MACHINE_FIELDS if getattr(machine, name) == getattr(Machine, name)}
+    return {name: value for name, value in vars(machine).items() if name not in unset}
+
+
+def _product_facts(product: Product) -> tuple[object, ...]:
+    facts = product.name, product.seconds, product.setup, product.needs
+    return facts[: 4 if product.needs else 3 if product.setup else 2]
+
+
+def _product(name: str, seconds: list[float], setup: Sequence[float] = (), needs: Sequence[list[Any]] = ()) -> Product:
+    return Product(name, tuple(seconds), tuple(setup), _needs(needs))
+
+
+def _holds(facts: Sequence[list[Any]]) -> tuple[Hold, ...]:
+    return tuple(Hold(*hold) for hold in facts)
+
+
+def _needs(facts: Sequence[list[Any]]) -> tuple[Need, ...]:
+    return tuple(Need(f, s, m, wait, None if holds is None else _holds(holds)) for f, s, m, wait, holds in facts)
 
 
 def _price_facts(prices: Sequence[Price]) -> list[Sequence[object]]:
@@ -103,6 +123,7 @@ def _prices(facts: list[list[Any]]) -> tuple[Price, ...]:
 def _job(facts: dict[str, Any]) -> Job:
     timings = tuple(Timing(*timing) for timing in facts.get("timings", ()))
     facts |= {"details": tuple(facts["details"]), "timings": timings}
+    facts |= {"after": tuple(facts.get("after", ())), "needs": _needs(facts.get("needs", ()))}
     return Job(**facts)
 
 
@@ -112,14 +133,18 @@ def decode_problem(blob: bytes) -> Problem:
     return Problem(
         jobs=tuple(_job(job) for job in facts["jobs"]),
         machines=tuple(
-            Machine(**machine | {"calendar": calendars[machine["calendar"]]}) for machine in facts["machines"]
+            Machine(**machine | {"calendar": calendars[machine["calendar"]], "holds": _holds(machine.get("holds", ()))})
+            for machine in facts["machines"]
         ),
         ticks=ticks.reshape(len(facts["jobs"]), -1),
         changeovers=tuple(Changeover(**rule) for rule in facts["changeovers"]),
-        products=tuple(Product(name, *map(tuple, times)) for name, *times in facts["products"]),
+        products=tuple(_product(*product) for product in facts["products"]),
         locks=tuple(Lock(*lock) for lock in facts["locks"]),
         detail_columns=tuple(facts["detail_columns"]),
         prices=_prices(facts["prices"]) if "prices" in facts else (),
+        deliveries=tuple(Delivery(*row) for row in facts.get("deliveries", ())),
+        crews=tuple(Crew(f, n, size, tuple(days), a, b) for f, n, size, days, a, b in facts.get("crews", ())),
+        power_limits=tuple(PowerLimit(*row) for row in facts.get("power_limits", ())),
         **{name: facts[name] for name in (*_SCALARS, *_OPTIONAL_SCALARS) if name in facts},
     )
 

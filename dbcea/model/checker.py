@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from dbcea.model.rules.faults import rule_faults
 from dbcea.model.schedule import Schedule
 
 _NAMED_PER_RULE = 5
@@ -28,7 +29,8 @@ def check(schedule: Schedule) -> Schedule:
     if not len(known) or not known.all():
         raise ScheduleError(["The schedule is empty, or names a job or machine that the problem lacks."])
     faults = []
-    for rule, jobs in (*_machine_faults(schedule), *_route_faults(schedule), *_lock_faults(schedule)):
+    further = rule_faults(schedule) if problem.rules else ()
+    for rule, jobs in (*_machine_faults(schedule), *_route_faults(schedule), *_lock_faults(schedule), *further):
         faults += [f"Job {problem.jobs[job].name} {rule}." for job in np.unique(jobs)[:_NAMED_PER_RULE]]
     if faults:
         raise ScheduleError(faults)

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from dbcea.model.rules.occupancy import Occupancy
+from dbcea.model.rules.shop import ShopWithRules
 from dbcea.model.shop import Shop
 
 
@@ -25,7 +27,7 @@ class Conflict(NamedTuple):
     message: str
 
 
-def conflicts(shop: Shop, locks: Sequence[Lock], now_tick: int) -> list[Conflict]:
+def conflicts(shop: ShopWithRules, locks: Sequence[Lock], now_tick: int) -> list[Conflict]:
     """What is wrong with these locks, if nothing else may start before `now_tick`."""
     found = [Conflict(i, i, "alone", message) for i, lock in enumerate(locks) if (message := _fault_alone(shop, lock))]
     by_machine, by_job = defaultdict(list), defaultdict(list)
@@ -38,10 +40,12 @@ def conflicts(shop: Shop, locks: Sequence[Lock], now_tick: int) -> list[Conflict
         found += _on_one_machine(shop, locks, indices, now_tick)
     for indices in by_job.values():
         found += _of_one_job(shop, locks, sorted(indices, key=lambda index: locks[index].machine), by_machine, now_tick)
+    if shop.rules and not found:
+        found += [*_beyond_means(shop, locks, now_tick), *_before_parts(shop, locks, by_job, now_tick)]
     return found
 
 
-def without_conflicts(shop: Shop, locks: Sequence[Lock], now_tick: int) -> list[Lock]:
+def without_conflicts(shop: ShopWithRules, locks: Sequence[Lock], now_tick: int) -> list[Lock]:
     """Of two that conflict, the one that is listed first stays."""
     while found := conflicts(shop, locks, now_tick):
         latest = {max(conflict.lock, conflict.other) for conflict in found}
@@ -74,7 +78,7 @@ def _on_one_machine(shop: Shop, locks: Sequence[Lock], indices: list[int], now_t
 
 
 def _of_one_job(
-    shop: Shop, locks: Sequence[Lock], indices: list[int], by_machine: dict[int, list[int]], now_tick: int
+    shop: ShopWithRules, locks: Sequence[Lock], indices: list[int], by_machine: dict[int, list[int]], now_tick: int
 ) -> Iterator[Conflict]:
     """Take the job through its stages as early as it can go, with nothing but locked work in its way."""
     job = locks[indices[0]].job
@@ -86,21 +90,68 @@ def _of_one_job(
             trouble = "twice at one stage" if twin != index else "in two factories"
             yield Conflict(index, twin if twin != index else indices[0], "job", f"Job {name} is locked {trouble}.")
             return
-    ready, cause = shop.jobs[job].release_tick, None
+    ready, wait, cause = shop.jobs[job].release_tick, 0, None
     for stage in (
         stage for stage in shop.stages_of(factory) if stage <= max(at_stage) and shop.stage_ticks[stage, job]
     ):
         if stage in at_stage:
             index = at_stage[stage]
-            if ready > locks[index].start_tick:
+            if ready + (0 if _is_history(shop, locks[index], now_tick) else wait) > locks[index].start_tick:
                 message = f"Job {name} cannot finish its earlier stages before its lock at {shop.stages[stage].name}."
                 yield Conflict(index, index if cause is None else cause, "route", message)
-            ready, cause = shop.end_of(*locks[index]), index
+            ready, wait, cause = shop.end_of(*locks[index]), _least_wait(shop, job, [locks[index].machine]), index
         else:
             usable = [machine for machine in shop.stages[stage].machines if shop.ticks[job, machine] > 0]
-            ends = [_first_gap(shop, locks, by_machine.get(m, []), job, m, max(ready, now_tick)) for m in usable]
+            ends = [_first_gap(shop, locks, by_machine.get(m, []), job, m, max(ready + wait, now_tick)) for m in usable]
             ready, passed = min(ends, key=lambda end: end[0])
-            cause = cause if passed is None else passed
+            wait, cause = _least_wait(shop, job, usable), cause if passed is None else passed
+
+
+def _least_wait(shop: ShopWithRules, job: int, machines: list[int]) -> int:
+    return int(shop.wait[job, machines].min()) if shop.rules else 0
+
+
+def _is_history(shop: Shop, lock: Lock, now_tick: int) -> bool:
+    begin, now = shop.machines[lock.machine].calendar.worked((lock.start_tick, now_tick))
+    return bool(begin <= now and (now_tick or shop.jobs[lock.job].timings))
+
+
+def _beyond_means(shop: ShopWithRules, locks: Sequence[Lock], now_tick: int) -> Iterator[Conflict]:
+    """Locks that span a break where they cannot, or find a resource taken by those listed before them."""
+    occupancy, is_history = Occupancy(shop), [_is_history(shop, lock, now_tick) for lock in locks]
+    for index in sorted(range(len(locks)), key=lambda index: not is_history[index]):
+        job, machine, start = locks[index]
+        begin = int(shop.machines[machine].calendar.worked(start))
+        if is_history[index] or occupancy.fits(job, machine, begin):
+            occupancy.take(job, machine, begin)
+            continue
+        pauses = not shop.machines[machine].can_pause and shop.end_of(*locks[index]) - start > shop.ticks[job, machine]
+        needed = " or ".join(str(shop.sharing.resources[resource]) for resource, _ in shop.sharing.of(job, machine))
+        trouble = "it would pause, which it cannot" if pauses else f"{needed} has no room for it"
+        message = f"Job {shop.jobs[job].name} is locked on {shop.machines[machine]} at a time when {trouble}."
+        yield Conflict(index, index, "rule", message)
+
+
+def _before_parts(
+    shop: ShopWithRules, locks: Sequence[Lock], by_job: dict[int, list[int]], now_tick: int
+) -> Iterator[Conflict]:
+    for job, indices in by_job.items():
+        index = next((index for index in indices if not _is_history(shop, locks[index], now_tick)), None)
+        for part in shop.parts[job] if index is not None else ():
+            other = by_job[part][-1] if part in by_job else None
+            if index is not None and locks[index].start_tick < _least_finish(shop, locks, part, other, now_tick):
+                names = shop.jobs[job].name, shop.jobs[part].name
+                message = "Job {} is locked to start before {} can be finished.".format(*names)
+                yield Conflict(index, index if other is None else other, "rule", message)
+
+
+def _least_finish(shop: ShopWithRules, locks: Sequence[Lock], job: int, last_lock: int | None, now_tick: int) -> int:
+    if last_lock is not None:
+        return shop.end_of(*locks[last_lock]) + int(shop.wait[job, locks[last_lock].machine])
+    routes = (
+        shop.stage_ticks[shop.stages_of(f), job].sum() for f in range(len(shop.factories)) if shop.capable[job, f]
+    )
+    return max(now_tick, shop.jobs[job].release_tick) + int(min(routes))
 
 
 def _first_gap(

@@ -14,6 +14,11 @@ from numpy.typing import NDArray
 from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.locks import Lock, conflicts
 from dbcea.model.product import Product
+from dbcea.model.rules.delivery import Delivery
+from dbcea.model.rules.feasibility import fitting, impossible_work
+from dbcea.model.rules.needs import Hold, Need
+from dbcea.model.rules.resources import Crew, PowerLimit
+from dbcea.model.rules.shop import ShopWithRules
 from dbcea.model.shop import (
     CANNOT,
     DEFAULT_WEIGHTS,
@@ -23,7 +28,6 @@ from dbcea.model.shop import (
     Changeover,
     Job,
     Machine,
-    Shop,
     Stage,
     Value,
     require,
@@ -38,9 +42,14 @@ __all__ = [
     "NEVER_DUE",
     "SKIPS",
     "Changeover",
+    "Crew",
+    "Delivery",
+    "Hold",
     "Job",
     "Lock",
     "Machine",
+    "Need",
+    "PowerLimit",
     "Price",
     "Problem",
     "Stage",
@@ -50,10 +59,9 @@ USUAL_SPREAD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(Shop):
-    """What is to be scheduled. `jobs`, `machines`, `ticks` and `changeovers` come first, as in `Shop`."""
+class Problem(ShopWithRules):
+    """What is to be scheduled. `jobs`, `machines`, `ticks`, `changeovers` and `plan_start` come first."""
 
-    plan_start: datetime | None = None
     energy_price: float | None = None  # per kWh
     co2_per_kwh: float | None = None  # kg
     currency: str = ""
@@ -78,6 +86,13 @@ class Problem(Shop):
         require(0 <= self.time_spread <= 1, "The time spread must be from 0 to 100%.")
         self._validate_locks()
         self._validate_prices()
+        self._validate_work()
+
+    def _validate_work(self) -> None:
+        for job in np.flatnonzero(~self.possible.any(axis=1)).tolist():
+            allowed = self._allowed[job, self.factory_of] & (self.ticks[job] > 0)
+            stuck = np.flatnonzero(allowed & ~np.isin(self.stage_of, self.stage_of[self.usable[job]]))
+            raise impossible_work(self, self.sharing, job, int(stuck[self.ticks[job, stuck].argmin()]))
 
     def _validate_prices(self) -> None:
         require(self.minimise in get_args(Minimise), "Minimise must be energy, cost or CO2.")
@@ -102,11 +117,28 @@ class Problem(Shop):
         return np.where(self.due == NEVER_DUE, NEVER_DUE, self.due - self.safety_margin)
 
     @cached_property
-    def possible(self) -> NDArray[np.bool_]:
-        """[job, factory]: whether the factory can make the job, locks considered."""
-        possible = self.capable.copy()
+    def usable(self) -> NDArray[np.bool_]:
+        """[job, machine]: whether the job has work there that the rules ever leave room for, or that is locked."""
+        usable = fitting(self, self.sharing) if self.rules else self.ticks > 0
         for job, machine, _ in self.locks:
-            possible[job] &= np.arange(len(self.factories)) == self.factory_of[machine]
+            usable[job, machine] = True
+        return usable
+
+    @cached_property
+    def _allowed(self) -> NDArray[np.bool_]:
+        allowed = self.capable.copy()
+        for job, machine, _ in self.locks:
+            allowed[job] &= np.arange(len(self.factories)) == self.factory_of[machine]
+        return allowed
+
+    @cached_property
+    def possible(self) -> NDArray[np.bool_]:
+        """[job, factory]: whether the factory can make the job, locks and rules considered."""
+        possible = self._allowed.copy()
+        for number, stage in enumerate(self.stages if self.rules else ()):
+            possible[:, stage.factory] &= self.usable[:, stage.columns].any(axis=1) | (
+                self.stage_ticks[number] == SKIPS
+            )
         return possible
 
     @cached_property
@@ -115,7 +147,7 @@ class Problem(Shop):
         return self._cheapest(self.processing_kw)
 
     def _cheapest(self, kw: NDArray[np.float64]) -> NDArray[np.float64]:
-        kwh = np.where(self.ticks == CANNOT, np.inf, self.ticks * kw / HOUR)
+        kwh = np.where(self.usable | (self.ticks == SKIPS), self.ticks * kw / HOUR, np.inf)
         cheapest = np.array([kwh[:, stage.columns].min(axis=1) for stage in self.stages])
         for job, machine, _ in self.locks:
             cheapest[self.stage_of[machine], job] = kwh[job, machine]

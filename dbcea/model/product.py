@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dbcea.model.calendar import Ticks
+from dbcea.model.rules.needs import Need
 
 _TOO_LONG = 2.0**53  # still an integer, and refused by any Problem
 
@@ -19,6 +20,7 @@ class Product:
     name: str
     seconds: tuple[float, ...]  # for one unit
     setup: tuple[float, ...] = ()  # seconds for each job, whatever its quantity; empty if there are none
+    needs: tuple[Need, ...] = ()
 
     def ticks(self, quantity: float) -> Ticks:
         seconds = np.array(self.seconds)
@@ -29,4 +31,4 @@ class Product:
     def on_machines(self, sources: Sequence[int]) -> Product:
         """For another list of machines, each with the times of the one that `sources` names."""
         setup = tuple(self.setup[source] for source in sources) if self.setup else ()
-        return Product(self.name, tuple(self.seconds[source] for source in sources), setup)
+        return Product(self.name, tuple(self.seconds[source] for source in sources), setup, self.needs)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.load import Load, SwitchOff, gap_loads, spent_off
 from dbcea.model.problem import Problem
+from dbcea.model.rules.retiming import Sequences, earliest_times
 from dbcea.model.tariff import Curve
 
 DECIMALS = 6  # of TEC and TWD: far below one tick's worth, and far above float error
@@ -118,24 +119,34 @@ class Schedule:
     @property
     def makespan(self) -> float:
         """Hours from the plan's start until the last job is finished."""
-        return int(self.end.max()) / HOUR
+        return int(self.finish.max()) / HOUR
 
     @cached_property
     def finish(self) -> Ticks:
-        """When each job's last operation ends."""
+        """When each job's last operation ends, and the wait after it."""
         finish = np.zeros(len(self.problem.jobs), np.int64)
         np.maximum.at(finish, self.job, self.end)
+        if self.problem.rules:
+            last = self.end == finish[self.job]
+            finish[self.job[last]] += self.problem.wait[self.job[last], self.machine[last]]
         return finish
+
+    @cached_property
+    def arrival(self) -> Ticks:
+        """When each job reaches its customer. Due dates are measured against this."""
+        if not self.problem.deliveries:
+            return self.finish
+        return np.asarray(self.finish + self.problem.delivery[np.arange(len(self.finish)), self.factory])
 
     @property
     def delay(self) -> Ticks:
-        """How long after its due date each job is finished; 0 if on time."""
-        return np.asarray(np.maximum(0, self.finish - self.problem.due))
+        """How long after its due date each job arrives; 0 if on time."""
+        return np.asarray(np.maximum(0, self.arrival - self.problem.due))
 
     @property
     def past_target(self) -> Ticks:
         """The same against the due dates less the safety margin."""
-        return np.asarray(np.maximum(0, self.finish - self.problem.target))
+        return np.asarray(np.maximum(0, self.arrival - self.problem.target))
 
     @property
     def factory(self) -> Ticks:
@@ -172,6 +183,12 @@ class Schedule:
         """Whether each operation is locked, and starts by the problem's now or goes on straight after it."""
         now = self.problem.worked(self.machine, np.full_like(self.start, self.problem.now_tick))
         return self.locked & (self.problem.worked(self.machine, self.start) <= now)
+
+    @property
+    def is_history(self) -> NDArray[np.bool_]:
+        """Whether each operation has begun in fact. A lock at the very start of a first plan has not."""
+        reported = np.array([bool(job.timings) for job in self.problem.jobs])
+        return np.asarray(self.begun & (reported[self.job] | (self.problem.now_tick > 0)))
 
     @property
     def gap(self) -> Ticks:
@@ -246,12 +263,18 @@ class Schedule:
         lasts = end > begin
         return Load(problem, np.tile(machine, 4)[lasts], begin[lasts], end[lasts], np.concatenate(kw)[lasts])
 
+    @property
+    def sequences(self) -> Sequences:
+        return Sequences(self.problem, self.job, self.machine, self.start, self.end, self.changeover, self.locked)
+
     def before_shift(self) -> Schedule:
         """The same machine sequences with each operation as early as it can be, row for row."""
         return self.as_early_as(np.zeros_like(self.start))
 
     def as_early_as(self, not_before: Ticks) -> Schedule:
         """Each operation as early as it can be from its own time on."""
+        if self.problem.rules:
+            return Schedule(self.problem, self.job, self.machine, *earliest_times(self.sequences, not_before))
         ready = self.problem.release.copy()
         start, end = np.empty_like(self.start), np.empty_like(self.end)
         work, changeover, locked = self.work, self.changeover, self.locked

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.model.calendar import DAY, WEEK, Calendar, Ticks
+from dbcea.model.rules.needs import Hold, Need
 
 CANNOT = -1
 SKIPS = 0
@@ -46,6 +47,9 @@ class Job:
     details: tuple[Value, ...] = ()  # one for each of Problem.detail_columns
     cancelled: bool = False  # it stays for the work that it has had, and is never late
     timings: tuple[Timing, ...] = ()
+    after: tuple[str, ...] = ()  # the jobs that must be finished before it starts
+    destination: str = ""
+    needs: tuple[Need, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,9 @@ class Machine:
     calendar: Calendar = field(default_factory=Calendar)
     restart_kwh: float | None = None  # with either of these, it can be switched off in a gap
     restart_ticks: int | None = None
+    wait_ticks: int = 0  # by the wall clock, from an operation's end until its job can go on
+    can_pause: bool = True  # whether an operation may span non-working time
+    holds: tuple[Hold, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.factory} / {self.stage} / {self.name}"

@@ -46,6 +46,13 @@ class Curve:
     def flat(value: float) -> Curve:
         return Curve(np.array([0, WEEK], np.int64), np.array([value], np.float64))
 
+    @staticmethod
+    def joined(edges: Ticks, values: Rates, period: int) -> Curve:
+        """Without the edges at which nothing changes."""
+        same = (values[1:] == values[:-1]) | (np.isnan(values[1:]) & np.isnan(values[:-1]))
+        kept = np.flatnonzero(np.append(True, ~same))
+        return Curve(np.append(edges[kept], edges[-1]), values[kept], period)
+
     def _folded(self, ticks: ArrayLike) -> tuple[Ticks, Ticks, Ticks]:
         """How many periods each time lies beyond the table, the matching time within it, and its step."""
         ticks = np.asarray(ticks, np.int64)
@@ -101,7 +108,7 @@ class Curve:
             end = max(int(self.edges[-1]), calendar.regular_from + WEEK)
             shifts = np.ravel(calendar.working(0, end))
             edges = np.unique(calendar.worked(np.concatenate((self.edges_between(0, end), shifts))))
-            self._by_calendar[calendar] = _joined(edges, self.at(calendar.begins(edges[:-1])), calendar.week_work)
+            self._by_calendar[calendar] = Curve.joined(edges, self.at(calendar.begins(edges[:-1])), calendar.week_work)
         return self._by_calendar[calendar]
 
 
@@ -134,24 +141,20 @@ def _painted(valued: list[tuple[Price, float]], plan_start: datetime | None, oth
     """Later rows cover earlier ones."""
     last_dated = max((row.end for row, _ in valued if not row.days), default=0)
     end = -(-max(0, last_dated) // WEEK) * WEEK + WEEK
-    painted = [(span, value) for row, value in valued for span in _spans(row, plan_start, end)]
+    painted = [
+        (span, value) for row, value in valued for span in spans_of(row.days, row.start, row.end, plan_start, end)
+    ]
     spans = np.array([span for span, _ in painted], np.int64).reshape(-1, 2).clip(0, end)
     edges = np.unique(np.append(spans, (0, end)))
     values = np.full(len(edges) - 1, math.nan if otherwise is None else otherwise, np.float64)
     for (first, last), (_, value) in zip(np.searchsorted(edges, spans).tolist(), painted, strict=True):
         values[first:last] = value
-    return _joined(edges, values, WEEK)
+    return Curve.joined(edges, values, WEEK)
 
 
-def _spans(row: Price, plan_start: datetime | None, end: int) -> list[Span]:
-    if not row.days or not plan_start:
-        return [(row.start, row.end)]
-    weekly = [span for day in row.days for span in shift_spans(plan_start, day, row.start, row.end)]
-    return [(week + a, week + b) for week in range(0, end, WEEK) for a, b in weekly]
-
-
-def _joined(edges: Ticks, values: Rates, period: int) -> Curve:
-    """Without the edges at which nothing changes."""
-    same = (values[1:] == values[:-1]) | (np.isnan(values[1:]) & np.isnan(values[:-1]))
-    kept = np.flatnonzero(np.append(True, ~same))
-    return Curve(np.append(edges[kept], edges[-1]), values[kept], period)
+def spans_of(days: Sequence[int], start: int, end: int, plan_start: datetime | None, until: int) -> list[Span]:
+    """Of a row that repeats weekly on some days, or else holds between two ticks."""
+    if not days or not plan_start:
+        return [(start, end)]
+    weekly = [span for day in days for span in shift_spans(plan_start, day, start, end)]
+    return [(week + a, week + b) for week in range(0, until, WEEK) for a, b in weekly]

@@ -12,6 +12,7 @@ import numpy as np
 from dbcea.model.calendar import Ticks
 from dbcea.model.checker import check
 from dbcea.model.measure import follows_rates, minimised
+from dbcea.model.rules.retiming import latest_times
 from dbcea.model.schedule import Schedule
 
 RIGHT_SHIFTING, HOLDING_BACK = "right-shifting", "holding back"
@@ -75,7 +76,10 @@ def latest(schedule: Schedule, deadlines: Ticks) -> Schedule:
 
 def as_late_as(limits: Ticks, schedule: Schedule, deadlines: Ticks | None = None) -> Schedule:
     """Each operation as late as its limit on the end allows, with locks kept and no delay added."""
-    deadline = np.maximum(schedule.finish, schedule.problem.target if deadlines is None else deadlines)
+    deadline = np.maximum(schedule.arrival, schedule.problem.target if deadlines is None else deadlines)
+    if schedule.problem.rules:
+        times = latest_times(schedule.sequences, limits, deadline - (schedule.arrival - schedule.finish))
+        return Schedule(schedule.problem, schedule.job, schedule.machine, *times)
     limits = np.where(schedule.locked, schedule.end, limits)
     start, end = np.empty_like(schedule.start), np.empty_like(schedule.end)
     work, changeover = schedule.work, schedule.changeover

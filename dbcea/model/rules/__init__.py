@@ -1,0 +1,1 @@
+"""The rules beyond machines, shifts and changeovers: what machines share, and what lies between operations."""

@@ -1,0 +1,45 @@
+"""Jobs that start only once others, their parts, are finished."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from dbcea.model.calendar import Ticks
+from dbcea.model.shop import Job, require
+
+
+class CircleError(ValueError):
+    """Each of `jobs` comes after the next one, and the last after the first."""
+
+    def __init__(self, jobs: Sequence[str]) -> None:
+        super().__init__(f"These jobs wait for each other in a circle: {' after '.join([*jobs, jobs[0]])}.")
+        self.jobs = tuple(jobs)
+
+
+def parts_of(jobs: Sequence[Job]) -> tuple[tuple[int, ...], ...]:
+    """By job, those that it comes after."""
+    numbers = {job.name: number for number, job in enumerate(jobs)}
+    for job in jobs:
+        for name in job.after:
+            require(name in numbers, f"Job {job.name} comes after {name}, which is not among the jobs.")
+    return tuple(tuple(numbers[name] for name in dict.fromkeys(job.after)) for job in jobs)
+
+
+def assemblies_of(parts: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+    """By job, those that come after it."""
+    assemblies: list[list[int]] = [[] for _ in parts]
+    for job, own in enumerate(parts):
+        for part in own:
+            assemblies[part].append(job)
+    return tuple(map(tuple, assemblies))
+
+
+def parts_first(jobs: Sequence[Job], parts: Sequence[Sequence[int]]) -> Ticks:
+    """All jobs, each after its parts. Raises CircleError."""
+    try:
+        return np.fromiter(TopologicalSorter(dict(enumerate(parts))).static_order(), np.int64)
+    except CycleError as error:
+        raise CircleError([jobs[job].name for job in error.args[1][:0:-1]]) from None
