@@ -92,6 +92,11 @@ def offset(old: Problem, new: Problem) -> int:
     return int((new.plan_start - old.plan_start).total_seconds()) if old.plan_start and new.plan_start else 0
 
 
+def now_in(problem: Problem, frame: Problem) -> int:
+    """A problem's now, in the ticks of another."""
+    return problem.now_tick + offset(frame, problem)
+
+
 def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _Outcome]:
     """In the ticks of `frame`, and without the weeks that it has dropped."""
     problem, later = schedule.problem, offset(schedule.problem, frame)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from dbcea.files.export.grid import Entry, Grid
-from dbcea.files.findings import counted
+from dbcea.files.findings import counted, some
 from dbcea.model.calendar import DAY
 from dbcea.model.outlook import Outlook
 from dbcea.model.problem import Problem
@@ -40,12 +41,14 @@ def headline(outlook: Outlook) -> str:
     return f"{on_time} planned on time{f', but {risk}' if at_risk else ''}."
 
 
-def advice(outlook: Outlook, waiting: str = "") -> Advice:
-    """The one thing to do next. `waiting` names a re-plan that has not been issued."""
+def advice(outlook: Outlook, waiting: str = "", orders: Sequence[str] = ()) -> Advice:
+    """The one thing to do next. `waiting` names a re-plan that has not been issued, and `orders` are in no plan yet."""
     plan, now = outlook.plan, outlook.now_tick
     problem, first, last = plan.problem, int(plan.start.min()), int(plan.end.max())
     if waiting:
         return Advice(Step.REVIEW, f"A newer plan is waiting to be issued: {waiting}.")
+    if orders:
+        return Advice(Step.REPLAN, f"Re-plan, to take in {counted(len(orders), 'new order')}: {some(orders)}.")
     if newly_late := len(outlook.newly_late):
         return Advice(
             Step.REPLAN, f"The delays reported make {counted(newly_late, 'more job')} late. Re-plan to mend that."
@@ -56,7 +59,9 @@ def advice(outlook: Outlook, waiting: str = "") -> Advice:
         return Advice(Step.NEW_LIST, f"The plan ran out {moment(problem, last)}. Bring in the new job list.")
     if now - max(first, problem.now_tick) >= DAY:
         since = moment(problem, max(first, problem.now_tick))
-        return Advice(Step.REPORT, f"Report progress. This page assumes that all has gone to plan since {since}.")
+        return Advice(
+            Step.REPORT, f"Say what went otherwise. This page assumes that all has gone to plan since {since}."
+        )
     if last - now < min(_RUNS_OUT, now - first):
         return Advice(Step.NEW_LIST, f"The plan runs out {moment(problem, last)}. Bring in the new job list.")
     if outlook.reported:

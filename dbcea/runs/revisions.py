@@ -41,12 +41,11 @@ def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp) -> Revision:
     check(plan)
     before = latest(plant)
     replaced = schedule(before) if before else None
-    comparable = replaced is not None and replaced.problem.plan_start == plan.problem.plan_start
     name = f"{origin.name.partition(' · ')[0]} · revision {stamp.revision}"
     with transaction(write=True) as db:
         if stamp.revision != _next_number(db, plant):
             raise Overtaken
-        run_id = store.insert_single(db, name, plan, origin, replaced if comparable else None)
+        run_id = store.insert_single(db, name, plan, origin, replaced)
         stages = _stages(plan.problem)
         facts = (stamp.revision, stamp.issued.isoformat(), stamp.note, stamp.by, json.dumps(sorted(stages)))
         db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", (run_id, plant, *facts))
@@ -108,8 +107,8 @@ def came_after(revision: Revision, run: Run) -> bool:
         return bool(db.execute(query, (revision.run, run.id)).fetchone()[0])
 
 
-def waiting(revision: Revision) -> Run | None:
-    """The last re-plan that was made from the revision. A what-if is none: it replaces no plan."""
+def last_replan(revision: Revision) -> Run | None:
+    """Of those made from the revision. A what-if is none: it replaces no plan."""
     ready = (run for run in store.recent(20) if run.points and not run.active and store.has_previous(run.id))
     return next((run for run in ready if revision.run in store.lineage(run.id)), None)
 

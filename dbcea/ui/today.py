@@ -6,33 +6,33 @@ import streamlit as st
 
 from dbcea.files.export.dispatch_sheet import dispatch_bytes
 from dbcea.files.export.grid import Grid
+from dbcea.model.calendar import DAY
+from dbcea.model.changes import now_in
 from dbcea.model.outlook import AT_RISK, Outlook
+from dbcea.model.schedule import Schedule
 from dbcea.report import today
 from dbcea.report.today import Step
-from dbcea.runs import revisions
+from dbcea.runs import floor, revisions
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
-from dbcea.ui.common import clock, current, frame, issuing, widgets
+from dbcea.ui.common import clock, current, frame, issuing, widgets, workspace
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
+from dbcea.ui.replan.draft import Draft
 
 _ROW_HEIGHT, _MOST_ROWS = 27, 15
-_ONWARD = {
-    Step.REPORT: ("Report progress", "Re-plan"),
-    Step.REPLAN: ("Re-plan", "Re-plan"),
-    Step.NEW_LIST: ("Bring in the new job list", "Re-plan"),
-}
+_TO_REPLAN = {Step.REPORT: "Report progress", Step.REPLAN: "Re-plan", Step.NEW_LIST: "Bring in the new job list"}
 
 
 def render(revision: Revision) -> None:
-    pick = current.issued_pick(revision)
+    pick, reported = current.issued_pick(revision), floor.latest(revision.run)
     with st.container(horizontal=True, vertical_alignment="center"):
         heading = st.container(gap=None, key="headline")
         _offer_other_plants(revision)
-        outlook = Outlook(pick.schedule, _now(pick))
+        outlook = Outlook(pick.schedule, _now(pick, reported or pick.schedule), reported)
     heading.markdown(f"#### {plain(today.headline(outlook))}", anchors=False)
     heading.markdown(f":gray[{plain(f'{revision.plant} · {issuing.described(revision.stamp)}')}]")
-    _next_step(pick, outlook, revisions.waiting(revision))
+    _next_step(pick, outlook, _waiting(revision, outlook))
     if outlook.open_jobs.any():
         left, right = st.columns([2, 3], gap="medium")
         with left:
@@ -49,9 +49,9 @@ def _offer_other_plants(revision: Revision) -> None:
                 frame.link("Home", plain(other.plant), run=other.run)
 
 
-def _now(pick: Pick) -> int:
-    """By the planner's clock, unless they ask for another moment, or the plan was made from a later one."""
-    problem = pick.problem
+def _now(pick: Pick, plan: Schedule) -> int:
+    """By the planner's clock, unless they ask for another moment, or the plan was made or reported from a later one."""
+    problem = plan.problem
     tick = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else 0
     tick = max(tick, problem.now_tick) if problem.now_tick else tick
     if problem.plan_start and not st.toggle("Look at another time", key="another time"):
@@ -60,14 +60,24 @@ def _now(pick: Pick) -> int:
         return widgets.tick_input(problem, "As of", tick, f"as of {pick.run.id}")
 
 
+def _waiting(revision: Revision, outlook: Outlook) -> Run | None:
+    """A re-plan that is a day old, or older than the last report, has been passed over."""
+    run, problem = revisions.last_replan(revision), outlook.plan.problem
+    since = max(outlook.now_tick - DAY, problem.now_tick)
+    return run if run and now_in(current.problem_of(run.id), problem) >= since else None
+
+
 def _next_step(pick: Pick, outlook: Outlook, waiting: Run | None) -> None:
-    step, text = today.advice(outlook, waiting.name if waiting else "")
+    draft = Draft(pick)
+    step, text = today.advice(outlook, waiting.name if waiting else "", [order.job.name for order in draft.orders])
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(plain(text) if step == Step.NONE else f"**Next:** {plain(text)}", width="stretch")
-        if waiting and st.button("Open it", type="primary"):
-            frame.go("Choose", run=waiting.id)
-        if step in _ONWARD and st.button(_ONWARD[step][0], type="primary"):
-            frame.go(_ONWARD[step][1], run=pick.run.id)
+        if waiting and step == Step.REVIEW and st.button("Open it", type="primary"):
+            _go("Choose", waiting)
+        if step in _TO_REPLAN and st.button(_TO_REPLAN[step], type="primary"):
+            draft.put("tab", "New job list" if step == Step.NEW_LIST else None)
+            workspace.keep()
+            _go("Re-plan", pick.run)
         if outlook.open_jobs.any():
             st.download_button(
                 "Dispatch lists",
@@ -79,6 +89,10 @@ def _next_step(pick: Pick, outlook: Outlook, waiting: Run | None) -> None:
                 icon=":material/print:",
                 on_click="ignore",
             )
+
+
+def _go(page: str, run: Run) -> None:
+    frame.go(page, run=run.id, **{name: value for name, value in frame.carried().items() if name == "draft"})
 
 
 def _table(grid: Grid, explanation: str | None = None) -> None:

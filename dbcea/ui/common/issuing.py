@@ -6,11 +6,13 @@ import streamlit as st
 
 from dbcea.files.findings import some
 from dbcea.files.sheet import tidy
+from dbcea.model.changes import now_in
 from dbcea.model.choice import Stamp
 from dbcea.model.figures import point_of
 from dbcea.model.measure import foremost
 from dbcea.report import sentences
-from dbcea.runs import revisions
+from dbcea.report.text import moment
+from dbcea.runs import floor, revisions
 from dbcea.runs.revisions import Revision
 from dbcea.ui.common import clock, current, frame, sign_in
 from dbcea.ui.common.current import Pick
@@ -77,8 +79,10 @@ def _say_what_it_replaces(pick: Pick, before: Revision | None) -> bool:
     else:
         st.markdown(f"It replaces: {plain(described(before.stamp))}")
     replaced = current.issued_pick(before).schedule
-    if replaced.problem.plan_start == pick.problem.plan_start:
-        st.write(sentences.changed(replaced, pick.schedule))
+    st.write(sentences.changed(replaced, pick.schedule))
+    if (reported := floor.latest(before.run)) and now_in(reported.problem, pick.problem) > pick.problem.now_tick:
+        when = moment(reported.problem, reported.problem.now_tick)
+        st.warning(plain(f"It does not know of the progress that was reported for {when}. Re-plan to take that in."))
     known = set(map(str, replaced.problem.machines))
     if added := [str(machine) for machine in pick.problem.machines if str(machine) not in known]:
         st.warning(plain(f"It counts on machines that revision {before.number} does not have: {some(added, 3)}."))

@@ -13,7 +13,6 @@ from dbcea.ui.common.markdown import plain
 _FIRST_PLAN = ("Home", "Data", "Optimise", "Choose", "Runs")
 _EVERY_DAY = {
     "Home": "Today",
-    "Progress": "Progress",
     "Re-plan": "Re-plan",
     "Quote": "Quote",
     "Choose": "Plan and export",
