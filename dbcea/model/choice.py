@@ -38,7 +38,8 @@ class Choice:
     by_due_date: Point | None = None
     previous: Schedule | None = None  # the plan that this one replaces
     stamp: Stamp | None = None
-    edited: bool = False  # by hand; `index` is then that of the plan that it was made from
+    edited: bool = False  # by hand, so that its times owe nothing to right-shifting or holding back
+    off_front: bool = False  # `index` is then that of the plan that it was made from
 
     @property
     def problem(self) -> Problem:
@@ -51,7 +52,7 @@ class Choice:
 
     @property
     def point(self) -> Point:
-        return point_of(self.schedule) if self.edited else self.points[self.index]
+        return point_of(self.schedule) if self.off_front else self.points[self.index]
 
     @property
     def mark(self) -> str:

@@ -36,7 +36,7 @@ class Overtaken(Exception):
     """Someone else has issued a plan for the plant meanwhile."""
 
 
-def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp) -> Revision:
+def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp, edited: bool = False) -> Revision:
     """`plan` need not be on the front of `origin`. Raises Overtaken unless the stamp has the plant's next number."""
     check(plan)
     before = latest(plant)
@@ -46,6 +46,8 @@ def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp) -> Revision:
         if stamp.revision != _next_number(db, plant):
             raise Overtaken
         run_id = store.insert_single(db, name, plan, origin, replaced)
+        if edited:
+            store.mark_edited(db, run_id)
         stages = _stages(plan.problem)
         facts = (stamp.revision, stamp.issued.isoformat(), stamp.note, stamp.by, json.dumps(sorted(stages)))
         db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", (run_id, plant, *facts))

@@ -31,6 +31,7 @@ SILENCE = 8.0  # seconds without a heartbeat, after which a run whose worker is 
 RULE, OWN_PLAN = "rule", "own plan"  # schedules kept beside the front, for comparison
 MILESTONES = "milestones"
 _CHOSEN = "chosen"
+_EDITED = "edited"
 
 
 class Gone(Exception):
@@ -93,6 +94,15 @@ def insert_single(db: sqlite3.Connection, name: str, plan: Schedule, origin: Run
     return run_id
 
 
+def mark_edited(db: sqlite3.Connection, run_id: str) -> None:
+    """The run's one plan was changed by hand."""
+    db.execute("INSERT INTO parts VALUES (?, ?, '')", (run_id, _EDITED))
+
+
+def is_edited(run_id: str) -> bool:
+    return bool(_parts(run_id, _EDITED))
+
+
 def _insert(db: sqlite3.Connection, name: str, jobs: int, factories: int, request: Request, parent: str) -> str:
     run_id, now = secrets.token_hex(6), time.time()
     db.execute(
@@ -120,7 +130,8 @@ def create_sequel(run: Run, name: str, request: Request) -> str:
         if not db.execute("SELECT 1 FROM runs WHERE id = ?", (run.id,)).fetchone():
             raise Gone
         ids = (_insert(db, name, run.jobs, run.factories, request, run.id), run.id)
-        db.execute("INSERT INTO parts SELECT ?, name, data FROM parts WHERE run = ? AND name != ?", (*ids, _CHOSEN))
+        query = "INSERT INTO parts SELECT ?, name, data FROM parts WHERE run = ? AND name NOT IN (?, ?)"
+        db.execute(query, (*ids, _CHOSEN, _EDITED))
         db.execute("INSERT INTO schedules SELECT ?, point, data FROM schedules WHERE run = ?", ids)
         db.execute("INSERT INTO history SELECT ?, seconds, front FROM history WHERE run = ?", ids)
         copied = "points, seconds, evaluations"

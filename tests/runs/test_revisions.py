@@ -42,6 +42,13 @@ def test_earlier_revisions_stay_and_each_is_set_against_the_one_before(plant_res
     assert store.previous(second.run).operations == plant_result.solutions[1].operations
 
 
+def test_a_revision_remembers_that_it_was_edited_but_a_search_that_goes_on_from_it_does_not(plant_result):
+    run = finished(plant_result)
+    revision = revisions.issue(plant_result.pick(), run, "Works", Stamp(1, MONDAY), edited=True)
+    sequel = store.create_sequel(store.get(revision.run), "Improved", Request())
+    assert [store.is_edited(one) for one in (run.id, revision.run, sequel)] == [False, True, False]
+
+
 def test_a_plan_that_the_plant_cannot_run_is_not_issued(plant_result):
     plan = plant_result.pick()
     with pytest.raises(ScheduleError):

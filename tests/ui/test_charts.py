@@ -6,6 +6,7 @@ from dbcea.model.figures import Point, at_flat_rates
 from dbcea.model.timing import steps_to
 from dbcea.report import sentences, text
 from dbcea.report.charts.front import Scope, front_figure
+from dbcea.report.charts.labels import Label, placed
 from dbcea.report.charts.live import hypervolume_curve
 from tests.problems import line, schedule
 
@@ -64,3 +65,10 @@ def test_the_first_sentence_rounds_as_a_person_would(own, said):
 
 def test_halves_round_as_in_excel():
     assert [text.amount(value) for value in (18493.875, 2.675, 1200.0, -0.001)] == ["18,493.88", "2.68", "1,200", "0"]
+
+
+def test_the_labels_of_points_that_coincide_go_to_different_sides_and_into_the_plot():
+    markers = [(0, 9), (5, 5), (9, 0)]
+    one, other, corner = placed([Label("Edited", 5, 5), Label("Recommended", 5, 5), Label("Last", 9, 0)], markers)
+    assert one["ax"] * other["ax"] < 0 or abs(one["ay"] - other["ay"]) >= 15
+    assert corner["ax"] <= 0 > corner["ay"]

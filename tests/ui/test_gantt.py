@@ -10,7 +10,7 @@ from dbcea.report.gantt.bundle import gantt_html
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.gantt.strips import Strip
 from dbcea.report.text import brief, deadline, moment
-from dbcea.runs import store
+from dbcea.runs import revisions, store
 from dbcea.runs.edits import History
 from tests.problems import line, schedule
 from tests.ui.browsing import bars, chart, click, export, gantt, query, saved_run, sees, settled, widest_bar
@@ -58,7 +58,11 @@ def drag(page, bar, x, y):
     page.mouse.up()
 
 
-def test_moves_by_mouse_and_keys_are_explained_kept_exported_undone_and_optimised_around(
+def printed_mark(book):
+    return book["Jobs"].oddHeader.right.text
+
+
+def test_moves_by_mouse_and_keys_are_explained_kept_exported_issued_undone_and_optimised_around(
     server, page, plant_result, tmp_path
 ):
     run, first, problem = saved_run(plant_result), plant_result.pick(), plant_result.problem
@@ -101,8 +105,18 @@ def test_moves_by_mouse_and_keys_are_explained_kept_exported_undone_and_optimise
     book = export(page, tmp_path)[0]
     assert figures_from_operations(book, problem) == pytest.approx((nudged.tec, nudged.twd))
     assert [row["Plan"] for row in records(book["Front"]) if row["Pick"]] == ["Edited"]
+    edited = page.url
+    click(page, "Issue this plan")
+    click(page, "Issue as revision 1")
+    revision = until(lambda: revisions.in_force() and query(page, "run") != run and revisions.in_force()[0])
+    assert revisions.schedule(revision).operations == nudged.operations
+    page.goto(f"{server.url}/choose?run={revision.run}")
+    assert "Edited by hand" in [row["Figure"] for row in records(export(page, tmp_path)[0]["Summary"])]
+    page.goto(edited)
+    assert str(revision.stamp) in printed_mark(export(page, tmp_path)[0])
     click(page, "Back to the original")
     until(lambda: shown() is first)
+    sees(page, "Issue this plan")
     click(page, "Redo")
     until(lambda: (plan := shown()) and plan.operations == dragged.operations)
     click(page, "Optimise around my changes")

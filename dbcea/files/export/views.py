@@ -123,8 +123,8 @@ def energy(schedule: Schedule) -> Grid:
 
 def front(choice: Choice) -> Grid:
     """The second and third columns are the two objectives. An edited plan comes after those of the front."""
-    problem, points = choice.problem, [*choice.points, *[choice.point] * choice.edited]
-    pick = len(choice.points) if choice.edited else choice.index
+    problem, points = choice.problem, [*choice.points, *[choice.point] * choice.off_front]
+    pick = len(choice.points) if choice.off_front else choice.index
     first, *others = (measure for measure in listed(problem) if measure.knows(*points))
     rows: list[list[Entry]] = [
         [
@@ -133,7 +133,7 @@ def front(choice: Choice) -> Grid:
         ]
         for index, point in enumerate(points)
     ]
-    if choice.edited:
+    if choice.off_front:
         rows[pick][0] = EDITED
     delay = f"Weighted delay{with_margin(problem)}, TWD (weighted h)"
     headers = ["Plan", first.header, delay, *(measure.header for measure in others)]

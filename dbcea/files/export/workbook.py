@@ -52,7 +52,7 @@ def workbook_bytes(choice: Choice) -> bytes:
 
 
 def _write_front(book: Book, grid: Grid, choice: Choice) -> None:
-    sheet, pick = book.table(grid), len(choice.points) if choice.edited else choice.index
+    sheet, pick = book.table(grid), len(choice.points) if choice.off_front else choice.index
     chart = book.workbook.add_chart({"type": "scatter"})
     for name, first, last, shape, size, colour in (
         ("Trade-offs", 1, len(choice.points), "circle", 4, BLUE),

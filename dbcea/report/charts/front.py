@@ -13,6 +13,7 @@ from dbcea.model.front import thinned
 from dbcea.model.margin import with_margin
 from dbcea.model.measure import ENERGY, Measure, listed, named
 from dbcea.report.charts import look
+from dbcea.report.charts.labels import Label, placed
 from dbcea.report.sentences import late_jobs
 from dbcea.report.text import brief, in_chart, number
 
@@ -46,19 +47,20 @@ def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
     plans = _plans(choice, axes, "Plans", look.BLUE, "circle")
     traces = [plans, _ring(choice.point, axes, "circle")]
     labels = [
-        _label(name, *axes.place(choice.points[index]), 36, -50)
+        Label(name, *axes.place(choice.points[index]))
         for index, name in choice.named_plans.items()
         if index in plans.customdata and not name.endswith(WITHIN_DUE_DATE)
     ]
     if choice.by_due_date:
         traces.append(mark := _yardstick("By due date", choice.by_due_date, axes, "x", look.INK, plans))
-        labels.append(_label(mark.name, mark.x[0], mark.y[0], -28, -24))
-    if choice.edited:
+        labels.append(Label(mark.name.replace(", ", ",<br>"), mark.x[0], mark.y[0]))
+    if choice.off_front:
         place, hover = axes.place(choice.point), f"{EDITED}<br>{axes.hover(choice.point)}"
         marker = {"size": 10, "color": look.VERMILION, "symbol": "diamond"}
         traces.append(_mark(*place, marker, name=EDITED, hovertext=[hover], hoverinfo="text"))
-        labels.append(_label(f"<b>{EDITED}</b>", *place, 52, -14))
-    layout = look.layout(height, top=26, left=62, right=15, bottom=48) | {"showlegend": False, "annotations": labels}
+        labels.insert(0, Label(f"<b>{EDITED}</b>", *place))
+    notes = placed(labels, [place for trace in traces for place in zip(trace.x, trace.y, strict=True)])
+    layout = look.layout(height, top=26, left=62, right=15, bottom=48) | {"showlegend": False, "annotations": notes}
     return _figure(traces, axes, layout)
 
 
@@ -149,16 +151,3 @@ def _yardstick(name: str, point: Point, axes: _Axes, symbol: str, colour: str, p
 def _within_reach(value: float, values: Sequence[float]) -> float:
     high, spread = max(values), max(values) - min(values)
     return high + spread / 2 if spread and value > high + _REACH * spread else value
-
-
-def _label(text: str, x: float, y: float, right: int, down: int) -> dict[str, Any]:
-    return {
-        "x": x,
-        "y": y,
-        "text": text,
-        "ax": right,
-        "ay": down,
-        "standoff": 10,
-        "arrowcolor": "grey",
-        "arrowwidth": 1,
-    }

@@ -27,9 +27,9 @@ def render() -> None:
             "This run was interrupted. These are the best plans up to then; on Optimise you can keep improving them."
         )
     issuing.warn_if_replaced(pick)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True):
         _headline(pick)
-        with st.container(width="content", height="stretch"):
+        with st.container(width="content"):
             issuing.offer(pick)
         _exports(pick)
     steps = None if pick.edited else steps_to(pick.schedule)  # an edited plan's times are the planner's own

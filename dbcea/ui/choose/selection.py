@@ -57,7 +57,7 @@ def render(pick: Pick) -> None:
 def _named_plans(pick: Pick) -> None:
     with st.container(gap="xsmall", key="named"):
         for index, name in pick.named_plans.items():
-            point, chosen = pick.points[index], index == pick.index and not pick.edited
+            point, chosen = pick.points[index], index == pick.index and not pick.off_front
             st.button(
                 f"**{name}**  \n{plain(in_brief(foremost(pick.problem), point, ' · '))}",
                 key=f"named-{'chosen' if chosen else 'other'}-{index}",

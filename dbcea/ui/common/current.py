@@ -71,8 +71,8 @@ def pick_of(run: Run, wanted: str = "") -> Pick:
     known = wanted.isdecimal() and len(wanted) < 6 and int(wanted) < len(run.points)
     index = int(wanted) if known else chosen_point(run)
     schedule = store.schedule(run, index, problem_of(run.id))
-    stamp = revisions.stamp_of(run, schedule)
-    return Pick(schedule, points(run), index, by_due_date(run), store.previous(run.id), stamp, run=run)
+    stamp, edited = revisions.stamp_of(run, schedule), store.is_edited(run.id)
+    return Pick(schedule, points(run), index, by_due_date(run), store.previous(run.id), stamp, edited, run=run)
 
 
 def issued_pick(revision: Revision) -> Pick:
@@ -107,8 +107,8 @@ def in_use() -> Pick | None:
         if chosen := _pick(found):
             st.markdown(f":gray[From {plain(chosen.title)}, which is not issued]")
         return chosen
-    other = found if found and found.id != revision.run and found.points and not found.active else None
-    chosen = _pick(other) if other else None
+    differs = found and (found.id != revision.run or "edit" in st.query_params)
+    chosen = _pick(found) if found and differs and found.points and not found.active else None
     issued = issued_pick(revision)
     if chosen is None or chosen.stamp == revision.stamp:
         st.markdown(f":gray[From the issued plan: {plain(revision.stamp)}]")
@@ -141,10 +141,12 @@ def pick() -> Pick | None:
 
 
 def _as_edited(original: Pick) -> Pick:
-    """With the edit that the URL names, if that is one of this plan. An edited plan is no longer the issued one."""
+    """With the edit that the URL names, if that is one of this plan. It has a stamp only if it was itself issued."""
     history = History(original.run, original.index, original.problem)
     if "edit" in st.query_params and (edit := history.get(st.query_params["edit"])):
-        return replace(original, schedule=edit.plan.schedule, stamp=None, edited=True, edit=edit)
+        plan = edit.plan.schedule
+        stamp = revisions.stamp_of(original.run, plan)
+        return replace(original, schedule=plan, stamp=stamp, edited=True, off_front=True, edit=edit)
     st.query_params.pop("edit", None)
     return original
 

@@ -93,7 +93,7 @@ def _issue(pick: Pick, plant: str, number: int) -> None:
     """As a callback, it gets the number that the planner was shown, not the one that is next by now."""
     stamp = Stamp(number, clock.now(), tidy(st.session_state[_NOTE]), sign_in.visitor())
     try:
-        st.session_state[_OUTCOME] = revision = revisions.issue(pick.schedule, pick.run, plant, stamp)
+        st.session_state[_OUTCOME] = revision = revisions.issue(pick.schedule, pick.run, plant, stamp, pick.edited)
         st.session_state.setdefault(_OWN, set()).add(revision.run)
     except revisions.Overtaken as overtaken:
         st.session_state[_OUTCOME] = overtaken

@@ -121,7 +121,7 @@ function markMoved(pen, left, top) {
 }
 
 /**
- * A job's name, and in a thick bar its product. A long name that does not fit is shown by its end, where numbers differ.
+ * A job's name, and in a thick bar its product.
  * @type {(pen: Pen, scene: Scene, lane: Band, layer: Layer, rows: Span, rests: Span[]) => void}
  */
 function drawLabels(pen, scene, lane, { places, share }, [begin, end], rests) {
@@ -135,7 +135,7 @@ function drawLabels(pen, scene, lane, { places, share }, [begin, end], rests) {
     const job = plan.data.job[row];
     /** @type {(text: string | undefined) => boolean} */
     const fits = (text) => Boolean(text) && widthOf(pen, text ?? "", FONT.label) + 4 <= right - left;
-    const label = [name[job], ...[8, 5, 3].map((kept) => `…${name[job].slice(-kept)}`)].find(fits);
+    const label = formsOf(name[job]).find(fits);
     const made = product.names[product.of[job]];
     const lines = label ? [label, ...(height >= 28 && fits(made) ? [made] : [])] : [];
     const colour = view.job < 0 || job === view.job ? COLOUR.ink : COLOUR.muted;
@@ -144,6 +144,16 @@ function drawLabels(pen, scene, lane, { places, share }, [begin, end], rests) {
       write(pen, text, x, top + height / 2 + 13 * index - 6.5 * (lines.length - 1) - 0.5, { font: FONT.label, colour });
     }
   }
+}
+
+/**
+ * A name, and then ever shorter ends of it, since that is where orders' numbers differ.
+ * @param {string} name
+ */
+function formsOf(name) {
+  const end = (/** @type {number} */ kept) => `…${name.slice(-kept)}`;
+  const [number] = name.match(/\d{3,}$/) ?? [];
+  return [name, end(8), number, end(5), end(3)];
 }
 
 /** @type {(left: number, right: number, rests: Span[]) => Span} */
