@@ -37,6 +37,7 @@ class Draft:
         self.rank = np.append(plan.start[others], ranks)
         self.fixed = np.append(held[others], pinned)
         self.work = problem.ticks[self.job, self.machine]
+        self.wait = problem.wait[self.job, self.machine] if problem.rules else np.zeros_like(self.work)
         self.start, self.end = self.wanted.copy(), np.append(plan.end[others], starts)
         self._concerned = np.isin(problem.factory_of, [plan.factory[job], problem.factory_of[machines[0]]])
 
@@ -72,7 +73,9 @@ class Draft:
         """Each one's latest start in working ticks, for the sake of the job's pins. A deadline of -1 is none."""
         calendar, jobs = self.problem.machines[self.machine[rows[0]]].calendar, self.job[rows]
         (changeover, family), work = self._changeovers(rows), self.work[rows].tolist()
-        ends = np.where(deadline[jobs] < 0, _FAR, calendar.worked(np.maximum(0, deadline[jobs]))).tolist()
+        ends = np.where(
+            deadline[jobs] < 0, _FAR, calendar.worked(np.maximum(0, deadline[jobs] - self.wait[rows]))
+        ).tolist()
         wanted, fixed, own = calendar.worked(self.wanted[rows]), self.fixed[rows].tolist(), rows >= self.others
         starts = [_FAR] * len(rows)
         for at in reversed(range(len(rows))):
@@ -106,4 +109,4 @@ class Draft:
                 last = obstacles.pop()
             last = at
         self.start[rows], self.end[rows] = calendar.begins(starts), calendar.ends(starts + self.work[rows])
-        ready[jobs] = np.maximum(ready[jobs], self.end[rows])
+        ready[jobs] = np.maximum(ready[jobs], self.end[rows] + self.wait[rows])

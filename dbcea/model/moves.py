@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 from dbcea.model.checker import ScheduleError, check
 from dbcea.model.coverage import missing_rate
 from dbcea.model.giving_way import Draft, Place
+from dbcea.model.keeping_rules import within_rules
 from dbcea.model.problem import MAX_TICKS, Lock, Problem
 from dbcea.model.rerouting import Manner, Rerouting
+from dbcea.model.rules.retiming import with_locks
 from dbcea.model.schedule import Schedule
 
 Route = tuple[Place, ...]
@@ -73,13 +75,13 @@ class Edited(NamedTuple):
 
 
 def moved(plan: Schedule, move: Move) -> Schedule:
-    """A start in non-working time, or in the changeover after another job, slides to when work can begin."""
+    """A start in non-working time, in a changeover or against a further rule slides to when work can begin."""
     _require_movable(plan, move)
     problem, stage = plan.problem, int(plan.problem.stage_of[move.machine])
     routing = Rerouting(plan, move.job, int(problem.factory_of[move.machine]))
     earlier, later = [s for s in routing.stages if s < stage], [s for s in routing.stages if s > stage]
     slots = _slots(routing, move)
-    start, end = slots[0].start, routing.end_of(slots[0])
+    start, end = slots[0].start, routing.ready_after(slots[0])
     if start < (ready := routing.soonest_ready(earlier)):
         job, stage_name = problem.jobs[move.job].name, problem.stages[stage].name
         raise Refusal(f"Its earlier stages keep {job} from starting {stage_name} before", ready)
@@ -104,7 +106,7 @@ def _require_welcome(plan: Schedule, send: Send) -> None:
     if len(starts := plan.start[plan.locked & (plan.job == send.job)]):
         state = "has started" if starts.min() < problem.now_tick else "is locked"
         raise Refusal(f"{job.name} {state} in {problem.factories[plan.factory[send.job]]}, so it stays there")
-    if not problem.capable[send.job, send.factory]:
+    if not problem.possible[send.job, send.factory]:
         raise Refusal(f"{job.name} is tied to {job.factory}" if job.factory else f"{factory} cannot make {job.name}")
 
 
@@ -120,7 +122,7 @@ def _require_movable(plan: Schedule, move: Move) -> None:
     stages = {machine.stage for machine in problem.machines if machine.factory == target.factory}
     if source.stage != target.stage and source.stage in stages:
         raise Refusal(f"This operation of {job.name} is {source.stage}, and {target.name} does {target.stage}")
-    if problem.ticks[move.job, move.machine] <= 0:
+    if not problem.usable[move.job, move.machine]:
         raise Refusal(f"{target} cannot run {job.name}")
     if move.start < job.release_tick and job.release_tick > problem.now_tick:
         raise Refusal(f"{job.name} is not released until", job.release_tick)
@@ -137,6 +139,8 @@ def _slots(routing: Rerouting, move: Move) -> list[Place]:
     before, after = routing.reach(move.machine, rows)
     if done := int((calendar.worked(plan.end[rows]) <= work).sum()):
         work = max(work, int(after[done - 1]))
+    if plan.problem.rules:
+        work = with_locks(plan.sequences).earliest(move.job, move.machine, work)
     start, in_the_way = int(calendar.begins(work)), (before < work) & (work < after)
     for row in rows[in_the_way & routing.locked[rows]]:
         other, machine = routing.problem.jobs[plan.job[row]].name, routing.problem.machines[move.machine].name
@@ -148,17 +152,28 @@ def _slots(routing: Rerouting, move: Move) -> list[Place]:
 
 
 def _least_change(plan: Schedule, job: int, routes: list[Route]) -> Schedule:
-    """The route that makes the fewest jobs late, and then shifts the fewest hours of work."""
+    """The route that adds the least weighted delay, and then shifts the fewest hours of work."""
     for held in _held_rows(plan):
         drafts = [Draft(plan, job, route, held) for route in routes]
         for draft in drafts:
             draft.settle()
-        for draft in sorted(drafts, key=lambda draft: _change(plan, job, draft)):
-            first = draft.schedule
-            draft.settle()  # takes back what was drawn earlier for a sequence that did not come about
-            if found := _first_valid((draft.schedule, first)):
-                return found
-    raise Refusal(f"Locked work leaves no room for {plan.problem.jobs[job].name} there")
+        ranked = sorted(drafts, key=lambda draft: _change(plan, job, draft))
+        if found := _first_valid(schedule for draft in ranked for schedule in _outcomes(draft)):
+            return found
+    name, rules = plan.problem.jobs[job].name, plan.problem.rules
+    if rules:
+        raise Refusal(
+            f"There is no room for {name} there, given {', '.join(('locks', *rules) if plan.locked.any() else rules)}"
+        )
+    raise Refusal(f"Locked work leaves no room for {name} there")
+
+
+def _outcomes(draft: Draft) -> Iterator[Schedule]:
+    first = draft.schedule
+    draft.settle()  # takes back what was drawn earlier for a sequence that did not come about
+    yield from (draft.schedule, first)
+    if draft.problem.rules:
+        yield within_rules(draft.problem, draft.job, draft.machine, draft.start, draft.fixed)
 
 
 def _held_rows(plan: Schedule) -> Iterator[NDArray[np.bool_]]:
@@ -170,13 +185,13 @@ def _held_rows(plan: Schedule) -> Iterator[NDArray[np.bool_]]:
         yield leading
 
 
-def _change(plan: Schedule, job: int, draft: Draft) -> tuple[int, int]:
-    finish, own = np.zeros_like(plan.finish), draft.job == job
-    np.maximum.at(finish, draft.job, draft.end)
-    turned_late = (finish > plan.problem.due) & (plan.delay == 0)
-    shifts = np.abs(draft.start - draft.wanted)[~own].sum()
-    shifts += abs(draft.start[own].min() - plan.start[plan.job == job].min()) + abs(finish[job] - plan.finish[job])
-    return int(turned_late.sum()), int(shifts)
+def _change(plan: Schedule, job: int, draft: Draft) -> tuple[float, int]:
+    """Delay that some jobs lose does not make up for what others gain: nobody asked for it."""
+    new, own = draft.schedule, draft.job == job
+    added = np.maximum(0, new.delay - plan.delay) @ plan.problem.weights
+    shifts = np.abs(draft.start - draft.wanted)[~own].sum() + abs(new.finish[job] - plan.finish[job])
+    shifts += abs(draft.start[own].min() - plan.start[plan.job == job].min())
+    return float(added), int(shifts)
 
 
 def _first_valid(schedules: Iterable[Schedule]) -> Schedule | None:

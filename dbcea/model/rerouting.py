@@ -39,9 +39,9 @@ class Rerouting:
             if row is not None and (self.plan.start[row] >= ready or self.locked[row] or manner is Manner.IN_ORDER):
                 place = self._as_it_is(row)
             else:
-                place = min((self._after(m, ready, manner) for m in self._machines(stage)), key=self.end_of)
+                place = min((self._after(m, ready, manner) for m in self._machines(stage)), key=self.ready_after)
             route.append(place)
-            ready = max(self.end_of(place), self.earliest)
+            ready = max(self.ready_after(place), self.earliest)
         return tuple(route)
 
     def backward(self, stages: Sequence[int], deadline: int, manner: Manner) -> tuple[Place, ...]:
@@ -49,7 +49,7 @@ class Rerouting:
         route = []
         for stage in reversed(stages):
             row = self.rows.get(stage)
-            if row is not None and (self.plan.end[row] <= deadline or self.locked[row] or manner is Manner.IN_ORDER):
+            if row is not None and (self.locked[row] or manner is Manner.IN_ORDER or self._is_over(row, deadline)):
                 place = self._as_it_is(row)
             else:
                 place = max((self._before(m, deadline, manner) for m in self._machines(stage)), key=lambda p: p.start)
@@ -63,13 +63,14 @@ class Rerouting:
         for stage in stages:
             row = self.rows.get(stage)
             if row is not None and self.locked[row]:
-                ready = max(int(self.plan.end[row]), self.earliest)
+                ready = max(self.ready_after(self._as_it_is(row)), self.earliest)
             else:
-                ready = min(self.end_of(self._after(m, ready, Manner.FORCE)) for m in self._machines(stage))
+                ready = min(self.ready_after(self._after(m, ready, Manner.FORCE)) for m in self._machines(stage))
         return ready
 
-    def end_of(self, place: Place) -> int:
-        return self.problem.end_of(self.job, place.machine, place.start)
+    def ready_after(self, place: Place) -> int:
+        """When the job can go on."""
+        return self.problem.end_of(self.job, place.machine, place.start) + self._wait(place.machine)
 
     def neighbours(self, machine: int) -> Ticks:
         """The rows of the other jobs on a machine."""
@@ -85,6 +86,12 @@ class Rerouting:
         own, theirs = problem.family_of[self.job], problem.family_of[self.plan.job[rows]]
         return before - matrix[own, theirs], after + matrix[theirs, own]
 
+    def _wait(self, machine: int) -> int:
+        return int(self.problem.wait[self.job, machine]) if self.problem.rules else 0
+
+    def _is_over(self, row: int, deadline: int) -> bool:
+        return self.ready_after(self._as_it_is(row)) <= deadline
+
     def _as_it_is(self, row: int) -> Place:
         start = int(self.plan.start[row])
         return Place(int(self.plan.machine[row]), start, start, bool(self.locked[row]))
@@ -92,7 +99,7 @@ class Rerouting:
     def _machines(self, stage: int) -> list[int]:
         if stage in self.rows:
             return [int(self.plan.machine[self.rows[stage]])]
-        return [machine for machine in self.problem.stages[stage].machines if self.problem.ticks[self.job, machine] > 0]
+        return [machine for machine in self.problem.stages[stage].machines if self.problem.usable[self.job, machine]]
 
     def _openings(self, machine: int, manner: Manner, first: int, last: int) -> tuple[Ticks, Ticks]:
         """The ranges of starts between two working ticks that this manner allows."""
@@ -113,7 +120,8 @@ class Rerouting:
 
     def _before(self, machine: int, deadline: int, manner: Manner) -> Place:
         """Where there is no opening, it starts as early as the job may."""
-        first, end = self.problem.machines[machine].calendar.worked([self.earliest, deadline]).tolist()
+        limits = self.earliest, max(0, deadline - self._wait(machine))
+        first, end = self.problem.machines[machine].calendar.worked(limits).tolist()
         highs = self._openings(machine, manner, first, end - int(self.problem.ticks[self.job, machine]))[1]
         return self._at(machine, highs[-1] if len(highs) else first, manner)
 

@@ -26,7 +26,8 @@ def report_bytes(name: str, choice: Choice) -> bytes:
     steps = plan if choice.edited else steps_to(plan)
     figures = summary(plan, choice.by_due_date, edited=choice.edited)
     lead = sentences.headline(problem, choice.point, choice.by_due_date)
-    parts = [f"<h3>{escape(lead)}</h3><p>This plan: {escape(sentences.facts(problem, choice.point, plan.peak_kw))}</p>"]
+    facts = f"This plan{', edited by hand' * choice.edited}: {sentences.facts(problem, choice.point, plan.peak_kw)}"
+    parts = [f"<h3>{escape(lead)}</h3><p>{escape(facts)}</p><p>{escape(choice.mark)}</p>"]
     front = chart_html(front_figure(choice, Scope(), height=420))
     parts.append(f'<div class="pair"><div>{_table(figures)}</div><div>{front}</div></div>')
     parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps, strips))}")

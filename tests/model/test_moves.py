@@ -7,14 +7,15 @@ from hypothesis import strategies as st
 
 from dbcea import check, solve
 from dbcea.model.calendar import HOUR, Calendar
+from dbcea.model.keeping_rules import within_rules
 from dbcea.model.moves import Edited, Move, Refusal, Send, moved, sent
-from dbcea.model.problem import CANNOT, Changeover, Job, Lock, Machine, Problem
+from dbcea.model.problem import CANNOT, Changeover, Crew, Hold, Job, Lock, Machine, Problem
 from dbcea.model.schedule import Schedule
 from dbcea.report import edits as words
 from dbcea.runs import journal, store
 from dbcea.runs.edits import ORIGINAL, History
 from dbcea.runs.run import Request, State
-from tests.problems import line, random_problem, schedule, with_random_locks
+from tests.problems import line, random_problem, schedule, with_random_locks, with_random_rules
 
 
 def starts(plan):
@@ -54,6 +55,31 @@ def test_the_rest_gives_way_with_the_least_change(at, job, to, expected):
 def test_giving_way_makes_no_job_late_where_it_need_not():
     plan = schedule(line([2, 2], [99, 7]), (0, 0, 0, 2), (1, 0, 5, 7))
     assert starts(moved(plan, Move(0, 0, 0, 4 * HOUR))) == "B2 A4"
+
+
+def test_a_job_that_is_sent_away_is_not_left_to_the_end_to_spare_others_a_little_delay():
+    jobs = tuple(Job(name, due * HOUR) for name, due in zip("ABCD", (1, 9, 18, 27), strict=True))
+    ticks = np.array([[1, 1], [9, 9], [9, 9], [9, 9]]) * HOUR
+    problem = Problem(jobs, (Machine("F", "S", "M1"), Machine("G", "S", "M1")), ticks)
+    plan = schedule(problem, (0, 0, 0, 1), (1, 1, 0, 9), (2, 1, 9, 18), (3, 1, 18, 27))
+    assert starts(sent(plan, Send(0, 1))) == "A0 B1 C10 D19"
+
+
+def test_work_on_another_machine_gives_way_to_free_the_crew():
+    machines = tuple(Machine("F", "S", name, holds=(Hold("Welder"),)) for name in ("M1", "M2"))
+    jobs, crews = (Job("A", 99 * HOUR), Job("B", 99 * HOUR)), (Crew("F", "Welder", 1),)
+    plan = schedule(Problem(jobs, machines, np.full((2, 2), 2 * HOUR), crews=crews), (0, 0, 0, 2), (1, 1, 2, 4))
+    assert starts(moved(plan, Move(0, 0, 0, HOUR))) == "A1 B3"
+
+
+def test_a_part_is_drawn_earlier_for_its_assembly_with_its_wait_or_the_move_is_refused():
+    jobs = Job("A", 99 * HOUR), Job("B", 99 * HOUR, after=("A",))
+    problem = Problem(jobs, (Machine("F", "S", "M1", wait_ticks=HOUR),), np.full((2, 1), 2 * HOUR))
+    plan = schedule(problem, (0, 0, 5, 7), (1, 0, 8, 10))
+    assert starts(moved(plan, Move(1, 0, 0, 4 * HOUR))) == "A1 B4"
+    assert starts(moved(plan, Move(0, 0, 0, 9 * HOUR))) == "A9 B12"
+    with pytest.raises(Refusal, match="no room for B there, given waits, jobs after jobs"):
+        moved(plan, Move(1, 0, 0, 2 * HOUR))
 
 
 def test_a_jobs_other_stages_follow_without_taking_other_jobs_along():
@@ -129,9 +155,19 @@ def test_a_move_is_told_in_kwh_money_and_late_jobs():
     )
 
 
+def plan_with_rules(seed):
+    """Each job on the first machines that can make it."""
+    problem, rows = with_random_rules(random_problem(seed), seed), []
+    for job, factories in enumerate(problem.possible):
+        for stage in problem.stages_of(int(factories.argmax())):
+            rows += [(job, machine) for machine in problem.stages[stage].machines if problem.usable[job, machine]][:1]
+    job, machine = np.array(rows).T
+    return check(within_rules(problem, job, machine, job * 0, job < 0))
+
+
 def random_plan(seed):
-    """Two in three have locks, and half of those a Now."""
-    plan = solve(random_problem(seed), evaluations=5, workers=1).pick()
+    """Half have further rules. Two in three have locks, and half of those a Now."""
+    plan = plan_with_rules(seed) if seed % 2 else solve(random_problem(seed), evaluations=5, workers=1).pick()
     problem = with_random_locks(plan, seed, 0.2) if seed % 3 else plan.problem
     if seed % 3 == 2:
         now, rows = int(np.quantile(plan.start, 0.25)), np.column_stack((plan.job, plan.machine, plan.start)).tolist()
@@ -191,4 +227,5 @@ def assert_as_asked(plan, move):
     (start,) = plan.start[(plan.job == move.job) & (plan.machine == move.machine)]
     calendar, matrix = plan.problem.machines[move.machine].calendar, plan.problem.changeover_ticks
     longest_changeover = np.max(matrix.get(int(plan.problem.stage_of[move.machine]), 0))
-    assert 0 <= calendar.worked(start) - calendar.worked(move.start) <= longest_changeover
+    slid = calendar.worked(start) - calendar.worked(move.start)
+    assert 0 <= slid <= (np.inf if plan.problem.rules else longest_changeover)

@@ -30,7 +30,7 @@ class Sequences(NamedTuple):
 
 def earliest_times(rows: Sequences, not_before: Ticks) -> tuple[Ticks, Ticks]:
     """Each row's start and end."""
-    problem, occupancy, start, end = rows.problem, _with_locks(rows), rows.start.copy(), rows.end.copy()
+    problem, occupancy, start, end = rows.problem, with_locks(rows), rows.start.copy(), rows.end.copy()
     ready, free = np.maximum(problem.release, problem.now_tick).tolist(), dict[int, int]()
     for row in np.argsort(rows.start, kind="stable").tolist():
         job, machine = int(rows.job[row]), int(rows.machine[row])
@@ -47,7 +47,7 @@ def earliest_times(rows: Sequences, not_before: Ticks) -> tuple[Ticks, Ticks]:
 
 def latest_times(rows: Sequences, limits: Ticks, finish_by: Ticks) -> tuple[Ticks, Ticks]:
     """`limits` are on each row's end, and `finish_by` on each job's finish."""
-    problem, occupancy, start, end = rows.problem, _with_locks(rows), rows.start.copy(), rows.end.copy()
+    problem, occupancy, start, end = rows.problem, with_locks(rows), rows.start.copy(), rows.end.copy()
     deadline, needed = finish_by.tolist(), dict[int, int]()
     for row in np.argsort(-rows.end, kind="stable").tolist():
         job, machine = int(rows.job[row]), int(rows.machine[row])
@@ -63,7 +63,7 @@ def latest_times(rows: Sequences, limits: Ticks, finish_by: Ticks) -> tuple[Tick
     return start, end
 
 
-def _with_locks(rows: Sequences) -> Occupancy:
+def with_locks(rows: Sequences) -> Occupancy:
     occupancy, begin = Occupancy(rows.problem), rows.problem.worked(rows.machine, rows.start)
     for row in np.flatnonzero(rows.locked).tolist():
         occupancy.take(int(rows.job[row]), int(rows.machine[row]), int(begin[row]))

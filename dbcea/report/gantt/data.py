@@ -57,7 +57,7 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
 def editing_data(edited: Edited, version: str) -> Data:
     """What lets a chart's operations be moved. Machines with the same times share a column."""
     problem = edited.schedule.problem
-    times = np.where(problem.possible[:, problem.factory_of], problem.ticks, CANNOT)
+    times = np.where(problem.possible[:, problem.factory_of] & problem.usable, problem.ticks, CANNOT)
     columns: dict[bytes, int] = {}
     column = [columns.setdefault(of_machine.tobytes(), len(columns)) for of_machine in times.T]
     distinct = [np.frombuffer(of_machine, np.int64).tolist() for of_machine in columns]
@@ -118,6 +118,7 @@ def _times(schedule: Schedule, later: Schedule) -> Data:
         "start": schedule.start.tolist(),
         "length": (schedule.end - schedule.start).tolist(),
         "delay": schedule.delay.tolist(),
+        "arrival": schedule.arrival.tolist(),
         "closed": closed_ticks(schedule, later).tolist(),
         "off": schedule.is_off.astype(int).tolist(),
         "notes": _notes(schedule),

@@ -133,4 +133,4 @@ def _optimise_around(pick: Pick, edited: Edited) -> None:
         return
     name = starting.sequel_name(pick.run.name, f"around {counted(len(edited.moved), 'moved operation')}")
     request = starting.sequel_request(pick.run.request, 5.0)
-    starting.start(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))
+    starting.start_onward(store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id))

@@ -23,7 +23,7 @@ import { BOTH, Scene } from "./scene.js";
  * @property {(wish: Wish & { id: string, version?: string }) => void} [wish]
  */
 
-const CONTROLS_HEIGHT = 77;
+export const CONTROLS_HEIGHT = 77;
 const NOTICE_MS = 4000;
 
 export class Chart {

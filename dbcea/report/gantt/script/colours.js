@@ -80,8 +80,8 @@ function byGroup({ names, of }, fill) {
  * @returns {Colouring}
  */
 function byLateness(plan, step) {
-  const fills = plan.routes.map((rows, job) => {
-    const spare = (plan.data.jobs.due[job] ?? Infinity) - plan.endOf(rows[rows.length - 1], step);
+  const fills = step.arrival.map((arrival, job) => {
+    const spare = (plan.data.jobs.due[job] ?? Infinity) - arrival;
     if (step.delay[job]) return URGENT_FILL;
     return spare < DAY ? NEAR_FILL : CALM_FILL;
   });

@@ -29,6 +29,8 @@ type Step = {
   off: number[];
   /** Of each job. */
   delay: number[];
+  /** When each job reaches its customer. */
+  arrival: number[];
   /** On each factory. */
   notes: string[];
   strips: Strip[];
