@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.findings import counted, some
-from dbcea.model.calendar import DAY
+from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.outlook import Outlook
 from dbcea.model.problem import Problem
-from dbcea.report.text import deadline, hours, moment
+from dbcea.report.text import brief, deadline, moment
 
 _RUNS_OUT = 2 * DAY  # with less work than this left, the next job list is wanted
 
@@ -59,9 +59,7 @@ def advice(outlook: Outlook, waiting: str = "", orders: Sequence[str] = ()) -> A
         return Advice(Step.NEW_LIST, f"The plan ran out {moment(problem, last)}. Bring in the new job list.")
     if now - max(first, problem.now_tick) >= DAY:
         since = moment(problem, max(first, problem.now_tick))
-        return Advice(
-            Step.REPORT, f"Say what went otherwise. This page assumes that all has gone to plan since {since}."
-        )
+        return Advice(Step.REPORT, f"Report progress. This page assumes that all has gone to plan since {since}.")
     if last - now < min(_RUNS_OUT, now - first):
         return Advice(Step.NEW_LIST, f"The plan runs out {moment(problem, last)}. Bring in the new job list.")
     if outlook.reported:
@@ -73,7 +71,7 @@ def advice(outlook: Outlook, waiting: str = "", orders: Sequence[str] = ()) -> A
 
 def jobs_to_watch(outlook: Outlook) -> Grid:
     plan, problem = outlook.plan, outlook.plan.problem
-    verdicts = {job: f"{hours(plan.delay[job])} late" for job in outlook.late}
+    verdicts = {job: f"{brief(plan.delay[job] / HOUR)} h late" for job in outlook.late}
     verdicts |= {job: f"{outlook.risk[job]:.0%} risk" for job in outlook.at_risk}
     rows: list[list[Entry]] = [
         [

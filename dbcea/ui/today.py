@@ -18,6 +18,7 @@ from dbcea.runs.run import Run
 from dbcea.ui.common import clock, current, frame, issuing, widgets, workspace
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
+from dbcea.ui.replan import proposals
 from dbcea.ui.replan.draft import Draft
 
 _ROW_HEIGHT, _MOST_ROWS = 27, 15
@@ -73,8 +74,10 @@ def _next_step(pick: Pick, outlook: Outlook, waiting: Run | None) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(plain(text) if step == Step.NONE else f"**Next:** {plain(text)}", width="stretch")
         if waiting and step == Step.REVIEW and st.button("Open it", type="primary"):
-            _go("Choose", waiting)
+            _go(*(("Re-plan", pick.run) if proposals.is_on_offer(draft, waiting) else ("Choose", waiting)))
         if step in _TO_REPLAN and st.button(_TO_REPLAN[step], type="primary"):
+            if step != Step.REPLAN:
+                draft.move_on()
             draft.put("tab", "New job list" if step == Step.NEW_LIST else None)
             workspace.keep()
             _go("Re-plan", pick.run)

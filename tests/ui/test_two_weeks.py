@@ -1,15 +1,20 @@
 import io
+from dataclasses import replace
 from datetime import datetime, timedelta
 
+import numpy as np
 import openpyxl
 import pytest
+from playwright.sync_api import expect
 
 from dbcea.model.calendar import HOUR
+from dbcea.model.changes import started_at
 from dbcea.model.result import Result
-from dbcea.runs import revisions
+from dbcea.runs import floor, revisions
 from tests.files import forms
-from tests.problems import schedule
+from tests.problems import line, schedule
 from tests.ui.browsing import click, download, menu, query, saved_run, sees, select, settled, tab
+from tests.ui.cells import cell
 from tests.workbooks import operations
 
 TODAY = datetime.now().replace(hour=6, minute=0, second=0, microsecond=0)
@@ -135,6 +140,43 @@ def test_two_weeks_with_an_issued_plan(server, page, first_plan):
     select(page, "Earlier revisions", "First week")
     sees(page, "This is revision 1. The floor now works to: Revision 4")
     assert operations(openpyxl.load_workbook(io.BytesIO(download(page, "Export to Excel")[1])))[0]["End"] == at(4)
+
+
+def type_over(page, row, column, text):
+    settled(page)
+    cell(page, "Progress", row, column).click()
+    page.keyboard.type(f"{text}\n")
+
+
+def test_exceptions_are_typed_into_the_grid_and_hold_only_for_their_day(server, page):
+    """The plan began three days ago. A ends half a minute past the hour, which the grid does not show."""
+    start, ticks = TODAY - timedelta(days=3), np.array([[HOUR + 30], [200 * HOUR]])
+    problem = replace(line([1, 200], [9, 250], plan_start=start), ticks=ticks)
+    plan = started_at(problem, np.array([0, 1]), np.array([0, 0]), np.array([0, HOUR + 30]))
+    page.goto(f"{server.url}/choose?run={saved_run(Result((plan,), 'dbcea-plus', 1, 0, 0.0))}")
+    issue(page, 1, "")
+    click(page, "Report progress")
+    set_now(page, start + timedelta(hours=11))
+    type_over(page, 1, 4, f"{start:%Y-%m-%d} 06:30")
+    sees(page, "cell E1: Job B at")
+    sees(page, "ends before it starts")
+    type_over(page, 1, 5, "2%")
+    sees(page, "1 job would finish later, by up to 6 h")
+    page.reload()
+    expect(cell(page, "Progress", 1, 5)).to_have_text("2%")
+    click(page, "Keep the plan")
+    sees(page, "The progress is recorded")
+    run = revisions.in_force()[0].run
+    assert floor.latest(run).end.tolist() == [HOUR + 30, 207 * HOUR]
+
+    menu(page, "Today")
+    click(page, "Report progress")
+    sees(page, "All as planned")
+    click(page, "Keep the plan")
+    sees(page, "The progress is recorded")
+    assert floor.latest(run).end.tolist() == [HOUR + 30, 207 * HOUR]
+    menu(page, "Today")
+    sees(page, "makes no further job late")
 
 
 def test_the_chosen_plan_is_the_one_in_use_and_nobody_replaces_an_issued_one_unawares(server, new_page, plant_result):

@@ -214,6 +214,7 @@ class Grid {
     const [number, ...cells] = line.children;
     const within = (value, axis) => (value - this.active[axis]) * (value - this.reach[axis]) <= 0;
     number.textContent = line.dataset.row = row;
+    line.classList.toggle("marked", this.data.marked.includes(row));
     cells.forEach((cell, column) => {
       const [text, fault] = [this.contents.text(row, column), this.faults.get(`${row} ${column}`)];
       Object.assign(cell, { textContent: text, title: fault ?? text });

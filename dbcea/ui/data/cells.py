@@ -37,6 +37,8 @@ class Cells:
     lettered: bool = False
     start: int = 0  # the column of the first active cell, unless one is at fault
     height: int = 12  # the rows in sight
+    narrowest: int = 100  # a column's width in pixels
+    marked: Sequence[int] = ()  # rows that stand out
 
 
 def show(work: Workspace, key: str, cells: Cells, change: Callable[[Edits], None]) -> None:
@@ -72,9 +74,8 @@ def _as_data(cells: Cells) -> dict[str, object]:
         longest = max(
             len(text) for text in (f"{letters}  {header}", *(r[position[column]] for r in cells.rows.values()))
         )
-        columns.append(
-            {"id": column, "name": header, "letters": letters, "width": min(260, max(100, 20 + 8 * longest))}
-        )
+        width = min(260, max(cells.narrowest, 20 + 8 * longest))
+        columns.append({"id": column, "name": header, "letters": letters, "width": width})
     return {
         "label": cells.label,
         "columns": columns,
@@ -82,6 +83,7 @@ def _as_data(cells: Cells) -> dict[str, object]:
         "first": cells.first,
         "last": cells.last,
         "faults": [(row, position[c], message) for (row, c), message in cells.faults.items() if c in position],
+        "marked": list(cells.marked),
         "start": cells.start,
         "height": cells.height,
     }

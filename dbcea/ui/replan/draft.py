@@ -20,6 +20,10 @@ from dbcea.ui.common.current import Pick
 
 Value = TypeVar("Value")
 
+TYPED, NEW_BREAKDOWN = "exceptions", "new breakdown: "
+BASE = "reported before"  # the plan on which this draft's own report was made
+_RECORDED = f"{BASE}: what was recorded"
+_FROM_THE_FLOOR = (TYPED, NEW_BREAKDOWN, "breakdowns")
 _TERMS = ("name", "due_tick", "weight", "priority", "release_tick", "family", "factory", "product", "quantity")
 
 
@@ -59,9 +63,32 @@ class Draft:
 
     def clear(self) -> None:
         self.drop("")
-        for work in (self.job_list, self.progress):
-            for name in list(work.sources):
-                work.remove(name)
+        _empty(self.job_list)
+        _empty(self.progress)
+
+    def mark_recorded(self, base: Schedule | None, now_tick: int) -> None:
+        self.put_plan(BASE, base)
+        self.put(_RECORDED, [now_tick, self._report])
+
+    @property
+    def recorded_for(self) -> int | None:
+        """The Now for which the progress and breakdowns were recorded, unless they have been changed since."""
+        now_tick, report = self.get(_RECORDED, (None, None))
+        return int(now_tick) if report == self._report else None
+
+    def move_on(self) -> None:
+        """To a later Now. What was recorded held for the old one: 40% done then is not 40% done a day later."""
+        if self.recorded_for is not None:
+            for prefix in (*_FROM_THE_FLOOR, BASE):
+                self.drop(prefix)
+            _empty(self.progress)
+        if not any(self._report):
+            self.put("now", None)
+
+    @property
+    def _report(self) -> list[object]:
+        typed = {name: text for name, text in self.work.choices.items() if name.startswith(_FROM_THE_FLOOR)}
+        return [typed, list(self.progress.sources)]
 
     def field(self, name: str, default: Value, widget: Callable[[Value, str], Value]) -> Value:
         """`widget` takes a first value and a key. It is made anew only if the value has changed behind its back."""
@@ -113,3 +140,8 @@ class Draft:
             self.put("now", int(now_tick))
         self.put_plan("promised", plan)
         workspace.keep()
+
+
+def _empty(work: Workspace) -> None:
+    for name in list(work.sources):
+        work.remove(name)

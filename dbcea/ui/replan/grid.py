@@ -22,9 +22,8 @@ from dbcea.model.problem import Problem
 from dbcea.model.reports import END, START, State
 from dbcea.model.schedule import Schedule
 from dbcea.ui.data import cells
-from dbcea.ui.replan.draft import Draft
+from dbcea.ui.replan.draft import TYPED, Draft
 
-TYPED = "exceptions"
 _SHEET = "The grid"
 _MACHINE, _DONE, _SEEN = "Machine", "Done", "start seen"
 _AHEAD = DAY  # work that is planned this soon may have started early
@@ -116,12 +115,13 @@ class ProgressGrid:
             for place, _, message in findings.faults
             if place.file == _SHEET and (cell := re.fullmatch(r"([A-Z])(\d+)", place.cell))
         }
-        texts = {number: list(row.values()) for number, row in assumed.items()}
+        texts = {number: [row[field] for field in self.fields] for number, row in assumed.items()}
         for number, op in self._exceptions().items() if findings.blocked else ():
             typed = self.typed[op.key] | {START: self._start(self.typed[op.key])}
-            texts[number] = [typed.get(field, text) for field, text in assumed[number].items()]
+            texts[number] = [typed.get(field, assumed[number][field]) for field in self.fields]
         headers = dict(enumerate(map(self._header, self.fields)))
-        shown = cells.Cells("Progress", headers, texts, 1, len(texts), faults, True, self.fields.index(END), height=11)
+        shown = cells.Cells("Progress", headers, texts, 1, len(texts), faults, True, self.fields.index(END))
+        shown = replace(shown, height=14, narrowest=70, marked=list(self._exceptions()))
         if texts:
             cells.show(self.draft.work, f"progress {self.draft.pick.run.id}", shown, lambda e: self._take(e, assumed))
         else:
@@ -129,7 +129,7 @@ class ProgressGrid:
 
     def _texts(self, planned: _Operation, op: _Operation | None, went: Schedule) -> Typed:
         """An operation that the plan no longer holds is finished."""
-        texts = dict.fromkeys(self.fields, "") | {"Job": planned.job, "Stage": planned.stage}
+        texts = dict.fromkeys((*self.fields, _SEEN), "") | {"Job": planned.job, "Stage": planned.stage}
         texts |= {_MACHINE: (op or planned).machine} | (
             {"Factory": (op or planned).factory} if "Factory" in texts else {}
         )
@@ -138,6 +138,9 @@ class ProgressGrid:
         if op.start < self.now:
             done = "100%" if op.end <= self.now else f"{self._share_done(op, went.problem):.0%}"
             texts |= {START: self._text(op.start), END: self._text(op.end) * (op.end <= self.now), _DONE: done}
+            texts[_SEEN] = self._exact_text(op.start)
+        elif planned.start < self.now:
+            texts[_DONE] = "0%"
         return texts
 
     def _share_done(self, op: _Operation, problem: Problem) -> float:
@@ -150,6 +153,11 @@ class ProgressGrid:
         date = self.problem.date(tick)
         return f"{date:%Y-%m-%d %H:%M}" if date else f"{tick / HOUR:.2f}".rstrip("0").rstrip(".")
 
+    def _exact_text(self, tick: int) -> str:
+        """A start that is not typed over must stay to the second, or it would cut into the work before it."""
+        date = self.problem.date(tick)
+        return f"{date:%Y-%m-%d %H:%M:%S}" if date else f"{tick / HOUR:.6f}"
+
     def _take(self, edits: Edits, assumed: dict[int, Typed]) -> None:
         """Of an end and a share done, the one typed last holds. Unfinished work takes back its job's later stages."""
         typed: dict[str, Typed] = self.draft.get(TYPED, {})
@@ -157,7 +165,7 @@ class ProgressGrid:
             field, op, text = self.fields[column], self.rows.get(number), tidy(text)
             if op is None or field not in (_MACHINE, START, END, _DONE):
                 continue
-            row = typed.setdefault(op.key, {_SEEN: assumed[number][START], _MACHINE: assumed[number][_MACHINE]})
+            row = typed.setdefault(op.key, {kept: assumed[number][kept] for kept in (_SEEN, _MACHINE)})
             for other in {END: [_DONE], _DONE: [END], START: [] if text else [END, _DONE]}.get(field, []):
                 if (number, self.fields.index(other)) not in edits:
                     row.pop(other, None)

@@ -16,9 +16,9 @@ from dbcea.report.text import deadline, moment
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.replan.draft import Draft
+from dbcea.ui.replan.draft import NEW_BREAKDOWN, Draft
 
-_ORDER, _BREAKDOWN = "new order: ", "new breakdown: "
+_ORDER = "new order: "
 
 
 def rush_orders(draft: Draft, problem: Problem, now: int) -> list[Order]:
@@ -95,24 +95,24 @@ def breakdowns(draft: Draft, problem: Problem, now: int) -> list[Breakdown]:
     columns, machines = st.columns([4, 3, 3]), range(len(problem.machines))
     with columns[0]:
         machine: int | None = draft.field(
-            _BREAKDOWN + "machine",
+            NEW_BREAKDOWN + "machine",
             None,
             lambda first, key: st.selectbox("Machine", machines, first, lambda m: str(problem.machines[m]), key),
         )
     with columns[1]:
         begin = draft.field(
-            _BREAKDOWN + "from", now, lambda first, key: widgets.tick_input(problem, "Down from", first, key)
+            NEW_BREAKDOWN + "from", now, lambda first, key: widgets.tick_input(problem, "Down from", first, key)
         )
     with columns[2]:
         end = draft.field(
-            _BREAKDOWN + "until",
+            NEW_BREAKDOWN + "until",
             begin + 4 * HOUR,
             lambda first, key: widgets.tick_input(problem, "Down until", first, key),
         )
     found = draft.breakdowns if machine is None else [*draft.breakdowns, Breakdown(machine, begin, end)]
     if st.button("Add the breakdown", disabled=machine is None or end <= begin, help="It clears the form for another."):
         draft.breakdowns = found
-        draft.drop(_BREAKDOWN)
+        draft.drop(NEW_BREAKDOWN)
         st.rerun()
     return found
 
@@ -142,7 +142,7 @@ def chips(draft: Draft, problem: Problem, orders: list[Order], down: list[Breakd
         label = f"{problem.machines[machine]} down from {moment(problem, begin)} to {moment(problem, end)}"
         if _chip(label, f"breakdown {index}"):
             if index == len(draft.breakdowns):
-                draft.drop(_BREAKDOWN)
+                draft.drop(NEW_BREAKDOWN)
             draft.breakdowns = [other for number, other in enumerate(draft.breakdowns) if number != index]
             st.rerun()
 

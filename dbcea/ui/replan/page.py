@@ -18,11 +18,9 @@ from dbcea.runs import floor
 from dbcea.ui.common import clock, current, frame, starting, widgets, workspace
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.replan import job_list, news, outlook, progress, proposals
-from dbcea.ui.replan.draft import Draft
-from dbcea.ui.replan.grid import TYPED
+from dbcea.ui.replan.draft import BASE, TYPED, Draft
 
 _TABS = ("Progress", "Rush order", "Breakdown", "Done or cancelled", "New job list")
-_BASE = "reported before"
 
 
 def render() -> None:
@@ -70,7 +68,7 @@ def _base(draft: Draft) -> Schedule:
     """The plan as last reported. A draft that has made that report itself goes on from where it began."""
     if draft.pick.stamp is None:
         return draft.pick.schedule
-    return (draft.plan(_BASE) if draft.has(_BASE) else floor.latest(draft.pick.run.id)) or draft.pick.schedule
+    return (draft.plan(BASE) if draft.has(BASE) else floor.latest(draft.pick.run.id)) or draft.pick.schedule
 
 
 def _when(draft: Draft, plan: Schedule) -> tuple[int, int]:
@@ -103,13 +101,14 @@ def _by_the_clock(problem: Problem) -> int:
 
 def _offer_resets(draft: Draft, plan: Schedule, later: int | None) -> None:
     if later is not None and st.button(":primary[Set Now by the clock]", type="tertiary"):
+        draft.move_on()
         draft.put("now", later)
         st.rerun()
     if plan is not draft.pick.schedule:
         hint = f"Progress up to {moment(plan.problem, plan.problem.now_tick)} was reported earlier."
         if st.button(":gray[Forget earlier progress]", type="tertiary", help=hint):
             floor.forget(draft.pick.run.id)
-            draft.drop(_BASE)
+            draft.drop(BASE)
             st.rerun()
     if not draft.is_empty and st.button(":gray[Clear the page]", type="tertiary"):
         draft.clear()
@@ -135,9 +134,13 @@ def _events(draft: Draft, plan: Schedule, when: Events, tabs: Sequence[DeltaGene
 
 
 def _offer_next(draft: Draft, plan: Schedule, went: Went, state: Situation) -> None:
+    now = went.plan.problem.now_tick
+    is_reported, is_recorded = draft.has(TYPED) or bool(draft.progress.sources), draft.recorded_for == now
     if run := proposals.made_for(draft, state.problem):
         proposals.render(draft, run)
-    can_record = draft.pick.stamp and (draft.has(TYPED) or draft.progress.sources)
+    elif is_recorded:
+        st.markdown(":green[:material/check:] The progress is recorded. Today and Quote now allow for it.")
+    is_news = not is_recorded and (is_reported or now > plan.problem.now_tick)
     with st.container(horizontal=True, vertical_alignment="center"):
         is_started = st.button(
             "Search again" if run else "Re-plan",
@@ -146,17 +149,15 @@ def _offer_next(draft: Draft, plan: Schedule, went: Went, state: Situation) -> N
             icon=":material/play_arrow:",
             disabled=bool(run and run.active),
         )
-        is_recorded = (
-            can_record and not run and st.button("Keep the plan", help="Record the progress, and change nothing.")
-        )
+        hint = "Record the progress, and change nothing."
+        is_kept = draft.pick.stamp and is_news and not run and st.button("Keep the plan", help=hint)
         with st.popover(":gray[Effort]", type="tertiary"):
             seconds = starting.effort()
     st.caption(outlook.what_stays(state))
-    if can_record and (is_started or is_recorded):
-        draft.put_plan(_BASE, None if plan is draft.pick.schedule else plan)
+    if is_kept or (is_started and is_reported and draft.pick.stamp):
         floor.save(draft.pick.run.id, went.plan)
+        draft.mark_recorded(None if plan is draft.pick.schedule else plan, now)
     if is_started:
         proposals.start(draft, state.problem, seconds)
+    if is_started or is_kept:
         st.rerun()
-    elif is_recorded:
-        st.success("The progress is recorded. The home page and quotes now allow for it.")

@@ -16,8 +16,8 @@ from dbcea.model.schedule import Schedule
 from dbcea.model.situation import Went, as_it_went
 from dbcea.ui.common import widgets
 from dbcea.ui.data import findings, mapping, sources
-from dbcea.ui.replan.draft import Draft
-from dbcea.ui.replan.grid import TYPED, ProgressGrid
+from dbcea.ui.replan.draft import TYPED, Draft
+from dbcea.ui.replan.grid import ProgressGrid
 
 _REST = {False: "has not started", True: "went as planned"}
 

@@ -35,6 +35,11 @@ def made_for(draft: Draft, problem: Problem) -> Run | None:
     return store.get(run_id) if run_id and fingerprint == _fingerprint(draft, problem) else None
 
 
+def is_on_offer(draft: Draft, run: Run) -> bool:
+    """Whether the Re-plan page has this search beside its repair."""
+    return bool(draft.get(_PROPOSAL, ("", ""))[1] == run.id)
+
+
 def start(draft: Draft, problem: Problem, seconds: float) -> None:
     """The search goes on from the repair, so it ends no worse."""
     pick = draft.pick
