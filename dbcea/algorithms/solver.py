@@ -30,6 +30,7 @@ class _Entry(NamedTuple):
     name: str
     parallel: bool = False
     by_the_hour: _Entry | None = None  # takes over for prices and restarts. Without it, kWh are minimised
+    with_rules: _Entry | None = None  # takes over for the further rules. Without it, they are refused
 
 
 # Imported on first use, so that reading a file never waits for numba.
@@ -39,6 +40,7 @@ ALGORITHMS = {
         "DbceaPlus",
         parallel=True,
         by_the_hour=_Entry("dbcea.algorithms.plus.priced.search", "PricedPlus"),
+        with_rules=_Entry("dbcea.algorithms.plus.ruled.search", "RuledPlus"),
     ),
     "dbcea": _Entry("dbcea.algorithms.paper.dbcea", "Dbcea"),
     "nsga2": _Entry("dbcea.algorithms.rivals.nsga2", "Nsga2"),
@@ -161,7 +163,10 @@ def algorithm_for(problem: Problem, name: str) -> type[Search]:
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
     entry = ALGORITHMS[name]
-    module, attribute, *_ = entry if problem.is_plain_energy else entry.by_the_hour or entry
+    if problem.rules and not entry.with_rules:
+        raise ValueError(f"The algorithm {name} cannot honour {', '.join(problem.rules)}. Use {DEFAULT_ALGORITHM}.")
+    deputy = entry.with_rules if problem.rules else None if problem.is_plain_energy else entry.by_the_hour
+    module, attribute, *_ = deputy or entry
     with needs_study_extra(f"The algorithm {name}"):
         kind: type[Search] = getattr(importlib.import_module(module), attribute)
     if refusal := kind.refusal(problem):

@@ -41,8 +41,8 @@ def new_archive(capacity: int, width: int) -> Archive:
     )
 
 
-def empty_like(archive: Archive, width: int | None = None) -> Archive:
-    empty = new_archive(archive.capacity, width or archive.width)
+def empty_like(archive: Archive) -> Archive:
+    empty = new_archive(archive.capacity, archive.width)
     empty.twd_margin, empty.yardstick_twd, empty.tec_weight = (
         archive.twd_margin,
         archive.yardstick_twd,

@@ -204,6 +204,12 @@ class Problem(ShopWithRules):
         routes = self._routes(self._cheapest(self.processing_kw * rates[self.meter_of]))
         return round(math.fsum(routes.min(axis=1)), 6)
 
+    def is_history(self, job: Ticks, machine: Ticks, start: Ticks) -> NDArray[np.bool_]:
+        """Whether some locked operations have begun in fact. One at the very start of a first plan has not."""
+        reported = np.array([bool(each.timings) for each in self.jobs])[job]
+        begun = self.worked(machine, start) <= self.worked(machine, np.full_like(start, self.now_tick))
+        return np.asarray(begun & (reported | (self.now_tick > 0)))
+
     def date(self, tick: int) -> datetime | None:
         """The wall-clock date of a tick, if the plan has a start."""
         return self.plan_start + timedelta(seconds=int(tick)) if self.plan_start else None

@@ -186,9 +186,8 @@ class Schedule:
 
     @property
     def is_history(self) -> NDArray[np.bool_]:
-        """Whether each operation has begun in fact. A lock at the very start of a first plan has not."""
-        reported = np.array([bool(job.timings) for job in self.problem.jobs])
-        return np.asarray(self.begun & (reported[self.job] | (self.problem.now_tick > 0)))
+        """Whether each operation has begun in fact."""
+        return self.locked & self.problem.is_history(self.job, self.machine, self.start)
 
     @property
     def gap(self) -> Ticks:

@@ -8,6 +8,8 @@ import numpy as np
 
 from dbcea.algorithms.plus.kernels.construction import construct
 from dbcea.algorithms.plus.kernels.state import new_state
+from dbcea.algorithms.plus.ruled.lists import by_due_date
+from dbcea.algorithms.plus.ruled.search import ListSearch
 from dbcea.algorithms.plus.schedules import schedule_of
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.plant import new_plant
@@ -21,8 +23,18 @@ def plan_by_due_date(problem: Problem, on_compile: Callable[[], object] = lambda
 
     None if that misses a lock.
     """
+    schedule = _within_rules(problem, on_compile) if problem.rules else _stage_by_stage(problem, on_compile)
+    return schedule and check(schedule)
+
+
+def _within_rules(problem: Problem, on_compile: Callable[[], object]) -> Schedule | None:
+    ListSearch.compile(on_compile)
+    return by_due_date(problem)
+
+
+def _stage_by_stage(problem: Problem, on_compile: Callable[[], object]) -> Schedule | None:
     DbceaPlus.compile(on_compile)
     state = new_state(new_plant(problem))
     construct(state, np.lexsort((-problem.weights, problem.due)), penalty=np.zeros(problem.possible.shape))
     schedule = schedule_of(problem, state, state.genes)
-    return schedule and check(schedule.before_shift())
+    return schedule and schedule.before_shift()

@@ -7,7 +7,7 @@ from dbcea.engine.archive import Archive
 from dbcea.engine.plant import Plant
 from dbcea.model.calendar import HOUR
 from dbcea.model.figures import point_of
-from dbcea.model.recommendation import acceptable_delay, prices
+from dbcea.model.recommendation import acceptable_delay, delay_margin, prices
 
 Range = tuple[float, float]  # of a figure that changes geometrically during an anneal
 
@@ -34,6 +34,11 @@ class Scales:
         self.is_smooth = plant.max_steps == 1 and not plant.changeovers
         rates = prices(task.problem)
         self.priced_weight = rates[0] / rates[1] if rates and min(rates) > 0 else 0.0
+
+    def inform_archive(self) -> None:
+        """Tell it which plans a planner would choose from."""
+        self.archive.yardstick_twd = self.by_due_date.twd if self.by_due_date else 0.0
+        self.archive.twd_margin, self.archive.tec_weight = delay_margin(self.problem), self.priced_weight
 
     @property
     def aim(self) -> Range:

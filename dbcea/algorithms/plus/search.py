@@ -29,7 +29,6 @@ from dbcea.engine.compiler import compile_entries
 from dbcea.engine.plant import new_plant
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
-from dbcea.model.recommendation import delay_margin
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import right_shifted
@@ -46,8 +45,7 @@ class DbceaPlus(Search):
         self.plant = new_plant(task.problem)
         self.archive = new_archive(front_capacity(task.problem), len(new_genes(self.plant)))
         scales = Scales(task, self.plant, self.archive)
-        self.archive.yardstick_twd = scales.by_due_date.twd if scales.by_due_date else 0.0
-        self.archive.twd_margin, self.archive.tec_weight = delay_margin(task.problem), scales.priced_weight
+        scales.inform_archive()
         self.workers = [Worker(task, self.plant, scales, number, self.ingredients) for number in range(task.workers)]
 
     @staticmethod

@@ -41,7 +41,7 @@ def earliest_times(rows: Sequences, not_before: Ticks) -> tuple[Ticks, Ticks]:
             occupancy.take(job, machine, begin := occupancy.earliest(job, machine, begin))
             start[row], end[row] = calendar.begins(begin), calendar.ends(begin + ticks)
         free[machine] = int(calendar.worked(end[row]))
-        ready[job] = max(ready[job], int(end[row] + problem.wait[job, machine]))
+        ready[job] = max(problem.now_tick, int(end[row] + problem.wait[job, machine]))
     return start, end
 
 

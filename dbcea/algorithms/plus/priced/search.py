@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -15,8 +16,8 @@ from dbcea.algorithms.plus.priced.worker import TimelineWorker
 from dbcea.algorithms.plus.rounds import in_rounds
 from dbcea.algorithms.plus.scales import Scales
 from dbcea.algorithms.plus.search import DbceaPlus
-from dbcea.algorithms.search import Search, Task
-from dbcea.engine.archive import empty_like, points
+from dbcea.algorithms.search import Search, Task, front_capacity
+from dbcea.engine.archive import new_archive, points
 from dbcea.engine.compiler import compile_entries
 from dbcea.engine.plant import new_plant
 from dbcea.engine.struct import Ints
@@ -30,7 +31,11 @@ _SHOW_EVERY = 10  # rounds of the search for orders, after which its promptest p
 _MOST_SEEDS = 12
 
 
-class PricedPlus(Search):
+def compile_timelines(on_compile: Callable[[], object]) -> None:
+    compile_entries((anneal_timeline, start_from_accepted), on_compile, effort=1)
+
+
+class TimelineSearch(Search):
     resumes = True
     default_budget = staticmethod(DbceaPlus.default_budget)
 
@@ -38,17 +43,17 @@ class PricedPlus(Search):
         super().__init__(task)
         self.fallbacks = (task.by_due_date,) if task.by_due_date else ()
         self.plant = new_plant(task.problem)
-        is_smooth = self.plant.max_steps == 1 and not self.plant.changeovers and not task.stay_near
-        share = _ORDERS_SHARE_IF_SMOOTH if is_smooth else _ORDERS_SHARE
-        self.orders = DbceaPlus(flattened(task, task.budget.part(share)))
-        self.archive = empty_like(self.orders.archive, row_width(self.plant))
-        scales = Scales(self.orders.task, self.orders.plant, self.archive)
+        self.orders = self.search_for_orders()
+        self.archive = new_archive(front_capacity(task.problem), row_width(self.plant))
+        scales = Scales(self.orders.task, new_plant(self.orders.task.problem), self.archive)
+        scales.inform_archive()
         self.workers = [TimelineWorker(task, self.plant, scales, number) for number in range(task.workers)]
 
-    @staticmethod
-    def compile(on_compile: Callable[[], object]) -> None:
-        DbceaPlus.compile(on_compile)
-        compile_entries((anneal_timeline, start_from_accepted), on_compile, effort=1)
+    @abstractmethod
+    def search_for_orders(self) -> Search: ...
+
+    def flattened(self, share: float) -> Task:
+        return flattened(self.task, self.task.budget.part(share))
 
     def steps(self) -> Iterator[None]:
         self._seeds([*self.task.start_from, *self.fallbacks])
@@ -89,3 +94,14 @@ class PricedPlus(Search):
         improved = np.sum([worker.annealer.improved for worker in self.workers], axis=0)
         uses = (OperatorUse(name, int(a), int(b)) for name, a, b in zip(moves.NAMES, tried, improved, strict=True) if a)
         return (*self.orders.operators(), *uses)
+
+
+class PricedPlus(TimelineSearch):
+    def search_for_orders(self) -> DbceaPlus:
+        is_smooth = self.plant.max_steps == 1 and not self.plant.changeovers and not self.task.stay_near
+        return DbceaPlus(self.flattened(_ORDERS_SHARE_IF_SMOOTH if is_smooth else _ORDERS_SHARE))
+
+    @staticmethod
+    def compile(on_compile: Callable[[], object]) -> None:
+        DbceaPlus.compile(on_compile)
+        compile_timelines(on_compile)

@@ -10,9 +10,10 @@ import math
 from dbcea.algorithms.plus.priced.kernels.edits import link
 from dbcea.algorithms.plus.priced.kernels.moves import propose
 from dbcea.algorithms.plus.priced.kernels.pricing import price_touched
+from dbcea.algorithms.plus.priced.kernels.sharing import overloads
 from dbcea.algorithms.plus.priced.kernels.timeline import Timeline, copy_touched, touch
 from dbcea.engine.archive import Archive, admit, covers
-from dbcea.engine.compiler import entry, kernel
+from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.plant import NEVER, NONE
 from dbcea.engine.rng import Rng, random_below, random_uniform
 from dbcea.engine.struct import Ints, Struct
@@ -36,6 +37,12 @@ class TimelineAnnealer(Struct):
     improved: Ints
 
 
+@inline
+def _is_too_dear(annealer: TimelineAnnealer, delta: float) -> bool:
+    temperature = annealer.temperature
+    return delta > 0 and (delta > 20 * temperature or delta > -temperature * math.log(random_uniform(annealer.rng)))
+
+
 @entry
 def anneal_timeline(annealer: TimelineAnnealer, num_moves: int) -> None:
     timeline, rng, unoffered = annealer.timeline, annealer.rng, 0
@@ -46,9 +53,7 @@ def anneal_timeline(annealer: TimelineAnnealer, num_moves: int) -> None:
         if propose(timeline, rng, kind):
             amount, twd, ticks = price_touched(timeline)
             delta = amount + annealer.delay_price * twd + tick_price * ticks
-        if delta > 0 and (
-            delta > 20 * annealer.temperature or delta > -annealer.temperature * math.log(random_uniform(rng))
-        ):
+        if _is_too_dear(annealer, delta) or (timeline.rules.in_use and overloads(timeline)):
             copy_touched(timeline, timeline.accepted, timeline.now)
             continue
         copy_touched(timeline, timeline.now, timeline.accepted)

@@ -7,17 +7,21 @@ from dbcea.algorithms.plus.priced.kernels.timeline import (
     arrival,
     begin_on,
     departure,
-    end_on,
+    first_ahead,
     gap_between,
+    last_of,
     next_of_job,
     operation_before,
     previous_of_job,
+    ready_on,
     release_on,
     setup_between,
     touch,
+    wait_after,
 )
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NONE
+from dbcea.engine.rules import unbroken
 
 
 @kernel
@@ -28,8 +32,10 @@ def _shove(timeline: Timeline, operation: int, ticks: int) -> bool:
     if timeline.is_locked[operation] or timeline.shoves_left < 0:
         return False
     touch(timeline, operation)
-    now.begin[operation] += ticks
-    now.end[operation] += ticks
+    begin, work = now.begin[operation] + ticks, now.end[operation] - now.begin[operation]
+    if not timeline.rules.can_pause[machine]:
+        begin = unbroken(timeline.plant, machine, begin, work, ticks > 0)
+    now.begin[operation], now.end[operation] = begin, begin + work
     fits: bool = (
         now.end[operation] <= timeline.last_end[machine]
         if ticks > 0
@@ -38,47 +44,67 @@ def _shove(timeline: Timeline, operation: int, ticks: int) -> bool:
     return fits
 
 
+@inline
+def _give_way(timeline: Timeline, operation: int, ticks: int) -> bool:
+    """Shove an operation, and note that its own neighbours have yet to give way."""
+    timeline.pending[timeline.num_pending] = operation
+    timeline.num_pending += 1
+    return _shove(timeline, operation, ticks)
+
+
+@inline
+def _push_behind(timeline: Timeline, operation: int, later: int) -> bool:
+    overlap = (
+        0 if later == NONE else ready_on(timeline, operation, timeline.now.machine[later]) - timeline.now.begin[later]
+    )
+    return overlap <= 0 or _give_way(timeline, later, overlap)
+
+
+@inline
+def _pull_ahead(timeline: Timeline, operation: int, earlier: int) -> bool:
+    if earlier == NONE:
+        return True
+    machine = timeline.now.machine[earlier]
+    wait = wait_after(timeline, timeline.job[earlier], machine)
+    overlap = timeline.now.end[earlier] - begin_on(timeline, operation, machine, wait)
+    return overlap <= 0 or _give_way(timeline, earlier, -overlap)
+
+
 @kernel
 def _push_later(timeline: Timeline, operation: int) -> bool:
-    """Let what follows an operation, on its machine and in its job, give way to it."""
-    now, pending, count = timeline.now, timeline.pending, 1
-    pending[0] = operation
-    while count:
-        count -= 1
-        operation = pending[count]
-        after, later = now.after[operation], next_of_job(timeline, operation)
+    """Let what follows an operation give way to it: on its machine, in its job, and in its job's assemblies."""
+    rules, timeline.pending[0], timeline.num_pending = timeline.rules, operation, 1
+    while timeline.num_pending:
+        timeline.num_pending -= 1
+        operation = timeline.pending[timeline.num_pending]
+        after, later, job = timeline.now.after[operation], next_of_job(timeline, operation), timeline.job[operation]
         overlap = -gap_between(timeline, operation, after)
-        if overlap > 0:
-            if not _shove(timeline, after, overlap):
+        if (overlap > 0 and not _give_way(timeline, after, overlap)) or not _push_behind(timeline, operation, later):
+            return False
+        for index in range(rules.num_assemblies[job] if later == NONE else 0):
+            if not _push_behind(timeline, operation, first_ahead(timeline, rules.assemblies[job][index])):
                 return False
-            pending[count], count = after, count + 1
-        overlap = 0 if later == NONE else end_on(timeline, operation, now.machine[later]) - now.begin[later]
-        if overlap > 0:
-            if not _shove(timeline, later, overlap):
-                return False
-            pending[count], count = later, count + 1
     return True
 
 
 @kernel
 def _pull_earlier(timeline: Timeline, operation: int) -> bool:
     """Likewise for what goes before it."""
-    now, pending, count = timeline.now, timeline.pending, 1
-    pending[0] = operation
-    while count:
-        count -= 1
-        operation = pending[count]
-        before, earlier = now.before[operation], previous_of_job(timeline, operation)
+    rules, timeline.pending[0], timeline.num_pending = timeline.rules, operation, 1
+    while timeline.num_pending:
+        timeline.num_pending -= 1
+        operation = timeline.pending[timeline.num_pending]
+        before, earlier, job = (
+            timeline.now.before[operation],
+            previous_of_job(timeline, operation),
+            timeline.job[operation],
+        )
         overlap = -gap_between(timeline, before, operation)
-        if overlap > 0:
-            if not _shove(timeline, before, -overlap):
+        if (overlap > 0 and not _give_way(timeline, before, -overlap)) or not _pull_ahead(timeline, operation, earlier):
+            return False
+        for index in range(rules.num_parts[job]):
+            if not _pull_ahead(timeline, operation, last_of(timeline, rules.parts[job][index])):
                 return False
-            pending[count], count = before, count + 1
-        overlap = 0 if earlier == NONE else now.end[earlier] - begin_on(timeline, operation, now.machine[earlier])
-        if overlap > 0:
-            if not _shove(timeline, earlier, -overlap):
-                return False
-            pending[count], count = earlier, count + 1
     return True
 
 
@@ -128,6 +154,8 @@ def put_in(timeline: Timeline, operation: int, machine: int, wish: int, pushes: 
     begin = max(earliest, min(wish, latest))
     if earliest > latest and not pushes:
         begin = max(latest, release_on(timeline, operation, machine))
+    if not timeline.rules.can_pause[machine]:
+        begin = unbroken(timeline.plant, machine, begin, ticks, True)
     link(timeline, operation, machine, before, begin)
     if begin + ticks > timeline.last_end[machine]:
         return False

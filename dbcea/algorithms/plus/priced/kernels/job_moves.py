@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from dbcea.algorithms.plus.priced.kernels.edits import put_in, take_out
+from dbcea.algorithms.plus.priced.kernels.sharing import shortage_end
 from dbcea.algorithms.plus.priced.kernels.timeline import (
     Timeline,
     arrival,
@@ -45,6 +46,18 @@ def _first_gap(timeline: Timeline, operation: int, machine: int, time: int) -> i
     return time
 
 
+@inline
+def _first_room(timeline: Timeline, operation: int, machine: int, time: int) -> int:
+    """Likewise for a gap in which it also finds its resources."""
+    for _ in range(_GAPS_TRIED):
+        time = _first_gap(timeline, operation, machine, time)
+        later = shortage_end(timeline, timeline.job[operation], machine, time) if timeline.rules.in_use else NONE
+        if later == NONE:
+            break
+        time = later
+    return time
+
+
 @kernel
 def _put_in_soon(timeline: Timeline, rng: Rng, operation: int, stage: int, not_before: int) -> bool:
     """On whichever of a stage's machines ends it first, give or take. `not_before` is on the wall clock."""
@@ -53,7 +66,7 @@ def _put_in_soon(timeline: Timeline, rng: Rng, operation: int, stage: int, not_b
         ticks, clock = plant.ticks[timeline.job[operation]][machine], plant.clock[machine]
         if ticks > 0:
             time = max(worked(plant.clocks, clock, not_before), arrival(timeline, operation, machine))
-            time = _first_gap(timeline, operation, machine, time)
+            time = _first_room(timeline, operation, machine, time)
             end = ends(plant.clocks, clock, time + ticks) + random_uniform(rng) * 2 * plant.mean_ticks
             if end < least:
                 best, wish, least = machine, time, end
@@ -118,7 +131,7 @@ def swap_jobs(timeline: Timeline, rng: Rng, operation: int) -> bool:
         plant.first_machine[plant.first_stage[factory] + step + 1],
     )
     machine, away = first + random_below(rng, last - first), int((random_uniform(rng) - 0.5) * 8 * plant.mean_ticks)
-    other = timeline.job[operation_before(timeline, machine, max(0, begin_on(timeline, operation, machine) + away))]
+    other = timeline.job[operation_before(timeline, machine, max(0, begin_on(timeline, operation, machine, 0) + away))]
     own_factory = _factory_of(timeline, operation)
     if other in (NONE, job) or not _take_out_job(timeline, job) or not _take_out_job(timeline, other):
         return False

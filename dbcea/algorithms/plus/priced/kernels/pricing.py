@@ -32,11 +32,13 @@ def _amount(timeline: Timeline, operation: int, machine: int) -> float:
 
 @inline
 def _twd(timeline: Timeline, operation: int, machine: int) -> float:
-    plant = timeline.plant
+    plant, rules, job = timeline.plant, timeline.rules, timeline.job[operation]
     if next_of_job(timeline, operation) != NONE:
         return 0.0
     finish = ends(plant.clocks, plant.clock[machine], timeline.now.end[operation])
-    return weighted_delay(plant, timeline.job[operation], finish)
+    if rules.in_use:
+        finish += rules.wait[job][machine] + rules.delivery[job][timeline.factory[machine]]
+    return weighted_delay(plant, job, finish)
 
 
 @kernel

@@ -12,6 +12,7 @@ from dbcea.algorithms.plus.priced.kernels.meters import Meters, new_meters
 from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.plant import NEVER, NONE, Plant, changeover
+from dbcea.engine.rules import Rules, new_rules
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem
@@ -31,6 +32,7 @@ class Operations(Struct):
 
 class Timeline(Struct):
     plant: Plant
+    rules: Rules
     meters: Meters
     num_operations: int  # machine m's head is the number after these, plus m
     horizon: int  # wall clock: no move makes an operation end later
@@ -42,9 +44,11 @@ class Timeline(Struct):
     is_touched: Ints
     shoves_left: int = 0  # how many more operations may give way
     pending: Ints  # those whose neighbours have yet to
+    num_pending: int = 0
 
     job: Ints  # by operation; NONE for a head
     is_locked: Ints
+    is_history: Ints  # it has begun, and so waits for no part
 
     meter: Ints  # by machine, as are the rest
     stage: Ints
@@ -61,11 +65,13 @@ class Timeline(Struct):
 def new_timeline(problem: Problem, plant: Plant, horizon: int) -> Timeline:
     operations, machines = plant.num_jobs * plant.max_steps, plant.num_machines
     size, restart_ticks = operations + machines, np.maximum(1, problem.restart_ticks)
-    is_locked = ints(size)
-    for job, machine, _ in problem.locks:
-        is_locked[job * plant.max_steps + steps_of_machines(problem, plant)[machine]] = True
+    is_locked, is_history = ints(size), ints(size)
+    job, machine, start = np.array(problem.locks, np.int64).reshape(-1, 3).T
+    locked = job * plant.max_steps + steps_of_machines(problem, plant)[machine]
+    is_locked[locked], is_history[locked] = True, problem.is_history(job, machine, start)
     return Timeline(
         plant=plant,
+        rules=new_rules(problem),
         meters=new_meters(problem),
         num_operations=operations,
         horizon=horizon,
@@ -76,6 +82,7 @@ def new_timeline(problem: Problem, plant: Plant, horizon: int) -> Timeline:
         pending=ints(size + 256),
         job=np.append(np.arange(operations, dtype=np.int64) // plant.max_steps, ints(machines, fill=NONE)),
         is_locked=is_locked,
+        is_history=is_history,
         meter=problem.meter_of.astype(np.int64),
         stage=problem.stage_of,
         factory=problem.factory_of,
@@ -156,19 +163,43 @@ def gap_between(timeline: Timeline, before: int, after: int) -> int:
     return gap
 
 
-@kernel
-def end_on(timeline: Timeline, operation: int, machine: int) -> int:
-    """An operation's end, on another machine's work clock."""
-    plant, end = timeline.plant, timeline.now.end[operation]
-    own, other = plant.clock[timeline.now.machine[operation]], plant.clock[machine]
-    return int(end) if own == other else worked(plant.clocks, other, ends(plant.clocks, own, end))
+@inline
+def first_ahead(timeline: Timeline, job: int) -> int:
+    """The job's first operation that has not begun."""
+    for operation in range(job * timeline.plant.max_steps, (job + 1) * timeline.plant.max_steps):
+        if timeline.now.machine[operation] != NONE and not timeline.is_history[operation]:
+            return operation
+    return NONE
+
+
+@inline
+def last_of(timeline: Timeline, job: int) -> int:
+    last = (job + 1) * timeline.plant.max_steps - 1
+    return last if timeline.now.machine[last] != NONE else previous_of_job(timeline, last)
+
+
+@inline
+def wait_after(timeline: Timeline, job: int, machine: int) -> int:
+    wait: int = timeline.rules.wait[job][machine] if timeline.rules.in_use else 0
+    return wait
 
 
 @kernel
-def begin_on(timeline: Timeline, operation: int, machine: int) -> int:
+def ready_on(timeline: Timeline, operation: int, machine: int) -> int:
+    """When an operation and the wait after it are over, on another machine's work clock."""
+    plant, end, home = timeline.plant, timeline.now.end[operation], timeline.now.machine[operation]
+    own, other, wait = plant.clock[home], plant.clock[machine], wait_after(timeline, timeline.job[operation], home)
+    return int(end) if own == other and not wait else worked(plant.clocks, other, ends(plant.clocks, own, end) + wait)
+
+
+@kernel
+def begin_on(timeline: Timeline, operation: int, machine: int, lead: int) -> int:
+    """The time so many wall-clock ticks before an operation begins, on another machine's work clock."""
     plant, begin = timeline.plant, timeline.now.begin[operation]
     own, other = plant.clock[timeline.now.machine[operation]], plant.clock[machine]
-    return int(begin) if own == other else worked(plant.clocks, other, begins(plant.clocks, own, begin))
+    if own == other and not lead:
+        return int(begin)
+    return worked(plant.clocks, other, max(0, begins(plant.clocks, own, begin) - lead))
 
 
 @kernel
@@ -180,18 +211,27 @@ def release_on(timeline: Timeline, operation: int, machine: int) -> int:
 @kernel
 def arrival(timeline: Timeline, operation: int, machine: int) -> int:
     """When its job is ready for it."""
-    earlier, release = previous_of_job(timeline, operation), release_on(timeline, operation, machine)
-    return release if earlier == NONE else max(release, end_on(timeline, earlier, machine))
+    rules, job = timeline.rules, timeline.job[operation]
+    earlier, time = previous_of_job(timeline, operation), release_on(timeline, operation, machine)
+    for index in range(rules.num_parts[job]):
+        last = last_of(timeline, rules.parts[job][index])
+        time = time if last == NONE else max(time, ready_on(timeline, last, machine))
+    return time if earlier == NONE else max(time, ready_on(timeline, earlier, machine))
 
 
 @kernel
 def departure(timeline: Timeline, operation: int, machine: int) -> int:
-    """When its job's next operation begins, or else when the job is due."""
-    plant, later = timeline.plant, next_of_job(timeline, operation)
+    """When it must end for its job's next operation, or else for the job's due date and its assemblies."""
+    plant, rules, job = timeline.plant, timeline.rules, timeline.job[operation]
+    later, wait = next_of_job(timeline, operation), wait_after(timeline, job, machine)
     if later != NONE:
-        return begin_on(timeline, later, machine)
-    due = min(max(0, plant.due[timeline.job[operation]]), timeline.horizon)
-    return worked(plant.clocks, plant.clock[machine], due)
+        return begin_on(timeline, later, machine, wait)
+    due = plant.due[job] - wait - rules.delivery[job][timeline.factory[machine]]
+    time = worked(plant.clocks, plant.clock[machine], min(max(0, due), timeline.horizon))
+    for index in range(rules.num_assemblies[job]):
+        first = first_ahead(timeline, rules.assemblies[job][index])
+        time = time if first == NONE else min(time, begin_on(timeline, first, machine, wait))
+    return time
 
 
 @kernel

@@ -1,0 +1,97 @@
+"""How the budget for priority lists is spent. Lengths are shares of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from dbcea.algorithms.plus import subproblems
+from dbcea.algorithms.plus.rounds import Work
+from dbcea.algorithms.plus.ruled import lists
+from dbcea.algorithms.plus.ruled.kernels.board import new_board
+from dbcea.algorithms.plus.ruled.worker import OPERATIONS, WHOLE_JOBS, ListWorker
+from dbcea.algorithms.plus.scales import Range
+
+Phase = Callable[[ListWorker], Work]
+
+_TRIAL_LENGTH = 0.03
+_WHOLE_JOBS_SHARE = 0.5  # of a turn
+_HOT, _WARM, _COLD = 1.0, 0.3, 0.02
+_MOVES_A_TURN = 400  # × operations: with more, several anneals beat one longer one
+_TIE_BREAK = 1e-3  # of the natural weight
+_STAGES = 3  # of an anneal, after each of which all workers go on from the best plan
+
+
+def phases(workers: Sequence[ListWorker]) -> Iterator[Phase]:
+    for phase in _phases(workers[0]):
+        yield phase
+        if _is_done(workers[0]):
+            return
+
+
+def _is_done(lead: ListWorker) -> bool:
+    """With no delay left, the time is better spent on timelines."""
+    return lead.shared.size > 0 and lead.scales.least_twd == 0
+
+
+def _phases(lead: ListWorker) -> Iterator[Phase]:
+    yield _first_lists
+    if lead.task.stay_near or lead.task.start_from:
+        yield lambda worker: _go_on(worker, OPERATIONS, (_WARM, _COLD), 1.0)
+        return
+    yield lambda worker: _go_on(worker, WHOLE_JOBS, (_WARM, _COLD), _TRIAL_LENGTH)
+    left = max(_TRIAL_LENGTH, 1 - lead.fraction)
+    moves = lead.pace.moves_in(left) / lead.decoder.board.num_operations
+    turns = int(np.clip(moves / (_MOVES_A_TURN * lead.plant.num_jobs / 10), 1, 30))
+    for _ in range(turns):
+        yield lambda worker: _turn(worker, left / turns)
+
+
+def _first_lists(worker: ListWorker) -> Work:
+    task, plant = worker.task, worker.plant
+    given = [lists.in_time_order(plan, plant) for plan in task.start_from[-2:]]
+    if task.stay_near:
+        given += lists.near(task.stay_near, plant)
+    else:
+        board = new_board(task.problem, plant, worker.decoder.board.rules)
+        keys = list(lists.rules_of_thumb(task.problem, plant))[worker.number :: task.workers]
+        given += [lists.job_by_job(task.problem, board, own) for own in keys]
+    for solution in given:
+        worker.start_from(solution)
+        worker.allowance.take(1)
+        yield
+
+
+def _weight(worker: ListWorker) -> Range:
+    weight = worker.scales.priced_weight or _TIE_BREAK * worker.scales.natural_weight
+    return weight, weight
+
+
+def _go_on(worker: ListWorker, turns: dict[int, int], heat: Range, length: float) -> Work:
+    """From the best list so far."""
+    weight = _weight(worker)
+    worker.start_from(lists.solution_in(subproblems.at_weight(worker.shared, weight[1]).genes, worker.plant))
+    yield from _until_done(worker, worker.anneal(turns, weight, heat, length))
+
+
+def _turn(worker: ListWorker, length: float) -> Work:
+    """First whole jobs, and then their operations in the order of time."""
+    yield from _go_on(worker, WHOLE_JOBS, (_HOT, _MILD), length * _WHOLE_JOBS_SHARE)
+    if _RESORT:
+        now = worker.decoder.board.now
+        plan = lists.plan_in(np.append(now.machine, now.begin), worker.task.problem, worker.plant)
+        solution = lists.in_time_order(plan, worker.plant)
+        if _RESORT == 2:
+            solution.forced_machine[:] = -1
+        worker.start_from(solution)
+    rest = length * (1 - _WHOLE_JOBS_SHARE)
+    yield from _until_done(worker, worker.anneal(OPERATIONS, _weight(worker), (_WARM, _COLD), rest))
+
+
+def _until_done(worker: ListWorker, work: Work) -> Work:
+    while not _is_done(worker) and next(work, False) is None:
+        yield
+
+
+_RESORT, _MILD = 1, 0.1

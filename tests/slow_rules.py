@@ -1,0 +1,70 @@
+"""The further rules, checked by stepping through the clock an hour at a time. It reads only the problem's rows."""
+
+from datetime import timedelta
+
+from dbcea.model.calendar import HOUR, WEEK
+
+
+def works(machine, tick):
+    calendar = machine.calendar
+    in_shift = any(a <= tick % WEEK < b for a, b in calendar.weekly)
+    return in_shift and not any(a <= tick < b for a, b in calendar.downtime)
+
+
+def own(problem, job, machine, field):
+    values = [getattr(need, field) for need in problem.jobs[job].needs if need.stage == machine.stage]
+    return next((value for value in values if value is not None), getattr(machine, field))
+
+
+def crew_size(problem, factory, name, tick):
+    rows = [row for row in problem.crews if (row.factory, row.name) == (factory, name)]
+    dated = [row.size for row in rows if not row.days and row.start <= tick < row.end]
+    date = problem.plan_start and problem.plan_start + timedelta(seconds=tick)
+    weekly = [
+        row.size for row in rows if row.days and date.weekday() in row.days and row.start <= date.hour * HOUR < row.end
+    ]
+    return sum(dated or weekly or [row.size for row in rows if not row.days and row.start == row.end])
+
+
+def broken_rules(plan):
+    problem, found = plan.problem, set()
+    rows = sorted(zip(plan.start.tolist(), plan.end.tolist(), plan.job.tolist(), plan.machine.tolist(), strict=True))
+    rows = [(start, end, job, problem.machines[machine]) for start, end, job, machine in rows]
+    finish = finishes(plan)
+    ready = {}
+    for start, end, job, machine in rows:
+        if start < ready.get(job, 0):
+            found.add("wait")
+        ready[job] = end + own(problem, job, machine, "wait_ticks")
+        if any(start < finish[name] for name in problem.jobs[job].after):
+            found.add("after")
+        if not machine.can_pause and not all(works(machine, tick) for tick in range(start, end, HOUR)):
+            found.add("pause")
+    for tick in {tick for start, end, _, _ in rows for tick in range(start, end, HOUR)}:
+        running = [(job, machine) for start, end, job, machine in rows if start <= tick < end and works(machine, tick)]
+        for factory, name in {(row.factory, row.name) for row in problem.crews}:
+            holds = [hold for job, m in running if m.factory == factory for hold in own(problem, job, m, "holds")]
+            if sum(people for crew, people in holds if crew == name) > crew_size(problem, factory, name, tick):
+                found.add("crew")
+        for factory, most in problem.power_limits:
+            busy = [machine for _, machine in running]
+            kw = [max(m.idle_kw, m.processing_kw * (m in busy)) for m in problem.machines if m.factory == factory]
+            if sum(kw) > most:
+                found.add("power")
+    return found
+
+
+def finishes(plan):
+    problem, found = plan.problem, {}
+    for end, job, machine in sorted(zip(plan.end.tolist(), plan.job.tolist(), plan.machine.tolist(), strict=True)):
+        found[problem.jobs[job].name] = end + own(problem, job, problem.machines[machine], "wait_ticks")
+    return found
+
+
+def twd(plan):
+    problem, finish, total = plan.problem, finishes(plan), 0
+    factory = {operation.job: operation.factory for operation in plan.operations}
+    for job in problem.jobs:
+        times = {row.destination: row.ticks for row in problem.deliveries if row.factory == factory[job.name]}
+        total += job.weight * max(0, finish[job.name] + times.get(job.destination, times.get("", 0)) - job.due_tick)
+    return total / HOUR
