@@ -9,7 +9,8 @@ import streamlit as st
 
 from dbcea.files.export.grid import Grid
 from dbcea.model.margin import in_words, suggested_margin
-from dbcea.model.replay import REPLAYS, replay
+from dbcea.model.problem import Problem
+from dbcea.model.replay import REPLAYS, Replay, replay
 from dbcea.model.schedule import Schedule
 from dbcea.report import risk
 from dbcea.runs import store
@@ -36,9 +37,15 @@ def outlook(pick: Pick) -> Outlook:
 
 @st.cache_resource(max_entries=12, ttl=900, show_spinner=False)
 def _outlook(run_id: str, operations: bytes, _plan: Schedule) -> Outlook:
-    by_due_date = store.named_plan(run_id, store.RULE, _plan.problem)
-    own, other = replay(_plan), replay(by_due_date) if by_due_date else None
+    own, other = replay(_plan), _by_due_date(run_id, _plan.problem)
     return Outlook(risk.outlook(own, other), risk.jobs_at_risk(own, other), suggested_margin(own, other))
+
+
+@st.cache_resource(max_entries=3, ttl=900, show_spinner=False)
+def _by_due_date(run_id: str, _problem: Problem) -> Replay | None:
+    """All of a run's plans, and every edit of them, are set against the same one."""
+    plan = store.named_plan(run_id, store.RULE, _problem)
+    return replay(plan) if plan else None
 
 
 def render(pick: Pick) -> None:

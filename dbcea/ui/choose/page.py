@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
@@ -28,16 +29,18 @@ def render() -> None:
         )
     issuing.warn_if_replaced(pick)
     with st.container(horizontal=True):
-        _headline(pick)
+        outlook = _headline(pick)
         with st.container(width="content"):
             issuing.offer(pick)
         _exports(pick)
     steps = None if pick.edited else steps_to(pick.schedule)  # an edited plan's times are the planner's own
     left, right = st.columns([8, 17], gap="medium")
+    with right:  # first, since whoever has dropped an operation is waiting for it
+        job = timeline.render_plan(pick, steps)
     with left:
         selection.render(pick)
-    with right:
-        job = timeline.render_plan(pick, steps)
+    with outlook:
+        bad_day.render(pick)
     if job is not None:
         job_panel.render(pick, job)
     if steps:
@@ -45,15 +48,17 @@ def render() -> None:
     details.render(pick)
 
 
-def _headline(pick: Pick) -> None:
+def _headline(pick: Pick) -> DeltaGenerator:
+    """Return the place for the outlook, which takes longer to work out."""
     with st.container(gap=None, key="headline"):
         st.markdown(f"#### {plain(sentences.headline(pick.problem, pick.point, pick.by_due_date))}", anchors=False)
         facts = f"{pick.run.name} · plan {pick.index + 1} of {len(pick.points)} · "
         mark = f":orange-badge[{EDITED}] " if pick.edited else ""
         st.markdown(f"{mark}:gray[{plain(facts + sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw))}]")
-        bad_day.render(pick)
+        outlook = st.container()
         if pick.previous:
             st.markdown(sentences.changed(pick.previous, pick.schedule))
+    return outlook
 
 
 def _exports(pick: Pick) -> None:
