@@ -94,4 +94,4 @@ def _until_done(worker: ListWorker, work: Work) -> Work:
         yield
 
 
-_RESORT, _MILD = 1, 0.1
+_RESORT, _MILD = 2, 0.1

@@ -53,7 +53,9 @@ def _cost(decoder: Decoder, placements: Placements, operation: int, is_last: boo
     cost += decoder.overrun_price * placements.overrun[operation]
     if decoder.old_machine[operation] != NONE and decoder.old_machine[operation] != placements.machine[operation]:
         cost += decoder.move_price
-    return cost + is_last * decoder.finish_price * placements.ready[operation]
+    if is_last:
+        cost += decoder.finish_price * placements.ready[operation]
+    return cost
 
 
 @inline

@@ -36,10 +36,16 @@ class PriorityList(Struct):
 def new_priority_list(plant: Plant, rules: Rules, job: Ints) -> PriorityList:
     size = len(job)
     now, accepted = (Genes(order=ints(size), forced_machine=ints(size), factory=ints(plant.num_jobs)) for _ in range(2))
-    by_operation = {name: ints(size) for name in ("position", "is_dragged", "dragged")}
-    concerned = ints(plant.num_factories)
     return PriorityList(
-        plant=plant, rules=rules, now=now, accepted=accepted, job=job, is_concerned=concerned, **by_operation
+        plant=plant,
+        rules=rules,
+        now=now,
+        accepted=accepted,
+        position=ints(size),
+        job=job,
+        is_concerned=ints(plant.num_factories),
+        is_dragged=ints(size),
+        dragged=ints(size),
     )
 
 
