@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dbcea.files.findings import Findings, Place
-from dbcea.files.sheet import Sheet, as_text
+from dbcea.files.sheet import FORMAT, Sheet, as_text
 
-FORMAT = 2
 FORMAT_SETTING = "Export format"  # the row of its Settings that marks such a workbook
 INPUT_PREFIX = "Input - "
 MARKED_SHEET = f"{INPUT_PREFIX}Settings"
@@ -19,14 +18,14 @@ def export_formats(sheets: Sequence[Sheet]) -> dict[str, str]:
     return {file: as_text(row.cells.get(1)) for file, row in rows if row.cells.get(0) == FORMAT_SETTING}
 
 
-def input_sheets(sheets: Sequence[Sheet], findings: Findings) -> list[tuple[Sheet, bool]]:
-    """Each with whether it is from an export of format 1."""
-    formats = export_formats(sheets)
+def input_sheets(sheets: Sequence[Sheet], findings: Findings) -> list[tuple[Sheet, int]]:
+    """Each with the format that it is read by."""
+    formats, known = export_formats(sheets), {str(number): number for number in range(1, FORMAT + 1)}
     for file, version in formats.items():
         findings.note(f'{file} is an exported plan. Its input is read from the sheets named "{INPUT_PREFIX}…" alone.')
-        if version not in ("1", str(FORMAT)):
+        if version not in known:
             findings.fault(
                 Place(file), "file", f"It has format {version}, from a newer dbcea. Update dbcea to open it."
             )
     inputs = [sheet for sheet in sheets if sheet.file not in formats or sheet.name.startswith(INPUT_PREFIX)]
-    return [(sheet, formats.get(sheet.file) == "1") for sheet in inputs]
+    return [(sheet, known.get(formats.get(sheet.file, ""), FORMAT)) for sheet in inputs]

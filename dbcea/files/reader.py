@@ -52,7 +52,7 @@ def read_sheets(sheets: Sequence[Sheet], answers: Answers, findings: Findings | 
     findings = findings or Findings()
     all_opened = not findings.faults
     inputs = input_sheets(sheets, findings)
-    tables = [table for sheet, is_format_1 in inputs for table in locate(sheet, answers, findings, is_format_1)]
+    tables = [table for sheet, version in inputs for table in locate(sheet, answers, findings, version)]
     tables += progress_in_exports(sheets, answers, findings)
     for table in tables:
         if given := answers.by_layout.get(table.layout):

@@ -11,6 +11,8 @@ from typing import NamedTuple
 from dbcea.files import limits
 from dbcea.files.findings import Place, Unreadable
 
+FORMAT = 3  # 1 knows only its own headers, and 2 none of the further rules
+
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _ERRORS = re.compile(
     r"#(N/A|N/?V|N/D|NAME\?|NOM\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT|VALEUR|ZAHL)!|#{2,})"
@@ -52,7 +54,7 @@ class Sheet:
     hidden: bool = False
     from_1904: bool = False
     delimiter: str = ""  # of a text file
-    format: int = 2  # the rules that it is read by: 1 for a sheet stored or exported by the first release
+    format: int = FORMAT  # an older one for a sheet that was stored or exported then, and is read as it was then
 
     def place(self, row: int = 0, column: int | None = None) -> Place:
         cell = "" if not row else f"row {row}" if column is None else f"{column_letters(column)}{row}"

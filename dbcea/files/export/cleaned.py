@@ -9,14 +9,14 @@ from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.export.prices import price_grid
 from dbcea.files.sheet import as_text
 from dbcea.files.tables.answers import NO_COLUMN, Answers
-from dbcea.files.tables.schema import COLUMNS, KINDS, NAME_FIELDS, OWN_PREFIX, PRICES_IN, Holds
+from dbcea.files.tables.schema import COLUMNS, KINDS, NAME_FIELDS, OWN_PREFIX, PRICES_IN, RULE_KINDS, Holds
 from dbcea.files.tables.table import Table, Tariff
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.headers import header_measure, own_part
 from dbcea.files.tables.vocabulary.units import in_words
 from dbcea.files.tables.vocabulary.words import look_up
 
-PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers", "Prices")
+PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers", "Prices", *RULE_KINDS)
 _THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
 
 
@@ -47,6 +47,10 @@ def plant_only(grids: Sequence[Grid]) -> list[Grid]:
     for grid in grids:
         if grid.name == "Settings":
             plant.append(grid._replace(rows=[row for row in grid.rows if not _is_for_this_week(*map(as_text, row))]))
+        elif grid.name == "Needs":
+            job = grid.headers.index("Job") if "Job" in grid.headers else None
+            rows = [row for row in grid.rows if job is None or row[job] is None]
+            plant += [grid._replace(rows=rows)] if rows else []
         elif grid.name in PLANT_KINDS and (grid.name != "Times" or _holds_products(grid)):
             plant.append(grid)
     return plant
@@ -69,7 +73,8 @@ def _header(table: Table, answers: Answers, column: int, field: str | None) -> s
     if field is None:
         rivals = meanings(header).keys() & set(KINDS[table.kind].fields)
         is_declined = any(answers.get(f"{rival} column", table.layout) for rival in rivals)
-        is_new = table.is_format_1 and rivals - table.columns.keys()
+        unknown = rivals if table.is_format_1 else set() if table.knows_rules else rivals & set(KINDS[table.kind].rules)
+        is_new = unknown - table.columns.keys()
         return OWN_PREFIX + header if is_declined or is_new else header
     is_telling = COLUMNS[field] in (Holds.TIME, Holds.DATE, Holds.UNIT) or field == "Per"
     if is_telling and field in meanings(header) and not (field == "Time" and "Setup" in meanings(header)):

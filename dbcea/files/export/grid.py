@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from dbcea.files.sheet import Cell, Row, Sheet
 from dbcea.model.calendar import HOUR
@@ -41,6 +43,14 @@ def until(problem: Problem, tick: int) -> date | float | None:
     if moment and (moment.hour, moment.minute, moment.second) == (0, 0, 0):
         return moment.date() - timedelta(days=1)
     return when(problem, tick)
+
+
+def time_unit(seconds: NDArray[Any]) -> tuple[str, int]:
+    """The largest unit in which these times are short decimals."""
+    seconds = seconds[seconds > 0]
+    return next(
+        ((name, size) for name, size in (("h", HOUR), ("min", 60)) if not (seconds * 20 % size).any()), ("s", 1)
+    )
 
 
 def timed(problem: Problem, header: str) -> str:

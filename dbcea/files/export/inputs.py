@@ -12,15 +12,16 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.files.export.grid import Entry, Grid, until, when
+from dbcea.files.export.grid import Entry, Grid, time_unit, until, when
 from dbcea.files.export.prices import day_names, price_grid
+from dbcea.files.export.rule_tables import job_rules, machine_rules, rule_grids
 from dbcea.files.tables.cells.labels import CANCELLED
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.recognise.headers import disguised
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Tariff
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES
-from dbcea.model.calendar import DAY, HOUR, WEEK, Span, into_week, merged
+from dbcea.model.calendar import DAY, WEEK, Span, into_week, merged
 from dbcea.model.problem import CANNOT, USUAL_SPREAD, Machine, Problem
 from dbcea.model.product import Product
 
@@ -32,7 +33,7 @@ def input_grids(problem: Problem) -> list[Grid]:
     weights = _usual_weights(problem)
     grids = [_jobs(problem, weights), _factories(problem), _product_times(problem), _settings(problem, weights)]
     grids += [_shifts(problem), _downtime(problem), _changeovers(problem), _locked(problem), _prices(problem)]
-    return [grid for grid in grids if grid.rows]
+    return [grid for grid in (*grids, *rule_grids(problem)) if grid.rows]
 
 
 def _grid(kind: str, rows: Sequence[Sequence[Entry]], units: Mapping[str, str] | None = None) -> Grid:
@@ -43,14 +44,6 @@ def _grid(kind: str, rows: Sequence[Sequence[Entry]], units: Mapping[str, str] |
 
 def _hours_unless_dated(problem: Problem, *fields: str) -> dict[str, str]:
     return {} if problem.plan_start else dict.fromkeys(fields, "h")
-
-
-def _unit(seconds: NDArray[Any]) -> tuple[str, int]:
-    """The largest unit in which these times are short decimals."""
-    seconds = seconds[seconds > 0]
-    return next(
-        ((name, size) for name, size in (("h", HOUR), ("min", 60)) if not (seconds * 20 % size).any()), ("s", 1)
-    )
 
 
 def _usual_weights(problem: Problem) -> dict[int, float]:
@@ -78,7 +71,7 @@ def _own_times(problem: Problem) -> NDArray[np.int64]:
 
 
 def _product_unit(problem: Problem) -> tuple[str, int]:
-    return _unit(np.array([time for product in problem.products for time in (*product.seconds, *product.setup)]))
+    return time_unit(np.array([time for product in problem.products for time in (*product.seconds, *product.setup)]))
 
 
 def _as_written(product: Product, size: int) -> Product:
@@ -112,6 +105,7 @@ def _jobs(problem: Problem, weights: dict[int, float]) -> Grid:
         }
         rows.append([fields[field] for field in KINDS["Jobs"].usual])
     parts = [_grid("Jobs", rows, _hours_unless_dated(problem, "Due", "Release"))]
+    parts.append(job_rules(problem))
     if any(job.cancelled for job in problem.jobs):
         parts.append(Grid("", ["Status"], [[CANCELLED if job.cancelled else None] for job in problem.jobs]))
     parts.append(Grid("", list(map(disguised, problem.detail_columns)), [job.details for job in problem.jobs]))
@@ -123,7 +117,7 @@ def _jobs(problem: Problem, weights: dict[int, float]) -> Grid:
 def job_times(problem: Problem) -> Grid:
     """A row for each job, with those of its times that are not its product's."""
     ticks = _own_times(problem)
-    unit, size = _unit(ticks)
+    unit, size = time_unit(ticks)
     columns = list(_time_columns(problem, ticks)) if (ticks != CANNOT).any() else []
     words: dict[int, Entry] = {CANNOT: None, _BARRED: "no"}
     times = ticks[:, [index for _, index in columns]].tolist()
@@ -146,21 +140,25 @@ def _product_times(problem: Problem) -> Grid:
 
 
 def _factories(problem: Problem) -> Grid:
-    unit, size = _unit(problem.restart_ticks)
+    unit, size = time_unit(problem.restart_ticks)
+    rules, restarts = (
+        machine_rules(problem),
+        ["Restart kWh", f"Restart time ({unit})"] * bool(problem.can_restart.any()),
+    )
 
-    def figures(m: Machine) -> list[Entry]:
-        return [m.processing_kw, m.idle_kw, m.restart_kwh, None if m.restart_ticks is None else m.restart_ticks / size]
+    def figures(index: int) -> list[Entry]:
+        m = problem.machines[index]
+        restart = [m.restart_kwh, None if m.restart_ticks is None else m.restart_ticks / size]
+        return [m.processing_kw, m.idle_kw, *restart[: len(restarts)], *rules.rows[index]]
 
     rows: list[list[Entry]] = []
     for stage in problem.stages:
-        machines = problem.machines[stage.columns]
-        if all((m.name, figures(m)) == (f"M{n}", figures(machines[0])) for n, m in enumerate(machines, 1)):
-            rows.append([machines[0].factory, stage.name, len(machines), None, *figures(machines[0])])
+        factory, first = problem.factories[stage.factory], figures(stage.machines[0])
+        if all((problem.machines[m].name, figures(m)) == (f"M{n}", first) for n, m in enumerate(stage.machines, 1)):
+            rows.append([factory, stage.name, len(stage.machines), None, *first])
         else:
-            rows += [[m.factory, m.stage, None, m.name, *figures(m)] for m in machines]
-    headers = [*KINDS["Factories"].usual, "Restart kWh", f"Restart time ({unit})"]
-    width = len(headers) if problem.can_restart.any() else len(KINDS["Factories"].usual)
-    return Grid("Factories", headers[:width], [row[:width] for row in rows])
+            rows += [[factory, stage.name, None, problem.machines[m].name, *figures(m)] for m in stage.machines]
+    return Grid("Factories", [*KINDS["Factories"].usual, *restarts, *rules.headers], rows)
 
 
 def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
@@ -183,7 +181,7 @@ def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
 
 
 def _duration(ticks: int) -> str:
-    unit, size = _unit(np.array([ticks]))
+    unit, size = time_unit(np.array([ticks]))
     return f"{ticks / size:.15g} {unit}"
 
 
@@ -234,7 +232,7 @@ def _downtime(problem: Problem) -> Grid:
 
 
 def _changeovers(problem: Problem) -> Grid:
-    unit, size = _unit(np.array([rule.ticks for rule in problem.changeovers]))
+    unit, size = time_unit(np.array([rule.ticks for rule in problem.changeovers]))
     rows = [(c.factory, c.stage, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
     return _grid("Changeovers", rows, {"Time": unit})
 

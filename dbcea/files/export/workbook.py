@@ -15,7 +15,8 @@ from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.real_times import real_times_grid
 from dbcea.files.export.summary import summary
-from dbcea.files.exported import FORMAT, FORMAT_SETTING, INPUT_PREFIX
+from dbcea.files.exported import FORMAT_SETTING, INPUT_PREFIX
+from dbcea.files.sheet import FORMAT
 from dbcea.model.checker import check
 from dbcea.model.choice import Choice
 from dbcea.model.result import Result

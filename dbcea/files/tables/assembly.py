@@ -4,24 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from dbcea.files import limits
-from dbcea.files.findings import BUILD_PLANT, Findings
+from dbcea.files.findings import BUILD_PLANT, Findings, Place
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.orders.jobs import Order, read_jobs
+from dbcea.files.tables.orders.jobs import Order, name_undated, read_jobs
 from dbcea.files.tables.orders.open_orders import without_closed
 from dbcea.files.tables.orders.quantities import Quantities
 from dbcea.files.tables.plant.calendars import with_calendars
 from dbcea.files.tables.plant.changeovers import read_changeovers
 from dbcea.files.tables.plant.factories import Layout, read_factories
 from dbcea.files.tables.plant.from_routings import plant_from_routings
-from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_locks, with_timings
+from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, refuse_conflicts, with_timings
 from dbcea.files.tables.plausibility import implausible
 from dbcea.files.tables.prices.tariff import read_prices
 from dbcea.files.tables.prices.terms import with_prices
 from dbcea.files.tables.progress.state import as_reported
 from dbcea.files.tables.recognise import review, selection
+from dbcea.files.tables.recognise.rules import withdraw_guesses
 from dbcea.files.tables.routings.entries import TableTimes
 from dbcea.files.tables.routings.example import worked_example
 from dbcea.files.tables.routings.routes import Routes, read_routes
@@ -29,9 +31,16 @@ from dbcea.files.tables.routings.ticks import resolve
 from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_times, long_parts
 from dbcea.files.tables.routings.times import Times
 from dbcea.files.tables.routings.wide import stage_columns
+from dbcea.files.tables.rules.after import with_parts
+from dbcea.files.tables.rules.delivery import check_deliveries, with_destinations
+from dbcea.files.tables.rules.machines import with_machine_rules
+from dbcea.files.tables.rules.needs import Needs
+from dbcea.files.tables.rules.plant_rules import PlantRules, describe_rules
 from dbcea.files.tables.settings import Settings, read_settings
 from dbcea.files.tables.table import Table, Tariff
-from dbcea.model.problem import Problem
+from dbcea.model.problem import Lock, Problem
+from dbcea.model.rules.feasibility import ImpossibleWork
+from dbcea.model.rules.shop import ShopWithRules
 
 
 @dataclass(frozen=True)
@@ -44,13 +53,15 @@ class Reading:
     products: tuple[str, ...] = ()  # of the open orders
     example: str = ""  # one operation's time, worked out
     implausible: str = ""  # the caution on an absurd load
+    planned_parts: dict[str, tuple[str, ...]] = field(default_factory=dict)  # as in the Context
 
 
 def assemble(context: Context, all_opened: bool) -> Reading:
     """Unless `all_opened`, a table that is missing may be in the file that could not be opened."""
+    withdraw_guesses(context.tables, context.answers)
     selection.drop_doubles(context)
     review.refuse_half_mapped(context)
-    selection.settle(context, [*context.tables_of("Settings"), *context.tables_of("Factories")])
+    selection.settle_plant(context)
     settings, layout = read_settings(context), read_factories(context)
     listed = selection.settle_orders_and_times(context, layout)
     review.refuse_unrecognised(context)
@@ -75,14 +86,20 @@ def assemble(context: Context, all_opened: bool) -> Reading:
         return reading
     time_columns = {times.table: times.stage_columns for times in time_tables}
     orders, details = read_jobs(context, job_tables, layout, settings.weights, time_columns)
+    orders = with_parts(context, orders, listed)
+    name_undated(context, orders)
     if not layout.machines:
         return reading
+    rules = PlantRules(context, layout)
+    layout = with_machine_rules(context, layout, rules.crews)
+    orders = with_destinations(context, orders, rules.deliveries)
     times = Times(context, layout, orders, quantities)
     if orders and time_tables:
         times.read(time_tables, routes)
-    problem = _problem(context, layout, settings, times if time_tables else None, orders, details)
+    needs = Needs(context, layout, rules.crews, {t.table: list(t.waits) for t in time_tables if t.parts}, routes)
+    problem = _problem(context, rules, needs, settings, times, details, is_timed=bool(time_tables))
     problem = problem and with_prices(context, problem, tariff, settings)
-    return _reviewed(replace(reading, problem=problem), times, time_tables)
+    return _reviewed(replace(reading, problem=problem, planned_parts=context.planned_parts), times, time_tables)
 
 
 def _final_layout(context: Context, layout: Layout, routes: Routes) -> Layout:
@@ -146,46 +163,67 @@ def _within_limits(context: Context, layout: Layout, job_tables: list[Table]) ->
 
 def _problem(
     context: Context,
-    layout: Layout,
+    rules: PlantRules,
+    needs: Needs,
     settings: Settings,
-    times: Times | None,
-    orders: list[Order],
+    times: Times,
     details: tuple[str, ...],
+    is_timed: bool,
 ) -> Problem | None:
+    layout, orders = times.layout, times.orders
     machines = with_calendars(context, layout)
     changeovers = read_changeovers(context, layout, orders)
-    if not orders or not times:
+    if not orders or not is_timed:
         return None
     ticks, products = resolve(context, orders, layout, times)
+    orders, products = needs.applied(orders, products)
     locks = read_locks(context, context.tables_of("Locked"), layout, [order.job.name for order in orders])
     jobs = with_timings(context, [order.job for order in orders], layout)
     if context.findings.blocked:
         return None
     cut_to_locks(ticks, [index for index, order in enumerate(orders) if order.is_closed], locks, layout)
+    shop = {
+        "jobs": jobs,
+        "machines": tuple(machines),
+        "ticks": ticks,
+        "changeovers": changeovers,
+        "plan_start": context.plan_start,
+        "deliveries": rules.deliveries,
+        "crews": tuple(rules.crews.rows),
+        "power_limits": rules.power_limits,
+    }
+    terms = {
+        "energy_price": settings.energy_price,
+        "co2_per_kwh": settings.co2_per_kwh,
+        "currency": settings.currency,
+        "time_unit": context.time_unit,
+        "detail_columns": details,
+        "products": products,
+        "now_tick": settings.now_tick,
+        "delay_cost": settings.delay_cost,
+        "safety_margin": settings.safety_margin,
+        "time_spread": settings.time_spread,
+    }
     try:
-        problem = Problem(
-            jobs,
-            tuple(machines),
-            ticks,
-            changeovers=changeovers,
-            plan_start=context.plan_start,
-            energy_price=settings.energy_price,
-            co2_per_kwh=settings.co2_per_kwh,
-            currency=settings.currency,
-            time_unit=context.time_unit,
-            detail_columns=details,
-            products=products,
-            now_tick=settings.now_tick,
-            delay_cost=settings.delay_cost,
-            safety_margin=settings.safety_margin,
-            time_spread=settings.time_spread,
-        )
+        return _with_facts(context, shop, terms, locks, orders)
+    except ImpossibleWork as error:
+        rules.refuse(error, orders[error.job])
     except ValueError as error:
         context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))
-        return None
+    return None
+
+
+def _with_facts(
+    context: Context, shop: dict[str, Any], terms: dict[str, Any], locks: list[tuple[Lock, Place]], orders: list[Order]
+) -> Problem | None:
+    """`shop` and `terms` are a Problem's fields. Locks and progress come first: what has started breaks no rule."""
+    if shop["deliveries"]:
+        check_deliveries(context, ShopWithRules(**shop), orders)
     if any(table.rows for table in context.tables_of("Progress")):
-        return as_reported(context, problem, locks, orders)
-    return with_locks(problem, locks, context.findings) if locks else problem
+        return as_reported(context, Problem(**shop, **terms), locks, orders)
+    if locks:
+        refuse_conflicts(ShopWithRules(**shop), locks, terms["now_tick"], context.findings)
+    return None if context.findings.blocked else Problem(**shop, **terms, locks=tuple(lock for lock, _ in locks))
 
 
 def _reviewed(reading: Reading, times: Times, time_tables: list[TableTimes]) -> Reading:
@@ -193,6 +231,7 @@ def _reviewed(reading: Reading, times: Times, time_tables: list[TableTimes]) -> 
         return reading
     example = worked_example(reading.problem, times)
     reading.findings.note(f"For example: {example}.")
+    describe_rules(reading.problem, reading.findings)
     caution, mend = implausible(reading.problem, time_tables)
     if caution:
         reading.findings.caution(caution, mend)

@@ -34,6 +34,8 @@ class Context:
     time_unit: int = HOUR  # seconds
     settings_given: set[str] = field(default_factory=set)  # even those at fault
     in_doubt: set[str] = field(default_factory=set)  # kinds of table whose faults hide some of their names or times
+    planned_jobs: Sequence[str] = ()  # of a plan that the job list is for; After may name them
+    planned_parts: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by job, those of them that it names
     _marks: dict[tuple[str, str], str] = field(default_factory=dict)  # by file and layout
 
     def tables_of(self, kind: str) -> list[Table]:

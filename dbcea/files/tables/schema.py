@@ -22,9 +22,15 @@ class Holds(Enum):
     PIECES = "pieces of the order's quantity"
     STEP = "numbers of operations"
     LINE = "lines of orders"
+    JOBS = "ids of jobs"
+    CREWS = "crews that a Crews table lists"
 
 
-NAME_FIELDS = ("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family")
+NAME_FIELDS = (
+    *("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family"),
+    *("After", "Destination", "Crew"),
+)
+NEED_FIELDS = ("Wait after", "Crew", "People")
 COLUMNS = {
     **dict.fromkeys(NAME_FIELDS, Holds.NAME),
     **dict.fromkeys(("Setting", "Value", "Days", "Operation"), Holds.TEXT),
@@ -46,6 +52,11 @@ COLUMNS = {
     "Status": Holds.STATUS,
     "Step": Holds.STEP,
     "Line": Holds.LINE,
+    **dict.fromkeys(("Wait after", "Transit time"), Holds.TIME),
+    **dict.fromkeys(("People", "Size", "Max kW"), Holds.NUMBER),
+    "Pause": Holds.YES_NO,
+    "After": Holds.JOBS,
+    "Crew": Holds.CREWS,
 }
 FIELDS = tuple(COLUMNS)
 PROGRESS_FACTS = ("Actual start", "Actual end", "Done")
@@ -59,10 +70,11 @@ class Kind(NamedTuple):
     rare: tuple[str, ...] = ()  # read where a file has them
     stand_ins: tuple[tuple[str, str], ...] = ()  # a required column, and one that will do in its place
     goes_by_headers: bool = True  # they alone tell that a table is of this kind
+    rules: tuple[str, ...] = ()  # as `rare`, for the further rules
 
     @property
     def fields(self) -> list[str]:
-        return [*self.usual, *self.rare]
+        return [*self.usual, *self.rare, *self.rules]
 
     @property
     def needed(self) -> list[str]:
@@ -84,6 +96,7 @@ KINDS = {
         required=("Job|Product", "Stage", "Time"),
         rare=("Job", "Fixed", "Per", "Step", "Line", "Operation", "Unit"),
         stand_ins=(("Stage", "Machine"), ("Time", "Setup")),
+        rules=NEED_FIELDS,
     ),
     "Locked": Kind(
         usual=("Job", "Factory", "Stage", "Machine", "Start"),
@@ -94,6 +107,7 @@ KINDS = {
         usual=("Job", "Due", "Priority", "Weight", "Release", "Product", "Quantity", "Family", "Factory"),
         required=("Job", "Due"),
         rare=("Status", "Closed", "Remaining", "Delivered", "Line", "Due time", "Release time"),
+        rules=("After", "Destination"),
     ),
     "Downtime": Kind(
         usual=("Factory", "Stage", "Machine", "From", "To"),
@@ -105,6 +119,7 @@ KINDS = {
         usual=("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
         required=("Stage", "Machines|Machine"),
         rare=("Restart kWh", "Restart time"),
+        rules=("Wait after", "Pause", "Crew", "People"),
     ),
     "Prices": Kind(
         usual=("Factory", "Days", "From", "To", "Price", "CO2"),
@@ -130,10 +145,32 @@ KINDS = {
         ),
         stand_ins=(("Stage", "Machine"),),
     ),
+    "Crews": Kind(
+        usual=("Factory", "Crew", "Size", "Days", "From", "To"),
+        required=("Crew", "Size"),
+        rare=("Date",),
+        goes_by_headers=False,
+    ),
+    "Delivery": Kind(
+        usual=("Factory", "Destination", "Time"),
+        required=("Time",),
+        rare=("Unit",),
+        stand_ins=(("Time", "Transit time"),),
+        goes_by_headers=False,
+    ),
+    "Power limits": Kind(usual=("Factory", "Max kW"), required=("Max kW",), goes_by_headers=False),
+    # Those columns of Times for a plant whose times stand elsewhere
+    "Needs": Kind(
+        usual=("Job", "Product", "Factory", "Stage", "Machine", *NEED_FIELDS),
+        required=("Job|Product", "Stage", "|".join(NEED_FIELDS)),
+        goes_by_headers=False,
+    ),
 }
+RULE_KINDS = ("Crews", "Delivery", "Power limits", "Needs")
 NEED_FACTORY_IN_FORMAT_1 = ("Shifts", "Locked", "Downtime", "Factories")
 SOLE_FACTORY = "Plant"  # its name where no table gives one
 PRICES_IN = "Prices in "  # with a file's name, the setting that says which factory its prices are for
+USE_OF = "Use of "  # followed by a header, it is a setting
 OWN_PREFIX = "Your "  # keeps a column of the user's own from being read as a field
 
 USUAL_SETTINGS = (

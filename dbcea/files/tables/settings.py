@@ -16,9 +16,8 @@ from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.cells.zones import zone_name, zone_names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.from_routings import FROM_ROUTINGS
-from dbcea.files.tables.routings.time_parts import USE_OF
 from dbcea.files.tables.safety import read_margin, read_spread
-from dbcea.files.tables.schema import FIELDS, PRICES_IN
+from dbcea.files.tables.schema import FIELDS, PRICES_IN, USE_OF
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.files.tables.vocabulary.units import time_unit

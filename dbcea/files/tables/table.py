@@ -9,9 +9,11 @@ from datetime import datetime
 from typing import NamedTuple
 
 from dbcea.files.findings import Place, quoted
-from dbcea.files.sheet import Cell, Row, Sheet, as_text
+from dbcea.files.sheet import FORMAT, Cell, Row, Sheet, as_text
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.model.tariff import Price
+
+RULES_FORMAT = 3
 
 
 class Tariff(NamedTuple):
@@ -32,7 +34,7 @@ class Table:
     layout: str  # the same for next week's file with the same headers
     columns: dict[str, int] = field(default_factory=dict)  # by field
     misfits: dict[int, str] = field(default_factory=dict)  # columns headed like a field whose values they lack
-    is_format_1: bool = False  # it is read with the headers and rules of that format
+    format: int = FORMAT  # whose headers and rules it is read by
     is_guessed: bool = False  # format 1 would not have known its kind, so it may never have been meant for the plan
     is_carried_down: bool = False  # it names each parent only on its first row
     is_set_aside: bool = False  # it is not used, and the planner has been told why
@@ -41,6 +43,14 @@ class Table:
 
     def __str__(self) -> str:
         return str(self.sheet.place())
+
+    @property
+    def is_format_1(self) -> bool:
+        return self.format == 1
+
+    @property
+    def knows_rules(self) -> bool:
+        return self.format >= RULES_FORMAT
 
     def cell(self, row: Row, field: str) -> Cell | None:
         return row.cells.get(self.columns.get(field, -1))

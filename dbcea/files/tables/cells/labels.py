@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dbcea.files.sheet import Cell, as_text
+from dbcea.files.tables.cells.lists import is_dash
 from dbcea.files.tables.vocabulary.words import is_word, key, keys, look_up
 
 OPEN, HELD, CLOSED, CANCELLED = STATUSES = ("open", "held", "closed", "cancelled")
@@ -52,6 +53,13 @@ def yes_or_no(cell: Cell) -> bool | None:
     if text in ("✓", "✔", "√") or is_word("yes", text):
         return True
     return False if text == "-" or is_word("no", text) else None
+
+
+def may_pause(text: str) -> bool | None:
+    """Only a plain no forbids it; a blank or a dash does not."""
+    if is_dash(text):
+        return True
+    return False if is_word("cannot", text) or look_up("day_groups", text) == "none" else yes_or_no(text)
 
 
 def step_number(cell: Cell | None) -> float | None:

@@ -20,6 +20,7 @@ UNIT_SETTING = "Unit of times"
 _UNITS = ("seconds", "minutes", "hours", "days")
 _RATES = ("pieces per hour", "pieces per minute", "seconds per piece", "minutes per piece", "hours per piece")
 _FORMAT_1_PER_PIECE = re.compile(r"(per|/)[\s_]*(unit|piece|pc|ea|st)|\beach\b|(unit|cycle)[\s_]*time", re.IGNORECASE)
+_BY_TIME_UNIT = ("Changeovers", "Delivery", "Factories")  # an answer about the routings says nothing of these
 _TWO_PARTS = re.compile(r"\d+:[0-5]\d([.,]\d+)?")
 
 
@@ -141,7 +142,7 @@ class TimeColumn:
         context, table, header = self.context, self.table, self.table.headers[self.column]
         is_rate = is_word("rate", split_unit(own_part(header))[0])
         setting, choices = ("Unit of rates", _RATES) if is_rate else (UNIT_SETTING, _UNITS)
-        if table.kind != "Changeovers" and (answer := context.choice(table, setting, choices)):
+        if table.kind not in _BY_TIME_UNIT and (answer := context.choice(table, setting, choices)):
             self.took_default = not is_rate
             context.findings.note(f"{table}: times with no unit count in {answer}.")
             return measure_of(answer)

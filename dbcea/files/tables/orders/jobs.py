@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
@@ -100,11 +101,19 @@ def _orders(context: Context, table: Table, layout: Layout, weights: dict[int, f
     _describe(context, table, layout)
 
 
+def name_undated(context: Context, orders: list[Order]) -> None:
+    """A part needs no date of its own."""
+    parts, undated = {part for order in orders for part in order.job.after}, defaultdict(list)
+    for job, table, row, *_ in orders:
+        due = table.cell(row, "Due")
+        if (due is None or is_no_date(due)) and job.name not in parts:
+            undated[table].append(job.name)
+    for table, jobs in undated.items():
+        context.findings.caution(f"{table}: {counted(len(jobs), 'job')} {NEVER_LATE}: {some(jobs, 3)}.")
+
+
 def _describe(context: Context, table: Table, layout: Layout) -> None:
     findings = context.findings
-    dues = ((row, table.cell(row, "Due")) for row in table.rows)
-    if undated := [table.job_name(row) for row, due in dues if due is None or is_no_date(due)]:
-        findings.caution(f"{table}: {counted(len(undated), 'job')} {NEVER_LATE}: {some(undated, 3)}.")
     tied = len(table.filled(table.columns.get("Factory", -1)))
     if tied and len(layout.index) > 1:
         jobs = f"{tied:,} of {len(table.rows):,} jobs"

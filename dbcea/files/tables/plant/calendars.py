@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from dbcea.files.findings import counted, quoted, some
-from dbcea.files.sheet import Cell, Row, as_text
+from dbcea.files.sheet import Broken, Cell, Row, as_text
 from dbcea.files.tables.cells.date_columns import read_ticks
 from dbcea.files.tables.cells.dates import readings
 from dbcea.files.tables.cells.weekdays import Days, read_weekdays
@@ -61,46 +61,59 @@ def _shifts(context: Context, layout: Layout) -> dict[int, list[Span]]:
 
 
 def _spans(context: Context, table: Table, row: Row, days: Days | None) -> list[Span] | None:
-    text = context.text(table, row, "Days", required=True)
-    if text and days is None:
-        message = f"{quoted(text)} does not name days of the week. Type Mon-Fri, Sat, or Mon, Wed."
-        context.findings.fault(table.place(row, "Days"), "days", message)
+    context.cell(table, row, table.columns["Days"], required=True)
     if days == []:
         return []
-    begin, end = (context.time_of_day(table, row, field, required=True) for field in ("From", "To"))
+    shift = shift_of(context, table, row, days)
+    if days is None or shift is None or not context.plan_start:
+        return None
+    return [span for day in days for span in shift_spans(context.plan_start, day, *shift)]
+
+
+def shift_of(context: Context, table: Table, row: Row, days: Days | None, is_all_day: bool = False) -> Span | None:
+    """A weekly row's From and To, in seconds after midnight. None if it is at fault or the plan has no start."""
+    if (text := table.text(row, "Days")) and days is None and not isinstance(table.cell(row, "Days"), Broken):
+        message = f"{quoted(text)} does not name days of the week. Type Mon-Fri, Sat, or Mon, Wed."
+        context.findings.fault(table.place(row, "Days"), "days", message)
+    begin, end = (0 if is_all_day else context.time_of_day(table, row, f, required=True) for f in ("From", "To"))
     if not context.plan_start:
         context.ask_plan_start(table.place(row, "Days"), "Shifts follow the days of the week")
-    if days is None or begin is None or end is None or not context.plan_start:
-        return None
-    return [span for day in days for span in shift_spans(context.plan_start, day, begin, end)]
+    return None if days is None or begin is None or end is None or not context.plan_start else (begin, end)
 
 
 def _downtime(context: Context, layout: Layout) -> dict[int, list[Span]]:
     downtime: dict[int, list[Span]] = {}
-    for table in map(_with_date_columns, context.tables_of("Downtime")):
+    for table in context.tables_of("Downtime"):
         _note_all_factories(context, table, layout)
-        if clocks := [
-            row for row in table.rows if _is_clock(table.cell(row, "From")) or _is_clock(table.cell(row, "To"))
-        ]:
-            for row in clocks:
-                message = "Downtime needs dates, not times of day. Add a Date column, or for shifts, a Days column."
-                context.findings.fault(table.place(row, "From"), "downtime clock", message)
-            continue
-        begins = read_ticks(context, table, "From", day_ends=False, required=True)
-        ends = read_ticks(context, table, "To", day_ends=True, required=True)
-        for row, begin, end in zip(table.rows, begins, ends, strict=True):
-            machines = layout.choose(context, table, row, required=("Factory",))
-            if begin is None or end is None:
-                continue
-            if end <= begin and table.columns["From"] == table.columns["To"]:
-                end += DAY  # past midnight
-            if end <= begin:
-                message = "The downtime must end after it begins. Correct it."
-                context.findings.fault(table.place(row, "To"), "backwards", message)
-                continue
-            for machine in machines:
-                downtime.setdefault(machine, []).append((begin, end))
+        for row, span in zip(table.rows, read_periods(context, table, "downtime"), strict=True):
+            for machine in layout.choose(context, table, row, required=("Factory",)):
+                if span:
+                    downtime.setdefault(machine, []).append(span)
     return downtime
+
+
+def read_periods(context: Context, table: Table, noun: str) -> list[Span | None]:
+    """Each row's ticks, or None if it is at fault."""
+    table = _with_date_columns(table)
+    if clocks := [row for row in table.rows if is_clock(table.cell(row, "From")) or is_clock(table.cell(row, "To"))]:
+        message = f"{noun.capitalize()} needs dates, not times of day. Add a Date column, or for shifts, a Days column."
+        for row in clocks:
+            context.findings.fault(table.place(row, "From"), "downtime clock", message)
+        return [None] * len(table.rows)
+    begins = read_ticks(context, table, "From", day_ends=False, required=True)
+    ends = read_ticks(context, table, "To", day_ends=True, required=True)
+    spans: list[Span | None] = []
+    for row, begin, end in zip(table.rows, begins, ends, strict=True):
+        span = None if begin is None or end is None else (begin, end)
+        if span and span[1] <= span[0] and table.columns["From"] == table.columns["To"]:
+            span = span[0], span[1] + DAY  # past midnight
+        if span and span[1] <= span[0]:
+            context.findings.fault(
+                table.place(row, "To"), "backwards", f"The {noun} must end after it begins. Correct it."
+            )
+            span = None
+        spans.append(span)
+    return spans
 
 
 def _with_date_columns(table: Table) -> Table:
@@ -112,13 +125,13 @@ def _with_date_columns(table: Table) -> Table:
         elif not any(
             isinstance(cell, date) or readings(as_text(cell))
             for cell in table.filled(columns[field])
-            if not _is_clock(cell)
+            if not is_clock(cell)
         ):
             columns[field], columns[f"{field} time"] = columns["Date"], columns[field]
     return replace(table, columns=columns)
 
 
-def _is_clock(cell: Cell | None) -> bool:
+def is_clock(cell: Cell | None) -> bool:
     is_excel_time = isinstance(cell, timedelta) or (isinstance(cell, datetime) and cell.year <= 1904)
     return is_excel_time or bool(re.fullmatch(r"\d{1,2}:\d\d(:\d\d)?", as_text(cell)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -32,6 +33,11 @@ class Layout:
     """The machines in the Problem's order, with their indices by factory, stage and name."""
 
     machines: list[Machine]
+    rows: Mapping[tuple[str, str, str], tuple[Table, Row]] = dataclasses.field(default_factory=dict)
+
+    def row_of(self, machine: Machine) -> tuple[Table, Row]:
+        """In the Factories table."""
+        return self.rows[machine.factory, machine.stage, machine.name]
 
     @cached_property
     def index(self) -> dict[str, dict[str, dict[str, int]]]:
@@ -56,9 +62,8 @@ class Layout:
     def in_order(self, stages: Mapping[str, Sequence[str]]) -> Layout:
         """With the stages of the given factories in another order."""
         ordered = ((own, stages.get(factory, own)) for factory, own in self.index.items())
-        return Layout(
-            [self.machines[m] for own, order in ordered for stage in order for m in own.get(stage, {}).values()]
-        )
+        indices = (m for own, order in ordered for stage in order for m in own.get(stage, {}).values())
+        return Layout([self.machines[m] for m in indices], self.rows)
 
     @cached_property
     def _chosen(self) -> dict[tuple[object, ...], list[int]]:
@@ -104,7 +109,7 @@ def sole_factory(context: Context) -> str:
 def read_factories(context: Context) -> Layout:
     stages: dict[str, dict[str, dict[str, tuple[Machine, Place]]]] = {}
     defaults: Counter[str] = Counter()
-    total = 0
+    rows: dict[tuple[str, str, str], tuple[Table, Row]] = {}
     for table in context.tables_of("Factories"):
         sole = "" if "Factory" in table.columns else sole_factory(context)
         _doubt_counts(context, table)
@@ -131,12 +136,12 @@ def read_factories(context: Context) -> Layout:
                     factory, stage, name, power[0], power[1], restart_kwh=restart_kwh, restart_ticks=restart_ticks
                 )
                 listed[name] = machine, place
-                total += 1
-            if limit := excess(len(stages), len(stages[factory]), len(listed), total):
+                rows[factory, stage, name] = table, row
+            if limit := excess(len(stages), len(stages[factory]), len(listed), len(rows)):
                 context.findings.fault(place, "size", f"The plant is over the limit of {limit}.")
                 return Layout([])
     layout = Layout(
-        [machine for factory in stages.values() for stage in factory.values() for machine, _ in stage.values()]
+        [machine for factory in stages.values() for stage in factory.values() for machine, _ in stage.values()], rows
     )
     if defaults:
         gaps = (f"{field} is taken as {_DEFAULT_KW[field]:g} in {counted(n, 'row')}" for field, n in defaults.items())
@@ -177,13 +182,18 @@ def _doubt_counts(context: Context, table: Table) -> None:
 def _power(context: Context, table: Table, row: Row, field: str, defaults: Counter[str]) -> float:
     if table.cell(row, field) is None:
         defaults[field] += 1
+    kw = read_kw(context, table, row, field)
+    return _DEFAULT_KW[field] if kw is None else kw
+
+
+def read_kw(context: Context, table: Table, row: Row, field: str) -> float | None:
     kw = context.number(table, row, field, suffix="kw")
     unit = table.unit(field)
     if unit and unit not in WATTS:
         context.findings.fault(
             table.place(None, field), "unit", f"{quoted(unit)} is no unit of power. Use (kW) or (W)."
         )
-    return _DEFAULT_KW[field] if kw is None else round(kw * WATTS.get(unit, 1.0), 9)
+    return None if kw is None else round(kw * WATTS.get(unit, 1.0), 9)
 
 
 def _machine_names(context: Context, table: Table, row: Row) -> list[str]:

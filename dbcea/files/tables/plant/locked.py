@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 
 from dbcea.files.findings import Findings, Place
@@ -14,7 +15,8 @@ from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import Ticks
 from dbcea.model.locks import conflicts
-from dbcea.model.problem import SKIPS, Job, Lock, Problem
+from dbcea.model.problem import SKIPS, Job, Lock
+from dbcea.model.rules.shop import ShopWithRules
 from dbcea.model.shop import Timing
 
 _TIMES = ("Time as planned", "Time as reported")
@@ -46,17 +48,14 @@ def cut_to_locks(ticks: Ticks, closed: list[int], locks: list[tuple[Lock, Place]
                 ticks[job, list(machines.values())] = SKIPS
 
 
-def refuse_conflicts(problem: Problem, locks: list[tuple[Lock, Place]], findings: Findings, but: str = "") -> None:
-    for conflict in conflicts(problem, [lock for lock, _ in locks], problem.now_tick):
+def refuse_conflicts(
+    shop: ShopWithRules, locks: list[tuple[Lock, Place]], now_tick: int, findings: Findings, but: Collection[str] = ()
+) -> None:
+    for conflict in conflicts(shop, [lock for lock, _ in locks], now_tick):
         place, other = locks[conflict.lock][1], locks[conflict.other][1]
         also = "" if other == place else f" The other lock is in {other.cell if other[:2] == place[:2] else other}."
-        if conflict.kind != but:
+        if conflict.kind not in but:
             findings.fault(place, f"lock {conflict.kind}", f"{conflict.message}{also} Move or delete a lock.")
-
-
-def with_locks(problem: Problem, locks: list[tuple[Lock, Place]], findings: Findings) -> Problem | None:
-    refuse_conflicts(problem, locks, findings)
-    return None if findings.blocked else replace(problem, locks=tuple(lock for lock, _ in locks))
 
 
 def with_timings(context: Context, jobs: list[Job], layout: Layout) -> tuple[Job, ...]:

@@ -26,7 +26,7 @@ def as_reported(
     if NOW not in context.settings_given:
         _ask_for_now(context, tables[0].sheet.place(tables[0].header_row))
         return None
-    refuse_conflicts(problem, locks, findings, but="route")
+    refuse_conflicts(problem, locks, problem.now_tick, findings, but=("route", "rule"))
     background = Background(
         factories={problem.jobs[lock.job].name: int(problem.factory_of[lock.machine]) for lock, _ in locks},
         ordered={o.job.name: rough_number(o.table.cell(o.row, "Quantity")) or 0 for o in orders if o.remaining},

@@ -12,17 +12,20 @@ from typing import NamedTuple
 from dbcea.files.findings import Question, quoted
 from dbcea.files.sheet import as_text, column_letters
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.cells.holds import names_a_crew
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass, is_time_unit, mostly
 from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
+from dbcea.files.tables.recognise.predecessors import names_jobs
 from dbcea.files.tables.recognise.progress import ACTUAL_TIMES, has_actual_times
 from dbcea.files.tables.recognise.tariffs import tariff_columns
-from dbcea.files.tables.schema import COLUMNS, KINDS, Holds
+from dbcea.files.tables.schema import COLUMNS, KINDS, NEED_FIELDS, USE_OF, Holds
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import LAST_RANK, VAGUE_RANK
 from dbcea.files.tables.vocabulary.words import is_word, key
 
 Known = Mapping[str, Names]  # by field, the names that the other tables give
+_IN_DELIVERY = {"Time": "Transit time", "Factory": "From", "Destination": "To"}  # what will do in a field's place
 
 
 class _Merit(NamedTuple):
@@ -46,10 +49,11 @@ def assign_columns(table: Table, answers: Answers, known: Known | None = None) -
         return []
     kind, chooser = KINDS[table.kind], _Chooser(table, answers, known or {})
     order = sorted(
-        kind.fields, key=lambda f: (f not in kind.needed, COLUMNS[f] not in (Holds.YES_NO, Holds.NAME), f != "Line")
+        (*kind.usual, *kind.rare),
+        key=lambda f: (f not in kind.needed, COLUMNS[f] not in (Holds.YES_NO, Holds.NAME), f != "Line"),
     )
     questions = []
-    for field in order:
+    for field in (*order, *kind.rules):
         if columns := chooser.best(field):
             table.columns[field] = columns[0]
         if len(columns) > 1 and COLUMNS[field] not in (Holds.UNIT, Holds.TEXT, Holds.STATUS, Holds.LINE):
@@ -67,7 +71,7 @@ def _which(table: Table, field: str, columns: list[int]) -> Question:
 
 class _Chooser:
     def __init__(self, table: Table, answers: Answers, known: Known) -> None:
-        self.table, self.known = table, known
+        self.table, self.answers, self.known = table, answers, known
         self.in_format_1 = candidates_of(table.headers, answers, table.layout, format_1=True)
         self.found = self.in_format_1 if table.is_format_1 else candidates_of(table.headers, answers, table.layout)
 
@@ -90,6 +94,8 @@ class _Chooser:
             return dict.fromkeys(self.found.get("Machine", ()), LAST_RANK + 1) | ranks
         if kind == "Progress" and field in ACTUAL_TIMES and self._has_sure_progress():
             return {column: rank for column, rank in ranks.items() if rank < VAGUE_RANK}
+        if kind == "Delivery" and field in _IN_DELIVERY:
+            return ranks or self.found.get(_IN_DELIVERY[field], {})
         if COLUMNS[field] == Holds.CLOCK and not self.table.is_format_1:
             return self._clock_beside(field.removesuffix(" time")) | ranks
         if (kind, field) == ("Times", "Time"):
@@ -107,6 +113,10 @@ class _Chooser:
 
     def _is_allowed(self, field: str, column: int) -> bool:
         table = self.table
+        if field in KINDS[table.kind].rules or (table.kind == "Needs" and field in NEED_FIELDS):
+            return self._holds_rule(field, column)
+        if table.kind == "Delivery" and field in _IN_DELIVERY:
+            return True
         if table.kind == "Times" and field == "Job" and "Product" in table.columns:
             is_stranger = "Job" in self.known and not table.is_format_1 and not self._known_share(field, column)
             return not is_stranger and not is_word("row_number", table.headers[column])
@@ -130,6 +140,33 @@ class _Chooser:
             table.misfits.setdefault(column, field)
             return False
         return True
+
+    def _holds_rule(self, field: str, column: int) -> bool:
+        """Crews and destinations mean something only beside the table that lists them."""
+        table, rank = self.table, self.found[field][column]
+        if not table.filled(column) or not table.knows_rules:
+            return False
+        if field == "Wait after" and table.kind == "Times" and self._is_asked_about(column, rank):
+            return False
+        if field == "Destination":
+            return field in self.known and (rank == 0 or self._known_share(field, column) > 0)
+        if field == "People" and "Crew" not in self.known:
+            return False
+        if field == "Crew":
+            crews, texts = self.known.get("Crew"), set(map(as_text, table.filled(column, SAMPLE)))
+            is_fit = crews is not None and (rank == 0 or any(names_a_crew(text, crews) for text in texts))
+        elif field == "After":
+            elsewhere = self.known["After"].names if "After" in self.known else ()
+            is_fit = names_jobs(table, column, elsewhere, self.known.get("Stage"))
+        else:
+            is_fit = fits(table, field, column)
+        if not is_fit and rank < VAGUE_RANK:
+            table.misfits.setdefault(column, field)
+        return is_fit
+
+    def _is_asked_about(self, column: int, rank: int) -> bool:
+        """In a routing, a cooling time may keep the machine busy. An answer about a column stands."""
+        return rank >= VAGUE_RANK or bool(self.answers.get(USE_OF + self.table.headers[column], self.table.layout))
 
     def _merit(self, field: str, column: int, rank: int) -> _Merit:
         table, is_stage = self.table, field == "Stage"

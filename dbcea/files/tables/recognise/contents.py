@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 
 from dbcea.files.sheet import Cell, as_text
 from dbcea.files.tables.cells import dates, values
-from dbcea.files.tables.cells.labels import priority_of, status_of, step_number, yes_or_no
+from dbcea.files.tables.cells.labels import may_pause, priority_of, status_of, step_number, yes_or_no
+from dbcea.files.tables.cells.lists import is_dash
 from dbcea.files.tables.schema import COLUMNS, Holds
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.units import is_unit, measure_of
@@ -56,6 +57,13 @@ def fits(table: Table, field: str, column: int) -> bool:
         return any(status_of(as_text(cell)) for cell in set(table.filled(column)))
     if field == "Restart kWh":
         return mostly(lambda cell: is_number(values.without_suffix(cell, "kwh")) or cell == "-", cells)
+    if field == "Pause":  # it may also head the minutes of a break
+        answers = [may_pause(text) for text in set(map(as_text, cells)) - {"0"}]
+        return bool(answers) and 2 * answers.count(None) <= len(answers)
+    if field == "Max kW":
+        return mostly(lambda cell: is_number(values.without_suffix(cell, "kw")), cells)
+    if field in ("Wait after", "People"):
+        cells = [cell for cell in cells if not is_dash(as_text(cell))] or [0]
     if holds == Holds.PIECES:
         return _are_pieces(table, column)
     if holds == Holds.STEP:

@@ -115,7 +115,7 @@ def _is_telling(kind: str, headers: dict[int, str], found: Candidates) -> bool:
 def disguised(header: str) -> str:
     """A header of the user's own, for a job list that the program writes: no field must be seen in it."""
     fields = meanings(header).keys() & set(KINDS["Jobs"].fields)
-    is_taken = fields & set(KINDS["Jobs"].rare) or key(header) in map(key, KINDS["Jobs"].usual)
+    is_taken = fields - set(KINDS["Jobs"].usual) or key(header) in map(key, KINDS["Jobs"].usual)
     return OWN_PREFIX + header if is_taken else header
 
 

@@ -8,15 +8,16 @@ from typing import NamedTuple
 from dbcea.files import limits
 from dbcea.files.exported import export_formats
 from dbcea.files.findings import Findings
-from dbcea.files.sheet import Row, Sheet, as_text
+from dbcea.files.sheet import FORMAT, Row, Sheet, as_text
 from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.columns import assign_columns
 from dbcea.files.tables.recognise.contents import SAMPLE
 from dbcea.files.tables.recognise.headers import candidates_of, format_1_kind, guessed_kind, titled_kind
 from dbcea.files.tables.recognise.progress import is_progress
+from dbcea.files.tables.recognise.rules import rule_kind
 from dbcea.files.tables.recognise.tariffs import is_tariff, may_head_tariff
 from dbcea.files.tables.schema import KINDS, PROGRESS_FACTS
-from dbcea.files.tables.table import Table, layout_of
+from dbcea.files.tables.table import RULES_FORMAT, Table, layout_of
 from dbcea.files.tables.vocabulary import meanings
 from dbcea.files.tables.vocabulary.rates import PRICE
 
@@ -29,10 +30,10 @@ class _Header(NamedTuple):
     is_guessed: bool = False
 
 
-def locate(sheet: Sheet, answers: Answers, findings: Findings, is_format_1: bool = False) -> list[Table]:
+def locate(sheet: Sheet, answers: Answers, findings: Findings, version: int = FORMAT) -> list[Table]:
     """Tables may stand one below another. A sheet with none gives one table of no kind, at its likeliest header."""
-    is_format_1 = is_format_1 or sheet.format == 1
-    headers = list(_header_rows(sheet, answers, is_format_1))
+    version = min(version, sheet.format)
+    headers = list(_header_rows(sheet, answers, version))
     if not headers:
         index = max(range(min(len(sheet.rows), _HEADER_WITHIN)), key=lambda i: _header_likeness(sheet.rows[i]))
         headers = [_Header(index, "")]
@@ -44,7 +45,7 @@ def locate(sheet: Sheet, answers: Answers, findings: Findings, is_format_1: bool
             end -= 1
         texts = {column: as_text(row.cells[column]) for column in sorted(row.cells)}
         rows, layout = sheet.rows[index + 1 : end], layout_of(texts.values())
-        table = Table(sheet, kind, row.number, texts, rows, layout, is_format_1=is_format_1, is_guessed=is_guessed)
+        table = Table(sheet, kind, row.number, texts, rows, layout, format=version, is_guessed=is_guessed)
         if kind and len(texts) > limits.MAX_COLUMNS:
             message = f"The table is over the limit of {limits.MAX_COLUMNS:,} columns. List the times in a Times table."
             findings.fault(sheet.place(row.number), "size", message)
@@ -66,7 +67,7 @@ def _is_title(rows: list[Row], index: int) -> bool:
     return len(set(rows[index].cells.values())) == 1 and rows[index].number > rows[index - 1].number + 1
 
 
-def _header_rows(sheet: Sheet, answers: Answers, is_format_1: bool) -> Iterator[_Header]:
+def _header_rows(sheet: Sheet, answers: Answers, version: int) -> Iterator[_Header]:
     """The first row that heads a table, and after that each one that follows a blank row and heads another."""
     last_layout = ""
     for index, row in enumerate(sheet.rows):
@@ -80,7 +81,7 @@ def _header_rows(sheet: Sheet, answers: Answers, is_format_1: bool) -> Iterator[
         chosen = answers.by_layout.get(layout, {}).get("Table", "")
         if chosen == NO_TABLE and not last_layout:
             return
-        kind, is_guessed = (chosen, False) if chosen in KINDS else _kind(sheet, index, answers, layout, is_format_1)
+        kind, is_guessed = (chosen, False) if chosen in KINDS else _kind(sheet, index, answers, layout, version)
         if kind and layout != last_layout and not (is_guessed and _holds_values(row)):
             last_layout = layout
             yield _Header(index, kind, is_guessed)
@@ -91,9 +92,9 @@ def _holds_values(row: Row) -> bool:
     return sum(not isinstance(cell, str) for cell in row.cells.values()) * 4 >= len(row.cells)
 
 
-def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, is_format_1: bool) -> tuple[str, bool]:
+def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, version: int) -> tuple[str, bool]:
     """A table's kind, and whether it is guessed."""
-    row = sheet.rows[index]
+    row, is_format_1 = sheet.rows[index], version == 1
     headers = {column: as_text(cell) for column, cell in row.cells.items()}
     if not is_format_1 and may_head_tariff(sheet, row):
         trial = Table(sheet, "Prices", row.number, headers, sheet.rows[index + 1 : index + 1 + SAMPLE], layout)
@@ -105,6 +106,8 @@ def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, is_format_1: 
     found = {} if is_format_1 else candidates_of(headers, answers, layout)
     if is_progress(found, titled_kind(sheet)):
         return "Progress", True
+    if found and version >= RULES_FORMAT and (rule := rule_kind(sheet, found))[0]:
+        return rule
     if is_format_1 or kind not in ("", "Factories"):
         return kind, False
     guess = guessed_kind(headers, found, titled_kind(sheet))

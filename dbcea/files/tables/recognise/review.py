@@ -13,7 +13,7 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.recognise.contents import SAMPLE, is_time, mostly
 from dbcea.files.tables.recognise.headers import fields_of, lacking, titled_kind
-from dbcea.files.tables.schema import COLUMNS, KINDS, OWN_PREFIX
+from dbcea.files.tables.schema import COLUMNS, KINDS, OWN_PREFIX, RULE_KINDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.units import names_time_unit
@@ -25,7 +25,10 @@ _TELLING = {
     "Locked": {"Job", "Machine", "Start"},
     "Downtime": {"Machine", "From", "To"},
 }
-_WEIGHTY_MISFITS = ("Status", "Remaining", "Delivered", "Priority", "Release", "Quantity", "Per", "Setup", "Step")
+_WEIGHTY_MISFITS = (
+    *("Status", "Remaining", "Delivered", "Priority", "Release", "Quantity", "Per", "Setup", "Step"),
+    *("After", "Wait after", "Pause", "Crew", "People"),
+)
 
 
 def is_ignored(context: Context, table: Table) -> bool:
@@ -169,6 +172,10 @@ def _may_matter(table: Table, column: int) -> bool:
     if _names_closed(table, column):
         return True
     if table.kind == "Jobs" and (has_stem("priority", header) or has_stem("finished", header)):
+        return True
+    if table.kind in RULE_KINDS:
+        return not is_word("reason", header)
+    if "Crew" in table.columns and "Crew" in meanings(header):
         return True
     if not mostly(is_time, cells) or all(values.rough_number(cell) == 0 for cell in cells) or has_stem("money", header):
         return False

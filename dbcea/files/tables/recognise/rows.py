@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from dbcea.files.findings import Findings, counted, some
 from dbcea.files.sheet import Broken, Cell, Row, as_text
 from dbcea.files.tables.cells import values
-from dbcea.files.tables.schema import KINDS, NEED_FACTORY_IN_FORMAT_1, PROGRESS_FACTS
+from dbcea.files.tables.schema import KINDS, NEED_FACTORY_IN_FORMAT_1, NEED_FIELDS, PROGRESS_FACTS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.words import spellings
 
@@ -21,8 +21,9 @@ _LABELS = ("Job", "Product", "Factory", "Stage", "Setting")
 def keep_data_rows(table: Table, findings: Findings) -> None:
     """Every row that is left out is reported."""
     skipped: dict[str, list[int]] = defaultdict(list)
+    optional = NEED_FIELDS if table.kind == "Needs" else ()
     fields = [*(["Factory"] if table.kind in NEED_FACTORY_IN_FORMAT_1 else []), *KINDS[table.kind].needed]
-    needed = [table.columns[field] for field in fields if field in table.columns and field not in PROGRESS_FACTS]
+    needed = [table.columns[f] for f in fields if f in table.columns and f not in (*PROGRESS_FACTS, *optional)]
     above = [row for row in table.sheet.rows[:60] if row.number <= table.header_row + 2 and row not in table.rows[:2]]
     repeatable = {frozenset(row.cells.items()) for row in above}
     labels = {cell for field in _LABELS for cell in table.filled(table.columns.get(field, -1))}

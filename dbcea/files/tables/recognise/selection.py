@@ -18,6 +18,7 @@ from dbcea.files.tables.recognise.parents import carry_down
 from dbcea.files.tables.recognise.progress import find_confirmations, keep_reported_rows
 from dbcea.files.tables.recognise.review import is_ignored
 from dbcea.files.tables.recognise.rows import keep_data_rows
+from dbcea.files.tables.recognise.rules import rule_names
 from dbcea.files.tables.routings.wide import join_header_rows, stage_columns
 from dbcea.files.tables.table import Table
 
@@ -55,6 +56,12 @@ def settle(context: Context, tables: Iterable[Table], known: Known | None = None
         keep_rows(context, table)
 
 
+def settle_plant(context: Context) -> None:
+    """The tables that depend on no job list."""
+    settle(context, (t for kind in ("Settings", "Crews", "Delivery", "Power limits") for t in context.tables_of(kind)))
+    settle(context, context.tables_of("Factories"), rule_names(context.tables))
+
+
 def keep_rows(context: Context, table: Table) -> None:
     if table.kind == "Progress":
         keep_reported_rows(table)
@@ -63,8 +70,8 @@ def keep_rows(context: Context, table: Table) -> None:
 
 
 def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
-    """All tables but Settings and Factories, which they depend on. Returns the job lists."""
-    known = plant_names(layout)
+    """All tables but those of `settle_plant`, which they depend on. Returns the job lists."""
+    known = plant_names(layout) | rule_names(context.tables)
     find_confirmations(context.tables, context.answers, context.findings, "Now" in context.settings_given)
     _find_operation_lists(context, layout)
     job_tables = _chosen_job_lists(context)
@@ -72,11 +79,13 @@ def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
     _find_wide_times(context, layout)
     settle(context, long_times, known | _order_names(context, job_tables, long_times))
     _ask_for_run_times(context, long_times)
-    for kind in ("Shifts", "Downtime", "Changeovers", "Locked", "Progress"):
+    for kind in ("Shifts", "Downtime", "Changeovers", "Locked", "Progress", "Needs"):
         settle(context, context.tables_of(kind), known)
     settle(context, context.tables_of("Prices"))
     routed = (as_text(cell) for t in context.tables_of("Times") for cell in set(t.filled(t.columns.get("Product", -1))))
     known["Product"] = Names(routed)
+    others = (table.job_name(row) for table in job_tables if len(job_tables) > 1 for row in table.rows)
+    known["After"] = Names([*context.planned_jobs, *others])
     for table in job_tables:
         for question in assign_columns(table, context.answers, known):
             context.findings.ask(question)

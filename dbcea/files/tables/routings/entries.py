@@ -58,7 +58,7 @@ class TableTimes:
         stage_columns: dict[int, StageColumn],
     ) -> None:
         self.context, self.table, self.layout, self.quantities = context, table, layout, quantities
-        self.parts, self.per_column, _ = time_parts
+        self.parts, self.per_column, _, self.waits = time_parts
         self.stage_columns = {
             column: (
                 stage,

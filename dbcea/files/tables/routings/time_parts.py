@@ -11,27 +11,29 @@ from dbcea.files.tables.cells import values
 from dbcea.files.tables.cells.time_columns import TimeColumn
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.recognise.contents import SAMPLE, is_number, is_time, is_time_unit, mostly
-from dbcea.files.tables.schema import OWN_PREFIX
+from dbcea.files.tables.schema import OWN_PREFIX, USE_OF
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.headers import header_measure, own_part
 from dbcea.files.tables.vocabulary.units import is_unit, names_time_unit, split_measure
 from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
-USE_OF = "Use of "  # followed by a header, it is a setting
 _IGNORE, _ONCE, _EACH, _DIVIDE = "ignore", "add once an order", "add for each piece", "divide the time by it"
+_WAIT = "wait after the operation"
 
 
 class Part(NamedTuple):
     column: TimeColumn
     is_setup: bool = False
     is_per_piece: bool = False  # even in a job's own row
+    is_wait: bool = False
 
 
 class TimeParts(NamedTuple):
     parts: list[Part]
     per_column: int | None
     used: set[int]  # columns that no field names, and that are read or were asked about
+    waits: tuple[TimeColumn, ...] = ()  # they leave the machine free
 
 
 def long_parts(context: Context, table: Table, taken: Collection[int] = ()) -> TimeParts:
@@ -46,11 +48,20 @@ def long_parts(context: Context, table: Table, taken: Collection[int] = ()) -> T
     others = [c for c in free if c not in units and _holds_times(table, c, has_unit=c + 1 in units)]
     if table.kind == "Times" and "Times" not in context.in_doubt:
         parts += filter(None, (_further_part(context, table, column) for column in others))
+    if (wait := table.columns.get("Wait after")) is not None:
+        parts.append(Part(TimeColumn(context, table, wait, table.headers[wait]), is_setup=True, is_wait=True))
     _give_units(table, parts, units, [c for c in table.headers if c in others or has_stem("time", table.headers[c])])
+    waits, parts = tuple(p.column for p in parts if p.is_wait), [p for p in parts if not p.is_wait]
     _doubt_missing_units(context, table, parts)
+    for column in waits:
+        column.must_ask_unit = any(p.column.must_ask_unit or _has_other_unit(context, p.column) for p in parts)
     per = _per_column(context, table, parts[0].column, free) if table.kind == "Times" else None
     used = {*units, *others} if table.kind == "Times" else set(units)
-    return TimeParts(parts, per, used if per is None else {*used, per})
+    return TimeParts(parts, per, used if per is None else {*used, per}, waits)
+
+
+def _has_other_unit(context: Context, column: TimeColumn) -> bool:
+    return column.unit_column is not None or column.measure.seconds not in (None, context.time_unit)
 
 
 def ask_about_stray_times(context: Context, table: Table, columns: Collection[int]) -> set[int]:
@@ -86,10 +97,10 @@ def _holds_times(table: Table, column: int, has_unit: bool) -> bool:
 
 def _further_part(context: Context, table: Table, column: int) -> Part | None:
     question = "holds times that are not used. Do they keep the machine busy as well?"
-    use = _use_of(context, table, column, question, (_IGNORE, _ONCE, _EACH))
-    if use not in (_ONCE, _EACH):
+    use = _use_of(context, table, column, question, (_IGNORE, _ONCE, _EACH, _WAIT))
+    if use not in (_ONCE, _EACH, _WAIT):
         return None
-    return Part(TimeColumn(context, table, column, table.headers[column]), use == _ONCE, use == _EACH)
+    return Part(TimeColumn(context, table, column, table.headers[column]), use != _EACH, use == _EACH, use == _WAIT)
 
 
 def _unit_columns(table: Table, free: list[int]) -> list[int]:

@@ -27,7 +27,7 @@ BESIDE_RANK = 5  # of a header that means a field only beside another
 
 _TIER = 3  # leaves room for "Order no." and "Order name" after "Order"
 _AFFIX_RANKS = {"id": 1, "name": 2}
-_NUMBERED = (Holds.NAME, Holds.STEP, Holds.LINE)
+_NUMBERED = (Holds.NAME, Holds.STEP, Holds.LINE, Holds.JOBS, Holds.CREWS)
 _QUALIFIED = {
     "amounts": ("Remaining", "Delivered"),
     "plans": ("Time", "Setup", "Per", "Quantity", "Due"),
