@@ -166,6 +166,73 @@ def job_list(count: int, working_days: int) -> Grid:
     )
 
 
+TRAILER_STAGES = ("Cutting", "Welding", "Painting", "Assembly")
+TRAILER_MINUTES = {  # a piece, by stage
+    "Chassis": (14, 48, 14, 0),
+    "Box body": (16, 30, 18, 0),
+    "Flat bed": (10, 18, 12, 0),
+    "Box trailer": (0, 0, 0, 42),
+    "Flatbed trailer": (0, 0, 0, 34),
+}
+
+
+def trailer_orders(count: int) -> Grid:
+    """Each order is a chassis and a body, and the trailers that are assembled from them."""
+    generator, rows = np.random.default_rng(19), list[tuple[Entry, ...]]()
+    days = [day for n in range(2, 10) if (day := date(2027, 4, 5) + timedelta(days=n)).weekday() < 5]
+    for number in range(count):
+        order, quantity = f"T{201 + number}", int(generator.integers(4, 10))
+        body, trailer = (("Box body", "Box trailer"), ("Flat bed", "Flatbed trailer"))[generator.integers(2)]
+        parts = {f"{order}-C": "Chassis", f"{order}-B": body}
+        rows += [(part, product, quantity, None, None, None, None) for part, product in parts.items()]
+        terms = days[number * len(days) // count], int(generator.choice([1, 2, 3], p=[0.2, 0.4, 0.4]))
+        rows.append((order, trailer, quantity, *terms, ", ".join(parts), str(generator.choice(["North", "South"]))))
+    return Grid("Jobs", ("Job", "Product", "Quantity", "Due", "Priority", "After", "Destination"), rows)
+
+
+def trailer_works() -> list[Grid]:
+    """More booths than welders, paint that must dry, and two works that are each nearer to some customers."""
+    sites = {"York": (0.9, (22, 12, 44, 4), (5, 2, 16, 1)), "Exeter": (1.1, (16, 9, 30, 3), (4, 2, 10, 1))}
+    machines, crews = (1, 3, 1, 2), (None, "Welders", None, "Fitters")
+    stages = [
+        (site, stage, machines[n], busy[n], idle[n], *((6, "no") if stage == "Painting" else (None, None)), crews[n])
+        for site, (_, busy, idle) in sites.items()
+        for n, stage in enumerate(TRAILER_STAGES)
+    ]
+    times = [
+        (product, site, stage, round(minutes * pace), 2 if product == "Box trailer" else None)
+        for product, route in TRAILER_MINUTES.items()
+        for site, (pace, _, _) in sites.items()
+        for stage, minutes in zip(TRAILER_STAGES, route, strict=True)
+        if minutes
+    ]
+    early, noon, late = (timedelta(hours=hour) for hour in (6, 14, 22))
+    people = [
+        ("York", "Welders", 2, "Mon-Fri", early, noon),
+        ("York", "Welders", 1, "Mon-Fri", noon, late),
+        ("York", "Fitters", 2, None, None, None),
+        ("Exeter", "Welders", 2, None, None, None),
+        ("Exeter", "Fitters", 2, None, None, None),
+    ]
+    shifts = [("York", "Mon-Fri", early, late), ("Exeter", "Mon-Fri", timedelta(hours=7), timedelta(hours=16))]
+    roads = [("York", "North", 3), ("York", "South", 20), ("Exeter", "North", 24), ("Exeter", "South", 4)]
+    settings: list[tuple[str, Entry]] = [
+        ("Plan start", datetime(2027, 4, 5, 6)),
+        ("Energy price", 0.24),
+        ("Currency", "GBP"),
+    ]
+    headers = ("Factory", "Stage", "Machines", "Processing kW", "Idle kW", "Wait after (h)", "Pause", "Crew")
+    return [
+        trailer_orders(16),
+        Grid("Factories", headers, stages),
+        Grid("Times", ("Product", "Factory", "Stage", "Time (min)", "People"), times),
+        Grid("Shifts", ("Factory", "Days", "From", "To"), shifts),
+        Grid("Crews", KINDS["Crews"].usual, people),
+        Grid("Delivery", ("Factory", "Destination", "Time (h)"), roads),
+        Grid("Settings", ("Setting", "Value"), settings),
+    ]
+
+
 NOTES = (
     (
         "Jobs",
@@ -262,6 +329,7 @@ if __name__ == "__main__":
         "plant_500_jobs.xlsx": tables_bytes([job_list(500, 48), *plant()]),
         "electricity_factories.xlsx": tables_bytes(priced_plant()),
         "electricity_prices.csv": day_ahead_prices(),
+        "trailer_works.xlsx": tables_bytes(trailer_works()),
         "template.xlsx": template(),
     }
     for name, data in files.items():

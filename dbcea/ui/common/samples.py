@@ -10,6 +10,7 @@ PLAIN = "Sample plant"
 FILES = {
     PLAIN: ("plant_jobs.xlsx", "plant_factories.xlsx"),
     "Sample plant with day-ahead prices": ("plant_jobs.xlsx", "electricity_factories.xlsx", "electricity_prices.csv"),
+    "Sample plant with crews and assemblies": ("trailer_works.xlsx",),
 }
 
 
