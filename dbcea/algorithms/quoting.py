@@ -13,6 +13,7 @@ from dbcea.model.schedule import Schedule
 
 if TYPE_CHECKING:
     from dbcea.algorithms.plus.deadlines import DeadlineSearch
+    from dbcea.algorithms.plus.ruled.deadlines import RuledDeadlineSearch
 
 SECONDS = 1.0
 _CLOSE = 0.03  # of the lead time: dates that differ by less are not worth halving
@@ -30,25 +31,27 @@ class Effort:
 
 
 def earliest(enquiry: Enquiry, effort: Effort) -> Quote:
-    """The earliest finish found that harms no other job."""
+    """The earliest arrival found that harms no other job."""
     best, job = enquiry.in_place, enquiry.job
-    if best.finish[job] > enquiry.soonest:
-        best = enquiry.inserted_anew(_bisect(enquiry, _search(enquiry, effort)))
+    if best.arrival[job] > enquiry.soonest and enquiry.problem.rules:
+        best = min(best, enquiry.overtaking, key=lambda plan: plan.arrival[job])
+    if best.arrival[job] > enquiry.soonest:
+        best = enquiry.inserted_anew(_bisect(enquiry, best, _search(enquiry, effort)))
     return enquiry.quote(best)
 
 
-def _bisect(enquiry: Enquiry, search: DeadlineSearch) -> Schedule:
+def _bisect(enquiry: Enquiry, best: Schedule, search: DeadlineSearch | RuledDeadlineSearch) -> Schedule:
     """Halve the ratio of the lead times that were met and missed. A miss proves nothing, so each round tries harder."""
-    best, job, problem = enquiry.in_place, enquiry.job, enquiry.problem
+    job, problem = enquiry.job, enquiry.problem
     bound, ready = enquiry.soonest, max(problem.now_tick, int(problem.release[job]))
     aim, missed, (num_moves, most_moves) = bound, bound, _tries(enquiry)
-    while best.finish[job] > bound and not search.is_spent and num_moves <= most_moves:
+    while best.arrival[job] > bound and not search.is_spent and num_moves <= most_moves:
         found = search.without_delay(aim, [best, *enquiry.at_any_cost] if aim == bound else [best], num_moves)
-        if found and found.finish[job] <= aim and not enquiry.harm(found).any():
+        if found and found.arrival[job] <= aim and not enquiry.harm(found).any():
             best = found
         else:
             missed = aim
-        met = int(best.finish[job])
+        met = int(best.arrival[job])
         if missed == met - 1:
             aim, missed, num_moves = bound, bound, 2 * num_moves
         elif met - missed <= max(_CLOSE * (met - ready), search.plant.grain):
@@ -61,11 +64,11 @@ def _bisect(enquiry: Enquiry, search: DeadlineSearch) -> Schedule:
 def by_date(enquiry: Enquiry, finish_by: int, harmless: Quote, effort: Effort) -> Quote | None:
     """The least harm found that meets a date, or None if nothing does. `harmless` is the earliest that does none."""
     job = enquiry.job
-    if enquiry.in_place.finish[job] <= finish_by:
+    if enquiry.in_place.arrival[job] <= finish_by:
         return enquiry.quote(enquiry.in_place)
-    if harmless.finish <= finish_by:
+    if harmless.arrival <= finish_by:
         return harmless
-    plans = [plan for plan in enquiry.at_any_cost if plan.finish[job] <= finish_by]
+    plans = [plan for plan in enquiry.at_any_cost if plan.arrival[job] <= finish_by]
     if not plans:
         return None
 
@@ -77,7 +80,7 @@ def by_date(enquiry: Enquiry, finish_by: int, harmless: Quote, effort: Effort) -
     starts = [[harmless.plan], *([plan] for plan in plans)]
     while any(cost(best)) and not search.is_spent and num_moves <= most_moves:
         found = search.with_least_delay(finish_by, starts.pop(0) if starts else [best], num_moves)
-        if found and found.finish[job] <= finish_by:
+        if found and found.arrival[job] <= finish_by:
             best = min(best, found, key=cost)
         num_moves *= 1 if starts else 2
     return enquiry.quote(best)
@@ -95,9 +98,11 @@ def load_engine() -> None:
     deadlines.load()
 
 
-def _search(enquiry: Enquiry, effort: Effort) -> DeadlineSearch:
+def _search(enquiry: Enquiry, effort: Effort) -> DeadlineSearch | RuledDeadlineSearch:
     from dbcea.algorithms.plus import deadlines
+    from dbcea.algorithms.plus.ruled import deadlines as ruled
 
-    deadlines.load(effort.on_compile)
+    (ruled if enquiry.problem.rules else deadlines).load(effort.on_compile)
     budget = Budget(evaluations=effort.evaluations) if effort.evaluations else Budget(effort.seconds)
-    return deadlines.DeadlineSearch(enquiry.in_place, enquiry.job, enquiry.deadlines, budget)
+    kind = ruled.RuledDeadlineSearch if enquiry.problem.rules else deadlines.DeadlineSearch
+    return kind(enquiry.in_place, enquiry.job, enquiry.deadlines, budget)

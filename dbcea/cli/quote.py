@@ -50,6 +50,7 @@ def _run(options: argparse.Namespace) -> int:
     for order, quote in zip(orders, _quotes(plan, orders, now_tick, seconds, options.together), strict=True):
         print(_sentence(order, quote))
         entries.append({"job": order.job.name, "factory": quote.factory, "finish": quote.finish / HOUR})
+        entries[-1] |= {"arrival": quote.arrival / HOUR} if plan.problem.deliveries else {}
     if len(orders) > 1 and not options.together:
         print("Each date holds if that order alone is taken. For dates that hold for all at once, add --together.")
     if options.out:
@@ -69,12 +70,14 @@ def _quotes(plan: Schedule, orders: Sequence[Order], now_tick: int, seconds: flo
         effort = quoting.Effort(max(share, number * share - stopwatch.read()), on_compile=outputs.announce_compiling)
         yield (quote := quoting.earliest(enquiry, effort))
         if together:
-            plan = quote.as_promised(replace(quote.plan.problem.jobs[quote.job], due_tick=quote.finish))
+            plan = quote.as_promised(replace(quote.plan.problem.jobs[quote.job], due_tick=quote.arrival))
 
 
 def _sentence(order: Order, quote: Quote) -> str:
     problem, due = quote.plan.problem, order.job.due_tick
     text = f"{order.job.name} can be finished {moment(problem, quote.finish)} in {quote.factory}."
+    if quote.arrival > quote.finish:
+        text += f" It arrives {moment(problem, quote.arrival)}."
     if due == NEVER_DUE:
         return text
-    return f"{text} That {'meets' if quote.finish <= due else 'misses'} its due date, {deadline(problem, due)}."
+    return f"{text} That {'meets' if quote.arrival <= due else 'misses'} its due date, {deadline(problem, due)}."

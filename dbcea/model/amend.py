@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from dbcea.model.calendar import Calendar, shift_spans
-from dbcea.model.problem import Job, Lock, Machine, Problem
+from dbcea.model.calendar import DAY, WEEK, Calendar, Span, into_week, merged, shift_spans
+from dbcea.model.problem import Crew, Job, Lock, Machine, Need, Problem
 from dbcea.model.schedule import Schedule
+
+Needs = tuple[Need, ...]
 
 
 def with_job(problem: Problem, plan: Schedule, index: int, job: Job, locked: bool | None) -> Problem:
@@ -30,14 +32,20 @@ def with_twin(problem: Problem, machine: int) -> Problem:
     """One more machine like this one, with its shifts and the downtime that its whole factory has."""
     model, stage = problem.machines[machine], problem.stages[problem.stage_of[machine]]
     taken = {problem.machines[index].name for index in stage.machines}
-    name = next(f"M{number}" for number in count(len(taken) + 1) if f"M{number}" not in taken)
+    taken |= {need.machine for job in problem.jobs for need in job.needs if need.stage == model.stage}
+    name = next(f"M{number}" for number in count(len(stage.machines) + 1) if f"M{number}" not in taken)
     shared = set.intersection(*(set(m.calendar.downtime) for m in problem.machines if m.factory == model.factory))
     twin = replace(model, name=name, calendar=Calendar(model.calendar.weekly, tuple(shared)))
     sources = list(range(len(problem.machines)))
     sources.insert(stage.machines.stop, machine)
     machines = list(problem.machines)
     machines.insert(stage.machines.stop, twin)
-    return _with_machines(problem, machines, sources)
+
+    def for_both(needs: Needs) -> Needs:
+        own = (need for need in needs if need[:3] in ((f, model.stage, model.name) for f in ("", model.factory)))
+        return (*needs, *(need._replace(factory=model.factory, machine=name) for need in own))
+
+    return _with_machines(_with_needs(problem, for_both), machines, sources)
 
 
 def without_factory(problem: Problem, factory: str) -> Problem:
@@ -48,8 +56,22 @@ def without_factory(problem: Problem, factory: str) -> Problem:
         listed = ", ".join(names[:5]) + ("…" if len(names) > 5 else "")
         raise ValueError(f"{factory} cannot close: {len(names):,} of the jobs can be made only there ({listed}).")
     sources = [index for index, machine in enumerate(problem.machines) if machine.factory != factory]
-    problem = replace(problem, changeovers=tuple(rule for rule in problem.changeovers if rule.factory != factory))
-    return _with_machines(problem, [problem.machines[index] for index in sources], sources)
+    problem = _with_machines(problem, [problem.machines[index] for index in sources], sources)
+    return replace(
+        _with_needs(problem, lambda needs: tuple(need for need in needs if need.factory != factory)),
+        changeovers=tuple(row for row in problem.changeovers if row.factory != factory),
+        deliveries=tuple(row for row in problem.deliveries if row.factory != factory),
+        crews=tuple(row for row in problem.crews if row.factory != factory),
+        power_limits=tuple(row for row in problem.power_limits if row.factory != factory),
+    )
+
+
+def _with_needs(problem: Problem, changed: Callable[[Needs], Needs]) -> Problem:
+    return replace(
+        problem,
+        jobs=tuple(replace(job, needs=changed(job.needs)) for job in problem.jobs),
+        products=tuple(replace(product, needs=changed(product.needs)) for product in problem.products),
+    )
 
 
 def _with_machines(problem: Problem, machines: Sequence[Machine], sources: list[int]) -> Problem:
@@ -64,7 +86,10 @@ def _with_machines(problem: Problem, machines: Sequence[Machine], sources: list[
 
 
 def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: int) -> Problem:
-    """One more weekly shift for a factory's machines. Monday is 0; `begin` and `end` are seconds after midnight."""
+    """One more weekly shift for a factory's machines. Monday is 0; `begin` and `end` are seconds after midnight.
+
+    Where a crew has no one at that time, it gets as many as in its smallest shift.
+    """
     if problem.plan_start is None:
         raise ValueError("Shifts need a plan start.")
     spans = shift_spans(problem.plan_start, weekday, begin, end)
@@ -72,4 +97,17 @@ def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: in
         replace(m, calendar=Calendar((*m.calendar.weekly, *spans), m.calendar.downtime)) if m.factory == factory else m
         for m in problem.machines
     ]
-    return replace(problem, machines=tuple(machines))
+    crews = _staffed(problem, factory, spans, into_week(problem.plan_start))
+    return replace(problem, machines=tuple(machines), crews=(*problem.crews, *crews))
+
+
+def _staffed(problem: Problem, factory: str, spans: Sequence[Span], week_start: int) -> Iterator[Crew]:
+    for crew in problem.sharing.resources if problem.crews else ():
+        regular = int(crew.capacity.edges[-1])
+        edges = crew.capacity.edges_between(regular, regular + WEEK)
+        sizes, times = crew.capacity.at(edges[:-1]), (edges - regular).tolist()
+        if crew.name and problem.factories[crew.factory] == factory and sizes.any():
+            empty = [(times[step], times[step + 1]) for step in np.flatnonzero(sizes == 0)]
+            for first, last in merged((max(a, c), min(b, d)) for a, b in spans for c, d in empty):
+                day, start = divmod((week_start + first) % WEEK, DAY)
+                yield Crew(factory, crew.name, int(sizes[sizes > 0].min()), (day,), start, (start + last - first) % DAY)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -72,7 +73,7 @@ class Calendar:
         if not self.weekly or self.weekly[0][0] < 0 or self.weekly[-1][1] > WEEK:
             raise ValueError("A calendar needs working time, within one week.")
 
-    @property
+    @cached_property
     def always(self) -> bool:
         return self.weekly == ((0, WEEK),) and not self.downtime
 
@@ -129,6 +130,43 @@ class Calendar:
     def ends(self, work: ArrayLike) -> Ticks:
         """The wall-clock time at which `work` ticks, at least one, are done."""
         return self.begins(np.asarray(work, np.int64) - 1) + 1
+
+    @cached_property
+    def _lists(self) -> tuple[list[int], list[int]]:
+        return self.table[0].tolist(), self.table[1].tolist()
+
+    def work_at(self, wall: int) -> int:
+        """`worked` for a single time, at a twentieth of the cost."""
+        if self.always:
+            return wall
+        opens, before = self._lists
+        weeks = (wall - self.regular_from) // WEEK if wall > self.regular_from else 0
+        wall -= weeks * WEEK
+        span = bisect_right(opens, wall)
+        return weeks * self.week_work + (min(before[span - 1] + wall - opens[span - 1], before[span]) if span else 0)
+
+    def stretches(self, begin: int, end: int) -> list[Span]:
+        """By the wall clock, when the work between two readings of the work clock is done."""
+        if self.always:
+            return [(begin, end)]
+        opens, before = self._lists
+        found: list[Span] = []
+        while begin < end:
+            weeks = (begin - before[-1]) // self.week_work + 1 if begin >= before[-1] else 0
+            work = begin - weeks * self.week_work
+            span = bisect_right(before, work)
+            start, ticks = (
+                weeks * WEEK + opens[span - 1] + work - before[span - 1],
+                min(end - begin, before[span] - work),
+            )
+            found.append((found.pop()[0] if found and found[-1][1] == start else start, start + ticks))
+            begin += ticks
+        return found
+
+    def span(self, begin: int, end: int) -> Span:
+        """From the first of those stretches to the last."""
+        stretches = self.stretches(begin, end)
+        return stretches[0][0], stretches[-1][1]
 
     def working(self, begin: int, end: int) -> list[Span]:
         """The working spans between two wall-clock times."""

@@ -49,7 +49,8 @@ def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[Ch
     moved = moved_jobs(old, new) if shifts_apart else None
     for job in after | before:
         was, now = before.get(job, _ABSENT), after.get(job, _ABSENT)
-        kinds = () if now is _ABSENT and (was.finish or 0) <= new.problem.now_tick else _kinds(was, now)
+        is_over = now is _ABSENT and max(was.ends.values(), default=0) <= new.problem.now_tick
+        kinds = () if is_over else _kinds(was, now)
         if moved is not None and CANCELLED not in kinds:
             rest = tuple(kind for kind in kinds if kind != MOVED)
             kinds = (MOVED, *rest) if job in moved else (SHIFTED, *rest) if MOVED in kinds else rest
@@ -83,8 +84,15 @@ def out_of_order(ranks: Ticks, counted: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 def finishes_in(old: Schedule, problem: Problem) -> dict[str, int]:
     """By job, in the ticks of another problem."""
-    finishes = (old.finish - offset(old.problem, problem)).tolist()
-    return {job.name: finish for job, finish in zip(old.problem.jobs, finishes, strict=True)}
+    return _by_name(old, old.finish - offset(old.problem, problem))
+
+
+def arrivals_in(old: Schedule, problem: Problem) -> dict[str, int]:
+    return _by_name(old, old.arrival - offset(old.problem, problem))
+
+
+def _by_name(plan: Schedule, ticks: Ticks) -> dict[str, int]:
+    return {job.name: tick for job, tick in zip(plan.problem.jobs, ticks.tolist(), strict=True)}
 
 
 def offset(old: Problem, new: Problem) -> int:
@@ -150,10 +158,7 @@ def matched(old: Schedule, problem: Problem) -> tuple[Ticks, Ticks, Ticks]:
         old.machine
     ]
     rows = (
-        (job >= 0)
-        & (machine >= 0)
-        & (problem.ticks[job, machine] > 0)
-        & problem.possible[job, problem.factory_of[machine]]
+        (job >= 0) & (machine >= 0) & problem.usable[job, machine] & problem.possible[job, problem.factory_of[machine]]
     )
     return job[rows], machine[rows], old.start[rows] - offset(old.problem, problem)
 

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.model.board import Board
 from dbcea.model.calendar import Ticks
+from dbcea.model.making_room import Room, calm
+from dbcea.model.rules.assemblies import linked
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import latest
 
@@ -21,10 +24,24 @@ class _Slot(NamedTuple):
 
 def insertions(plan: Schedule, job: int, deadlines: Ticks) -> list[Schedule]:
     """One for each factory that can make the job, the earliest first. `plan` lacks the job and meets the deadlines."""
+    if plan.problem.rules:
+        return under_rules(plan, job, deadlines)
     early = plan.before_shift()
     late = latest(early, deadlines)
     factories = np.flatnonzero(plan.problem.possible[job]).tolist()
-    return sorted((_inserted(early, late, job, factory) for factory in factories), key=lambda s: s.finish[job])
+    return sorted((_inserted(early, late, job, factory) for factory in factories), key=lambda s: s.arrival[job])
+
+
+def under_rules(plan: Schedule, job: int, deadlines: Ticks, overtakes: bool = False) -> list[Schedule]:
+    """The same, but the other work ends up near its old times. If it `overtakes`, it may change its order."""
+    board, starts, found = Board.of(plan), plan.starts_by_stage, []
+    parts = board.unlocked(linked(job, plan.problem.parts))
+    starts[tuple(np.array(parts, np.int64).reshape(-1, 2).T[::-1])] = 0
+    for factory in np.flatnonzero(plan.problem.possible[job]).tolist():
+        room = Room(board, job, factory, deadlines, overtakes)
+        calm(taken := room.taken(), [*room.keys, *taken.unlocked([job])], starts, deadlines, overtakes)
+        found.append(taken.schedule)
+    return sorted(found, key=lambda s: s.arrival[job])
 
 
 def _inserted(early: Schedule, late: Schedule, job: int, factory: int) -> Schedule:

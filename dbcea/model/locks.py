@@ -96,7 +96,7 @@ def _of_one_job(
     ):
         if stage in at_stage:
             index = at_stage[stage]
-            if ready + (0 if _is_history(shop, locks[index], now_tick) else wait) > locks[index].start_tick:
+            if ready + (0 if is_history(shop, locks[index], now_tick) else wait) > locks[index].start_tick:
                 message = f"Job {name} cannot finish its earlier stages before its lock at {shop.stages[stage].name}."
                 yield Conflict(index, index if cause is None else cause, "route", message)
             ready, wait, cause = shop.end_of(*locks[index]), _least_wait(shop, job, [locks[index].machine]), index
@@ -111,18 +111,18 @@ def _least_wait(shop: ShopWithRules, job: int, machines: list[int]) -> int:
     return int(shop.wait[job, machines].min()) if shop.rules else 0
 
 
-def _is_history(shop: Shop, lock: Lock, now_tick: int) -> bool:
-    begin, now = shop.machines[lock.machine].calendar.worked((lock.start_tick, now_tick))
-    return bool(begin <= now and (now_tick or shop.jobs[lock.job].timings))
+def is_history(shop: Shop, lock: Lock, now_tick: int) -> bool:
+    work_at = shop.machines[lock.machine].calendar.work_at
+    return bool(work_at(lock.start_tick) <= work_at(now_tick) and (now_tick or shop.jobs[lock.job].timings))
 
 
 def _beyond_means(shop: ShopWithRules, locks: Sequence[Lock], now_tick: int) -> Iterator[Conflict]:
     """Locks that span a break where they cannot, or find a resource taken by those listed before them."""
-    occupancy, is_history = Occupancy(shop), [_is_history(shop, lock, now_tick) for lock in locks]
-    for index in sorted(range(len(locks)), key=lambda index: not is_history[index]):
+    occupancy, has_started = Occupancy(shop), [is_history(shop, lock, now_tick) for lock in locks]
+    for index in sorted(range(len(locks)), key=lambda index: not has_started[index]):
         job, machine, start = locks[index]
         begin = int(shop.machines[machine].calendar.worked(start))
-        if is_history[index] or occupancy.fits(job, machine, begin):
+        if has_started[index] or occupancy.fits(job, machine, begin):
             occupancy.take(job, machine, begin)
             continue
         pauses = not shop.machines[machine].can_pause and shop.end_of(*locks[index]) - start > shop.ticks[job, machine]
@@ -136,7 +136,7 @@ def _before_parts(
     shop: ShopWithRules, locks: Sequence[Lock], by_job: dict[int, list[int]], now_tick: int
 ) -> Iterator[Conflict]:
     for job, indices in by_job.items():
-        index = next((index for index in indices if not _is_history(shop, locks[index], now_tick)), None)
+        index = next((index for index in indices if not is_history(shop, locks[index], now_tick)), None)
         for part in shop.parts[job] if index is not None else ():
             other = by_job[part][-1] if part in by_job else None
             if index is not None and locks[index].start_tick < _least_finish(shop, locks, part, other, now_tick):

@@ -54,8 +54,9 @@ def late_jobs_with(own: Replay, margins: list[int]) -> list[float]:
     plan, problem = own.plan, own.plan.problem
     last = np.zeros(len(problem.jobs), np.int64)
     np.maximum.at(last, plan.job, plan.machine)
-    finishes = problem.worked(np.broadcast_to(last, own.finish.shape), own.finish)
-    overrun, due = finishes - problem.worked(last, plan.finish), problem.worked(last, problem.due.clip(0))
+    delivery = plan.arrival - plan.finish
+    finishes, finish_by = problem.worked(np.broadcast_to(last, own.finish.shape), own.finish), problem.due - delivery
+    overrun, due = finishes - problem.worked(last, plan.finish), problem.worked(last, finish_by.clip(0))
     soonest = np.where(plan.delay > 0, plan.finish, np.minimum(plan.finish, finish_alone(problem)))
-    slacks = (due - problem.worked(last, np.clip(problem.due - margin, soonest, plan.finish)) for margin in margins)
+    slacks = (due - problem.worked(last, np.clip(finish_by - margin, soonest, plan.finish)) for margin in margins)
     return [float((overrun > slack).mean(axis=0).sum()) for slack in slacks]

@@ -118,8 +118,11 @@ class Problem(ShopWithRules):
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
-        """[job, machine]: whether the job has work there that the rules ever leave room for, or that is locked."""
+        """[job, machine]: whether the job has work there that the rules ever leave room for, or that is fixed."""
         usable = fitting(self, self.sharing) if self.rules else self.ticks > 0
+        for index, each in enumerate(self.jobs if self.rules else ()):
+            if started := {timing.stage for timing in each.timings}:
+                usable[index] |= (self.ticks[index] > 0) & [machine.stage in started for machine in self.machines]
         for job, machine, _ in self.locks:
             usable[job, machine] = True
         return usable

@@ -18,6 +18,8 @@ from dbcea.model.bookings import Bookings
 from dbcea.model.locks import without_conflicts
 from dbcea.model.problem import SKIPS, Job, Lock, Problem
 from dbcea.model.reports import Report, State, completed, furthest_stages
+from dbcea.model.rules.assemblies import released_by
+from dbcea.model.rules.occupancy import Occupancy
 from dbcea.model.shop import Timing
 
 _MINUTE = 60  # times are typed no more exactly
@@ -71,7 +73,7 @@ class _Floor:
             for timing in problem.jobs[job].timings
             if timing.stage == problem.stages[stage].name
         }
-        self.reports = reports
+        self.reports, self.said = reports, {(report.job, report.stage): report for report in reports}
         self.drawn: dict[int, dict[int, _Drawn]] = defaultdict(dict)  # by job and stage
         self.passed: set[Key] = set()  # finished, but not drawn
         self.overlaps: list[tuple[int, int]] = []
@@ -187,14 +189,15 @@ class _Floor:
         stage, planned = int(self.problem.stage_of[machine]), self._planned(job, machine)
         self.drawn[job][stage] = _Drawn(machine, *self.bookings.add(job, machine, begin, end))
         self.ticks[job, machine] = end - begin
-        if real or end - begin != planned:
+        is_unusual = bool(self.problem.rules) and not (self.now and self.problem.usable[job, machine])
+        if real or end - begin != planned or is_unusual:  # its timing then marks it as a fact that no rule forbids
             earlier = self.timings.get((job, stage))
             real = real or (earlier.real if earlier and end <= self.bookings.worked(machine, self.now) else None)
             self.timings[job, stage] = Timing(self.problem.stages[stage].name, planned, real)
 
     def draw_undated(self) -> None:
         """In the gaps: first what has a reported start, then the rest in the order of the plan."""
-        said = {(report.job, report.stage): report for report in self.reports}
+        said = self.said
         finished = {
             (job, stage)
             for job, reached in self.reached.items()
@@ -258,15 +261,57 @@ class _Floor:
         earliest = bookings.worked(machine, max(start, arrival))
         begin, taken = bookings.first_gap(machine, earliest)
         if 2 * (taken - begin) < ticks:
-            begin = bookings.first_fit(job, machine, earliest, ticks)
+            begin = bookings.first_free(job, machine, earliest, ticks)
         elif lock not in self.expected.begun and begin + ticks <= taken:
-            fitting = bookings.first_fit(job, machine, begin, ticks)
+            fitting = bookings.first_free(job, machine, begin, ticks)
             begin = fitting if fitting < taken else begin
+        if bookings.occupancy and lock not in self.expected.begun:
+            begin = self._under_rules(lock, begin, ticks, bookings.occupancy)
         if begin < bookings.worked(machine, self.now) + (lock in self.expected.begun and arrival <= self.now):
             self._draw(job, machine, begin, min(begin + ticks, bookings.first_gap(machine, begin)[1]))
 
+    def _under_rules(self, lock: Lock, begin: int, ticks: int, occupancy: Occupancy) -> int:
+        """What could start on time did so, whatever came later. Other work has waited until all of it fits."""
+        job, machine, start = lock
+        worked, parts = self.bookings.worked, self.problem.parts[job]
+        now = worked(machine, self.now)
+        if not all(map(self._is_through, parts)):
+            return now
+        ready = worked(machine, max(map(self._ready, (job, *parts))))
+        if ready <= begin == worked(machine, start) == occupancy.earliest(job, machine, begin, 1, begin):
+            return begin
+        return self.bookings.first_fit(job, machine, max(begin, ready), ticks, now)
+
+    def _is_through(self, job: int) -> bool:
+        """Whether its last stage has started."""
+        stages = self._behind(job)
+        return bool(stages) and max(stages) == self._route(job, self.problem.stages[stages[0]].factory)[-1]
+
+    def _behind(self, job: int) -> list[int]:
+        return [stage for stage in range(len(self.problem.stages)) if not self._is_open((job, stage))]
+
+    def _ready(self, job: int) -> int:
+        """When the wait is over after the furthest stage that it has started, as far as that is known."""
+        stage = max(self._behind(job), default=-1)
+        if drawn := self.drawn[job].get(stage):
+            return drawn.end + self.problem.wait.item(job, drawn.machine)
+        report = self.said.get((job, stage))
+        if report is None or report.end is None:
+            return 0
+        return report.end + self.problem.wait.item(job, self._usual_machine(report))
+
+    def _waits_not_drawn(self) -> dict[int, int]:
+        """By job, the end of a running wait after work that is not drawn. It becomes a release, so nothing before it
+        is drawn either.
+        """
+        jobs = {job for job, stage in self.passed if stage == max(self._behind(job))} if self.problem.rules else ()
+        waits = {job: ready for job in jobs if (ready := self._ready(job)) > self.now}
+        for job in waits:
+            self.passed |= {(job, stage) for stage in self.drawn.pop(job)}
+        return waits
+
     def actual(self) -> Actual:
-        problem, names = self.problem, [job.name for job in self.problem.jobs]
+        problem, names, waits = self.problem, [job.name for job in self.problem.jobs], self._waits_not_drawn()
         for job, stage in self.passed:
             self.ticks[job, problem.stages[stage].columns] = SKIPS
         lasts = {job: (job, self._route(job, factory)[-1]) for job, factory in self.factory.items()}
@@ -279,7 +324,16 @@ class _Floor:
         timings: dict[int, list[Timing]] = defaultdict(list)
         for (job, stage), timing in sorted(self.timings.items()):
             timings[job] += [timing] * (stage in self.drawn[job])
-        jobs = tuple(self._job(job, tied.get(job), tuple(timings[job])) for job in kept)
+        finishes = {names[job]: waits.get(job, 0) for job in gone}
+        jobs = tuple(
+            released_by(
+                self._job(job, tied.get(job), tuple(timings[job]), waits.get(job, 0)),
+                finishes,
+                self.now,
+                has_started=bool(self.drawn[job]),
+            )
+            for job in kept
+        )
         state = replace(problem, jobs=jobs, ticks=self.ticks[np.array(list(kept))])
         started = [Lock(kept[job], *drawn[:2]) for job in kept for drawn in self.drawn[job].values()]
         waiting = [lock for lock in self.expected.locks if lock.job in kept and self._is_open(self._key(lock))]
@@ -292,13 +346,13 @@ class _Floor:
         said = self.overlaps, self.overdue, self.off_shift
         return Actual(replace(state, locks=tuple(locks)), finished, list(dict.fromkeys(lost)), *said)
 
-    def _job(self, index: int, tied: int | None, timings: tuple[Timing, ...]) -> Job:
+    def _job(self, index: int, tied: int | None, timings: tuple[Timing, ...], ready: int) -> Job:
         """Where no lock tells of a finished stage, a tie keeps the job in its factory."""
         job = self.problem.jobs[index]
         factory = self.factory.get(index) if job.factory and tied is None else tied
         return replace(
             job,
-            release_tick=min([job.release_tick, *(drawn.start for drawn in self.drawn[index].values())]),
+            release_tick=min([ready or job.release_tick, *(drawn.start for drawn in self.drawn[index].values())]),
             factory=job.factory if factory is None else self.problem.factories[factory],
             timings=timings,
         )

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from dbcea.model.board import Board
 from dbcea.model.calendar import Ticks
 from dbcea.model.changes import carried_over
-from dbcea.model.checker import check
-from dbcea.model.insertion import insertions
+from dbcea.model.checker import ScheduleError, check
+from dbcea.model.following import follow
+from dbcea.model.insertion import insertions, under_rules
+from dbcea.model.making_room import calm
 from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.model.replan import Events, Order, replan
 from dbcea.model.schedule import Schedule
@@ -21,11 +25,16 @@ from dbcea.model.timing import latest
 class Quote:
     plan: Schedule  # checked
     job: int  # the order
-    harm: Ticks  # by job: how long after its deadline it is finished
+    harm: Ticks  # by job: how long after its deadline it arrives
 
     @property
     def finish(self) -> int:
         return int(self.plan.finish[self.job])
+
+    @property
+    def arrival(self) -> int:
+        """What is promised."""
+        return int(self.plan.arrival[self.job])
 
     @property
     def factory(self) -> str:
@@ -41,7 +50,7 @@ class Quote:
 class Enquiry:
     """An order set against a plan. What has started by `now_tick` stays, as does what is locked.
 
-    A job's deadline is its due date or, if it is late already, its finish. With `keep_margin` it is the due date less
+    A job's deadline is its due date or, if it is late already, its arrival. With `keep_margin` it is the due date less
     the safety margin. Raises ValueError if the order cannot be added.
     """
 
@@ -51,7 +60,7 @@ class Enquiry:
         self.job = [job.name for job in problem.jobs].index(order.job.name)
         self.before = carried_over(plan, problem)
         self.margin = problem.safety_margin if keep_margin else 0
-        self.deadlines = np.maximum(self.before.finish, problem.target if keep_margin else problem.due)
+        self.deadlines = np.maximum(self.before.arrival, problem.target if keep_margin else problem.due)
         self.deadlines[self.job] = NEVER_DUE
 
     @cached_property
@@ -60,18 +69,28 @@ class Enquiry:
         return insertions(self.before, self.job, self.deadlines)[0]
 
     @cached_property
+    def overtaking(self) -> Schedule:
+        """The same, but jobs that have the slack may go behind others on their machines."""
+        return under_rules(self.before, self.job, self.deadlines, overtakes=True)[0]
+
+    @cached_property
     def at_any_cost(self) -> list[Schedule]:
         """Ahead of all that has not started and is not locked: one for each factory, the earliest first."""
-        return insertions(self.before, self.job, np.full_like(self.deadlines, NEVER_DUE))
+        plans = insertions(self.before, self.job, np.full_like(self.deadlines, NEVER_DUE))
+        if self.problem.parts[self.job] and not (hurried := follow(self.before, self.problem, [self.job])).missed:
+            plans.append(hurried.plan)
+        if not self.problem.rules:
+            return plans
+        return sorted([self.in_place, *(plan.before_shift() for plan in plans)], key=lambda s: s.arrival[self.job])
 
     @property
     def soonest(self) -> int:
-        return int(self.at_any_cost[0].finish[self.job])
+        return int(self.at_any_cost[0].arrival[self.job])
 
-    def promise(self, finish: int) -> int:
-        """The date to give for a finish: with any margin that is kept, and up to a whole minute."""
+    def promise(self, arrival: int) -> int:
+        """The date to give for an arrival: with any margin that is kept, and up to a whole minute."""
         start = self.problem.plan_start
-        return finish + self.margin + -(finish + self.margin + (start.second if start else 0)) % 60
+        return arrival + self.margin + -(arrival + self.margin + (start.second if start else 0)) % 60
 
     def inserted_anew(self, plan: Schedule) -> Schedule:
         """The order may fit in earlier, between the other jobs as this plan has them."""
@@ -79,17 +98,21 @@ class Enquiry:
         others = Schedule(self.problem, plan.job[rows], plan.machine[rows], plan.start[rows], plan.end[rows])
         if self.harm(early := others.before_shift()).any() or (early.start != others.start)[others.locked].any():
             return plan  # the order had spared a changeover
-        return min(plan, insertions(others, self.job, self.deadlines)[0], key=lambda s: s.finish[self.job])
+        with suppress(ScheduleError):
+            return min(plan, check(insertions(early, self.job, self.deadlines)[0]), key=lambda s: s.arrival[self.job])
+        return plan
 
     def harm(self, plan: Schedule) -> Ticks:
-        return np.asarray(np.maximum(0, plan.finish - self.deadlines))
+        return np.asarray(np.maximum(0, plan.arrival - self.deadlines))
 
     def quote(self, plan: Schedule) -> Quote:
         """From a plan with every operation early. Work goes back to its old time as far as the dates allow."""
-        deadlines = np.maximum(self.deadlines, plan.finish)
-        deadlines[self.job] = plan.finish[self.job]
-        old = np.zeros(self.problem.stage_ticks.shape, np.int64)
-        old[self.problem.stage_of[self.before.machine], self.before.job] = self.before.start
-        starts = np.minimum(old[self.problem.stage_of[plan.machine], plan.job], latest(plan, deadlines).start)
-        calm = check(plan.as_early_as(starts))
-        return Quote(calm, self.job, self.harm(calm))
+        deadlines, old = np.maximum(self.deadlines, plan.arrival), self.before.starts_by_stage
+        deadlines[self.job] = plan.arrival[self.job]
+        if self.problem.rules:
+            calm(board := Board.of(plan), board.unlocked(), old, deadlines)
+            plan = board.schedule
+        else:
+            starts = old[self.problem.stage_of[plan.machine], plan.job]
+            plan = plan.as_early_as(np.minimum(starts, latest(plan, deadlines).start))
+        return Quote(check(plan), self.job, self.harm(plan))

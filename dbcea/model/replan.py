@@ -10,8 +10,10 @@ import numpy as np
 
 from dbcea.model.calendar import Calendar, Ticks
 from dbcea.model.changes import carried_over, started_at
-from dbcea.model.locks import without_conflicts
+from dbcea.model.locks import is_history, without_conflicts
 from dbcea.model.problem import CANNOT, SKIPS, Job, Lock, Machine, Problem
+from dbcea.model.rules.assemblies import without_parts
+from dbcea.model.rules.occupancy import Occupancy
 from dbcea.model.schedule import Schedule
 
 
@@ -95,6 +97,7 @@ def _broken(machines: tuple[Machine, ...], breakdowns: Sequence[Breakdown]) -> t
 
 
 def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]]:
+    """A part that a new list lacks is still waited for. One that is cancelled, or done ahead of the plan, is not."""
     listed = events.job_list or old.problem
     details = tuple(dict.fromkeys((*old.problem.detail_columns, *listed.detail_columns)))
     orders = {
@@ -109,10 +112,16 @@ def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]
         if job.name in orders or any(job.name == known.name for known in old.problem.jobs):
             raise ValueError(f"There is already a job {job.name}. Give the new one another id.")
         orders[job.name] = Order(replace(job, details=(None,) * len(details)), ticks)
+    on_list, not_awaited = {job.name for job in listed.jobs}, set[str]()
     for index, job in enumerate(old.problem.jobs):
+        if job.name in orders and (unlisted := [name for name in job.after if name not in on_list]):
+            after = tuple(dict.fromkeys((*orders[job.name].job.after, *unlisted)))
+            orders[job.name] = orders[job.name]._replace(job=replace(orders[job.name].job, after=after))
         own = Order(_with_details(job, old.problem, details), old.problem.ticks[index])
         started = np.flatnonzero((old.job == index) & (old.start < events.now_tick))
         closed = job.name not in orders or job.name in events.done or job.name in events.cancelled
+        if closed and (not len(started) or old.end[old.job == index].max() > events.now_tick):
+            not_awaited.add(job.name)
         if closed and len(started):
             orders[job.name] = _closed(old, own, started, events)
         elif closed:
@@ -120,7 +129,9 @@ def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]
         elif events.job_list and _is_under_way(old, index, started, orders[job.name]):
             orders[job.name] = _begun(old, own, orders[job.name], index, events.now_tick)
     gone = set(events.done) - {job.name for job in old.problem.jobs}
-    return [order for name, order in orders.items() if name not in gone], details
+    not_awaited |= gone | {name for name, order in orders.items() if order.job.cancelled}
+    kept = (order for name, order in orders.items() if name not in gone)
+    return [Order(without_parts(job, not_awaited), ticks) for job, ticks in kept], details
 
 
 def _with_details(job: Job, source: Problem, columns: tuple[str, ...]) -> Job:
@@ -179,6 +190,7 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
     was_locked = {(old.problem.jobs[lock.job].name, lock.machine) for lock in old.problem.locks}
     job_free, last_on = problem.release.copy(), dict[int, tuple[int, int]]()
     locks, later_locks, unfrozen = [], [], dict[int, None]()
+    rules = _FrozenUnderRules(plan, old.problem) if problem.rules else None
     for row in np.argsort(plan.start, kind="stable"):
         lock = Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row]))
         calendar = problem.machines[lock.machine].calendar
@@ -194,6 +206,7 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
             or job_free[lock.job] > lock.start_tick
             or begin < free
             or calendar.begins(begin) != lock.start_tick
+            or (rules and not rules.admits(lock, (problem.jobs[lock.job].name, lock.machine) in was_locked))
         ):
             unfrozen[lock.job] = None
             continue
@@ -203,3 +216,30 @@ def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lo
     kept = without_conflicts(problem, locks, problem.now_tick)
     unfrozen |= dict.fromkeys(lock.job for lock in sorted(set(locks) - set(kept)))
     return tuple(kept), [problem.jobs[job].name for job in unfrozen]
+
+
+class _FrozenUnderRules:
+    """Takes operations in order of their start. What has started is admitted whatever the rules say."""
+
+    def __init__(self, plan: Schedule, before: Problem) -> None:
+        self.problem, self.before, self.occupancy = plan.problem, before, Occupancy(plan.problem)
+        self.ready, self.stages_left = [0] * len(plan.finish), np.count_nonzero(self._stages(plan), axis=0)
+
+    @staticmethod
+    def _stages(plan: Schedule) -> Ticks:
+        """[stage, job]: the time at each stage of the job's factory."""
+        factories = np.array([stage.factory for stage in plan.problem.stages])
+        return np.asarray(plan.problem.stage_ticks * (factories[:, None] == plan.factory))
+
+    def admits(self, lock: Lock, was_locked: bool) -> bool:
+        problem, (job, machine, start) = self.problem, lock
+        work_at = problem.machines[machine].calendar.work_at
+        has_started = start < problem.now_tick or (was_locked and is_history(problem, lock, self.before.now_tick))
+        is_ready = max(self.ready[each] for each in (job, *problem.parts[job])) <= start
+        has_parts = all(self.ready[part] and not self.stages_left[part] for part in problem.parts[job])
+        if not (has_started or (is_ready and has_parts and self.occupancy.fits(job, machine, work_at(start)))):
+            return False
+        self.occupancy.take(job, machine, work_at(start))
+        self.ready[job] = problem.end_of(*lock) + problem.wait.item(job, machine)
+        self.stages_left[job] -= 1
+        return True

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dbcea.model.calendar import Ticks
 from dbcea.model.problem import Problem
+from dbcea.model.rules.replaying import finishes_under_rules
 from dbcea.model.schedule import Schedule
 
 REPLAYS = 300
@@ -22,9 +23,13 @@ class Replay:
     finish: Ticks  # [replay, job]
 
     @property
+    def arrival(self) -> Ticks:
+        return self.finish + (self.plan.arrival - self.plan.finish)
+
+    @property
     def risk(self) -> NDArray[np.float64]:
         """The share of the replays in which each job is late."""
-        return np.asarray((self.finish > self.plan.problem.due).mean(axis=0))
+        return np.asarray((self.arrival > self.plan.problem.due).mean(axis=0))
 
     @property
     def late_jobs(self) -> float:
@@ -32,9 +37,9 @@ class Replay:
         return float(self.risk.sum())
 
     @property
-    def likely_finish(self) -> Ticks:
-        """By when each job is finished in nine replays of ten."""
-        return np.asarray(np.quantile(self.finish, 0.9, axis=0, method="higher"), np.int64)
+    def likely_arrival(self) -> Ticks:
+        """By when each job reaches its customer in nine replays of ten."""
+        return np.asarray(np.quantile(self.arrival, 0.9, axis=0, method="higher"), np.int64)
 
 
 def replay(plan: Schedule, now_tick: int = 0, seed: int = 1) -> Replay:
@@ -47,11 +52,17 @@ def replay(plan: Schedule, now_tick: int = 0, seed: int = 1) -> Replay:
     now = problem.worked(plan.machine, np.full_like(end, max(now_tick, problem.now_tick)))
     ahead, changeover = end - np.clip(now, begin, end), plan.changeover
     luck, draw = _luck(plan, seed)
+
+    def real_work(rows: Ticks) -> Ticks:
+        overrun = np.round(ahead[rows] * (luck[:, draw[rows]] - 1)).astype(np.int64)
+        return np.asarray(np.maximum(1, end[rows] - begin[rows] + overrun))
+
+    if problem.rules:
+        return Replay(plan, finishes_under_rules(plan, real_work(np.arange(len(end))), plan.is_history | (begin < now)))
     ready = np.zeros((REPLAYS, len(problem.jobs)), np.int64)
     for rows in plan.rows_by_machine:
         calendar, jobs = problem.machines[plan.machine[rows[0]]].calendar, plan.job[rows]
-        overrun = np.round(ahead[rows] * (luck[:, draw[rows]] - 1)).astype(np.int64)
-        work = np.maximum(1, end[rows] - begin[rows] + overrun)
+        work = real_work(rows)
         back_to_back = np.cumsum(work + changeover[rows], axis=1)
         arrival = np.maximum(calendar.worked(ready[:, jobs]), begin[rows])
         waited = np.maximum.accumulate(arrival - (back_to_back - work), axis=1)

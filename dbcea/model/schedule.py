@@ -156,6 +156,13 @@ class Schedule:
         return factory
 
     @property
+    def starts_by_stage(self) -> Ticks:
+        """[stage, job]; 0 where the job has no operation."""
+        starts = np.zeros(self.problem.stage_ticks.shape, np.int64)
+        starts[self.problem.stage_of[self.machine], self.job] = self.start
+        return starts
+
+    @property
     def work(self) -> Ticks:
         """Each operation's working ticks."""
         return self.problem.worked(self.machine, self.end) - self.problem.worked(self.machine, self.start)

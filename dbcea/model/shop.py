@@ -271,8 +271,8 @@ class Shop:
 
     def changeover(self, machine: int, before: int, after: int) -> int:
         """The working ticks between two jobs on a machine."""
-        matrix = self.changeover_ticks.get(int(self.stage_of[machine]))
-        return 0 if matrix is None else int(matrix[self.family_of[before], self.family_of[after]])
+        matrix = self.changeover_ticks.get(self.stage_of.item(machine))
+        return 0 if matrix is None else matrix.item(self.family_of.item(before), self.family_of.item(after))
 
     def end_of(self, job: int, machine: int, start: int) -> int:
         """When an operation ends if it is worked on from then."""

@@ -14,6 +14,7 @@ from dbcea.model.problem import Lock, Problem
 from dbcea.model.progress import Actual, Expected, with_progress
 from dbcea.model.replan import Events, Order, at_now, replan
 from dbcea.model.reports import Report
+from dbcea.model.rules.assemblies import without_parts
 from dbcea.model.schedule import Schedule
 from dbcea.model.weeks import without_finished_weeks
 
@@ -66,7 +67,9 @@ def _without_silent_newcomers(
     if len(problem.jobs) == num_old:
         return problem, list(reports)
     kept = {job: n for n, job in enumerate(sorted({*range(num_old), *(report.job for report in reports)}))}
-    problem = replace(problem, jobs=tuple(problem.jobs[job] for job in kept), ticks=problem.ticks[list(kept)])
+    silent = {job.name for index, job in enumerate(problem.jobs) if index not in kept}
+    jobs = tuple(without_parts(problem.jobs[job], silent) for job in kept)
+    problem = replace(problem, jobs=jobs, ticks=problem.ticks[list(kept)])
     return problem, [replace(report, job=kept[report.job]) for report in reports]
 
 
@@ -91,5 +94,5 @@ def _cut_off(went: Schedule, events: Events) -> list[str]:
     if not events.job_list or not events.list_is_whole:
         return []
     named = {*(job.name for job in events.job_list.jobs), *events.done, *events.cancelled}
-    finishes = zip(went.problem.jobs, went.finish.tolist(), strict=True)
-    return [job.name for job, finish in finishes if finish > events.now_tick and job.name not in named]
+    unfinished = (went.problem.jobs[job].name for job in np.unique(went.job[went.end > events.now_tick]))
+    return [name for name in unfinished if name not in named]

@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from dbcea.model.calendar import WEEK, Calendar
-from dbcea.model.problem import NEVER_DUE, SKIPS, Job, Lock, Problem
+from dbcea.model.locks import is_history
+from dbcea.model.problem import NEVER_DUE, SKIPS, Crew, Job, Lock, Problem
+from dbcea.model.rules.assemblies import released_by
 from dbcea.model.shop import MAX_TICKS, Timing
 
 
@@ -25,7 +27,8 @@ def _without_work_before(problem: Problem, cut: int) -> Problem:
     """A job keeps what is left of it, and stays in its factory."""
     jobs, ticks, locks = list(problem.jobs), problem.ticks.copy(), []
     dropped, factory_of = Counter[int](), dict[int, int]()
-    for lock in problem.locks:
+    ready: dict[int, int] = {}  # by job: when the wait is over after the last stage that it loses
+    for lock in sorted(problem.locks, key=lambda lock: lock.start_tick) if problem.rules else problem.locks:
         index, machine, start = lock
         if start >= cut:
             locks.append(lock)
@@ -41,6 +44,7 @@ def _without_work_before(problem: Problem, cut: int) -> Problem:
         else:
             ticks[index, stage.columns] = SKIPS
             dropped[index] += 1
+            ready[index] = problem.end_of(*lock) + problem.wait.item(index, machine)
             timings.pop(stage.name, None)
         factory_of[index] = stage.factory
         jobs[index] = replace(job, factory=problem.factories[stage.factory], timings=tuple(timings.values()))
@@ -52,12 +56,33 @@ def _without_work_before(problem: Problem, cut: int) -> Problem:
     kept = {job: number for number, job in enumerate(job for job in range(len(jobs)) if job not in over)}
     if not kept:
         raise ValueError("Every job is finished, so none is left to plan. Upload the new job list.")
+    jobs = _still_waiting(problem, jobs, locks, ready, over) if problem.rules else jobs
     return replace(
         problem,
         jobs=tuple(jobs[job] for job in kept),
         ticks=ticks[list(kept)],
         locks=tuple(lock._replace(job=kept[lock.job]) for lock in locks),
     )
+
+
+def _still_waiting(
+    problem: Problem, jobs: list[Job], locks: list[Lock], ready: dict[int, int], over: set[int]
+) -> list[Job]:
+    """A wait that outlasts its operation's week becomes a release: the job's own, or that of the jobs after it."""
+    now, finishes = problem.now_tick, {jobs[job].name: ready[job] for job in over}
+    started = {lock.job for lock in locks if is_history(problem, lock, now)}
+    for job, until in ready.items():
+        if until > now and job not in started:
+            jobs[job] = replace(jobs[job], release_tick=until)
+    return [released_by(job, finishes, now, index in started) for index, job in enumerate(jobs)]
+
+
+def _crews_later(crews: tuple[Crew, ...], by: int) -> tuple[Crew, ...]:
+    """A crew whose rows are all past stays, with no one in it."""
+    moved = (row._replace(start=row.start - by, end=row.end - by) if row.is_dated else row for row in crews)
+    kept = [row for row in moved if not row.is_dated or row.end > 0]
+    known = {(row.factory, row.name) for row in kept}
+    return (*kept, *dict.fromkeys(Crew(row.factory, row.name, 0) for row in crews if row[:2] not in known))
 
 
 def _starting_later(problem: Problem, by: int) -> Problem:
@@ -69,15 +94,26 @@ def _starting_later(problem: Problem, by: int) -> Problem:
     prices = (
         price if price.days else price._replace(start=price.start - by, end=price.end - by) for price in problem.prices
     )
+    jobs = _with_started_work_timed(problem) if problem.rules and problem.now_tick == by else problem.jobs
     return replace(
         problem,
-        jobs=tuple(_earlier(job, by) for job in problem.jobs),
+        jobs=tuple(_earlier(job, by) for job in jobs),
+        crews=_crews_later(problem.crews, by),
         machines=tuple(replace(machine, calendar=calendars[machine.calendar]) for machine in problem.machines),
         plan_start=problem.date(by),
         locks=tuple(Lock(job, machine, start - by) for job, machine, start in problem.locks),
         now_tick=problem.now_tick - by,
         prices=tuple(price for price in prices if price.days or price.end > 0),
     )
+
+
+def _with_started_work_timed(problem: Problem) -> tuple[Job, ...]:
+    """Where now is the plan's very start, only a timing tells work that has started from work that is locked."""
+    jobs = list(problem.jobs)
+    for job, machine, _ in (lock for lock in problem.locks if is_history(problem, lock, problem.now_tick)):
+        timing = Timing(problem.machines[machine].stage, problem.ticks.item(job, machine))
+        jobs[job] = replace(jobs[job], timings=jobs[job].timings or (timing,))
+    return tuple(jobs)
 
 
 def _earlier(job: Job, by: int) -> Job:

@@ -18,7 +18,7 @@ _MOST_DETAILS = 3
 
 def headline(enquiry: Enquiry, quote: Quote) -> str:
     place = f", from {quote.factory}" if len(enquiry.problem.factories) > 1 else ""
-    return f"Earliest delivery: {moment(enquiry.problem, enquiry.promise(quote.finish))}{place}"
+    return f"Earliest delivery: {moment(enquiry.problem, enquiry.promise(quote.arrival))}{place}"
 
 
 def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
@@ -26,13 +26,13 @@ def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
     problem, lines = enquiry.problem, ["No other job is late because of it."]
     if enquiry.margin:
         lines[0] += f" The date includes the safety margin of {in_words(enquiry.margin)}."
-    if quote.finish < (in_place := int(enquiry.in_place.finish[enquiry.job])):
+    if quote.arrival < (in_place := int(enquiry.in_place.arrival[enquiry.job])):
         lines.append(
             "Other jobs change machines or places to make room. "
             f"With none of that, the date is {moment(problem, enquiry.promise(in_place))}."
         )
-    likely = int(replay(quote.plan).likely_finish[quote.job])
-    if likely > enquiry.promise(quote.finish):
+    likely = int(replay(quote.plan).likely_arrival[quote.job])
+    if likely > enquiry.promise(quote.arrival):
         spread = percent(problem.time_spread)
         lines.append(f"With times varying by {spread}, it is finished by {moment(problem, likely)} nine times in ten.")
     return lines
@@ -49,7 +49,7 @@ def verdict(enquiry: Enquiry, wanted: int, quote: Quote | None) -> str:
         f"{counted(late, 'other job')} would be late, or later than planned" if late else "no other job is late for it"
     )
     text = f"It can be delivered by {date}, from {quote.factory}, {'but' if late else 'and'} {price}."
-    if squeezed := int(np.count_nonzero(quote.harm)) - late + (quote.finish > wanted - enquiry.margin):
+    if squeezed := int(np.count_nonzero(quote.harm)) - late + (quote.arrival > wanted - enquiry.margin):
         text += f" {counted(squeezed, 'job')} would have less than the safety margin."
     return text
 

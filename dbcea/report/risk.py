@@ -24,7 +24,7 @@ def jobs_at_risk(own: Replay, by_due_date: Replay | None) -> Grid:
     """Each job that is late in some replay of either plan, the riskiest first."""
     problem, risk = own.plan.problem, own.risk
     other = by_due_date.risk if by_due_date else np.zeros_like(risk)
-    likely = own.likely_finish
+    likely = own.likely_arrival
     rows: list[list[Entry]] = []
     for index in np.lexsort((-other, -risk))[: np.count_nonzero(risk + other)].tolist():
         job = problem.jobs[index]

@@ -7,24 +7,20 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
+from dbcea.algorithms.repair.harm import FINISH, KWH, MOST_MOVED, Costs, Harm
 from dbcea.algorithms.repair.queues import NONE, Placings, Queues, Timed
+from dbcea.algorithms.repair.reinsertion import reinserted
 from dbcea.model.calendar import HOUR, Ticks
-from dbcea.model.changes import finishes_in
 from dbcea.model.checker import ScheduleError, check
 from dbcea.model.following import follow
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import as_late_as
 
-MOST_MOVED = 0.2  # of the old plan's jobs that have work ahead; but two may always change places
 EFFORT = 20_000_000  # operations timed
-_LATE_JOB, _MOVED_JOB = 4.0, 0.25  # each counts as a delay of so many mean operations
-_KWH, _FINISH = 1e-3, 1e-6  # weighted hours for a kWh, and for an hour of any finish: they only break ties
 _FORBIDDEN = 1e9
 _PLACINGS, _REACH = 48, 8  # tried in each factory at first; and places either way, for one operation of the best
-Costs = NDArray[np.float64]
 
 
 def repair(old: Schedule, problem: Problem, hint: Schedule | None = None, effort: int = EFFORT) -> Schedule | None:
@@ -33,6 +29,8 @@ def repair(old: Schedule, problem: Problem, hint: Schedule | None = None, effort
     `hint` is another plan to start from. None if a lock cannot be met in this way.
     """
     starts = [old, hint] if hint else [old]
+    if problem.rules:
+        return reinserted(old, problem, starts, effort)
     searches = [_Search(follow(start, problem).plan, old) for start in starts]
     for search in searches:
         search.improve(effort // len(starts))
@@ -43,15 +41,8 @@ def repair(old: Schedule, problem: Problem, hint: Schedule | None = None, effort
 
 class _Search:
     def __init__(self, plan: Schedule, old: Schedule) -> None:
-        problem, finishes = plan.problem, finishes_in(old, plan.problem)
+        problem, self.harm = plan.problem, Harm(plan, old)
         self.problem, self.queues, self.generator = problem, Queues(plan, old), np.random.default_rng(0)
-        was = np.array([finishes.get(job.name, -1 << 60) for job in problem.jobs])
-        self.allowed, self.on_time_by = (
-            np.maximum(problem.target, was),
-            np.where(was > problem.due, 1 << 60, problem.due),
-        )
-        self.mean_ticks = float(problem.ticks[plan.job, plan.machine].mean())
-        self.weights = np.maximum(problem.weights, 1e-3) / HOUR
         self.placed = np.zeros(len(problem.jobs), bool)  # anew, so that their old times mean nothing
         self.costs, self.moved = np.zeros(len(problem.factories)), np.zeros(len(problem.factories), np.int64)
         self.timed = [self._retimed(factory) for factory in range(len(problem.factories))]
@@ -62,18 +53,13 @@ class _Search:
     def cost(self) -> float:
         return float(self.costs.sum())
 
-    def _harm(self, finish: Ticks, jobs: Ticks) -> Costs:
-        """Each job's weighted hours beyond the old plan's delay, and more if it was on time there."""
-        late = (finish > self.on_time_by[jobs]) * _LATE_JOB * self.mean_ticks
-        return np.asarray((np.maximum(0, finish - self.allowed[jobs]) + late) * self.weights[jobs])
-
     def _members(self, factory: int) -> Ticks:
         return np.flatnonzero((self.queues.factory == factory) & self.queues.is_open)
 
     def _costs(self, timed: Timed, jobs: Ticks) -> Costs:
         finish, moved = timed.finish[:, jobs], timed.moved.sum(axis=1)
-        costs = self._harm(finish, jobs).sum(axis=1) + _FINISH * finish.sum(axis=1) / HOUR
-        costs += moved * _MOVED_JOB * self.mean_ticks * self.weights.mean()
+        costs = self.harm.of(finish, jobs).sum(axis=1) + FINISH * finish.sum(axis=1) / HOUR
+        costs += moved * self.harm.of_a_move
         return np.asarray(costs + _FORBIDDEN * np.sqrt(timed.overrun / HOUR))
 
     def _retimed(self, factory: int) -> Timed:
@@ -93,14 +79,14 @@ class _Search:
             new = [other for other in new if other != job]
             before = self.cost
             self._place_anew(job)
-            tried = {job} if self.cost < before - _KWH else {*tried, job}
+            tried = {job} if self.cost < before - KWH else {*tried, job}
 
     def _suspects(self) -> Iterator[int]:
         """The jobs that are harmed, and in turn with them those that hold up the most harm."""
         harms, blame = Counter[int](), Counter[int]()
         for factory, timed in enumerate(self.timed):
             jobs = self._members(factory)
-            harm = self._harm(timed.finish[0, jobs], jobs)
+            harm = self.harm.of(timed.finish[0, jobs], jobs)
             for index in np.argsort(-harm)[: min(10, np.count_nonzero(harm))]:
                 harms[int(jobs[index])] = int(harm[index] * HOUR)
                 blame.update(dict.fromkeys(self._chain(factory, int(jobs[index])), harms[int(jobs[index])]))
@@ -135,7 +121,7 @@ class _Search:
         stay = self._best(was)
         found = [self._descended(*first), *([self._descended(*stay)] if queues.is_old[job] else [])]
         cost, placing = min(found, key=lambda pair: pair[0])
-        is_worth_it = cost < stay[0] - (_MOVED_JOB * self.mean_ticks * self.weights.mean() / 4) * queues.is_old[job]
+        is_worth_it = cost < stay[0] - (self.harm.of_a_move / 4) * queues.is_old[job]
         queues.put_in(placing if is_worth_it else was)
         self.placed[job] |= is_worth_it
         self.timed[queues.factory[job]] = self._retimed(int(queues.factory[job]))
@@ -145,7 +131,7 @@ class _Search:
         problem, factory = self.problem, self.problem.stages[placings.stages[0]].factory
         timed = self.queues.timed(factory, placings)
         costs = self._costs(timed, np.append(self._members(factory), placings.job)) - self.costs[factory]
-        costs += _KWH * (problem.ticks[placings.job] * problem.processing_kw / HOUR)[placings.machine].sum(axis=1)
+        costs += KWH * (problem.ticks[placings.job] * problem.processing_kw / HOUR)[placings.machine].sum(axis=1)
         costs += _FORBIDDEN * (self.moved.sum() - self.moved[factory] + timed.moved.sum(axis=1) > self.most_moved)
         return float(costs.min()), placings.only(int(costs.argmin()))
 
@@ -156,19 +142,19 @@ class _Search:
         starts = np.concatenate(
             [[queues.ready[job]], *(spans.get(m, (none, none))[1] for m in queues.usable(job, stages[0]))]
         )
-        in_time = np.sort(starts[starts <= max(self.allowed[job], queues.ready[job])])
+        in_time = np.sort(starts[starts <= max(self.harm.allowed[job], queues.ready[job])])
         arrival = np.where(
             np.arange(_PLACINGS) % 4, random.choice(in_time, _PLACINGS), random.choice(starts, _PLACINGS)
         )
         arrival[:4], arrival[4] = queues.ready[job], starts.max()
         arrival, steps = np.maximum(arrival, queues.ready[job]), []
         for stage in stages:
-            manner = random.choice([-1, 0, 0, 2], _PLACINGS) * random.exponential(self.mean_ticks, _PLACINGS)
+            manner = random.choice([-1, 0, 0, 2], _PLACINGS) * random.exponential(self.harm.mean_ticks, _PLACINGS)
             manner[0] = 0
             options = np.array(
                 [self._slot(job, m, spans.get(m, (none, none)), arrival, manner) for m in queues.usable(job, stage)]
             )
-            noise = random.exponential(self.mean_ticks, options[:, 0].shape) * (np.arange(_PLACINGS) % 2)
+            noise = random.exponential(self.harm.mean_ticks, options[:, 0].shape) * (np.arange(_PLACINGS) % 2)
             arrival, *step = options[(options[:, 0] + noise).argmin(axis=0), :, np.arange(_PLACINGS)].T
             steps.append(step)
         return Placings(job, stages, *np.array(steps).transpose(1, 2, 0))
@@ -207,6 +193,6 @@ class _Search:
         is_free = self.placed[earliest.job] | (queues.old_machine[at] != earliest.machine)
         pushed = earliest.as_early_as(np.where(is_free, 0, queues.old_start[at])).end
         closed_up = np.where(is_free & np.roll(earliest.follows, -1), pushed.max(), pushed)
-        deadline = np.maximum(earliest.finish, self.allowed)
+        deadline = np.maximum(earliest.arrival, self.harm.allowed)
         plans = [check(as_late_as(ends, earliest, deadline)) for ends in (pushed, closed_up)]
         return min(plans, key=lambda plan: (plan.twd, plan.objective))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -43,3 +44,27 @@ def parts_first(jobs: Sequence[Job], parts: Sequence[Sequence[int]]) -> Ticks:
         return np.fromiter(TopologicalSorter(dict(enumerate(parts))).static_order(), np.int64)
     except CycleError as error:
         raise CircleError([jobs[job].name for job in error.args[1][:0:-1]]) from None
+
+
+def linked(job: int, links: Sequence[Sequence[int]]) -> list[int]:
+    """The job and all that the links lead to, such as its parts and theirs. Each comes after those that it leads to."""
+    found, seen, path = [], {job}, [(job, iter(links[job]))]
+    while path:
+        if (other := next((other for other in path[-1][1] if other not in seen), None)) is None:
+            found.append(path.pop()[0])
+        else:
+            seen.add(other)
+            path.append((other, iter(links[other])))
+    return found
+
+
+def without_parts(job: Job, names: Collection[str]) -> Job:
+    return replace(job, after=tuple(name for name in job.after if name not in names)) if job.after else job
+
+
+def released_by(job: Job, finishes: Mapping[str, int], now_tick: int, has_started: bool) -> Job:
+    """For parts that leave the problem. One that is still cooling or drying holds back the job's release."""
+    ready = max((finishes.get(name, 0) for name in job.after), default=0)
+    if ready > max(now_tick, job.release_tick) and not has_started:
+        job = replace(job, release_tick=ready)
+    return without_parts(job, finishes)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Sequence
+from copy import copy
 
 from dbcea.model.calendar import WEEK, Span
+from dbcea.model.rules.resources import Demand
 from dbcea.model.rules.shop import ShopWithRules
 from dbcea.model.shop import MAX_TICKS
 from dbcea.model.tariff import Curve
+
+FOREVER = 1 << 60
 
 
 class _Profile:
@@ -24,16 +28,25 @@ class _Profile:
             edges = self.capacity.edges_between(self.times[-1], time + WEEK)
             self.times[-1:], self.free[-1:] = edges.tolist(), self.capacity.at(edges).astype(int).tolist()
 
-    def shortages(self, begin: int, end: int, amount: int) -> Iterator[Span]:
+    def copy(self) -> _Profile:
+        other = copy(self)
+        other.times, other.free = self.times.copy(), self.free.copy()
+        return other
+
+    def shortages(self, begin: int, end: int, amount: int) -> list[Span]:
         self._reach(end)
-        for step in range(bisect_right(self.times, begin) - 1, bisect_left(self.times, end)):
-            if self.free[step] < amount:
-                yield self.times[step], self.times[step + 1]
+        times, free = self.times, self.free
+        steps = range(bisect_right(times, begin) - 1, bisect_left(times, end))
+        return [(times[step], times[step + 1]) for step in steps if free[step] < amount]
 
     def take(self, begin: int, end: int, amount: int) -> None:
         self._reach(end)
-        for step in range(self._split(begin), self._split(end)):
-            self.free[step] -= amount
+        free, first, beyond = self.free, self._split(begin), self._split(end)
+        for step in range(first, beyond):
+            free[step] -= amount
+        for step in (beyond, first):
+            if step and free[step] == free[step - 1]:
+                del self.times[step], free[step]
 
     def _split(self, time: int) -> int:
         step = bisect_left(self.times, time)
@@ -44,56 +57,60 @@ class _Profile:
 
 
 class Occupancy:
-    """Every `begin` is on the machine's work clock."""
+    """Every `begin` is on the machine's work clock. Without `ticks`, an operation takes its time in the shop."""
 
     def __init__(self, shop: ShopWithRules) -> None:
         self.shop = shop
         self._profiles = [_Profile(resource.capacity) for resource in shop.sharing.resources]
 
-    def take(self, job: int, machine: int, begin: int) -> None:
-        """Whether it fits or not."""
+    def copy(self) -> Occupancy:
+        other = copy(self)
+        other._profiles = [profile.copy() for profile in self._profiles]
+        return other
+
+    def take(self, job: int, machine: int, begin: int, ticks: int = 0, times: int = 1) -> None:
+        """Whether it fits or not. With `times` -1, it is given back."""
         if demands := self.shop.sharing.of(job, machine):
-            for span in self._spans(job, machine, begin):
+            for start, end in self._spans(machine, begin, ticks or self.shop.ticks.item(job, machine)):
                 for resource, amount in demands:
-                    self._profiles[resource].take(*span, amount)
+                    self._profiles[resource].take(start, end, times * amount)
 
     def fits(self, job: int, machine: int, begin: int) -> bool:
-        return not self._obstacles(job, machine, begin)
+        return self.earliest(job, machine, begin, limit=begin) == begin
 
-    def earliest(self, job: int, machine: int, begin: int) -> int:
-        """The first begin from this one on at which it fits. The operation must be one that is `usable`."""
-        while obstacles := self._obstacles(job, machine, begin):
-            clear = max(end for _, end in obstacles)
-            if clear > 100 * MAX_TICKS:
+    def earliest(self, job: int, machine: int, begin: int, ticks: int = 0, limit: int = FOREVER) -> int:
+        """The first begin from this one on at which it fits, or else any beyond the limit.
+
+        Without a limit, the operation must be one that is `usable`.
+        """
+        demands, ticks = self.shop.sharing.of(job, machine), ticks or self.shop.ticks.item(job, machine)
+        while begin <= limit and (obstacles := self._obstacles(demands, machine, begin, ticks)):
+            clear = max([end for _, end in obstacles])
+            if clear > 100 * MAX_TICKS and limit == FOREVER:
                 raise ValueError(f"Job {self.shop.jobs[job].name} never fits on {self.shop.machines[machine]}.")
-            begin = int(self.shop.machines[machine].calendar.worked(clear))
+            begin = self.shop.machines[machine].calendar.work_at(clear)
         return begin
 
-    def latest(self, job: int, machine: int, begin: int) -> int:
-        """The last begin up to this one at which it fits; negative if there is none."""
-        calendar, ticks = self.shop.machines[machine].calendar, int(self.shop.ticks[job, machine])
-        while begin >= 0 and (obstacles := self._obstacles(job, machine, begin)):
-            begin = int(calendar.worked(min(obstacles)[0])) - ticks
+    def latest(self, job: int, machine: int, begin: int, limit: int = 0) -> int:
+        """The last begin up to this one at which it fits, or else any before the limit."""
+        demands, ticks = self.shop.sharing.of(job, machine), self.shop.ticks.item(job, machine)
+        while begin >= limit and (obstacles := self._obstacles(demands, machine, begin, ticks)):
+            begin = self.shop.machines[machine].calendar.work_at(min(obstacles)[0]) - ticks
         return begin
 
-    def _obstacles(self, job: int, machine: int, begin: int) -> list[Span]:
+    def _obstacles(self, demands: Sequence[Demand], machine: int, begin: int, ticks: int) -> list[Span]:
         """By the wall clock: the breaks that it may not span, and the times at which something is short."""
-        demands, can_pause = self.shop.sharing.of(job, machine), self.shop.machines[machine].can_pause
+        can_pause = self.shop.machines[machine].can_pause
         if can_pause and not demands:
             return []
-        spans = self._spans(job, machine, begin)
+        spans = self._spans(machine, begin, ticks)
         if not can_pause and len(spans) > 1:
             return [(spans[0][1], spans[-1][0])]
-        return [
-            shortage
-            for resource, amount in demands
-            for span in spans
-            for shortage in self._profiles[resource].shortages(*span, amount)
-        ]
+        found = []
+        for resource, amount in demands:
+            for start, end in spans:
+                found += self._profiles[resource].shortages(start, end, amount)
+        return found
 
-    def _spans(self, job: int, machine: int, begin: int) -> list[Span]:
-        calendar, end = self.shop.machines[machine].calendar, begin + int(self.shop.ticks[job, machine])
-        if calendar.always:
-            return [(begin, end)]
-        start, last = calendar.begins((begin, end - 1)).tolist()
-        return [(start, last + 1)] if last + 1 - start == end - begin else calendar.working(start, last + 1)
+    def _spans(self, machine: int, begin: int, ticks: int) -> list[Span]:
+        return self.shop.machines[machine].calendar.stretches(begin, begin + ticks)

@@ -65,7 +65,7 @@ class Sharing(NamedTuple):
     kind: Ticks  # [job, machine], into `demands`
 
     def of(self, job: int, machine: int) -> tuple[Demand, ...]:
-        return self.demands[self.kind[job, machine]]
+        return self.demands[self.kind.item(job, machine)]
 
     def amounts(self, resource: int, job: Ticks, machine: Ticks) -> Ticks:
         """What some operations hold of one resource."""

@@ -37,10 +37,10 @@ def earliest_times(rows: Sequences, not_before: Ticks) -> tuple[Ticks, Ticks]:
         calendar, ticks = problem.machines[machine].calendar, int(problem.ticks[job, machine])
         if not rows.locked[row]:
             arrival = max(ready[job], int(not_before[row]), *(ready[part] for part in problem.parts[job]))
-            begin = max(int(calendar.worked(arrival)), free.get(machine, 0) + int(rows.changeover[row]))
+            begin = max(calendar.work_at(arrival), free.get(machine, 0) + int(rows.changeover[row]))
             occupancy.take(job, machine, begin := occupancy.earliest(job, machine, begin))
-            start[row], end[row] = calendar.begins(begin), calendar.ends(begin + ticks)
-        free[machine] = int(calendar.worked(end[row]))
+            start[row], end[row] = calendar.span(begin, begin + ticks)
+        free[machine] = calendar.work_at(end.item(row))
         ready[job] = max(problem.now_tick, int(end[row] + problem.wait[job, machine]))
     return start, end
 
@@ -54,10 +54,10 @@ def latest_times(rows: Sequences, limits: Ticks, finish_by: Ticks) -> tuple[Tick
         calendar, ticks = problem.machines[machine].calendar, int(problem.ticks[job, machine])
         if not rows.locked[row]:
             limit = max(int(rows.end[row]), min(int(limits[row]), deadline[job] - int(problem.wait[job, machine])))
-            begin = min(int(calendar.worked(limit)), needed.get(machine, 1 << 62)) - ticks
+            begin = min(calendar.work_at(limit), needed.get(machine, 1 << 62)) - ticks
             occupancy.take(job, machine, begin := max(0, occupancy.latest(job, machine, begin)))
-            start[row], end[row] = calendar.begins(begin), calendar.ends(begin + ticks)
-        needed[machine] = int(calendar.worked(start[row]) - rows.changeover[row])
+            start[row], end[row] = calendar.span(begin, begin + ticks)
+        needed[machine] = calendar.work_at(start.item(row)) - rows.changeover.item(row)
         for waiting in (job, *problem.parts[job]):
             deadline[waiting] = min(deadline[waiting], int(start[row]))
     return start, end

@@ -114,7 +114,7 @@ def _show(draft: Draft, answer: _Answer, question: Question) -> None:
         if quote and (late := promise.late_for_it(enquiry, quote)).rows:
             widgets.table(late, height=min(5, len(late.rows)) * 35 + 38)
         if quote is None or wanted == NEVER_DUE:
-            quote, wanted = answer.earliest, enquiry.promise(answer.earliest.finish)
+            quote, wanted = answer.earliest, enquiry.promise(answer.earliest.arrival)
         _offer_to_accept(draft, quote, wanted)
 
 
@@ -125,7 +125,7 @@ def _for_date(answer: _Answer, wanted: int) -> Quote | None:
         finish_by = max(wanted - enquiry.margin, min(wanted, enquiry.soonest))
         with st.spinner("Looking for the least harm"):
             quote = answer.by_date[wanted] = quoting.by_date(enquiry, finish_by, answer.earliest, quoting.Effort())
-        if quote and not quote.harm.any() and quote.finish < answer.earliest.finish:
+        if quote and not quote.harm.any() and quote.arrival < answer.earliest.arrival:
             answer.earliest = quote
     return answer.by_date[wanted]
 

@@ -1,0 +1,94 @@
+"""How long quotes, moves, replays and repairs take on a plant, as it is and with further rules added."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.common import row, timed
+from benchmarks.replans import breakdown, rush_order
+from dbcea import Problem, Schedule, read_problem, solve
+from dbcea.algorithms import quoting
+from dbcea.algorithms.repair.search import repair
+from dbcea.model.calendar import HOUR
+from dbcea.model.changes import moved_jobs
+from dbcea.model.moves import Edited, Move, Refusal
+from dbcea.model.problem import NEVER_DUE, Crew, Hold
+from dbcea.model.quote import Enquiry
+from dbcea.model.replan import Order
+from dbcea.model.replay import replay
+from dbcea.model.situation import as_it_went, reportable, situation
+
+
+def with_rules(problem: Problem) -> Problem:
+    """Four operators to five machines, a wait of 2 h after each second stage, and every tenth job an assembly."""
+    seconds = {problem.stages_of(factory)[:2][-1] for factory in range(len(problem.factories))}
+    machines = tuple(
+        replace(machine, holds=(Hold("Operators"),), wait_ticks=2 * HOUR * (stage in seconds))
+        for machine, stage in zip(problem.machines, problem.stage_of.tolist(), strict=True)
+    )
+    sizes = zip(problem.factories, np.bincount(problem.factory_of).tolist(), strict=True)
+    jobs, by_date = list(problem.jobs), np.argsort(problem.due, kind="stable").tolist()
+    for part, assembly in zip(by_date[::10], by_date[9::10], strict=False):
+        jobs[assembly] = replace(jobs[assembly], after=(jobs[part].name,))
+    crews = tuple(Crew(factory, "Operators", max(1, 4 * size // 5)) for factory, size in sizes)
+    return replace(problem, jobs=tuple(jobs), machines=machines, crews=crews)
+
+
+def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, float]]:
+    problem, now = plan.problem, int(generator.choice(plan.start[plan.start <= np.median(plan.start)]))
+    yield "replay, s", timed(replay, plan)[0]
+
+    at = int(generator.integers(len(plan.job)))
+    start = max(0, int(plan.start[at] + generator.integers(-24, 25) * HOUR))
+    move = Move(int(plan.job[at]), int(plan.machine[at]), int(plan.machine[at]), start)
+    with suppress(Refusal):
+        yield "move, s", timed(Edited(plan).after, move)[0]
+
+    order = Order(replace(problem.jobs[move.job], name="New", due_tick=NEVER_DUE, after=()), problem.ticks[move.job])
+    asking, enquiry = timed(Enquiry, plan, order, now)
+    seconds, quote = timed(quoting.earliest, enquiry, quoting.Effort())
+    yield "quote, s", asking + seconds
+    yield "lead time with no change of places, h", (enquiry.in_place.arrival[enquiry.job] - now) / HOUR
+    yield "lead time quoted, h", (quote.arrival - now) / HOUR
+    yield "lead time ahead of all other work, h", (enquiry.soonest - now) / HOUR
+
+    for event in (rush_order, breakdown):
+        events, name = event(plan, now, generator), event.__name__.replace("_", " ")
+        state = situation(plan, as_it_went(plan, reportable(plan, events), []), events)
+        seconds, repaired = timed(repair, plan, state.problem)
+        assert repaired is not None
+        yield f"{name}: repair, s", seconds
+        yield f"{name}: jobs moved", len(moved_jobs(plan, repaired))
+        for word, each in (("unchanged", state.unchanged), ("repaired", repaired)):
+            late = {job.name for job, delay in zip(each.problem.jobs, each.delay, strict=True) if delay}
+            yield f"{name}: newly late, {word}", len(late - {problem.jobs[j].name for j in np.flatnonzero(plan.delay)})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+")
+    parser.add_argument("--cases", type=int, default=8)
+    parser.add_argument("--seconds", type=float, default=10, help="of the search for each plan")
+    options = parser.parse_args()
+    problem, found = read_problem(*options.files), dict[str, list[str]]()
+    quoting.load_engine()
+    for each in (problem, with_rules(problem)):
+        plan, figures = solve(each, seconds=options.seconds).pick(), dict[str, list[float]]()
+        print(f"{'With' if each.rules else 'Without'} rules, the plan has {np.count_nonzero(plan.delay)} late jobs.")
+        for seed in range(options.cases):
+            for name, value in case(plan, np.random.default_rng(seed)):
+                figures.setdefault(name, []).append(value)
+        for name, values in figures.items():
+            found.setdefault(name, []).append(f"{np.mean(values):.2f} ({max(values):.2f})")
+    row("mean (most)", "without rules", "with rules")
+    for name, cells in found.items():
+        row(name, *cells)
+
+
+if __name__ == "__main__":
+    main()
