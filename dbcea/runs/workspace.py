@@ -52,6 +52,7 @@ class Workspace:
     forms: dict[str, Form] = field(default_factory=dict)  # typed, but not yet part of the input
     choices: dict[str, str] = field(default_factory=dict)  # made beside the forms
     taken: dict[str, tuple[str, int]] = field(default_factory=dict)  # by grid: the last edit's sender and number
+    tag: str = field(default_factory=lambda: secrets.token_hex(4), init=False)  # keys its widgets beside another's
     _read: tuple[int, Reading] | None = field(default=None, init=False)  # with the revision that was read
     _reading_lock: threading.Lock = field(default_factory=threading.Lock, init=False)
 

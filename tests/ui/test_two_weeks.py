@@ -128,6 +128,12 @@ def test_two_weeks_with_an_issued_plan(server, page, first_plan):
     next_week = forms.xlsx({"Jobs": [HEADERS, ["L", "Box", 100, at(300)], ["N", "Box", 5, at(250)]]})
     upload_in(page.get_by_role("tabpanel", name="New job list"), next_week)
     sees(page, "1 new job, and 1 that the plan has already")
+    tab(page, "Progress")
+    click(page, "Upload progress")
+    confirmed = [["Order", "Work center", "Actual start date", "Actual finish date"], ["A", "Cut", at(0), at(6)]]
+    upload_in(page.get_by_role("dialog"), forms.xlsx({"Confirmations": confirmed}))
+    page.get_by_text("went as planned", exact=True).click()
+    sees(page, "Real against planned times")
     repair(page)
     carried = issue(page, 4, "Second week")
     assert ([job.name for job in carried.problem.jobs], carried.problem.plan_start) == (["L", "N"], at(168))

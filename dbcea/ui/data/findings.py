@@ -39,7 +39,8 @@ def settle(work: Workspace, findings: Findings) -> None:
         electricity.offer_flat_rates(work, findings)
         rows = [(*fault.place, _for_the_page(fault.message)) for fault in distinct[:_DOWNLOADED]]
         faults = Grid("Faults", ("File", "Sheet", "Cell", "What to do"), rows)
-        st.download_button("Download the list of faults", lambda: tables_bytes([faults]), "faults.xlsx", widgets.XLSX)
+        label, key = "Download the list of faults", f"faults {work.tag}"
+        st.download_button(label, lambda: tables_bytes([faults]), "faults.xlsx", widgets.XLSX, key)
 
 
 def _for_the_page(message: str) -> str:
@@ -52,7 +53,7 @@ def worded(message: str) -> str:
 
 
 def _ask(work: Workspace, question: Question) -> None:
-    key, answer = f"{question.setting} {question.layout}", ""
+    key, answer = f"{work.tag} {question.setting} {question.layout}", ""
     with st.container(border=True):
         st.markdown(f":material/help: **{plain(question.text)}** :gray[{plain(question.place)}]")
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -69,7 +70,8 @@ def _ask(work: Workspace, question: Question) -> None:
                     ("start", widgets.next_monday()) if question.setting == PLAN_START else ("time", clock.now())
                 )
                 start = st.datetime_input(question.setting, usual, format="YYYY-MM-DD", width=240, key=key)
-                answer = f"{start:%Y-%m-%d %H:%M}" if st.button(f"Use this {what}", type="primary") and start else ""
+                is_used = st.button(f"Use this {what}", f"{key} use", type="primary")
+                answer = f"{start:%Y-%m-%d %H:%M}" if is_used and start else ""
     if answer:
         work.answer(question.setting, answer, question.layout)
         st.rerun()
@@ -97,7 +99,7 @@ def cautions(work: Workspace, notes: Sequence[str], mends: Mapping[str, Mend]) -
 
 
 def offer(work: Workspace, mend: Mend, key: str, primary: bool = False) -> None:
-    if st.button(plain(mend.label), f"mend {key}", type="primary" if primary else "secondary"):
+    if st.button(plain(mend.label), f"mend {work.tag} {key}", type="primary" if primary else "secondary"):
         work.mend(mend)
         st.rerun()
 
@@ -105,7 +107,9 @@ def offer(work: Workspace, mend: Mend, key: str, primary: bool = False) -> None:
 def offer_undo(work: Workspace) -> None:
     """A mend is a guess, and one that is remembered."""
     mend = work.mended
-    if mend and st.button(f":gray[Undo “{plain(mend.label)}”]", type="tertiary", icon=":material/undo:"):
+    if mend and st.button(
+        f":gray[Undo “{plain(mend.label)}”]", f"undo {work.tag}", type="tertiary", icon=":material/undo:"
+    ):
         work.take_back(mend)
         st.rerun()
 

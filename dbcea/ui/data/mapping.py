@@ -32,11 +32,14 @@ def needed(reading: Reading) -> bool:
 def render(work: Workspace, reading: Reading) -> None:
     named = {fault.place[:2] for fault in reading.findings.faults if fault.kind == MISSING}
     tables = sorted(reading.tables, key=lambda table: (bool(table.kind), table.sheet.place()[:2] not in named))
-    if tables and st.toggle("Tell me which column is which", needed(reading), key=f"map {work.revision}"):
+    if tables and st.toggle("Tell me which column is which", needed(reading), key=f"map {work.tag} {work.revision}"):
         with st.container(border=True):
             left, right = st.columns([2, 3])
             index = right.selectbox(
-                "Sheet", range(len(tables)), format_func=lambda i: str(tables[i]), key=f"mapped {work.revision}"
+                "Sheet",
+                range(len(tables)),
+                format_func=lambda i: str(tables[i]),
+                key=f"mapped {work.tag} {work.revision}",
             )
             table = tables[index]
             with right:
@@ -55,7 +58,7 @@ def _likely_kind(work: Workspace, table: Table, reading: Reading) -> str:
 
 
 def _choose_columns(work: Workspace, table: Table, reading: Reading) -> None:
-    prefix, kinds = f"{work.revision} {table} {table.header_row}", [*_KINDS, NO_TABLE]
+    prefix, kinds = f"{work.tag} {work.revision} {table} {table.header_row}", [*_KINDS, NO_TABLE]
     default = kinds.index(_likely_kind(work, table, reading))
     kind = st.selectbox(
         "This sheet holds",
@@ -71,7 +74,8 @@ def _choose_columns(work: Workspace, table: Table, reading: Reading) -> None:
     }
     if kind in KINDS:
         answers |= _chosen_columns(work, table, kind, f"{kind} {prefix}")
-    if st.button("Use these columns", type="primary", help="They are remembered for files with the same headers."):
+    hint = "They are remembered for files with the same headers."
+    if st.button("Use these columns", f"use {work.tag}", hint, type="primary"):
         work.set_layout_answers(table.layout, answers | {"Table": kind})
         st.rerun()
 

@@ -40,7 +40,7 @@ def chips(work: Workspace) -> None:
         for name in work.sources:
             if st.button(
                 plain(name),
-                key=f"remove {name}",
+                key=f"remove {work.tag} {name}",
                 icon=":material/close:",
                 icon_position="right",
                 help="Remove this file",
