@@ -33,10 +33,10 @@ def breakdown(plan: Schedule, now: int, generator: np.random.Generator) -> Event
 
 
 def figures(old: Schedule, plan: Schedule) -> list[float]:
-    """Jobs moved, their share of the others that have work ahead, late jobs and kWh."""
+    """Jobs moved, their share of the others that have work ahead, late jobs, delay and kWh."""
     moved, known = len(moved_jobs(old, plan)), {job.name for job in old.problem.jobs}
     others = {plan.problem.jobs[job].name for job in plan.job[~plan.begun]} & known
-    return [moved, moved / max(1, len(others)), np.count_nonzero(plan.delay), plan.tec]
+    return [moved, moved / max(1, len(others)), np.count_nonzero(plan.delay), plan.twd, plan.tec]
 
 
 def main() -> None:
@@ -47,7 +47,7 @@ def main() -> None:
     options = parser.parse_args()
     old = solve(read_problem(*options.files), evaluations=4 * options.evaluations, workers=2).pick()
     print(f"The plan has {np.count_nonzero(old.delay)} late jobs and uses {old.tec:,.0f} kWh.")
-    row("event", "plan", "jobs moved, mean", "most", "largest share", "late jobs, mean", "kWh, mean", "longest, s")
+    row("event", "plan", "jobs moved", "most", "largest share", "late jobs", "TWD", "kWh", "longest, s")
     for event in (rush_order, breakdown):
         found: dict[str, list[list[float]]] = {"unchanged": [], "repair": [], "re-optimised": []}
         for seed in range(options.cases):
@@ -69,8 +69,9 @@ def main() -> None:
                 int(most[0]),
                 f"{most[1]:.0%}",
                 f"{mean[2]:.2f}",
-                f"{mean[3]:,.0f}",
-                f"{most[4]:.1f}",
+                f"{mean[3]:,.1f}",
+                f"{mean[4]:,.0f}",
+                f"{most[5]:.1f}",
             )
             row(event.__name__.replace("_", " "), name, *cells)
 
