@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from dbcea.model.calendar import Ticks
 from dbcea.model.problem import Job, Problem
 from dbcea.model.replan import Order
 
 
-def models(problem: Problem) -> list[str]:
+def models_of(problem: Problem) -> list[str]:
     """What can be ordered. A model is an index into this list."""
     return [f"Product {product.name}" for product in problem.products] + [f"Like job {j.name}" for j in problem.jobs]
 
@@ -28,5 +29,13 @@ def order_of(problem: Problem, job: Job, model: int, quantity: float) -> Order:
     if model < len(problem.products):
         product = problem.products[model]
         return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
-    ticks = problem.ticks[model - len(problem.products)]
+    ticks = _planned_ticks(problem, model - len(problem.products))
     return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
+
+
+def _planned_ticks(problem: Problem, job: int) -> Ticks:
+    """As they were before any progress was reported."""
+    ticks, planned = problem.ticks[job].copy(), {timing.stage: timing.planned for timing in problem.jobs[job].timings}
+    for lock in (lock for lock in problem.locks if lock.job == job):
+        ticks[lock.machine] = planned.get(problem.machines[lock.machine].stage, ticks[lock.machine])
+    return np.asarray(ticks)

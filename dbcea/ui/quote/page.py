@@ -9,18 +9,16 @@ from itertools import count
 import streamlit as st
 
 from dbcea.algorithms import quoting
-from dbcea.files.findings import some
 from dbcea.files.sheet import tidy
 from dbcea.model import orders
-from dbcea.model.problem import NEVER_DUE, Job, Problem
+from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.model.quote import Enquiry, Quote
-from dbcea.model.replan import Order
-from dbcea.model.schedule import Schedule
 from dbcea.report import promise
 from dbcea.report.text import deadline
 from dbcea.ui.choose.job_panel import priority_weights
-from dbcea.ui.common import clock, current, frame, widgets
+from dbcea.ui.common import current, frame, widgets
 from dbcea.ui.common.markdown import plain
+from dbcea.ui.quote.basis import Basis, basis_of, describe, fingerprint
 from dbcea.ui.quote.question import Goods, Question, ask
 from dbcea.ui.replan.draft import Draft
 
@@ -42,20 +40,20 @@ def render() -> None:
     if pick is None:
         return
     _load_engine()
-    draft = Draft(pick)
-    plan = _plan_to_quote_on(draft)
-    question, is_put = ask(pick.problem, _default_now(draft, plan.problem), pick.run.id)
-    subject = (question.goods, pick.run.id, plan.job.tobytes(), plan.start.tobytes())
+    basis = basis_of(Draft(pick))
+    describe(basis)
+    question, is_put = ask(pick.problem, basis.now_tick, pick.run.id)
+    subject = (question.goods, pick.run.id, fingerprint(basis.plan))
     answer: _Answer | None = st.session_state.get(_ANSWER)
     if answer is None or answer.subject != subject:
         if not is_put:
             return
         try:
-            answer = st.session_state[_ANSWER] = _answer(subject, draft, plan, question.goods)
+            answer = st.session_state[_ANSWER] = _answer(subject, basis, question.goods)
         except ValueError as error:
             st.error(plain(error))
             return
-    _show(draft, answer, question)
+    _show(basis, answer, question)
 
 
 @st.cache_resource(show_spinner=False)
@@ -64,45 +62,17 @@ def _load_engine() -> None:
     threading.Thread(target=quoting.load_engine, daemon=True).start()
 
 
-def _plan_to_quote_on(draft: Draft) -> Schedule:
-    """With the orders that were accepted since, as long as the re-plan still holds them all."""
-    plan, waiting = draft.pick.schedule, [order.job.name for order in draft.orders]
-    known = {*waiting, *(job.name for job in draft.pick.problem.jobs)}
-    promised = draft.promised
-    if promised and promised.problem.now_tick >= plan.problem.now_tick and _names(promised.problem) <= known:
-        plan = promised
-    if counted := [name for name in waiting if name in _names(plan.problem)]:
-        st.caption(plain(f"Accepted since, and counted here: {some(counted)}."))
-    missed = [f"order {name}" for name in waiting if name not in counted] + ["a breakdown"] * bool(draft.breakdowns)
-    if missed:
-        st.warning(plain(f"Re-plan holds what this plan does not know of: {some(missed)}. Re-plan before you promise."))
-    return plan
-
-
-def _names(problem: Problem) -> set[str]:
-    return {job.name for job in problem.jobs}
-
-
-def _default_now(draft: Draft, problem: Problem) -> int:
-    on_clock = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else 0
-    return max(on_clock, problem.now_tick, int(draft.get("now", 0)))
-
-
-def _answer(subject: tuple[object, ...], draft: Draft, plan: Schedule, goods: Goods) -> _Answer:
-    taken = _names(plan.problem) | _taken(draft)
+def _answer(subject: tuple[object, ...], basis: Basis, goods: Goods) -> _Answer:
+    taken = basis.taken_ids
     name = next(name for number in count(1) if (name := f"Quote {number}") not in taken)
     job = Job(name, NEVER_DUE, family=goods.family)
-    order = orders.order_of(draft.pick.problem, job, goods.model, goods.quantity)
+    order = orders.order_of(basis.draft.pick.problem, job, goods.model, goods.quantity)
     with st.spinner("Looking for room in the plan"):
-        enquiry = Enquiry(plan, order, goods.now_tick, goods.keep_margin)
+        enquiry = Enquiry(basis.plan, order, goods.now_tick, goods.keep_margin)
         return _Answer(subject, enquiry, quoting.earliest(enquiry, quoting.Effort()))
 
 
-def _taken(draft: Draft) -> set[str]:
-    return _names(draft.pick.problem) | {order.job.name for order in draft.orders}
-
-
-def _show(draft: Draft, answer: _Answer, question: Question) -> None:
+def _show(basis: Basis, answer: _Answer, question: Question) -> None:
     enquiry, wanted = answer.enquiry, question.wanted
     quote = answer.earliest if wanted == NEVER_DUE else _for_date(answer, wanted)
     with st.container(border=True):
@@ -115,7 +85,7 @@ def _show(draft: Draft, answer: _Answer, question: Question) -> None:
             widgets.table(late, height=min(5, len(late.rows)) * 35 + 38)
         if quote is None or wanted == NEVER_DUE:
             quote, wanted = answer.earliest, enquiry.promise(answer.earliest.arrival)
-        _offer_to_accept(draft, quote, wanted)
+        _offer_to_accept(basis, quote, wanted)
 
 
 def _for_date(answer: _Answer, wanted: int) -> Quote | None:
@@ -130,16 +100,15 @@ def _for_date(answer: _Answer, wanted: int) -> Quote | None:
     return answer.by_date[wanted]
 
 
-def _offer_to_accept(draft: Draft, quote: Quote, due: int) -> None:
-    problem, weights = quote.plan.problem, priority_weights(draft.pick.problem)
+def _offer_to_accept(basis: Basis, quote: Quote, due: int) -> None:
+    problem, weights = quote.plan.problem, priority_weights(basis.draft.pick.problem)
     job = problem.jobs[quote.job]
     with st.form("accept", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         name = tidy(st.text_input("Order id", placeholder=job.name, max_chars=60, width=220)) or job.name
         priority = st.selectbox("Priority", list(weights), width=110)
         is_accepted = st.form_submit_button(f"Accept for {deadline(problem, due)} and re-plan", icon=":material/check:")
-    if is_accepted and name in _taken(draft):
+    if is_accepted and name in basis.taken_ids:
         st.error("Give the order an id that no other job has.")
     elif is_accepted:
-        job = replace(job, name=name, due_tick=due, priority=priority, weight=weights[priority])
-        draft.accept(Order(job, problem.ticks[quote.job]), problem.now_tick, quote.as_promised(job))
+        basis.accept(quote, replace(job, name=name, due_tick=due, priority=priority, weight=weights[priority]))
         frame.go("Re-plan", **frame.carried())

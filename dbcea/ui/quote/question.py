@@ -31,7 +31,7 @@ def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
     """The question as it stands, and whether it has just been put."""
     widths = [5, 2, *([2] if problem.changeovers else []), 5, 4]
     first, second, *more, wanted_in, now_in = st.columns(widths)
-    names = orders.models(problem)
+    names = orders.models_of(problem)
     model = first.selectbox("What is made", range(len(names)), format_func=names.__getitem__, key=f"model {key}")
     example = orders.example_of(problem, model)
     usual = example.quantity if isinstance(example.quantity, int | float) and 1 <= example.quantity <= _MOST else 1

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import count
 
-import numpy as np
 import streamlit as st
 
 from dbcea.files.sheet import tidy
-from dbcea.model.calendar import DAY, HOUR, Ticks
+from dbcea.model.calendar import DAY, HOUR
+from dbcea.model.orders import example_of, models_of, order_of
 from dbcea.model.problem import Job, Problem
 from dbcea.model.replan import Breakdown, Order
 from dbcea.report.text import deadline, moment
@@ -38,7 +38,7 @@ def rush_orders(draft: Draft, problem: Problem, now: int) -> list[Order]:
 
 def _typed_order(draft: Draft, problem: Problem, now: int) -> Order:
     top, bottom = st.columns([2, 3, 2]), st.columns([6, 2, 3], vertical_alignment="bottom")
-    models = [*(f"Product {p.name}" for p in problem.products), *(f"Like job {job.name}" for job in problem.jobs)]
+    models = models_of(problem)
     weights, families = priority_weights(problem), list(dict.fromkeys(job.family for job in problem.jobs))
     with top[0]:
         name = draft.field(_ORDER + "id", "", lambda first, key: st.text_input("Order id", first, 60, key))
@@ -57,9 +57,9 @@ def _typed_order(draft: Draft, problem: Problem, now: int) -> Order:
         levels = [str(level) for level in weights]
         priority = int(_choice(draft, _ORDER + "priority", "Priority", levels, levels[0]))
     with bottom[2]:
-        usual = _usual_family(problem, model)
+        usual = example_of(problem, model).family
         family = _choice(draft, _ORDER + "family", "Family", families, usual) if problem.changeovers else ""
-    return _order(problem, Job(tidy(name), due, weights[priority], priority, family=family), model, quantity)
+    return order_of(problem, Job(tidy(name), due, weights[priority], priority, family=family), model, quantity)
 
 
 def _choice(draft: Draft, name: str, label: str, options: list[str], default: str) -> str:
@@ -67,27 +67,6 @@ def _choice(draft: Draft, name: str, label: str, options: list[str], default: st
         return st.selectbox(label, options, options.index(first if first in options else default), key=key)
 
     return draft.field(name, default, box)
-
-
-def _usual_family(problem: Problem, model: int) -> str:
-    if model >= len(problem.products):
-        return problem.jobs[model - len(problem.products)].family
-    return next((job for job in problem.jobs if job.product == problem.products[model].name), problem.jobs[0]).family
-
-
-def _order(problem: Problem, job: Job, model: int, quantity: float) -> Order:
-    if model < len(problem.products):
-        product = problem.products[model]
-        return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
-    ticks = _planned_ticks(problem, model - len(problem.products))
-    return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
-
-
-def _planned_ticks(problem: Problem, job: int) -> Ticks:
-    ticks, planned = problem.ticks[job].copy(), {timing.stage: timing.planned for timing in problem.jobs[job].timings}
-    for lock in (lock for lock in problem.locks if lock.job == job):
-        ticks[lock.machine] = planned.get(problem.machines[lock.machine].stage, ticks[lock.machine])
-    return np.asarray(ticks)
 
 
 def breakdowns(draft: Draft, problem: Problem, now: int) -> list[Breakdown]:
