@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.common import row, timed
 from dbcea import Problem, read_problem, solve
 from dbcea.model.calendar import HOUR
-from dbcea.model.margin import suggested_margin
+from dbcea.model.margin import suggested_margin, under_margin
 from dbcea.model.replay import replay
 
 _JUDGE = 2  # the seed of the replays that are reported: another than that behind the suggestion
@@ -21,7 +21,9 @@ def measure(name: str, problem: Problem, seconds: float, seed: int) -> None:
     assert by_due_date is not None
     took, own = timed(replay, plan)
     margin = suggested_margin(own, replay(by_due_date)) or 0
-    safe = solve(replace(problem, safety_margin=margin), seconds=seconds, seed=seed + 1).pick("recommended")
+    start = under_margin(plan, margin)
+    so_far = replace(result, solutions=(start,))
+    safe = solve(start.problem, seconds=seconds, seed=seed + 1, start_from=so_far).pick("recommended")
     expected = (f"{replay(each, seed=_JUDGE).late_jobs:.1f}" for each in (by_due_date, plan, safe))
     kept = (by_due_date.tec - safe.tec) / (by_due_date.tec - plan.tec)
     row(name, seed, f"{margin / HOUR:g} h", *expected, f"{kept:.0%}", f"{took:.2f} s")

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from dbcea.model.calendar import DAY, HOUR
+from dbcea.model.checker import check
 from dbcea.model.lateness import finish_alone
 from dbcea.model.problem import Problem
 from dbcea.model.replay import Replay
+from dbcea.model.schedule import Schedule
+from dbcea.model.timing import right_shifted
 
 _LADDER = (
     *(minutes * 60 for minutes in (1, 2, 5, 10, 15, 30)),
@@ -26,6 +31,12 @@ def with_margin(problem: Problem) -> str:
 
 def in_words(margin: int) -> str:
     return f"{margin / HOUR:,.5g} h" if margin >= HOUR else f"{margin / 60:.4g} min"
+
+
+def under_margin(plan: Schedule, margin: int) -> Schedule:
+    """The same machines and order, with the slack that the right shift took given back as far as the margin asks."""
+    problem = replace(plan.problem, safety_margin=margin)
+    return check(right_shifted(Schedule(problem, plan.job, plan.machine, plan.start, plan.end).before_shift()))
 
 
 def suggested_margin(own: Replay, by_due_date: Replay | None) -> int | None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
 from dbcea.files.findings import counted
 from dbcea.model.calendar import HOUR
+from dbcea.model.changes import moved_jobs
 from dbcea.model.margin import in_words
 from dbcea.model.quote import Enquiry, Quote
 from dbcea.model.replay import replay
@@ -27,8 +28,9 @@ def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
     if enquiry.margin:
         lines[0] += f" The date includes the safety margin of {in_words(enquiry.margin)}."
     if quote.arrival < (in_place := int(enquiry.in_place.arrival[enquiry.job])):
+        moved = counted(len(moved_jobs(enquiry.before, quote.plan) - {problem.jobs[quote.job].name}), "other job")
         lines.append(
-            "Other jobs change machines or places to make room. "
+            f"To make room, {moved} would change machine or place in the order. "
             f"With none of that, the date is {moment(problem, enquiry.promise(in_place))}."
         )
     likely = int(replay(quote.plan).likely_arrival[quote.job])

@@ -7,6 +7,7 @@ import pytest
 from dbcea import check
 from dbcea.algorithms import quoting
 from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.repair.search import repair
 from dbcea.model.calendar import HOUR
 from dbcea.model.changes import carried_over
 from dbcea.model.problem import NEVER_DUE, Job, Lock
@@ -98,3 +99,13 @@ def test_with_every_rule_a_quote_comes_with_a_plan_that_keeps_it(seed):
     assert {op for op in plan.operations if op.start * HOUR < now} <= set(quote.plan.operations)
     soonest = int(enquiry.at_any_cost[0].finish[-1])
     assert check(quoting.by_date(enquiry, soonest, quote, effort).plan).finish[-1] <= soonest
+
+
+def test_the_repair_keeps_a_promise_however_many_jobs_that_moves():
+    """The order is only a minute late if nothing moves, which would be cheap but for the promise."""
+    problem = line([1] * 40, [*[99] * 39, 40])
+    plan = schedule(problem, *((j, 0, j, j + 1) for j in range(40)))
+    new = Order(Job("New", 41 * HOUR - 60, weight=0.01), np.array([HOUR]))
+    problem = Enquiry(plan, new).problem
+    promised = schedule(problem, *((j, 0, at, at + 1) for at, j in enumerate([39, 40, *range(38, -1, -1)])))
+    assert repair(plan, problem, promised, effort=0).twd == 0

@@ -1,11 +1,13 @@
+import json
 from datetime import timedelta
 
 import pytest
 
 import dbcea
+from dbcea.cli import main
 from dbcea.files import codec
 from dbcea.model.calendar import DAY, HOUR
-from tests.files.forms import Formatted, problem_of, read, refusal
+from tests.files.forms import Formatted, problem_of, read, refusal, xlsx
 
 
 def with_setting(name, value, *more):
@@ -63,3 +65,14 @@ def test_both_survive_the_store_and_the_export(tmp_path):
     dbcea.write_excel(dbcea.solve(problem, evaluations=100, workers=1), tmp_path / "plan.xlsx")
     for again in (codec.decode_problem(codec.encode_problem(problem)), dbcea.read_problem(tmp_path / "plan.xlsx")):
         assert (again.safety_margin, again.time_spread) == (6000, 0.005)
+
+
+@pytest.mark.parametrize(("options", "tec", "label"), [((), 16, ""), (("--set", "Safety margin=3 h"), 19, " with the 3 h margin")])
+def test_the_margin_on_the_command_line(tmp_path, capsys, options, tec, label):
+    jobs = [["Job", "Due", "Release", "P / Cut"], ["A", 10, 0, 2], ["B", 99, 10, 2]]
+    factories = [["Factory", "Stage", "Machines", "Processing kW", "Idle kW"], ["P", "Cut", 1, 4, 1]]
+    source, out = tmp_path / "in.xlsx", tmp_path / "result.json"
+    source.write_bytes(xlsx({"Jobs": jobs, "Factories": factories}))
+    assert main(["solve", str(source), *options, "--evaluations", "300", "--workers", "1", "--out", str(out)]) == 0
+    assert [s["tec"] for s in json.loads(out.read_text())["solutions"] if s["twd"] == 0] == [tec]
+    assert f"(TWD){label} 0.00 h" in capsys.readouterr().out

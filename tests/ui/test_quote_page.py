@@ -1,10 +1,13 @@
 from dataclasses import replace
+from datetime import datetime
 
 from dbcea import solve
 from dbcea.model.calendar import HOUR
 from dbcea.model.product import Product
-from dbcea.runs import store
-from tests.problems import line
+from dbcea.model.problem import Lock
+from dbcea.runs import floor, revisions, store
+from dbcea.model.choice import Stamp
+from tests.problems import line, schedule
 from tests.ui.browsing import click, menu, query, saved_run, sees, settled
 
 
@@ -36,6 +39,18 @@ def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it(server, pa
     type_in(page, "Quantity", "1")
     click(page, "When can we deliver?")
     sees(page, "Earliest delivery: hour 14")
+
+
+def test_a_quote_allows_for_the_progress_reported(server, page):
+    result = solve(line([5, 3], [5, 12]), evaluations=500, workers=1)
+    stamp = Stamp(1, datetime(2027, 3, 1), "", "")
+    issued = revisions.issue(result.pick("recommended"), store.get(saved_run(result)), "F", stamp)
+    slower = line([7, 3], [5, 12], now_tick=6 * HOUR, locks=(Lock(0, 0, 0),))
+    floor.save(issued.run, schedule(slower, (0, 0, 0, 7), (1, 0, 7, 10)))
+    page.goto(f"{server.url}/quote")
+    sees(page, "With the progress reported up to hour 6")
+    click(page, "When can we deliver?")
+    sees(page, "Earliest delivery: hour 15")
 
 
 def test_the_suggested_margin_is_applied_in_a_click(server, page):

@@ -26,9 +26,27 @@ _PLACINGS, _REACH = 48, 8  # tried in each factory at first; and places either w
 def repair(old: Schedule, problem: Problem, hint: Schedule | None = None, effort: int = EFFORT) -> Schedule | None:
     """A checked plan in which, as far as few moves allow, no job is later past its due date than in `old`.
 
-    `hint` is another plan to start from. None if a lock cannot be met in this way.
+    `hint` is another plan to start from, on which dates were promised. The repair does no more harm than that, however
+    many moves it would save. None if a lock cannot be met in this way.
     """
-    starts = [old, hint] if hint else [old]
+    found = _searched(old, problem, [old, hint] if hint else [old], effort)
+    with suppress(ScheduleError):
+        promised = check(follow(hint, problem).plan) if hint else None
+        if promised and not _is_as_good(found, promised, old):
+            return promised
+    return found
+
+
+def _is_as_good(found: Schedule | None, promised: Schedule, old: Schedule) -> bool:
+    """No more harm in all, nor to any new job."""
+    if found is None:
+        return False
+    jobs, harm, known = found.problem.jobs, Harm(promised, old), {job.name for job in old.problem.jobs}
+    more = harm.of(found.arrival, np.arange(len(jobs))) - harm.of(promised.arrival, np.arange(len(jobs)))
+    return bool(max(more.sum(), more[[job.name not in known for job in jobs]].max(initial=0)) <= FINISH)
+
+
+def _searched(old: Schedule, problem: Problem, starts: list[Schedule], effort: int) -> Schedule | None:
     if problem.rules:
         return reinserted(old, problem, starts, effort)
     searches = [_Search(follow(start, problem).plan, old) for start in starts]

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import streamlit as st
 
 from dbcea.files.export.grid import Grid
-from dbcea.model.margin import in_words, suggested_margin
+from dbcea.model.margin import in_words, suggested_margin, under_margin
+from dbcea.model.measure import listed
 from dbcea.model.problem import Problem
 from dbcea.model.replay import REPLAYS, Replay, replay
 from dbcea.model.schedule import Schedule
 from dbcea.report import risk
-from dbcea.runs import store
+from dbcea.runs import journal, store
+from dbcea.runs.run import State
 from dbcea.ui.common import starting
 from dbcea.ui.common.current import Pick
 
@@ -63,15 +65,19 @@ def render(pick: Pick) -> None:
 
 
 def _plan_with(pick: Pick, margin: int) -> None:
-    """The margin joins the run's input, so it is still there when that is edited. An issued plan is stayed near."""
-    run, (sheets, answers) = pick.run, store.source(pick.run)
-    starting.start_onward(
-        store.create(
-            starting.sequel_name(run.name, f"safety margin {in_words(margin)}"),
-            replace(pick.problem, safety_margin=margin),
-            starting.sequel_request(run.request, max(5.0, run.request.seconds)),
-            source=(sheets, answers.with_answer("Safety margin", f"{margin // 60} min")),
-            previous=pick.schedule if pick.stamp else pick.previous,
-            parent=run.id,
-        )
+    """The margin joins the run's input, so it is still there when that is edited. An issued plan is stayed near.
+
+    The search goes on from this plan, so a short one does not lose what a long one has found.
+    """
+    run, (sheets, answers), start = pick.run, store.source(pick.run), under_margin(pick.schedule, margin)
+    run_id = store.create(
+        starting.sequel_name(run.name, f"safety margin {in_words(margin)}"),
+        start.problem,
+        starting.sequel_request(run.request, max(5.0, run.request.seconds)),
+        source=(sheets, answers.with_answer("Safety margin", f"{margin // 60} min")),
+        previous=pick.schedule if pick.stamp else pick.previous,
+        parent=run.id,
     )
+    if listed(start.problem)[0].knows(start):  # it may have moved into hours with no price
+        journal.save_front(run_id, [start], (), State.QUEUED)
+    starting.start_onward(run_id)
