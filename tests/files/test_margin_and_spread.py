@@ -67,7 +67,9 @@ def test_both_survive_the_store_and_the_export(tmp_path):
         assert (again.safety_margin, again.time_spread) == (6000, 0.005)
 
 
-@pytest.mark.parametrize(("options", "tec", "label"), [((), 16, ""), (("--set", "Safety margin=3 h"), 19, " with the 3 h margin")])
+@pytest.mark.parametrize(
+    ("options", "tec", "label"), [((), 16, ""), (("--set", "Safety margin=3 h"), 19, " with the 3 h margin")]
+)
 def test_the_margin_on_the_command_line(tmp_path, capsys, options, tec, label):
     jobs = [["Job", "Due", "Release", "P / Cut"], ["A", 10, 0, 2], ["B", 99, 10, 2]]
     factories = [["Factory", "Stage", "Machines", "Processing kW", "Idle kW"], ["P", "Cut", 1, 4, 1]]

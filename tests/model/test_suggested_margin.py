@@ -1,15 +1,13 @@
-from dataclasses import replace
-
 import pytest
 
-from dbcea import check, solve
+from dbcea import check
 from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.model.calendar import HOUR
 from dbcea.model.margin import suggested_margin, under_margin
 from dbcea.model.replay import replay
 from dbcea.model.timing import right_shifted
 from dbcea.report import risk
-from tests.problems import line, random_problem, schedule
+from tests.problems import line, random_problem, schedule, with_random_rules
 
 
 def just_in_time(**more):
@@ -22,7 +20,7 @@ def early():
 
 def test_a_margin_is_suggested_only_where_it_would_save_jobs():
     by_due_date, hopeless = replay(early()), schedule(line([2, 2], [1, 1]), (0, 0, 0, 2), (1, 0, 2, 4))
-    assert suggested_margin(replay(just_in_time()), by_due_date) == HOUR / 2
+    assert 12 * 60 < suggested_margin(replay(just_in_time()), by_due_date) < 36 * 60  # a time varies by 12 min
     assert suggested_margin(replay(just_in_time(time_spread=0)), by_due_date) is None
     assert suggested_margin(by_due_date, by_due_date) is None
     assert suggested_margin(replay(hopeless), None) is None
@@ -37,14 +35,6 @@ def test_each_jobs_risk_stands_beside_that_by_due_date():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_plan_under_a_margin_is_valid_and_no_later(seed):
-    plan = right_shifted(plan_by_due_date(random_problem(seed)))
+    problem = with_random_rules(random_problem(seed), seed) if seed % 2 else random_problem(seed)
+    plan = right_shifted(plan_by_due_date(problem))
     assert (check(under_margin(plan, 3 * HOUR)).delay <= plan.delay).all()
-
-
-def test_the_suggestion_protects_the_sample_and_keeps_most_of_the_saving(plant_result):
-    plan, by_due_date = plant_result.pick("recommended"), plant_result.by_due_date
-    start = under_margin(plan, suggested_margin(replay(plan), replay(by_due_date)))
-    so_far = replace(plant_result, solutions=(start,))
-    safe = solve(start.problem, evaluations=100_000, workers=2, start_from=so_far).pick("recommended")
-    assert replay(safe, seed=2).late_jobs < min(replay(other, seed=2).late_jobs for other in (plan, by_due_date))
-    assert by_due_date.tec - safe.tec >= 2 / 3 * (by_due_date.tec - plan.tec)

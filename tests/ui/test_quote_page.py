@@ -3,10 +3,10 @@ from datetime import datetime
 
 from dbcea import solve
 from dbcea.model.calendar import HOUR
-from dbcea.model.product import Product
-from dbcea.model.problem import Lock
-from dbcea.runs import floor, revisions, store
 from dbcea.model.choice import Stamp
+from dbcea.model.problem import Lock
+from dbcea.model.product import Product
+from dbcea.runs import floor, revisions, store
 from tests.problems import line, schedule
 from tests.ui.browsing import click, menu, query, saved_run, sees, settled
 

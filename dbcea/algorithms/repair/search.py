@@ -42,7 +42,7 @@ def _is_as_good(found: Schedule | None, promised: Schedule, old: Schedule) -> bo
     if found is None:
         return False
     jobs, harm, known = found.problem.jobs, Harm(promised, old), {job.name for job in old.problem.jobs}
-    more = harm.of(found.arrival, np.arange(len(jobs))) - harm.of(promised.arrival, np.arange(len(jobs)))
+    more = harm.of(found.arrival) - harm.of(promised.arrival)
     return bool(max(more.sum(), more[[job.name not in known for job in jobs]].max(initial=0)) <= FINISH)
 
 
