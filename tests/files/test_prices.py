@@ -163,6 +163,7 @@ def test_only_working_hours_need_a_price_and_a_busy_stage_needs_many():
         [["Item", "Valid from", "Valid to", "Price"], ["Frame", PLAIN, datetime(2027, 6, 1, 12), 12.5]],
         [["Factory", "Product", "From", "To", "Price"], ["North", "Frame", 1, 99, 12.5]],
         [["From", "To", "Price"], [1, 99, 12.5], [100, 499, 11]],
+        [["From", "To", "Price"], ["Berlin", "Paris", 400]],
         [["From", "To", "Price (EUR/pc)"], [0, 100, 12.5]],
         [["Tuote", "From", "To", "Price"], *([name, date(2027, 1, 1), date(2027, 6, 1), 9] for name in "AB")],
         [["Description", "From", "To", "Price"], ["Frame", date(2027, 1, 1), date(2027, 6, 1), 9]],
@@ -173,7 +174,7 @@ def test_a_list_of_product_prices_is_no_tariff(rows):
     reading = read(FLAT, Prices=rows)
     assert (problem_of(reading).prices, reading.problem.minimise) == ((), "energy")
     assert all(machine.calendar.always for machine in reading.problem.machines)
-    assert "sheet Prices is not used" in said(reading)
+    assert "sheet Prices is not used: it does not look like an electricity tariff" in said(reading)
 
 
 def test_a_price_column_in_another_table_changes_nothing():

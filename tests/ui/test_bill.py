@@ -133,7 +133,7 @@ def test_the_export_has_energy_by_day_and_the_load_by_quarter_of_an_hour():
     load = records(book["Load"])
     assert load[0] == {"Quarter hour from": datetime(2027, 3, 1, 23), "F (kW)": 10, "Price (EUR/kWh)": 0.3}
     assert [row["Price (EUR/kWh)"] for row in load] == [0.3] * 4 + [0.1] * 4
-    assert next(book["Front"].values)[1:4] == ("Cost (EUR)", views.DELAY, "Energy, TEC (kWh)")
+    assert next(book["Front"].values)[1:4] == ("Cost (EUR)", "Weighted delay, TWD (weighted h)", "Energy, TEC (kWh)")
     assert {row["Figure"]: row["Value"] for row in records(book["Summary"])}["Above the cost floor"] == 2
 
 

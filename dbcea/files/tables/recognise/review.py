@@ -29,6 +29,7 @@ _WEIGHTY_MISFITS = (
     *("Status", "Remaining", "Delivered", "Priority", "Release", "Quantity", "Per", "Setup", "Step"),
     *("After", "Wait after", "Pause", "Crew", "People"),
 )
+_NO_TARIFF = 'it does not look like an electricity tariff, which has times under From and To, and a "Price (per kWh)"'
 
 
 def is_ignored(context: Context, table: Table) -> bool:
@@ -132,7 +133,11 @@ def _name_unused_table(context: Context, table: Table) -> None:
     cells = (cell for row in table.rows[:SAMPLE] for cell in row.cells.values())
     if any(not isinstance(cell, str) or cell[0].isdecimal() for cell in cells):
         headers = some(list(map(quoted, table.headers.values())))
-        context.findings.caution(f"{table} is not used: no table has the columns {headers}.")
+        is_priced = (
+            titled_kind(table.sheet) == "Prices" or {"From", "Price"} <= fields_of(table, context.answers).keys()
+        )
+        why = _NO_TARIFF if is_priced else f"no table has the columns {headers}"
+        context.findings.caution(f"{table} is not used: {why}.")
     else:
         context.findings.note(f"{table} is not used.")
 

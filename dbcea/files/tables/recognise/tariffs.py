@@ -197,10 +197,13 @@ class _Finder:
         return any(rough_number(both_ends(cell)[0]) is not None for cell in self._cells(column))
 
     def lists_goods(self, times: dict[str, int], rates: list[int]) -> bool:
-        """As prices by quantity do (1 to 99, 100 to 499), or prices by date for things that another column names."""
+        """Prices by quantity (1 to 99, 100 to 499), from place to place, or by date for things that a column names."""
         rows = self.table.rows[:SAMPLE]
         if "Days" in times or not rows or any(stamp.clock for c in times.values() for stamp in self._stamps(c)):
             return False
+        written = [cell for field, column in times.items() if field != "Factory" for cell in self._cells(column)]
+        if written and not any(map(_has_digit, written)):
+            return True
         if "To" not in times and "Date" not in times and both_ends(rows[0].cells.get(times["From"]))[1] is None:
             return True
         ends = [[rough_number(row.cells.get(times.get(field, -1))) for field in ("From", "To")] for row in rows]
