@@ -24,7 +24,7 @@ _MONDAY_TO_FRIDAY, _SATURDAY = range(5), (5,)
 
 
 def render(pick: Pick) -> None:
-    """A night shift and another tariff are offered only to a plant that has a price for its energy."""
+    """A night shift and another tariff are offered only to a plant that has prices by time."""
     st.markdown(
         "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
     )
@@ -36,7 +36,7 @@ def render(pick: Pick) -> None:
     with closed:
         name = st.selectbox("Close the factory", pick.problem.factories)
         _try(pick, "Try without it", f"without {name}", lambda: amend.without_factory(pick.problem, name))
-    if pick.problem.price_curves or pick.problem.prices:
+    if pick.problem.prices:
         night, tariff = (column.container(border=True) for column in st.columns([1, 2.03]))
         with night:
             _shift(pick, "night", "nights", _MONDAY_TO_FRIDAY, (time(22), time(6)), "It begins on Monday to Friday.")
