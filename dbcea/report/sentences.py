@@ -77,7 +77,7 @@ def in_brief(measures: Iterable[Measure], point: Point, joint: str = ", ") -> st
 
 def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
     """The peak is named where the plant has prices by time."""
-    parts = [_named(measure, point) for measure in listed(problem) if measure.knows(point)]
+    parts = [_named(measure, point) for measure in listed(problem)]
     if peak_kw is not None and problem.prices:
         parts.append(f"peak {brief(peak_kw)} kW")
     parts.append(f"delay (TWD){with_margin(problem)} {brief(point.twd)} weighted h")
@@ -87,6 +87,8 @@ def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
 
 
 def _named(measure: Measure, point: Point) -> str:
+    if not measure.knows(point):
+        return f"{measure.term} unknown (some of its hours are not in Prices)"
     return f"{measure.term} {number(measure, measure.of(point))} {measure.unit}".strip()
 
 

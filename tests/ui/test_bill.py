@@ -145,6 +145,14 @@ def test_a_day_with_an_hour_of_unknown_price_has_no_cost():
     assert sentences.steps(steps_to(plan))[-1].energy == "20 kWh"
 
 
+def test_a_plan_moved_into_hours_with_no_price_shows_no_figure_of_money():
+    plan = schedule(cheap_from_4_to_6(8, energy_price=None), (0, 0, 5, 7))
+    assert [name for name, _, unit in summary(plan, edited=True).rows if unit == "EUR"] == []
+    assert sentences.facts(plan.problem, point_of(plan)).startswith(
+        "cost unknown (some of its hours are not in Prices)"
+    )
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_every_breakdown_adds_up_to_the_plans_own_figures(seed):
     problem = with_random_prices(random_problem(seed), seed, ("cost", "CO2", "energy")[seed % 3])

@@ -83,8 +83,8 @@ def _energy_parts(schedule: Schedule) -> Iterator[Figure]:
 
 def _above_the_floor(problem: Problem, point: Point) -> Iterator[Figure]:
     measure = measures.minimised(problem)
-    if measure != ENERGY and problem.floor is not None:
-        yield f"Above the {measure.name} floor", round(point.objective - problem.floor, DECIMALS), _unit(measure)
+    if measure != ENERGY and measure.knows(point) and problem.floor is not None:
+        yield f"Above the {measure.name} floor", round(measure.of(point) - problem.floor, DECIMALS), _unit(measure)
     yield "Above the energy floor", round(point.tec - problem.energy_floor, DECIMALS), "kWh"
 
 
