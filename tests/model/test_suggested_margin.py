@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
-from dbcea import check
+from dbcea import check, solve
 from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.model.calendar import HOUR
 from dbcea.model.margin import suggested_margin, under_margin
@@ -38,3 +40,12 @@ def test_a_plan_under_a_margin_is_valid_and_no_later(seed):
     problem = with_random_rules(random_problem(seed), seed) if seed % 2 else random_problem(seed)
     plan = right_shifted(plan_by_due_date(problem))
     assert (check(under_margin(plan, 3 * HOUR)).delay <= plan.delay).all()
+
+
+def test_the_suggestion_protects_the_sample_and_keeps_most_of_the_saving(plant_result):
+    plan, by_due_date = plant_result.pick("recommended"), plant_result.by_due_date
+    start = under_margin(plan, suggested_margin(replay(plan), replay(by_due_date)))
+    so_far = replace(plant_result, solutions=(start,))
+    safe = solve(start.problem, evaluations=600_000, workers=2, start_from=so_far).pick("recommended")
+    assert replay(safe, seed=2).late_jobs < min(replay(other, seed=2).late_jobs for other in (plan, by_due_date))
+    assert by_due_date.tec - safe.tec >= 2 / 3 * (by_due_date.tec - plan.tec)
