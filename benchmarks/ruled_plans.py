@@ -49,7 +49,10 @@ def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, 
     with suppress(Refusal):
         yield "move, s", timed(Edited(plan).after, move)[0]
 
-    order = Order(replace(problem.jobs[move.job], name="New", due_tick=NEVER_DUE, after=()), problem.ticks[move.job])
+    order = Order(
+        replace(problem.jobs[move.job], name="New", due_tick=NEVER_DUE, release_tick=0, after=()),
+        problem.ticks[move.job],
+    )
     asking, enquiry = timed(Enquiry, plan, order, now)
     seconds, quote = timed(quoting.earliest, enquiry, quoting.Effort())
     yield "quote, s", asking + seconds

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +14,15 @@ from numpy.typing import NDArray
 from dbcea.model.checker import ScheduleError, check
 from dbcea.model.coverage import missing_rate
 from dbcea.model.giving_way import Draft, Place
+from dbcea.model.hindrances import lack_of_room, tie_to_other_work
 from dbcea.model.keeping_rules import within_rules
 from dbcea.model.problem import MAX_TICKS, Lock, Problem
 from dbcea.model.rerouting import Manner, Rerouting
-from dbcea.model.rules.retiming import with_locks
+from dbcea.model.rules.feasibility import misfit
 from dbcea.model.schedule import Schedule
 
 Route = tuple[Place, ...]
+_COMPARED = 2
 
 
 class Move(NamedTuple):
@@ -75,12 +77,21 @@ class Edited(NamedTuple):
 
 
 def moved(plan: Schedule, move: Move) -> Schedule:
-    """A start in non-working time, in a changeover or against a further rule slides to when work can begin."""
+    """A start in non-working time, or in the changeover after another job, slides to when work can begin."""
     _require_movable(plan, move)
-    problem, stage = plan.problem, int(plan.problem.stage_of[move.machine])
-    routing = Rerouting(plan, move.job, int(problem.factory_of[move.machine]))
-    earlier, later = [s for s in routing.stages if s < stage], [s for s in routing.stages if s > stage]
+    routing = Rerouting(plan, move.job, int(plan.problem.factory_of[move.machine]))
     slots = _slots(routing, move)
+    try:
+        return _into_a_slot(routing, move, slots)
+    except Refusal:
+        if plan.problem.rules and (tie := tie_to_other_work(plan, move.job, move.machine, slots[0].start)):
+            raise Refusal(*tie) from None
+        raise
+
+
+def _into_a_slot(routing: Rerouting, move: Move, slots: list[Place]) -> Schedule:
+    plan, problem, stage = routing.plan, routing.problem, int(routing.problem.stage_of[move.machine])
+    earlier, later = [s for s in routing.stages if s < stage], [s for s in routing.stages if s > stage]
     start, end = slots[0].start, routing.ready_after(slots[0])
     if start < (ready := routing.soonest_ready(earlier)):
         job, stage_name = problem.jobs[move.job].name, problem.stages[stage].name
@@ -122,8 +133,10 @@ def _require_movable(plan: Schedule, move: Move) -> None:
     stages = {machine.stage for machine in problem.machines if machine.factory == target.factory}
     if source.stage != target.stage and source.stage in stages:
         raise Refusal(f"This operation of {job.name} is {source.stage}, and {target.name} does {target.stage}")
-    if not problem.usable[move.job, move.machine]:
+    if problem.ticks[move.job, move.machine] <= 0:
         raise Refusal(f"{target} cannot run {job.name}")
+    if not problem.usable[move.job, move.machine]:
+        raise Refusal(f"On {target}, {job.name} {misfit(problem, problem.sharing, move.job, move.machine)[0]}")
     if move.start < job.release_tick and job.release_tick > problem.now_tick:
         raise Refusal(f"{job.name} is not released until", job.release_tick)
     if move.start < problem.now_tick:
@@ -139,12 +152,12 @@ def _slots(routing: Rerouting, move: Move) -> list[Place]:
     before, after = routing.reach(move.machine, rows)
     if done := int((calendar.worked(plan.end[rows]) <= work).sum()):
         work = max(work, int(after[done - 1]))
-    if plan.problem.rules:
-        work = with_locks(plan.sequences).earliest(move.job, move.machine, work)
     start, in_the_way = int(calendar.begins(work)), (before < work) & (work < after)
     for row in rows[in_the_way & routing.locked[rows]]:
         other, machine = routing.problem.jobs[plan.job[row]].name, routing.problem.machines[move.machine].name
         raise Refusal(f"{other} is locked on {machine} until", int(plan.end[row]))
+    if plan.problem.rules and (lack := lack_of_room(plan, move.job, move.machine, work)):
+        raise Refusal(*lack)
     starts = plan.start[rows[in_the_way]]
     ranks = [*(starts - 0.5).tolist(), int(starts[-1]) + 0.5] if len(starts) else [start]
     half = int((before + after < 2 * work)[in_the_way].sum())
@@ -157,23 +170,33 @@ def _least_change(plan: Schedule, job: int, routes: list[Route]) -> Schedule:
         drafts = [Draft(plan, job, route, held) for route in routes]
         for draft in drafts:
             draft.settle()
-        ranked = sorted(drafts, key=lambda draft: _change(plan, job, draft))
-        if found := _first_valid(schedule for draft in ranked for schedule in _outcomes(draft)):
-            return found
-    name, rules = plan.problem.jobs[job].name, plan.problem.rules
-    if rules:
-        raise Refusal(
-            f"There is no room for {name} there, given {', '.join(('locks', *rules) if plan.locked.any() else rules)}"
+        ranked = sorted(drafts, key=lambda draft: _change(plan, job, draft.schedule))
+        outcomes = (
+            _under_rules(plan, job, ranked) if plan.problem.rules else chain.from_iterable(map(_outcomes, ranked))
         )
-    raise Refusal(f"Locked work leaves no room for {name} there")
+        if found := _first_valid(outcomes):
+            return found
+    cause = "Locked work leaves" if plan.locked.any() else "The work that it waits for leaves"
+    raise Refusal(f"{cause} no room for {plan.problem.jobs[job].name} there")
 
 
-def _outcomes(draft: Draft) -> Iterator[Schedule]:
+def _outcomes(draft: Draft) -> tuple[Schedule, Schedule]:
     first = draft.schedule
     draft.settle()  # takes back what was drawn earlier for a sequence that did not come about
-    yield from (draft.schedule, first)
-    if draft.problem.rules:
-        yield within_rules(draft.problem, draft.job, draft.machine, draft.start, draft.fixed)
+    return draft.schedule, first
+
+
+def _under_rules(plan: Schedule, job: int, drafts: list[Draft]) -> Iterator[Schedule]:
+    """A draft knows nothing of crews or parts. So a few at a time are made to keep them, and only then compared."""
+    distinct = list({draft.start.tobytes(): draft for draft in reversed(drafts)}.values())
+    distinct.sort(key=drafts.index)
+    for first in range(0, len(distinct), _COMPARED):
+        plans: list[Schedule] = []
+        for draft in distinct[first : first + _COMPARED]:
+            plans += _outcomes(draft)
+            terms = draft.problem, draft.job, draft.machine, draft.start, draft.fixed
+            plans += [within_rules(*terms, pushes) for pushes in (True, False)]
+        yield from sorted(plans, key=lambda new: _change(plan, job, new))
 
 
 def _held_rows(plan: Schedule) -> Iterator[NDArray[np.bool_]]:
@@ -185,12 +208,12 @@ def _held_rows(plan: Schedule) -> Iterator[NDArray[np.bool_]]:
         yield leading
 
 
-def _change(plan: Schedule, job: int, draft: Draft) -> tuple[float, int]:
+def _change(plan: Schedule, job: int, new: Schedule) -> tuple[float, int]:
     """Delay that some jobs lose does not make up for what others gain: nobody asked for it."""
-    new, own = draft.schedule, draft.job == job
     added = np.maximum(0, new.delay - plan.delay) @ plan.problem.weights
-    shifts = np.abs(draft.start - draft.wanted)[~own].sum() + abs(new.finish[job] - plan.finish[job])
-    shifts += abs(draft.start[own].min() - plan.start[plan.job == job].min())
+    shifts = np.delete(np.abs(new.starts_by_stage - plan.starts_by_stage), job, axis=1).sum()
+    shifts += abs(new.start[new.job == job].min() - plan.start[plan.job == job].min())
+    shifts += abs(new.finish[job] - plan.finish[job])
     return float(added), int(shifts)
 
 

@@ -78,7 +78,7 @@ def test_a_part_is_drawn_earlier_for_its_assembly_with_its_wait_or_the_move_is_r
     plan = schedule(problem, (0, 0, 5, 7), (1, 0, 8, 10))
     assert starts(moved(plan, Move(1, 0, 0, 4 * HOUR))) == "A1 B4"
     assert starts(moved(plan, Move(0, 0, 0, 9 * HOUR))) == "A9 B12"
-    with pytest.raises(Refusal, match="no room for B there, given waits, jobs after jobs"):
+    with pytest.raises(Refusal, match="B comes after A, which cannot be finished before"):
         moved(plan, Move(1, 0, 0, 2 * HOUR))
 
 
@@ -228,4 +228,4 @@ def assert_as_asked(plan, move):
     calendar, matrix = plan.problem.machines[move.machine].calendar, plan.problem.changeover_ticks
     longest_changeover = np.max(matrix.get(int(plan.problem.stage_of[move.machine]), 0))
     slid = calendar.worked(start) - calendar.worked(move.start)
-    assert 0 <= slid <= (np.inf if plan.problem.rules else longest_changeover)
+    assert 0 <= slid <= longest_changeover

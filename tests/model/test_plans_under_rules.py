@@ -13,7 +13,8 @@ from dbcea.model import amend
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.changes import carried_over, changes, moved_jobs
 from dbcea.model.following import follow
-from dbcea.model.problem import NEVER_DUE, Crew, Delivery, Hold, Job, Machine, Need, PowerLimit, Problem
+from dbcea.model.moves import Move, Refusal, moved
+from dbcea.model.problem import NEVER_DUE, Crew, Delivery, Hold, Job, Lock, Machine, Need, PowerLimit, Problem
 from dbcea.model.quote import Enquiry
 from dbcea.model.replan import Breakdown, Events, Order, replan
 from dbcea.model.replay import replay
@@ -225,6 +226,48 @@ def test_a_quote_comes_with_a_plan_that_keeps_it_and_all_other_dates(seed):
     assert not moved_jobs(plan, enquiry.in_place)
     assert {op for op in plan.operations if op.start * HOUR < now} <= set(quote.plan.operations)
     assert check(quoting.by_date(enquiry, enquiry.soonest, quote, EFFORT).plan).arrival[-1] <= enquiry.soonest
+
+
+def locking(plan, *lock):
+    return replace(plan, problem=replace(plan.problem, locks=(Lock(*lock),)))
+
+
+FITS = ". The next start that fits is"
+LIMITED = from_nothing(plant([[2, 0], [0, 2]], [2, 4], {}, {}, power_limits=(PowerLimit("F", 6),)))
+
+
+@pytest.mark.parametrize(
+    ("plan", "move", "reason", "hour"),
+    [
+        (locking(WELDING, 0, 0, 0), (1, 1, 1), f"The crew Welder has too few free for B then{FITS}", 2),
+        (locking(LIMITED, 0, 0, 0), (1, 1, 1), f"B would take F over its power limit then{FITS}", 2),
+        (
+            from_nothing(plant([4], [9], {"can_pause": False, "calendar": DAYS})),
+            (0, 0, 5),
+            f"A would run into a break of M1, where it cannot pause{FITS}",
+            24,
+        ),
+        (DRYING, (1, 0, 6), "B comes after A, which cannot be finished before", 7),
+        (locking(DRYING, 1, 0, 7 * HOUR), (0, 0, 1), "B comes after A, and its locked start is", 7),
+        (
+            from_nothing(plant([[2, 1]], [9], {"wait_ticks": 5 * HOUR}, {})),
+            (0, 1, 3),
+            "The wait after S1 keeps A from starting S2 before",
+            7,
+        ),
+    ],
+)
+def test_an_impossible_move_names_the_rule(plan, move, reason, hour):
+    job, machine, start = move
+    with pytest.raises(Refusal) as refusal:
+        moved(plan, Move(job, machine, machine, start * HOUR))
+    assert (refusal.value.reason, refusal.value.tick) == (reason, hour * HOUR)
+
+
+def test_a_job_that_loses_the_welder_takes_a_gap_rather_than_make_others_late():
+    problem = plant([[2, 0, 0], [0, 2, 0], [0, 0, 2]], [99, 99, 6], WELDER, WELDER, WELDER, crews=ONE_WELDER)
+    plan = schedule(problem, (0, 0, 0, 2), (1, 1, 2, 4), (2, 2, 4, 6))
+    assert times(moved(plan, Move(0, 0, 0, HOUR))) == {"A1": (1, 3), "C3": (4, 6), "B2": (6, 8)}
 
 
 def test_in_a_replay_work_waits_for_its_part_and_for_the_welder():

@@ -31,12 +31,17 @@ def fitting(shop: Shop, sharing: Sharing) -> NDArray[np.bool_]:
 
 
 def impossible_work(shop: Shop, sharing: Sharing, job: int, column: int) -> ImpossibleWork:
-    """Why an operation does not fit."""
+    cause, resource = misfit(shop, sharing, job, column)
+    message = f"Job {shop.jobs[job].name} can never be made: on {shop.machines[column]} it {cause}."
+    return ImpossibleWork(message, job, column, resource)
+
+
+def misfit(shop: Shop, sharing: Sharing, job: int, column: int) -> tuple[str, Resource | None]:
+    """Why an operation does not fit, in words that follow "it"."""
     machine, ticks = shop.machines[column], int(shop.ticks[job, column])
-    work = f"Job {shop.jobs[job].name} can never be made: on {machine} it"
     if ticks > (longest := _longest_stretch(machine, (), ())):
         cause = f"takes {_hours(ticks)} and cannot pause, but the longest stretch of working time is {_hours(longest)}"
-        return ImpossibleWork(f"{work} {cause}.", job, column, None)
+        return cause, None
     demands = sharing.of(job, column)
     demand = min(demands, key=lambda demand: _longest_stretch(machine, [demand], sharing.resources))
     resource, longest = sharing.resources[demand.resource], _longest_stretch(machine, demands, sharing.resources)
@@ -50,7 +55,7 @@ def impossible_work(shop: Shop, sharing: Sharing, job: int, column: int) -> Impo
         )
     else:
         cause = f"needs {demand.amount} of {resource}, which in an ordinary week never has so many while it works"
-    return ImpossibleWork(f"{work} {cause}.", job, column, resource)
+    return cause, resource
 
 
 def _hours(ticks: int) -> str:

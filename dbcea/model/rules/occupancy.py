@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from copy import copy
 
 from dbcea.model.calendar import WEEK, Span
-from dbcea.model.rules.resources import Demand
+from dbcea.model.rules.resources import Demand, Resource
 from dbcea.model.rules.shop import ShopWithRules
 from dbcea.model.shop import MAX_TICKS
 from dbcea.model.tariff import Curve
@@ -97,6 +97,13 @@ class Occupancy:
         while begin >= limit and (obstacles := self._obstacles(demands, machine, begin, ticks)):
             begin = self.shop.machines[machine].calendar.work_at(min(obstacles)[0]) - ticks
         return begin
+
+    def short_of(self, job: int, machine: int, begin: int) -> Resource | None:
+        """The first that has no room for it. None if that is not what keeps it from this begin."""
+        ticks, sharing = self.shop.ticks.item(job, machine), self.shop.sharing
+        demands = () if self._obstacles((), machine, begin, ticks) else sharing.of(job, machine)
+        short = (demand.resource for demand in demands if self._obstacles([demand], machine, begin, ticks))
+        return next((sharing.resources[resource] for resource in short), None)
 
     def _obstacles(self, demands: Sequence[Demand], machine: int, begin: int, ticks: int) -> list[Span]:
         """By the wall clock: the breaks that it may not span, and the times at which something is short."""
