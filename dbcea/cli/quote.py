@@ -43,6 +43,7 @@ def _run(options: argparse.Namespace) -> int:
     plan = read_export(options.plan)
     orders, now_tick, findings = read_enquiries(options.orders, plan.problem, inputs.answers_of(options))
     inputs.print_notes(findings)
+    _refuse_unquoted_parts(plan, orders, options.together)
     if now_tick > plan.problem.now_tick:
         print(f"Work that the plan starts before {moment(plan.problem, now_tick)} stays as it is.")
     seconds = options.seconds or max(quoting.SECONDS, _LEAST_SECONDS * len(orders))
@@ -57,6 +58,15 @@ def _run(options: argparse.Namespace) -> int:
         write_atomically(options.out, json.dumps({"jobs": entries}).encode() + b"\n")
         print(f"Wrote {options.out}.")
     return 0
+
+
+def _refuse_unquoted_parts(plan: Schedule, orders: Sequence[Order], together: bool) -> None:
+    known = {job.name for job in plan.problem.jobs}
+    for job, _ in orders:
+        if parts := [part for part in job.after if part not in known]:
+            advice = "List the parts first, and add --together."
+            raise InputError([f"{job.name} comes after {parts[0]}, which is a new order too. {advice}"])
+        known |= {job.name} if together else set()
 
 
 def _quotes(plan: Schedule, orders: Sequence[Order], now_tick: int, seconds: float, together: bool) -> Iterator[Quote]:

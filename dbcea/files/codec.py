@@ -65,7 +65,7 @@ def _unpack(blob: bytes) -> tuple[Any, Ticks]:
 def encode_problem(problem: Problem) -> bytes:
     calendars = list(problem.calendars)
     facts = {
-        "jobs": [_job_facts(job) for job in problem.jobs],
+        "jobs": [job_facts(job) for job in problem.jobs],
         "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
         "machines": [
             _machine_facts(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines
@@ -81,7 +81,7 @@ def encode_problem(problem: Problem) -> bytes:
     return _pack(facts | {name: getattr(problem, name) for name in scalars}, problem.ticks.astype("<i8").tobytes())
 
 
-def _job_facts(job: Job) -> dict[str, object]:
+def job_facts(job: Job) -> dict[str, object]:
     return {name: value for name, value in vars(job).items() if value or name not in _OPTIONAL_JOB_FIELDS}
 
 
@@ -120,9 +120,9 @@ def _prices(facts: list[list[Any]]) -> tuple[Price, ...]:
     return tuple(map(Price, factories, map(tuple, days), (ends - lengths).tolist(), ends.tolist(), *figures))
 
 
-def _job(facts: dict[str, Any]) -> Job:
+def job_of(facts: dict[str, Any]) -> Job:
     timings = tuple(Timing(*timing) for timing in facts.get("timings", ()))
-    facts |= {"details": tuple(facts["details"]), "timings": timings}
+    facts = facts | {"details": tuple(facts.get("details", ())), "timings": timings}
     facts |= {"after": tuple(facts.get("after", ())), "needs": _needs(facts.get("needs", ()))}
     return Job(**facts)
 
@@ -131,7 +131,7 @@ def decode_problem(blob: bytes) -> Problem:
     facts, ticks = _unpack(blob)
     calendars = [Calendar(*(tuple(map(tuple, spans)) for spans in parts)) for parts in facts["calendars"]]
     return Problem(
-        jobs=tuple(_job(job) for job in facts["jobs"]),
+        jobs=tuple(job_of(job) for job in facts["jobs"]),
         machines=tuple(
             Machine(**machine | {"calendar": calendars[machine["calendar"]], "holds": _holds(machine.get("holds", ()))})
             for machine in facts["machines"]

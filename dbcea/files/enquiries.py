@@ -45,15 +45,16 @@ def read_enquiries(path: Path, planned: Problem, answers: Answers) -> Enquiries:
     sheets = open_paths([path], answers, findings)
     if findings.blocked:
         raise InputError(findings.messages())
-    listed = read_job_list(_with_due_column(path, sheets, answers), answers, findings, planned).problem
-    if listed is None:
+    reading = read_job_list(_with_due_column(path, sheets, answers), answers, findings, planned)
+    if (listed := reading.problem) is None:
         raise InputError(findings.messages())
     for notes in (findings.notes, findings.cautions):
         notes[:] = [note for note in notes if not note.startswith(CURRENT_PLAN) and NEVER_LATE not in note]
     names = {job.name for job in planned.jobs}
     if taken := [quoted(job.name) for job in listed.jobs if job.name in names]:
         raise InputError([f"{path}: The plan already has {some(taken)}. List only new orders, with ids of their own."])
-    orders = [Order(job, ticks) for job, ticks in zip(listed.jobs, listed.ticks, strict=True) if not job.cancelled]
+    jobs = (replace(job, after=(*job.after, *reading.planned_parts.get(job.name, ()))) for job in listed.jobs)
+    orders = [Order(job, ticks) for job, ticks in zip(jobs, listed.ticks, strict=True) if not job.cancelled]
     if not orders:
         raise InputError([f"{path}: Every order is cancelled, so there is nothing to quote."])
     return Enquiries(orders, max(planned.now_tick, _now(listed, planned)), findings)

@@ -8,11 +8,14 @@ from dataclasses import replace
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids, job_times
 from dbcea.files.findings import Findings, Place
+from dbcea.files.list_rules import PLANS_OWN, planned_needs, refuse_impossible, with_planned_terms, without_rule_tables
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text, column_letters
 from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.headers import fields_of
 from dbcea.files.tables.recognise.locate import locate
+from dbcea.files.tables.recognise.rules import withdraw_guesses
+from dbcea.files.tables.rules.lifted import lifted
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.words import key, look_up
 from dbcea.model.problem import NEVER_DUE, Job, Problem
@@ -23,22 +26,28 @@ CURRENT_PLAN = "The current plan"  # what messages call the tables that the plan
 def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings, planned: Problem) -> Reading:
     """The plan's own machines, product times and settings fill in for those that the sheets lack."""
     tables = [table for sheet in sheets for table in locate(sheet, answers, Findings())]
+    withdraw_guesses(tables, answers, Findings())
     given = {table.kind for table in tables if table.kind != "Times" or "Product" in table.columns}
     named = {_setting(t.text(row, "Setting")) for t in tables if t.kind == "Settings" for row in t.rows}
     plant = []
-    for grid in input_grids(planned):
+    for grid in input_grids(replace(planned, **lifted(planned.machines, planned.crews)) if planned.rules else planned):
         if grid.name == "Settings":
             plant.append(
                 grid._replace(
                     rows=[row for row in grid.rows if _setting(as_text(row[0])) not in {*named, "now", "delaycost"}]
                 )
             )
-        elif grid.name in ("Factories", "Times") and grid.name not in given:
+        elif grid.name == "Needs":
+            plant.append(planned_needs(grid, tables, answers))
+        elif grid.name in PLANS_OWN or (grid.name in ("Factories", "Times") and grid.name not in given):
             plant.append(grid)
     if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
         plant.append(_planned_times(planned))
     answers = _without_prices(_with_planned_lines(answers, tables, planned), tables, findings)
-    reading = read_sheets([*sheets, *(grid.as_sheet(CURRENT_PLAN) for grid in plant)], answers, findings)
+    own = without_rule_tables(sheets, tables, findings)
+    reading = read_sheets(
+        [*own, *(grid.as_sheet(CURRENT_PLAN) for grid in plant)], answers, findings, [job.name for job in planned.jobs]
+    )
     listed = reading.problem
     if listed is None:
         return reading
@@ -54,7 +63,9 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
     later = (
         int((listed.plan_start - planned.plan_start).total_seconds()) if listed.plan_start and planned.plan_start else 0
     )
-    return replace(reading, problem=replace(listed, jobs=tuple(_moved(job, later) for job in listed.jobs), locks=()))
+    refuse_impossible(listed, reading.tables, planned, findings)
+    jobs = tuple(_moved(job, later) for job in with_planned_terms(listed, reading.tables, planned))
+    return replace(reading, problem=None if findings.blocked else replace(listed, jobs=jobs, locks=()))
 
 
 def _without_prices(answers: Answers, tables: list[Table], findings: Findings) -> Answers:

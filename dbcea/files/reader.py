@@ -47,8 +47,10 @@ def open_paths(paths: Iterable[str | os.PathLike[str]], answers: Answers, findin
     return sheets
 
 
-def read_sheets(sheets: Sequence[Sheet], answers: Answers, findings: Findings | None = None) -> Reading:
-    """`findings` may already hold those of opening the files."""
+def read_sheets(
+    sheets: Sequence[Sheet], answers: Answers, findings: Findings | None = None, planned_jobs: Sequence[str] = ()
+) -> Reading:
+    """`findings` may already hold those of opening the files. After may also name the `planned_jobs`."""
     findings = findings or Findings()
     all_opened = not findings.faults
     inputs = input_sheets(sheets, findings)
@@ -61,4 +63,4 @@ def read_sheets(sheets: Sequence[Sheet], answers: Answers, findings: Findings | 
             )
     if any(fault.kind == "size" for fault in findings.faults):
         return Reading(None, findings, tables)
-    return assemble(Context(findings, answers, tables), all_opened)
+    return assemble(Context(findings, answers, tables, planned_jobs=planned_jobs), all_opened)

@@ -16,6 +16,12 @@ def models_of(problem: Problem) -> list[str]:
     return [f"Product {product.name}" for product in problem.products] + [f"Like job {j.name}" for j in problem.jobs]
 
 
+def destinations_of(problem: Problem) -> dict[str, str]:
+    """Where an order can go, by label. Empty unless delivery times differ by destination."""
+    places = {row.destination or "Anywhere else": row.destination for row in problem.deliveries}
+    return places if any(places.values()) else {}
+
+
 def example_of(problem: Problem, model: int) -> Job:
     """A job to take the usual family and quantity from."""
     if model >= len(problem.products):
@@ -28,8 +34,10 @@ def order_of(problem: Problem, job: Job, model: int, quantity: float) -> Order:
     """The quantity is of the product, or a multiple of the job."""
     if model < len(problem.products):
         product = problem.products[model]
-        return Order(replace(job, product=product.name, quantity=quantity), product.ticks(quantity))
+        job = replace(job, product=product.name, quantity=quantity, needs=product.needs)
+        return Order(job, product.ticks(quantity))
     ticks = _planned_ticks(problem, model - len(problem.products))
+    job = replace(job, needs=problem.jobs[model - len(problem.products)].needs)
     return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
 
 

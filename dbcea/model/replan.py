@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,7 @@ class Events:
     breakdowns: Sequence[Breakdown] = ()
     job_list: Problem | None = None  # for the same machines: the jobs on it are open, and all others are done
     list_is_whole: bool = True  # otherwise the jobs that it lacks go on as they are
+    unlisted_parts: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by job on it: those that it lacks
 
 
 class Replan(NamedTuple):
@@ -112,6 +113,8 @@ def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]
         if job.name in orders or any(job.name == known.name for known in old.problem.jobs):
             raise ValueError(f"There is already a job {job.name}. Give the new one another id.")
         orders[job.name] = Order(replace(job, details=(None,) * len(details)), ticks)
+    for name, parts in events.unlisted_parts.items():
+        orders[name] = orders[name]._replace(job=replace(orders[name].job, after=(*orders[name].job.after, *parts)))
     on_list, not_awaited = {job.name for job in listed.jobs}, set[str]()
     for index, job in enumerate(old.problem.jobs):
         if job.name in orders and (unlisted := [name for name in job.after if name not in on_list]):

@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from dbcea.files import limits
-from dbcea.files.findings import BUILD_PLANT, Findings, Place
+from dbcea.files.findings import BUILD_PLANT, Findings
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.orders.jobs import Order, name_undated, read_jobs
+from dbcea.files.tables.facts import with_facts
+from dbcea.files.tables.orders.jobs import name_undated, read_jobs
 from dbcea.files.tables.orders.open_orders import without_closed
 from dbcea.files.tables.orders.quantities import Quantities
 from dbcea.files.tables.plant.calendars import with_calendars
 from dbcea.files.tables.plant.changeovers import read_changeovers
 from dbcea.files.tables.plant.factories import Layout, read_factories
 from dbcea.files.tables.plant.from_routings import plant_from_routings
-from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, refuse_conflicts, with_timings
+from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_timings
 from dbcea.files.tables.plausibility import implausible
 from dbcea.files.tables.prices.tariff import read_prices
 from dbcea.files.tables.prices.terms import with_prices
-from dbcea.files.tables.progress.state import as_reported
 from dbcea.files.tables.recognise import review, selection
 from dbcea.files.tables.recognise.rules import withdraw_guesses
 from dbcea.files.tables.routings.entries import TableTimes
@@ -32,15 +31,13 @@ from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_ti
 from dbcea.files.tables.routings.times import Times
 from dbcea.files.tables.routings.wide import stage_columns
 from dbcea.files.tables.rules.after import with_parts
-from dbcea.files.tables.rules.delivery import check_deliveries, with_destinations
+from dbcea.files.tables.rules.delivery import with_destinations
 from dbcea.files.tables.rules.machines import with_machine_rules
 from dbcea.files.tables.rules.needs import Needs
 from dbcea.files.tables.rules.plant_rules import PlantRules, describe_rules
 from dbcea.files.tables.settings import Settings, read_settings
 from dbcea.files.tables.table import Table, Tariff
-from dbcea.model.problem import Lock, Problem
-from dbcea.model.rules.feasibility import ImpossibleWork
-from dbcea.model.rules.shop import ShopWithRules
+from dbcea.model.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ class Reading:
 
 def assemble(context: Context, all_opened: bool) -> Reading:
     """Unless `all_opened`, a table that is missing may be in the file that could not be opened."""
-    withdraw_guesses(context.tables, context.answers)
+    withdraw_guesses(context.tables, context.answers, context.findings)
     selection.drop_doubles(context)
     review.refuse_half_mapped(context)
     selection.settle_plant(context)
@@ -182,7 +179,7 @@ def _problem(
     if context.findings.blocked:
         return None
     cut_to_locks(ticks, [index for index, order in enumerate(orders) if order.is_closed], locks, layout)
-    shop = {
+    given = {
         "jobs": jobs,
         "machines": tuple(machines),
         "ticks": ticks,
@@ -191,8 +188,6 @@ def _problem(
         "deliveries": rules.deliveries,
         "crews": tuple(rules.crews.rows),
         "power_limits": rules.power_limits,
-    }
-    terms = {
         "energy_price": settings.energy_price,
         "co2_per_kwh": settings.co2_per_kwh,
         "currency": settings.currency,
@@ -204,26 +199,7 @@ def _problem(
         "safety_margin": settings.safety_margin,
         "time_spread": settings.time_spread,
     }
-    try:
-        return _with_facts(context, shop, terms, locks, orders)
-    except ImpossibleWork as error:
-        rules.refuse(error, orders[error.job])
-    except ValueError as error:
-        context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))
-    return None
-
-
-def _with_facts(
-    context: Context, shop: dict[str, Any], terms: dict[str, Any], locks: list[tuple[Lock, Place]], orders: list[Order]
-) -> Problem | None:
-    """`shop` and `terms` are a Problem's fields. Locks and progress come first: what has started breaks no rule."""
-    if shop["deliveries"]:
-        check_deliveries(context, ShopWithRules(**shop), orders)
-    if any(table.rows for table in context.tables_of("Progress")):
-        return as_reported(context, Problem(**shop, **terms), locks, orders)
-    if locks:
-        refuse_conflicts(ShopWithRules(**shop), locks, terms["now_tick"], context.findings)
-    return None if context.findings.blocked else Problem(**shop, **terms, locks=tuple(lock for lock, _ in locks))
+    return with_facts(context, rules, given, locks, orders)
 
 
 def _reviewed(reading: Reading, times: Times, time_tables: list[TableTimes]) -> Reading:

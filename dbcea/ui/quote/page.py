@@ -65,7 +65,7 @@ def _load_engine() -> None:
 def _answer(subject: tuple[object, ...], basis: Basis, goods: Goods) -> _Answer:
     taken = basis.taken_ids
     name = next(name for number in count(1) if (name := f"Quote {number}") not in taken)
-    job = Job(name, NEVER_DUE, family=goods.family)
+    job = Job(name, NEVER_DUE, family=goods.family, destination=goods.destination)
     order = orders.order_of(basis.draft.pick.problem, job, goods.model, goods.quantity)
     with st.spinner("Looking for room in the plan"):
         enquiry = Enquiry(basis.plan, order, goods.now_tick, goods.keep_margin)

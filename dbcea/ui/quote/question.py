@@ -20,6 +20,7 @@ class Goods(NamedTuple):
     family: str
     now_tick: int
     keep_margin: bool
+    destination: str = ""
 
 
 class Question(NamedTuple):
@@ -29,7 +30,8 @@ class Question(NamedTuple):
 
 def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
     """The question as it stands, and whether it has just been put."""
-    widths = [5, 2, *([2] if problem.changeovers else []), 5, 4]
+    places = orders.destinations_of(problem)
+    widths = [5, 2, *([2] if problem.changeovers else []), *([3] if places else []), 5, 4]
     first, second, *more, wanted_in, now_in = st.columns(widths)
     names = orders.models_of(problem)
     model = first.selectbox("What is made", range(len(names)), format_func=names.__getitem__, key=f"model {key}")
@@ -39,8 +41,9 @@ def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
     quantity = second.number_input("Quantity", 0.001, _MOST, float(usual), 1.0, "%g", f"quantity {key} {model}", hint)
     families = list(dict.fromkeys(job.family for job in problem.jobs))
     family = example.family
-    if more:
+    if problem.changeovers:
         family = more[0].selectbox("Family", families, families.index(family), key=f"family {key} {model}")
+    to = places[more[-1].selectbox("Destination", list(places), key=f"destination {key}")] if places else ""
     with wanted_in:
         wanted = widgets.due_input(problem, NEVER_DUE, f"wanted {key}", "Wanted by")
     with now_in:
@@ -49,4 +52,4 @@ def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
         is_put = st.button("When can we deliver?", type="primary", icon=":material/event_available:")
         label = f"Keep the safety margin of {in_words(problem.safety_margin)} for every job"
         keep_margin = bool(problem.safety_margin) and st.checkbox(label, True, key=f"keep margin {key}")
-    return Question(Goods(model, quantity, family, max(now, problem.now_tick), keep_margin), wanted), is_put
+    return Question(Goods(model, quantity, family, max(now, problem.now_tick), keep_margin, to), wanted), is_put

@@ -11,7 +11,6 @@ import numpy as np
 import streamlit as st
 
 from dbcea.files import codec
-from dbcea.model.problem import Job
 from dbcea.model.replan import Breakdown, Order
 from dbcea.model.schedule import Schedule
 from dbcea.runs.workspace import Workspace
@@ -24,7 +23,6 @@ TYPED, NEW_BREAKDOWN = "exceptions", "new breakdown: "
 BASE = "reported before"  # the plan on which this draft's own report was made
 _RECORDED = f"{BASE}: what was recorded"
 _FROM_THE_FLOOR = (TYPED, NEW_BREAKDOWN, "breakdowns")
-_TERMS = ("name", "due_tick", "weight", "priority", "release_tick", "family", "factory", "product", "quantity")
 
 
 class Draft:
@@ -113,11 +111,11 @@ class Draft:
 
     @property
     def orders(self) -> list[Order]:
-        return [Order(Job(**terms), np.array(ticks, np.int64)) for terms, ticks in self.get("orders", [])]
+        return [Order(codec.job_of(terms), np.array(ticks, np.int64)) for terms, ticks in self.get("orders", [])]
 
     @orders.setter
     def orders(self, orders: Sequence[Order]) -> None:
-        stored = [({term: getattr(job, term) for term in _TERMS}, ticks.tolist()) for job, ticks in orders]
+        stored = [(codec.job_facts(job), ticks.tolist()) for job, ticks in orders]
         self.put("orders", stored, [])
 
     @property

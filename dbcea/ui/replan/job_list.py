@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from types import MappingProxyType
 from typing import NamedTuple
 
 import streamlit as st
@@ -27,6 +29,7 @@ class JobList(NamedTuple):
     is_sound: bool = True
     problem: Problem | None = None
     is_whole: bool = True
+    unlisted_parts: Mapping[str, Sequence[str]] = MappingProxyType({})
 
 
 def render(draft: Draft, plan: Schedule, now: int) -> JobList:
@@ -51,7 +54,7 @@ def render(draft: Draft, plan: Schedule, now: int) -> JobList:
     notes = [note for note in reading.findings.cautions if not note.startswith("The current plan")]
     findings.cautions(work, [note for note in notes if note != reading.implausible], reading.findings.mends)
     mapping.render(work, reading)
-    return JobList(True, reading.problem, is_whole)
+    return JobList(True, reading.problem, is_whole, reading.planned_parts)
 
 
 def offer_carry_over(work: Workspace, problem: Problem) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.orders import example_of, models_of, order_of
+from dbcea.model.orders import destinations_of, example_of, models_of, order_of
 from dbcea.model.problem import Job, Problem
 from dbcea.model.replan import Breakdown, Order
 from dbcea.report.text import deadline, moment
@@ -59,7 +59,15 @@ def _typed_order(draft: Draft, problem: Problem, now: int) -> Order:
     with bottom[2]:
         usual = example_of(problem, model).family
         family = _choice(draft, _ORDER + "family", "Family", families, usual) if problem.changeovers else ""
-    return order_of(problem, Job(tidy(name), due, weights[priority], priority, family=family), model, quantity)
+    job = Job(tidy(name), due, weights[priority], priority, family=family, destination=_destination(draft, problem))
+    return order_of(problem, job, model, quantity)
+
+
+def _destination(draft: Draft, problem: Problem) -> str:
+    places = destinations_of(problem)
+    if not places:
+        return ""
+    return places[_choice(draft, _ORDER + "destination", "Destination", list(places), next(iter(places)))]
 
 
 def _choice(draft: Draft, name: str, label: str, options: list[str], default: str) -> str:

@@ -130,7 +130,8 @@ def _events(draft: Draft, plan: Schedule, when: Events, tabs: Sequence[DeltaGene
         order._replace(job=replace(order.job, release_tick=max(0, now, order.job.release_tick))) for order in orders
     ]
     events = replace(when, done=done, cancelled=cancelled, added=added, breakdowns=breakdowns)
-    return replace(events, job_list=listed.problem, list_is_whole=listed.is_whole), listed.is_sound
+    events = replace(events, job_list=listed.problem, list_is_whole=listed.is_whole)
+    return replace(events, unlisted_parts=listed.unlisted_parts), listed.is_sound
 
 
 def _offer_next(draft: Draft, plan: Schedule, went: Went, state: Situation) -> None:

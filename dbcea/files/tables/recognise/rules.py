@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dbcea.files.exported import INPUT_PREFIX
+from dbcea.files.findings import Findings, Mend
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.names import Names
@@ -15,6 +16,7 @@ from dbcea.files.tables.schema import RULE_KINDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK
 
+_CALENDARS = ("Shifts", "Downtime")
 _AMOUNTS = {"Crews": "Size", "Delivery": "Time", "Power limits": "Max kW"}
 
 
@@ -37,18 +39,32 @@ def rule_kind(sheet: Sheet, found: Candidates) -> tuple[str, bool]:
     return next((kind for kind, tells in telling.items() if tells and "Machine" not in sure), ""), True
 
 
-def withdraw_guesses(tables: Sequence[Table], answers: Answers) -> None:
-    """A guess stands only if the values fit. Shifts that name their crew stay shifts unless work needs a crew."""
-    kinds = ("Factories", "Times", "Needs")
-    is_needed = any("Crew" in candidates_of(t.headers, answers, t.layout) for t in tables if t.kind in kinds)
-    has_crews = any(table.kind == "Crews" and not table.is_guessed for table in tables)
+def withdraw_guesses(tables: Sequence[Table], answers: Answers, findings: Findings) -> None:
+    """A guess stands only if the values fit. What makes sense as shifts or downtime stays that, crews or not."""
     for table in (table for table in tables if table.kind in RULE_KINDS and table.is_guessed):
-        earlier = format_1_kind(table.headers, candidates_of(table.headers, answers, table.layout, format_1=True))
-        is_claimed = bool(earlier) and (has_crews or not is_needed or table.sheet.name.casefold() == earlier.casefold())
-        if not _values_fit(table, tables) or (is_claimed and table.kind != "Needs"):
-            table.kind, table.columns, table.is_guessed = earlier, {}, False
-            if earlier:
+        plain = _plain_kind(table, answers)
+        is_calendar = table.kind == "Crews" and plain in _CALENDARS and _always_says_when(table)
+        if is_calendar and table.sheet.name != plain:
+            text = f'{table} is read as the machines\' {plain}. If it gives the sizes of crews, name it "Crews".'
+            findings.caution(text, Mend("Read it as Crews", "Table", "Crews", table.layout))
+        if is_calendar or not _values_fit(table, tables):
+            table.kind, table.columns, table.is_guessed = plain, {}, False
+            if plain:
                 assign_columns(table, answers)
+
+
+def _plain_kind(table: Table, answers: Answers) -> str:
+    """What the table is if there are no further rules."""
+    titled, found = titled_kind(table.sheet), candidates_of(table.headers, answers, table.layout)
+    if titled in _CALENDARS and not lacking(titled, found):
+        return titled
+    return format_1_kind(table.headers, candidates_of(table.headers, answers, table.layout, format_1=True))
+
+
+def _always_says_when(table: Table) -> bool:
+    fields = [field for field in ("Days", "From") if field in table.columns]
+    sized = [row for row in table.rows if table.cell(row, "Crew") is not None]
+    return all(table.cell(row, field) is not None for row in sized for field in fields)
 
 
 def _values_fit(table: Table, tables: Sequence[Table]) -> bool:

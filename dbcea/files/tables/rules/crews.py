@@ -15,13 +15,13 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.calendars import is_clock, read_periods, shift_of
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.rules.factories import rows_by_factory
+from dbcea.files.tables.rules.lifted import MAX_PEOPLE
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.words import is_word
 from dbcea.model.problem import Crew, Hold, Machine
 
 Holds = tuple[Hold, ...]
 _When = tuple[tuple[int, ...], int, int]  # as in a Crew
-_MAX_PEOPLE = 1_000_000
 
 
 class Crews:
@@ -48,9 +48,9 @@ class Crews:
         if not required and is_dash(table.text(row, field)):
             return None
         number = self.context.number(table, row, field, required, suffix=r"[^\W\d]+")
-        if number is not None and (number % 1 or number > _MAX_PEOPLE):
+        if number is not None and (number % 1 or number > MAX_PEOPLE):
             message = (
-                f"{quoted(table.text(row, field))} is not a whole number up to {_MAX_PEOPLE:,}. If one person tends "
+                f"{quoted(table.text(row, field))} is not a whole number up to {MAX_PEOPLE:,}. If one person tends "
                 "two machines, count in halves: 1 under People, and twice the Size."
             )
             self.context.findings.fault(table.place(row, field), "people", message)

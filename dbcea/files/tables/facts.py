@@ -1,0 +1,62 @@
+"""A problem with its locks and progress. They come before the rules are judged: what has started is a fact."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+from typing import Any
+
+from dbcea.files.findings import Place
+from dbcea.files.tables.context import Context
+from dbcea.files.tables.orders.jobs import Order
+from dbcea.files.tables.plant.locked import refuse_conflicts
+from dbcea.files.tables.progress.state import as_reported
+from dbcea.files.tables.rules.delivery import check_deliveries
+from dbcea.files.tables.rules.lifted import lifted
+from dbcea.files.tables.rules.plant_rules import PlantRules
+from dbcea.model.locks import is_history, without_conflicts
+from dbcea.model.problem import Lock, Problem
+from dbcea.model.rules.feasibility import ImpossibleWork
+from dbcea.model.rules.shop import ShopWithRules
+from dbcea.model.shop import Timing
+
+Fields = dict[str, Any]  # of a Problem
+
+
+def with_facts(
+    context: Context, rules: PlantRules, given: Fields, locks: list[tuple[Lock, Place]], orders: list[Order]
+) -> Problem | None:
+    """None if there is a fault."""
+    try:
+        if given["deliveries"]:
+            check_deliveries(context, _shop(given), orders)
+        if any(table.rows for table in context.tables_of("Progress")):
+            try:
+                return as_reported(context, Problem(**given), locks, orders)
+            except ImpossibleWork:
+                free = lifted(given["machines"], given["crews"])
+                state = as_reported(context, Problem(**given | free), locks, orders)
+                given = given if state is None else _bound(state, {name: given[name] for name in free})
+        elif locks:
+            refuse_conflicts(_shop(given), locks, given["now_tick"], context.findings)
+            given = given | {"locks": tuple(lock for lock, _ in locks)}
+        return None if context.findings.blocked else Problem(**given)
+    except ImpossibleWork as error:
+        rules.refuse(error, next(order for order in orders if order.job.name == given["jobs"][error.job].name))
+    except ValueError as error:
+        context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))
+    return None
+
+
+def _shop(given: Fields) -> ShopWithRules:
+    return ShopWithRules(**{field.name: given[field.name] for field in fields(ShopWithRules)})
+
+
+def _bound(state: Problem, rules: Fields) -> Fields:
+    """Under the rules again, with a timing that marks each started operation as one that they do not forbid."""
+    jobs = list(state.jobs)
+    for job, machine, _ in (lock for lock in state.locks if is_history(state, lock, state.now_tick)):
+        stage, timings = state.machines[machine].stage, jobs[job].timings
+        if all(timing.stage != stage for timing in timings):
+            jobs[job] = replace(jobs[job], timings=(*timings, Timing(stage, int(state.ticks[job, machine]))))
+    bound = {field.name: getattr(state, field.name) for field in fields(state)} | rules | {"jobs": tuple(jobs)}
+    return bound | {"locks": tuple(without_conflicts(_shop(bound), state.locks, state.now_tick))}
