@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dbcea.files.export.grid import Grid
-from dbcea.files.sheet import FORMAT, Cell, Row, Sheet, tidy
+from dbcea.files.sheet import Cell, Row, Sheet, tidy
 from dbcea.files.tables.schema import KINDS, NAME_FIELDS, USUAL_SETTINGS
 from dbcea.files.tables.table import Table
 
@@ -27,7 +27,7 @@ def with_columns(table: Table, headers: Sequence[str]) -> Sheet:
     """The table's sheet, with more headers to the right of all that stands on it."""
     added = dict(enumerate(headers, 1 + max(max(row.cells) for row in table.sheet.rows)))
     rows = [Row(n, {**cells, **added} if n == table.header_row else cells) for n, cells in table.sheet.rows]
-    return replace(table.sheet, rows=rows, format=FORMAT)
+    return replace(table.sheet, rows=rows)
 
 
 def typed_cell(text: str, shows_points: bool = False) -> Cell:

@@ -22,7 +22,7 @@ _THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
 
 def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
     """A sheet a table, under headers that need no mapping, with the answers given among the Settings."""
-    used = [table for table in tables if table.kind]
+    used = [table for table in tables if table.kind and (table.rows or table.kind not in RULE_KINDS)]
     settings: dict[str, tuple[Entry, Entry]] = {}
     for name, value in (
         pair for table in used if not table.tariff for pair in answers.by_layout.get(table.layout, {}).items()

@@ -14,7 +14,10 @@ from dbcea.files.tables.cells.lists import joined_list
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.rules.needs import Terms, as_needs
+from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Delivery, Hold, Job, Need, Problem
+from dbcea.model.rules.operations import holds_of
+from dbcea.model.schedule import Schedule
 
 _NO_CREW = "none"
 
@@ -44,6 +47,18 @@ def machine_rules(problem: Problem) -> Grid:
     ]
     headers = (f"Wait after ({unit})", "Pause", "Crew", "People")
     return Grid("", headers, rows).without_empty(*headers)
+
+
+def operation_rules(schedule: Schedule) -> Grid:
+    """A row for each operation: who works on it, and how long the job then rests."""
+    problem, crews = schedule.problem, _crew_names(schedule.problem)
+    if not problem.rules:
+        return Grid("", (), [()] * len(schedule.job))
+    holds, held = holds_of(problem)
+    cells, operations = [_held(own or None, crews) for own in holds], (schedule.job, schedule.machine)
+    pairs = zip(held[operations].tolist(), problem.wait[operations].tolist(), strict=True)
+    headers = ("Crew", "People", "Wait after (h)")
+    return Grid("", headers, [(*cells[kind], wait / HOUR or None) for kind, wait in pairs]).without_empty(*headers)
 
 
 def _crew_names(problem: Problem) -> Names:

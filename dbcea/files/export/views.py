@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
+from dbcea.files.export.rule_tables import job_rules, operation_rules
 from dbcea.files.sheet import as_text
 from dbcea.model import figures
 from dbcea.model.calendar import HOUR
@@ -38,18 +39,19 @@ def jobs(schedule: Schedule) -> Grid:
     np.minimum.at(start, schedule.job, schedule.start)
     statuses, past_target = status(schedule), (schedule.past_target / HOUR).tolist()
     weighted = f"Weighted delay{with_margin(problem)} (h)"
-    times = (timed(problem, header) for header in ("Start", "Finish", "Due"))
-    headers = ("Job", "Factory", *times, "Status", "Delay (h)", "Weight", weighted, *_JOB_FACTS)
+    ends = {"Finish": schedule.finish} | ({"Arrival": schedule.arrival} if problem.deliveries else {})
+    times, rules = (timed(problem, header) for header in ("Start", *ends, "Due")), job_rules(problem)
+    headers = ("Job", "Factory", *times, "Status", "Delay (h)", "Weight", weighted, *_JOB_FACTS, *rules.headers)
     rows = [
         [
             *(
                 job.name,
                 problem.factories[factory[index]],
                 when(problem, start[index]),
-                when(problem, schedule.finish[index]),
+                *(when(problem, ticks[index]) for ticks in ends.values()),
             ),
             *(until(problem, job.due_tick), statuses[index], delay[index], job.weight),
-            *(past_target[index] * job.weight, *_job_facts(problem, index), *job.details),
+            *(past_target[index] * job.weight, *_job_facts(problem, index), *rules.rows[index], *job.details),
         ]
         for index, job in enumerate(problem.jobs)
     ]
@@ -63,6 +65,7 @@ def operations(schedule: Schedule, factory: int | None = None) -> Grid:
     flags = ["" if text == ON_TIME else text for text in status(schedule)]
     work, changeover = (schedule.work / HOUR).tolist(), (schedule.changeover / HOUR).tolist()
     switching, can_switch = _switching(schedule), problem.can_restart.any()
+    rules = operation_rules(schedule)
     rows: list[list[Entry]] = []
     for row, (job, index) in enumerate(zip(schedule.job.tolist(), schedule.machine.tolist(), strict=True)):
         if factory is None or problem.factory_of[index] == factory:
@@ -71,13 +74,15 @@ def operations(schedule: Schedule, factory: int | None = None) -> Grid:
             rows[-1] += [when(problem, start), when(problem, end), work[row], changeover[row]]
             rows[-1] += [until(problem, problem.jobs[job].due_tick), flags[job], "yes" if locked[row] else ""]
             rows[-1] += _job_facts(problem, job) + ([switching.get(row, "")] if can_switch else [])
+            rows[-1] += rules.rows[row]
     headers = ["Factory", "Stage", "Machine", "Job", timed(problem, "Start"), timed(problem, "End"), "Working hours"]
     headers += ["Changeover before (h)", timed(problem, "Due"), "Late", "Locked", *_JOB_FACTS]
     if can_switch:
         headers.append(AFTERWARDS)
+    headers += rules.headers
     if factory is None:
         return Grid("Operations", headers, rows)
-    optional = ("Changeover before (h)", "Locked", *_JOB_FACTS, AFTERWARDS)
+    optional = ("Changeover before (h)", "Locked", *_JOB_FACTS, AFTERWARDS, *rules.headers)
     return Grid(problem.factories[factory], headers, rows).without_empty(*optional)
 
 
