@@ -6,29 +6,24 @@ import re
 
 import streamlit as st
 
-from dbcea.files.editing import Region, new_sheet, with_columns
+from dbcea.files.editing import Region
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.cleaned import cleaned
 from dbcea.files.export.grid import unique
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import Row, as_text, column_letters
-from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table
-from dbcea.files.tables.vocabulary import meanings
-from dbcea.runs.workspace import Source, Workspace
+from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.data import cells
+from dbcea.ui.data import cells, new_tables
 
-_TYPED = "Typed in"
-_RESTARTS = "Restart figures"
 _CELLS = 40_000  # sent to the browser at once
 _MARKED = 1_000  # faults
-_ORDER = tuple(dict.fromkeys(("Jobs", "Times", "Factories", "Shifts", "Downtime", "Changeovers", "Locked", *KINDS)))
 
 
 def render(work: Workspace, reading: Reading) -> None:
-    tables = sorted((table for table in reading.tables if table.kind), key=lambda table: _ORDER.index(table.kind))
+    tables = new_tables.shown(reading)
     by_name = dict(zip(unique([table.kind for table in tables]), tables, strict=True))
     st.markdown("**Your tables.** Type and paste as in Excel. Your own files stay as they are.")
     if st.session_state.get("table") not in by_name or st.session_state.get("tables") != list(by_name):
@@ -42,7 +37,7 @@ def render(work: Workspace, reading: Reading) -> None:
             if tables
             else None
         )
-        offer_new_table(work)
+        new_tables.offer(work)
         grids = reading.tables, work.answers
         file = widgets.file_name(f"{work.title} input", ".xlsx")
         st.download_button(
@@ -50,27 +45,6 @@ def render(work: Workspace, reading: Reading) -> None:
         )
     if name:
         _edit(work, by_name[name], reading)
-
-
-def offer_new_table(work: Workspace) -> None:
-    absent = [kind for kind in _ORDER if kind in KINDS and all(table.kind != kind for table in work.reading.tables)]
-    plants = [t for t in work.reading.tables if t.kind == "Factories" and not _has_restart_columns(t)]
-    choices = [*absent, *([_RESTARTS] if plants else [])]
-    kind = st.menu_button("Type in a table", choices) if choices else None
-    if kind == _RESTARTS and (holder := work.holder(plants[0].sheet)):
-        work.replace_sheet(*holder, with_columns(plants[0], ("Restart kWh", "Restart time (min)")))
-        st.session_state["new table"] = "Factories"
-        st.rerun()
-    elif kind in KINDS:
-        work.sources.setdefault(_TYPED, Source([])).sheets.append(new_sheet(_TYPED, kind))
-        work.changed()
-        st.session_state["new table"] = kind
-        st.rerun()
-
-
-def _has_restart_columns(table: Table) -> bool:
-    fields = {field for header in table.headers.values() for field in meanings(header)}
-    return table.is_format_1 or bool(fields & set(KINDS["Factories"].rare))
 
 
 def _edit(work: Workspace, table: Table, reading: Reading) -> None:

@@ -85,8 +85,10 @@ def _chosen_columns(work: Workspace, table: Table, kind: str, prefix: str) -> di
     headed = {field: columns[0] for field, columns in fields_of(table, work.answers).items()}
     guessed = table.columns if kind == table.kind else headed
     schema, options, answers = KINDS[kind], [-1, *table.headers], {}
-    shown = list(dict.fromkeys([*schema.needed, *schema.usual, *(field for field in schema.rare if field in guessed)]))
-    rest = [field for field in schema.rare if field not in shown]
+    shown = list(
+        dict.fromkeys([*schema.needed, *schema.usual, *(field for field in schema.fields if field in guessed)])
+    )
+    rest = [field for field in schema.fields if field not in shown]
     parts = [(shown, st.columns(2))]
     if rest:
         parts.append((rest, st.expander("More columns").columns(2)))

@@ -11,7 +11,7 @@ from dbcea.runs import usual_plant
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import clock, current, frame, workspace
 from dbcea.ui.common.markdown import plain
-from dbcea.ui.data import editor, electricity, findings, mapping, overview, setup, sources, verdict
+from dbcea.ui.data import editor, electricity, findings, mapping, new_tables, overview, setup, sources, verdict
 
 
 def render() -> None:
@@ -30,7 +30,7 @@ def _show(work: Workspace) -> None:
         workspace.warn_if_not_kept()
         if not work.sources:
             st.info("Upload your job list, with your routings or your factory file if you have them.")
-            editor.offer_new_table(work)
+            new_tables.offer(work)
             return
     with faults:
         _name_recalled_plant(work)
