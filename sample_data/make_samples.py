@@ -179,7 +179,7 @@ TRAILER_MINUTES = {  # a piece, by stage
 def trailer_orders(count: int) -> Grid:
     """Each order is a chassis and a body, and the trailers that are assembled from them."""
     generator, rows = np.random.default_rng(19), list[tuple[Entry, ...]]()
-    days = [day for n in range(2, 10) if (day := date(2027, 4, 5) + timedelta(days=n)).weekday() < 5]
+    days = [date(2027, 4, day) for day in range(6, 10)]
     for number in range(count):
         order, quantity = f"T{201 + number}", int(generator.integers(4, 10))
         body, trailer = (("Box body", "Box trailer"), ("Flat bed", "Flatbed trailer"))[generator.integers(2)]
@@ -223,7 +223,7 @@ def trailer_works() -> list[Grid]:
     ]
     headers = ("Factory", "Stage", "Machines", "Processing kW", "Idle kW", "Wait after (h)", "Pause", "Crew")
     return [
-        trailer_orders(16),
+        trailer_orders(18),
         Grid("Factories", headers, stages),
         Grid("Times", ("Product", "Factory", "Stage", "Time (min)", "People"), times),
         Grid("Shifts", ("Factory", "Days", "From", "To"), shifts),
@@ -266,6 +266,22 @@ NOTES = (
         "Optional. Electricity per kWh, and its CO2 in kg. With Days and times of day a row repeats weekly; with dates "
         "it holds once. Or leave this empty and upload a price file as you downloaded it.",
     ),
+    (
+        "Crews",
+        "Optional. People, tools or moulds that machines share; with Days, From and To, their size by shift or date. "
+        "Then add the columns Crew and People to Factories, or for one product to Times.",
+    ),
+    (
+        "Delivery",
+        "Optional. The time from a job's finish to its customer. A row with no Destination is for all others. "
+        "Add the column Destination to Jobs.",
+    ),
+    ("Power limits", "Optional. The most that a factory's machines may draw together."),
+    (
+        "More columns",
+        "In Factories or Times, Wait after (h) is time for cooling or drying. In Factories, Pause = no keeps an "
+        "operation within one shift. In Jobs, After lists the jobs that must be finished first.",
+    ),
     ("All sheets", "Replace the example rows with your own. Further columns of Jobs are kept and exported."),
 )
 
@@ -296,7 +312,10 @@ def template() -> bytes:
     grids = [
         Grid(
             kind,
-            [f"{field} (min)" if COLUMNS[field] == Holds.TIME else field for field in KINDS[kind].usual],
+            [
+                f"{field} ({'h' if kind == 'Delivery' else 'min'})" if COLUMNS[field] == Holds.TIME else field
+                for field in KINDS[kind].usual
+            ],
             [[row.get(field) for field in KINDS[kind].usual] for row in examples.get(kind, [])],
         )
         for kind, _ in NOTES
