@@ -6,7 +6,7 @@ import argparse
 
 from dbcea.cli import inputs
 from dbcea.files.findings import counted, some
-from dbcea.model.lateness import finish_alone
+from dbcea.model.alone import arrival_alone
 from dbcea.model.measure import ENERGY, minimised
 
 
@@ -19,7 +19,7 @@ def _run(options: argparse.Namespace) -> int:
     reading = inputs.read(options)
     inputs.print_notes(reading.findings)
     problem = inputs.problem_of(reading)
-    hopeless = [job.name for job, late in zip(problem.jobs, finish_alone(problem) > problem.due, strict=True) if late]
+    hopeless = [job.name for job, late in zip(problem.jobs, arrival_alone(problem) > problem.due, strict=True) if late]
     if hopeless:
         print(f"{counted(len(hopeless), 'job')} will be late whatever the plan: {some(hopeless)}.")
     sizes = f"{counted(len(problem.jobs), 'job')}, {counted(len(problem.factories), 'factory', 'factories')}"

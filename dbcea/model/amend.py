@@ -85,6 +85,23 @@ def _with_machines(problem: Problem, machines: Sequence[Machine], sources: list[
     )
 
 
+def with_one_more(problem: Problem, factory: str, crew: str) -> Problem:
+    """One more in each of a crew's shifts and periods, except those that have no one."""
+    rows, raised = [], set()
+    for row in problem.crews:
+        times = (row.days, row.start, row.end) if row.days or row.is_dated else None
+        grows = (row.factory, row.name) == (factory, crew) and row.size > 0 and times not in raised
+        if grows:
+            raised.add(times)
+        rows.append(row._replace(size=row.size + grows))
+    return replace(problem, crews=tuple(rows))
+
+
+def with_power_limit(problem: Problem, factory: str, kw: float) -> Problem:
+    limits = (limit._replace(kw=kw) if limit.factory == factory else limit for limit in problem.power_limits)
+    return replace(problem, power_limits=tuple(limits))
+
+
 def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: int) -> Problem:
     """One more weekly shift for a factory's machines. Monday is 0; `begin` and `end` are seconds after midnight.
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from dbcea.model.alone import finish_alone
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.checker import check
-from dbcea.model.lateness import finish_alone
 from dbcea.model.problem import Problem
 from dbcea.model.replay import Replay
 from dbcea.model.schedule import Schedule

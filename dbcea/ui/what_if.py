@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import time
 from functools import reduce
@@ -11,8 +12,11 @@ import streamlit as st
 from dbcea.files.tariff_reader import read_tariff
 from dbcea.model import amend
 from dbcea.model.calendar import HOUR, WEEK
+from dbcea.model.lateness import holdups_of_late_jobs
 from dbcea.model.problem import Problem
+from dbcea.model.rules.resources import Resource
 from dbcea.report.sentences import repriced
+from dbcea.report.text import hours
 from dbcea.runs import store
 from dbcea.runs.run import Request
 from dbcea.ui.common import frame, starting, workspace
@@ -28,6 +32,7 @@ def render(pick: Pick) -> None:
     st.markdown(
         "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
     )
+    _shared(pick)
     more, saturday, closed = (column.container(border=True) for column in st.columns(3))
     with more:
         _one_more_machine(pick)
@@ -43,6 +48,52 @@ def render(pick: Pick) -> None:
         with tariff:
             _another_tariff(pick)
     frame.link("Data", "For any other change, edit the tables and optimise again")
+
+
+def _shared(pick: Pick) -> None:
+    """For a plant with crews or power limits. What the late jobs wait for longest is offered first."""
+    problem = pick.problem
+    needed = sorted({demand.resource for demands in problem.sharing.demands for demand in demands})
+    if not needed:
+        return
+    waited = holdups_of_late_jobs(pick.schedule)
+    resources = sorted((problem.sharing.resources[index] for index in needed), key=lambda each: -waited[each])
+    kinds = {
+        _one_more_person: [each for each in resources if each.name],
+        _another_limit: [each for each in resources if not each.name],
+    }
+    offered = [(offer, own) for offer, own in kinds.items() if own]
+    for column, (offer, own) in zip(st.columns(2), offered, strict=False):
+        with column.container(border=True):
+            offer(pick, own, waited)
+
+
+def _one_more_person(pick: Pick, crews: list[Resource], waited: Counter[Resource]) -> None:
+    problem = pick.problem
+    names = [f"{problem.factories[c.factory]} / {c.name}" if len(problem.factories) > 1 else c.name for c in crews]
+    hint = "One more in each of its shifts. For a tool or a mould, one more of it."
+    index = st.selectbox("One more person in", range(len(crews)), format_func=names.__getitem__, help=hint)
+    crew, factory = crews[index], problem.factories[crews[index].factory]
+    most = ", more than for any other" if len(crews) > 1 and not index and waited[crew] > waited[crews[1]] else ""
+    st.caption(_waited(waited[crew], f"this crew{most}"))
+    what = f"one more in {names[index]}"
+    _try(pick, "Try one more person", what, lambda: amend.with_one_more(problem, factory, crew.name))
+
+
+def _another_limit(pick: Pick, supplies: list[Resource], waited: Counter[Resource]) -> None:
+    problem, (left, right) = pick.problem, st.columns(2)
+    by_factory = {problem.factories[supply.factory]: supply for supply in supplies}
+    factory = left.selectbox("A higher power limit in", list(by_factory))
+    limit = float(dict(problem.power_limits)[factory])
+    largest = float((problem.processing_kw - problem.idle_kw)[problem.factory_of == by_factory[factory].factory].max())
+    hint = "The first suggestion has room for one more of its largest machines."
+    kw = right.number_input(f"kW, instead of {limit:,g}", limit, None, limit + largest, 1.0, "%g", help=hint)
+    st.caption(_waited(waited[by_factory[factory]], "power there"))
+    _try(pick, "Try this limit", f"{kw:,g} kW in {factory}", lambda: amend.with_power_limit(problem, factory, kw))
+
+
+def _waited(ticks: int, what: str) -> str:
+    return f"Late jobs wait {hours(ticks)} in all for {what}." if ticks else f"No late job waits for {what}."
 
 
 def _one_more_machine(pick: Pick) -> None:

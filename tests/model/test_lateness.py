@@ -4,10 +4,11 @@ import pytest
 
 from dbcea import check, solve
 from dbcea.model import figures, recommendation
+from dbcea.model.alone import finish_alone
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.figures import Point
 from dbcea.model.front import balanced, convergence, hypervolume, thinned
-from dbcea.model.lateness import Account, Accounts, Wait, finish_alone
+from dbcea.model.lateness import Account, Accounts, Wait
 from dbcea.model.problem import Changeover
 from tests.problems import line, random_problem, schedule
 

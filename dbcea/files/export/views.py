@@ -11,7 +11,6 @@ from dbcea.model import figures
 from dbcea.model.calendar import HOUR
 from dbcea.model.changes import changes
 from dbcea.model.choice import EDITED, Choice
-from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.margin import with_margin
 from dbcea.model.measure import listed, rated
 from dbcea.model.problem import Problem
@@ -143,41 +142,6 @@ def front(choice: Choice) -> Grid:
     delay = f"Weighted delay{with_margin(problem)}, TWD (weighted h)"
     headers = ["Plan", first.header, delay, *(measure.header for measure in others)]
     return Grid("Front", (*headers, "Late jobs", timed(problem, "Last finish"), "Pick"), rows)
-
-
-def late_jobs(schedule: Schedule) -> Grid:
-    """Where each late job's time went, the largest weighted delay first."""
-    problem, accounts, alone, delay = (
-        schedule.problem,
-        Accounts(schedule),
-        finish_alone(schedule.problem),
-        schedule.delay,
-    )
-    rows: list[list[Entry]] = []
-    for job in sorted(np.flatnonzero(delay).tolist(), key=lambda job: -delay[job] * problem.weights[job]):
-        account = accounts.of(job)
-        ticks = (
-            delay[job],
-            account.total,
-            account.processing,
-            account.waiting,
-            account.changeover,
-            account.non_working,
-        )
-        longest = max(account.waits, key=lambda wait: wait.ticks, default=None)
-        rows.append([problem.jobs[job].name, *(int(part) / HOUR for part in (*ticks, account.held_back))])
-        rows[-1].append(f"{longest.stage}, behind {', '.join(longest.behind[:3])}" if longest else "")
-        rows[-1].append(when(problem, alone[job]) if alone[job] > problem.due[job] else None)
-    headers = [
-        "Job",
-        "Delay (h)",
-        "Release to finish (h)",
-        "Processing (h)",
-        "Behind other jobs (h)",
-        "Changeovers (h)",
-    ]
-    headers += ["Non-working (h)", "Held back (h)", "Longest wait", timed(problem, "Late even alone, earliest")]
-    return Grid("Late jobs", headers, rows).without_empty("Changeovers (h)", "Non-working (h)", headers[-1])
 
 
 def changed(old: Schedule, new: Schedule) -> Grid:

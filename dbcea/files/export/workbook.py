@@ -13,6 +13,7 @@ from dbcea.files.export.dispatch_sheet import write_dispatch
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
+from dbcea.files.export.late_jobs import late_jobs
 from dbcea.files.export.real_times import real_times_grid
 from dbcea.files.export.summary import summary
 from dbcea.files.exported import FORMAT_SETTING, INPUT_PREFIX
@@ -38,7 +39,7 @@ def workbook_bytes(choice: Choice) -> bytes:
     for factory in range(len(problem.factories)):
         write_gantt(book, schedule, factory)
     if schedule.delay.any():
-        book.table(views.late_jobs(schedule))
+        book.table(late_jobs(schedule))
     book.table(views.energy(schedule))
     if problem.prices:
         book.table(electricity.by_day(schedule))

@@ -8,6 +8,7 @@ import streamlit as st
 
 from dbcea.files.export import electricity, views
 from dbcea.files.export.grid import Grid
+from dbcea.files.export.late_jobs import late_jobs
 from dbcea.files.export.summary import summary
 from dbcea.report.sentences import long_gaps
 from dbcea.ui.choose import bad_day
@@ -25,7 +26,7 @@ def render(pick: Pick) -> None:
     tables: dict[str, Callable[[], Grid]] = (
         {"What changed": lambda: views.changed(previous, schedule)} if previous else {}
     )
-    tables |= {"Jobs": lambda: views.jobs(schedule), "Why jobs are late": lambda: views.late_jobs(schedule)}
+    tables |= {"Jobs": lambda: views.jobs(schedule), "Why jobs are late": lambda: late_jobs(schedule)}
     if pick.problem.time_spread:
         tables |= {bad_day.TABLE: lambda: bad_day.outlook(pick).jobs}
     tables |= {"Energy by machine": lambda: views.energy(schedule)}

@@ -8,9 +8,8 @@ import streamlit as st
 
 from dbcea.files.findings import some
 from dbcea.model import amend, figures
-from dbcea.model.lateness import Accounts, finish_alone
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
-from dbcea.report.text import deadline, hours, moment
+from dbcea.report.why_late import explanation
 from dbcea.runs import store
 from dbcea.ui.choose import editing
 from dbcea.ui.common import starting, widgets
@@ -30,25 +29,9 @@ def render(pick: Pick, index: int) -> None:
 
 
 def _explanation(pick: Pick, index: int) -> str:
-    problem, schedule, job = pick.problem, pick.schedule, pick.problem.jobs[index]
-    account, delay = Accounts(schedule).of(index), schedule.delay[index]
-    head = f"Job {job.name} is {'cancelled' if job.cancelled else f'{hours(delay)} late' if delay else 'on time'}."
-    dates = f"It is due by {deadline(problem, job.due_tick)}, and finished {moment(problem, schedule.finish[index])}."
-    parts = [(account.processing, "processing")]
-    parts += [(wait.ticks, f"waiting for {wait.stage}, behind {some(wait.behind, 4)}") for wait in account.waits]
-    parts += [(account.changeover, "changeovers"), (account.non_working, "non-working time")]
-    parts += [(account.held_back, "held back with its machine free, to save energy or let other work go first")]
-    lines = [f"**{plain(head)}** {plain(dates)} The {hours(account.total)} from its release to its finish:"]
-    lines += [f"- {hours(ticks)} {plain(what)}" for ticks, what in parts if ticks]
-    if delay:
-        alone = int(finish_alone(problem)[index])
-        verdict = (
-            "It would be late even alone in the plant"
-            if alone > job.due_tick
-            else "Alone in the plant it would be on time"
-        )
-        lines.append(f"\n{verdict}: the earliest it could finish is {moment(problem, alone)}.")
-    return "\n".join(lines)
+    told = explanation(pick.schedule, index)
+    lines = [f"**{plain(told.verdict)}** {plain(told.dates)}", *(f"- {plain(part)}" for part in told.parts)]
+    return "\n".join([*lines, "", plain(told.alone)])
 
 
 def _terms(problem: Problem, index: int, key: str) -> Job:

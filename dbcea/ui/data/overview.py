@@ -8,7 +8,7 @@ import streamlit as st
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted, some
 from dbcea.model import figures
-from dbcea.model.lateness import finish_alone
+from dbcea.model.alone import arrival_alone
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.report.text import deadline, moment
 from dbcea.ui.common import widgets
@@ -35,7 +35,7 @@ def due_dates(problem: Problem) -> str:
 
 def hopeless(problem: Problem) -> list[str]:
     """A caution, if some jobs cannot be on time."""
-    alone = finish_alone(problem)
+    alone = arrival_alone(problem)
     late = np.flatnonzero(alone > problem.due)
     if not len(late):
         return []
