@@ -11,7 +11,8 @@ from dbcea.algorithms.plus.priced.rows import row_of, schedule_of
 from dbcea.algorithms.plus.ruled import lists
 from dbcea.algorithms.plus.ruled.kernels import moves
 from dbcea.algorithms.plus.ruled.kernels.anneal import anneal_list
-from dbcea.algorithms.plus.ruled.search import ListSearch, RuledPlus
+from dbcea.algorithms.plus.ruled.list_search import ListSearch
+from dbcea.algorithms.plus.ruled.search import RuledPlus
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.calendar import HOUR

@@ -8,8 +8,8 @@ import numpy as np
 
 from dbcea.algorithms.plus.kernels.construction import construct
 from dbcea.algorithms.plus.kernels.state import new_state
+from dbcea.algorithms.plus.ruled.list_search import ListSearch
 from dbcea.algorithms.plus.ruled.lists import by_due_date
-from dbcea.algorithms.plus.ruled.search import ListSearch
 from dbcea.algorithms.plus.schedules import schedule_of
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.plant import new_plant

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dbcea.algorithms.search import Budget, Task
+from dbcea.algorithms.search import Task
 from dbcea.model.calendar import HOUR, WEEK
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
@@ -15,7 +15,7 @@ from dbcea.model.tariff import Rates
 _LEAST_RATE = 0.05  # of the mean size of all rates: orders are searched as if energy always cost something
 
 
-def flattened(task: Task, budget: Budget) -> Task:
+def flattened(task: Task) -> Task:
     """Its "kWh" are in the units of the task's objective."""
     problem, yardstick = task.problem, task.by_due_date
     rates = _mean_rates(problem, int(yardstick.end.max()) if yardstick else problem.now_tick + WEEK)
@@ -32,7 +32,6 @@ def flattened(task: Task, budget: Budget) -> Task:
     return replace(
         task,
         problem=flat,
-        budget=budget,
         start_from=tuple(map(moved, task.start_from)),
         stay_near=task.stay_near and moved(task.stay_near),
         by_due_date=yardstick and moved(yardstick),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,10 +32,6 @@ _SHOW_EVERY = 10  # rounds of the search for orders, after which its promptest p
 _MOST_SEEDS = 12
 
 
-def compile_timelines(on_compile: Callable[[], object]) -> None:
-    compile_entries((anneal_timeline, start_from_accepted), on_compile, effort=1)
-
-
 class TimelineSearch(Search):
     resumes = True
     default_budget = staticmethod(DbceaPlus.default_budget)
@@ -43,29 +40,34 @@ class TimelineSearch(Search):
         super().__init__(task)
         self.fallbacks = (task.by_due_date,) if task.by_due_date else ()
         self.plant = new_plant(task.problem)
-        self.orders = self.search_for_orders()
+        self.orders: list[Search] = []
         self.archive = new_archive(front_capacity(task.problem), row_width(self.plant))
-        scales = Scales(self.orders.task, new_plant(self.orders.task.problem), self.archive)
-        scales.inform_archive()
-        self.workers = [TimelineWorker(task, self.plant, scales, number) for number in range(task.workers)]
+        self.flat = flattened(task)
+        self.scales = Scales(self.flat, new_plant(self.flat.problem), self.archive)
+        self.scales.inform_archive()
+        self.workers = [TimelineWorker(task, self.plant, self.scales, number) for number in range(task.workers)]
 
     @abstractmethod
-    def search_for_orders(self) -> Search: ...
+    def searches_for_orders(self) -> Iterator[Search]:
+        """Each is run before the next is asked for."""
 
-    def flattened(self, share: float) -> Task:
-        return flattened(self.task, self.task.budget.part(share))
+    def flat_task(self, share: float) -> Task | None:
+        """At mean rates, with a share of what is left of the budget. The first search gets at least a moment."""
+        rest = self.task.budget.rest(self.evaluations) if self.orders else self.task.budget
+        return replace(self.flat, budget=rest.part(share)) if rest else None
 
     def steps(self) -> Iterator[None]:
         self._seeds([*self.task.start_from, *self.fallbacks])
-        for number, _ in enumerate(self.orders.steps()):
-            if number % _SHOW_EVERY == 0 and (front := self.orders.front()):
-                self._seeds(self.orders.schedules([len(front) - 1]))
-            yield
-        chosen = shortlist(
-            self.orders.task.problem, self.orders.front(), self.workers[0].scales.by_due_date, _MOST_SEEDS
-        )
-        seeds = self._seeds(self.orders.schedules(chosen))
-        if self.archive.size and (rest := self.task.budget.rest(self.orders.evaluations)):
+        seeds = []
+        for search in self.searches_for_orders():
+            self.orders.append(search)
+            for number, _ in enumerate(search.steps()):
+                if number % _SHOW_EVERY == 0 and (front := search.front()):
+                    self._seeds(search.schedules([len(front) - 1]))
+                yield
+            chosen = shortlist(self.flat.problem, search.front(), self.scales.by_due_date, _MOST_SEEDS)
+            seeds += self._seeds(search.schedules(chosen))
+        if self.archive.size and (rest := self.task.budget.rest(self.evaluations)):
             for worker in self.workers:
                 worker.allowance.budget = rest
             yield from in_rounds(self.workers, phases(self.workers, seeds))
@@ -80,7 +82,7 @@ class TimelineSearch(Search):
 
     @property
     def evaluations(self) -> int:
-        return self.orders.evaluations + sum(worker.allowance.evaluations for worker in self.workers)
+        return sum(counter.evaluations for counter in self.orders) + sum(w.allowance.evaluations for w in self.workers)
 
     def front(self) -> list[Point]:
         return points(self.archive)
@@ -93,15 +95,16 @@ class TimelineSearch(Search):
         tried = np.sum([worker.annealer.tried for worker in self.workers], axis=0)
         improved = np.sum([worker.annealer.improved for worker in self.workers], axis=0)
         uses = (OperatorUse(name, int(a), int(b)) for name, a, b in zip(moves.NAMES, tried, improved, strict=True) if a)
-        return (*self.orders.operators(), *uses)
+        return (*(use for search in self.orders for use in search.operators()), *uses)
 
 
 class PricedPlus(TimelineSearch):
-    def search_for_orders(self) -> DbceaPlus:
+    def searches_for_orders(self) -> Iterator[Search]:
         is_smooth = self.plant.max_steps == 1 and not self.plant.changeovers and not self.task.stay_near
-        return DbceaPlus(self.flattened(_ORDERS_SHARE_IF_SMOOTH if is_smooth else _ORDERS_SHARE))
+        if task := self.flat_task(_ORDERS_SHARE_IF_SMOOTH if is_smooth else _ORDERS_SHARE):
+            yield DbceaPlus(task)
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
         DbceaPlus.compile(on_compile)
-        compile_timelines(on_compile)
+        compile_entries((anneal_timeline, start_from_accepted), on_compile, effort=1)

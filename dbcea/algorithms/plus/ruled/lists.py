@@ -75,6 +75,11 @@ def rules_of_thumb(problem: Problem, plant: Plant) -> Iterator[Keys]:
         yield keys
 
 
+def operations_of(plan: Schedule, plant: Plant) -> Ints:
+    """The number of each of its rows."""
+    return np.asarray(plan.job * plant.max_steps + steps_of_machines(plan.problem, plant)[plan.machine])
+
+
 def in_time_order(plan: Schedule, plant: Plant, arrival: Ints | None = None, turn: int = 0) -> Solution:
     """A job that the plan lacks stands at the time of its `arrival`, in one of its factories by `turn`."""
     problem, jobs, steps = plan.problem, np.arange(plant.num_jobs), plant.max_steps

@@ -12,15 +12,15 @@ from dbcea.algorithms.plus.ruled import lists
 from dbcea.algorithms.plus.ruled.kernels.board import new_board
 from dbcea.algorithms.plus.ruled.worker import OPERATIONS, WHOLE_JOBS, ListWorker
 from dbcea.algorithms.plus.scales import Range
+from dbcea.engine.plant import NONE
 
 Phase = Callable[[ListWorker], Work]
 
 _TRIAL_LENGTH = 0.03
 _WHOLE_JOBS_SHARE = 0.5  # of a turn
-_HOT, _WARM, _COLD = 1.0, 0.3, 0.02
-_MOVES_A_TURN = 400  # × operations: with more, several anneals beat one longer one
+_HOT, _WARM, _MILD, _COLD = 1.0, 0.3, 0.1, 0.02
+_MOVES_A_TURN = 40  # × operations × jobs: with more, several anneals beat one longer one
 _TIE_BREAK = 1e-3  # of the natural weight
-_STAGES = 3  # of an anneal, after each of which all workers go on from the best plan
 
 
 def phases(workers: Sequence[ListWorker]) -> Iterator[Phase]:
@@ -43,7 +43,7 @@ def _phases(lead: ListWorker) -> Iterator[Phase]:
     yield lambda worker: _go_on(worker, WHOLE_JOBS, (_WARM, _COLD), _TRIAL_LENGTH)
     left = max(_TRIAL_LENGTH, 1 - lead.fraction)
     moves = lead.pace.moves_in(left) / lead.decoder.board.num_operations
-    turns = int(np.clip(moves / (_MOVES_A_TURN * lead.plant.num_jobs / 10), 1, 30))
+    turns = int(np.clip(moves / (_MOVES_A_TURN * lead.plant.num_jobs), 1, 30))
     for _ in range(turns):
         yield lambda worker: _turn(worker, left / turns)
 
@@ -78,13 +78,9 @@ def _go_on(worker: ListWorker, turns: dict[int, int], heat: Range, length: float
 def _turn(worker: ListWorker, length: float) -> Work:
     """First whole jobs, and then their operations in the order of time."""
     yield from _go_on(worker, WHOLE_JOBS, (_HOT, _MILD), length * _WHOLE_JOBS_SHARE)
-    if _RESORT:
-        now = worker.decoder.board.now
-        plan = lists.plan_in(np.append(now.machine, now.begin), worker.task.problem, worker.plant)
-        solution = lists.in_time_order(plan, worker.plant)
-        if _RESORT == 2:
-            solution.forced_machine[:] = -1
-        worker.start_from(solution)
+    now = worker.decoder.board.now
+    plan = lists.plan_in(np.append(now.machine, now.begin), worker.task.problem, worker.plant)
+    worker.start_from(lists.in_time_order(plan, worker.plant)._replace(forced_machine=np.full_like(now.machine, NONE)))
     rest = length * (1 - _WHOLE_JOBS_SHARE)
     yield from _until_done(worker, worker.anneal(OPERATIONS, _weight(worker), (_WARM, _COLD), rest))
 
@@ -94,4 +90,6 @@ def _until_done(worker: ListWorker, work: Work) -> Work:
         yield
 
 
-_RESORT, _MILD = 2, 0.1
+def mend(worker: ListWorker) -> Work:
+    """From the current list. Energy counts less and less."""
+    yield from _until_done(worker, worker.anneal(OPERATIONS, worker.scales.aim, (_MILD, _COLD), 1.0))

@@ -34,8 +34,8 @@ OPERATIONS = {
     moves.CHANGE_MACHINE: 2,
 }
 _OVERRUN, _MOVED = 1e3, 0.05  # in mean delays: a lock missed by an operation's time, and an operation that is moved
-_LOOK_AHEAD = 4  # jobs
-_FINISH = 0.01
+_LOOK_AHEAD = 2.5  # jobs
+_FINISH = 0.01  # what an earlier finish is worth, beside as much less delay
 _OPERATIONS_A_SLICE = 200_000
 
 

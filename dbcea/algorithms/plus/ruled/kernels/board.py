@@ -38,6 +38,7 @@ class Board(Struct):
 
     job: Ints  # by operation
     end: Ints  # while it is booked
+    not_before: Ints  # wall clock
     is_locked: Ints
     lock_start: Ints  # wall clock; NEVER if it has begun, and so awaits nothing
 
@@ -65,6 +66,7 @@ def new_board(problem: Problem, plant: Plant, rules: Rules) -> Board:
         now=new_placements(size),
         job=np.arange(size, dtype=np.int64) // plant.max_steps,
         end=ints(size),
+        not_before=ints(size),
         is_locked=ints(size),
         lock_start=ints(size),
         num_booked=ints(plant.num_machines),

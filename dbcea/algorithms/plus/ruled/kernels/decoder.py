@@ -53,9 +53,7 @@ def _cost(decoder: Decoder, placements: Placements, operation: int, is_last: boo
     cost += decoder.overrun_price * placements.overrun[operation]
     if decoder.old_machine[operation] != NONE and decoder.old_machine[operation] != placements.machine[operation]:
         cost += decoder.move_price
-    if is_last:
-        cost += decoder.finish_price * placements.ready[operation]
-    return cost
+    return float(cost + decoder.finish_price * is_last * placements.ready[operation])
 
 
 @inline

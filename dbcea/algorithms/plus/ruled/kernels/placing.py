@@ -111,7 +111,7 @@ def place(board: Board, operation: int, factory: int, forced_machine: int) -> No
     else:
         first = plant.first_machine[stage] if forced_machine == NONE else forced_machine
         beyond = plant.first_machine[stage + 1] if forced_machine == NONE else forced_machine + 1
-        _choose_machine(board, operation, first, beyond, arrives)
+        _choose_machine(board, operation, first, beyond, max(arrives, board.not_before[operation]))
         book(board, factory, operation)
     if step == plant.max_steps - 1:
         now.twd[operation] = weighted_delay(plant, job, now.ready[operation] + board.rules.delivery[job][factory])
