@@ -69,6 +69,12 @@ def right_shifted(schedule: Schedule) -> Schedule:
     return as_late_as(last_ends[schedule.machine], schedule)
 
 
+def no_worse_than_shifted(plan: Schedule) -> Schedule:
+    """Now and then a search's own times cost more than the paper's shift, which never adds delay."""
+    shifted = right_shifted(plan.before_shift())
+    return shifted if shifted.objective < plan.objective else plan
+
+
 def latest(schedule: Schedule, deadlines: Ticks) -> Schedule:
     """Each operation as late as the jobs' deadlines, which the schedule meets, and the locks allow."""
     return as_late_as(deadlines[schedule.job], schedule, deadlines)

@@ -14,6 +14,7 @@ from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Job, Machine, Price, Problem
+from dbcea.model.timing import right_shifted
 from tests import slow_bill
 from tests.problems import line, random_problem, with_random_locks, with_random_prices
 
@@ -87,3 +88,10 @@ def test_a_run_with_prices_repeats_and_is_never_behind_the_plan_by_due_date(eval
     assert first.trade_offs == second.trade_offs
     assert first.evaluations == evaluations
     assert first.pick().twd <= first.by_due_date.twd
+
+
+@only_compiled
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_that_is_cut_short_is_no_dearer_than_its_own_right_shift(seed):
+    plan = solve(with_random_prices(random_problem(seed, num_jobs=20), seed), evaluations=3, workers=2).pick("delay")
+    assert plan.cost <= right_shifted(plan.before_shift()).cost

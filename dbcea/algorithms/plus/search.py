@@ -31,7 +31,7 @@ from dbcea.model.front import Point
 from dbcea.model.problem import Problem
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import right_shifted
+from dbcea.model.timing import no_worse_than_shifted, right_shifted
 
 
 class DbceaPlus(Search):
@@ -79,7 +79,7 @@ class DbceaPlus(Search):
     def schedules(self, indices: Sequence[int]) -> list[Schedule]:
         state, archive = new_state(self.plant), self.archive
         found = (schedule_of(self.task.problem, state, archive.genes[archive.slot[index]]) for index in indices)
-        return [_no_worse_than_shifted(schedule) for schedule in found if schedule]
+        return [no_worse_than_shifted(schedule) for schedule in found if schedule]
 
     def operators(self) -> tuple[OperatorUse, ...]:
         uses = operator_uses(NAMES, [worker.annealer.selector.bandit for worker in self.workers])
@@ -88,9 +88,3 @@ class DbceaPlus(Search):
             if tried := sum(int(annealer.tried[kind]) for annealer in annealers):
                 uses += (OperatorUse(name, tried, sum(int(annealer.improved[kind]) for annealer in annealers)),)
         return uses
-
-
-def _no_worse_than_shifted(schedule: Schedule) -> Schedule:
-    """Now and then a machine that opens late costs more than it saves. The paper's shift never adds delay."""
-    shifted = right_shifted(schedule.before_shift())
-    return shifted if shifted.tec < schedule.tec else schedule

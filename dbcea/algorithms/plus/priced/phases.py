@@ -42,9 +42,11 @@ def _retime_seeds(worker: TimelineWorker, seeds: Sequence[Ints]) -> Work:
 
 
 def _aimed(worker: TimelineWorker, heat: Range, length: float) -> Work:
-    """At the recommended plan."""
-    weight = worker.scales.priced_weight or _NO_DELAY * worker.scales.natural_weight
-    yield from worker.anneal(subproblems.at_weight(worker.shared, weight).genes, 1 / weight, heat, length)
+    """At the recommended plan. Every other worker sets out from a leaner one, if that has little more delay."""
+    scales = worker.scales
+    weight = scales.priced_weight or _NO_DELAY * scales.natural_weight
+    start = subproblems.at_weight(worker.shared, scales.aim[1] if worker.number % 2 else weight)
+    yield from worker.anneal(start.genes, 1 / weight, heat, length)
 
 
 def _short_anneals(worker: TimelineWorker) -> Work:

@@ -26,6 +26,7 @@ from dbcea.model.front import Point
 from dbcea.model.recommendation import shortlist
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
+from dbcea.model.timing import no_worse_than_shifted
 
 _ORDERS_SHARE, _ORDERS_SHARE_IF_SMOOTH = 0.5, 0.08
 _SHOW_EVERY = 10  # rounds of the search for orders, after which its promptest plan is priced
@@ -89,7 +90,9 @@ class TimelineSearch(Search):
 
     def schedules(self, indices: Sequence[int]) -> list[Schedule]:
         rows = (self.archive.genes[self.archive.slot[index]] for index in indices)
-        return [schedule_of(row, self.task.problem, self.plant) for row in rows]
+        plans = [schedule_of(row, self.task.problem, self.plant) for row in rows]
+        first = len(plans) - 1 if self.task.problem.rules else 0  # shifting within rules is too slow to do for all
+        return plans[:first] + [no_worse_than_shifted(plan) for plan in plans[first:]]
 
     def operators(self) -> tuple[OperatorUse, ...]:
         tried = np.sum([worker.annealer.tried for worker in self.workers], axis=0)

@@ -27,7 +27,7 @@ NAMES = (  # as users see them
     "Make a job at another time or place",
     "Let two jobs take each other's hours",
 )
-_MOST_SHOVES, _LONGEST_BLOCK, _LONGEST_RUN = 40, 12, 4
+_MOST_SHOVES, _LONGEST_BLOCK, _LONGEST_RUN, _SCAN = 40, 12, 4, 64
 
 
 @inline
@@ -151,9 +151,19 @@ def _exchange(timeline: Timeline, rng: Rng, first: int) -> bool:
     )
 
 
+@inline
+def _draw_operation(timeline: Timeline, rng: Rng, kind: int) -> int:
+    """Moves of whole jobs look a little further for a late one."""
+    operation = random_below(rng, timeline.num_operations)
+    for later in range(operation, min(timeline.num_operations, operation + _SCAN) if kind >= MOVE_JOB else 0):
+        if timeline.now.twd[later] > 0 and random_below(rng, 2):
+            return later
+    return operation
+
+
 @kernel
 def propose(timeline: Timeline, rng: Rng, kind: int) -> bool:
-    operation, timeline.shoves_left = random_below(rng, timeline.num_operations), _MOST_SHOVES
+    operation, timeline.shoves_left = _draw_operation(timeline, rng, kind), _MOST_SHOVES
     if timeline.now.machine[operation] == NONE or timeline.is_locked[operation]:
         return False
     if kind == SHIFT:
