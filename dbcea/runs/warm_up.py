@@ -38,12 +38,12 @@ def start_plan_by_due_date(run_id: str) -> None:
 
 
 def _compile() -> None:
-    from dbcea.algorithms.plus.priced.search import PricedPlus
+    from dbcea.algorithms.plus.ruled.search import RuledPlus
     from dbcea.algorithms.plus.search import DbceaPlus
 
     DbceaPlus.compile(lambda: None)
     _stamp().touch()
-    PricedPlus.compile(lambda: None)
+    RuledPlus.compile(lambda: None)  # and the search for prices with it
 
 
 def _plan_uncompiled(run_id: str) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.algorithms.plus.ruled.search import ListSearch
+from dbcea.algorithms.plus.ruled.list_search import ListSearch
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.engine.plant import new_plant
