@@ -79,8 +79,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="of the search for each plan")
     options = parser.parse_args()
     problem, found = read_problem(*options.files), dict[str, list[str]]()
-    quoting.load_engine()
     for each in (problem, with_rules(problem)):
+        quoting.load_engine(bool(each.rules))
         plan, figures = solve(each, seconds=options.seconds).pick(), dict[str, list[float]]()
         print(f"{'With' if each.rules else 'Without'} rules, the plan has {np.count_nonzero(plan.delay)} late jobs.")
         for seed in range(options.cases):

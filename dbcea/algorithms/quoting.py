@@ -92,17 +92,18 @@ def _tries(enquiry: Enquiry) -> tuple[int, int]:
     return _FIRST_MOVES * min(jobs, _MOST_JOBS) ** 2, _MOST_MOVES * jobs**2
 
 
-def load_engine() -> None:
+def load_engine(with_rules: bool = False, on_compile: Callable[[], object] = lambda: None) -> None:
     from dbcea.algorithms.plus import deadlines
+    from dbcea.algorithms.plus.ruled import deadlines as ruled
 
-    deadlines.load()
+    (ruled if with_rules else deadlines).load(on_compile)
 
 
 def _search(enquiry: Enquiry, effort: Effort) -> DeadlineSearch | RuledDeadlineSearch:
     from dbcea.algorithms.plus import deadlines
     from dbcea.algorithms.plus.ruled import deadlines as ruled
 
-    (ruled if enquiry.problem.rules else deadlines).load(effort.on_compile)
+    load_engine(bool(enquiry.problem.rules), effort.on_compile)
     budget = Budget(evaluations=effort.evaluations) if effort.evaluations else Budget(effort.seconds)
     kind = ruled.RuledDeadlineSearch if enquiry.problem.rules else deadlines.DeadlineSearch
     return kind(enquiry.in_place, enquiry.job, enquiry.deadlines, budget)

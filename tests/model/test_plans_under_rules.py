@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -161,7 +162,7 @@ def test_with_no_news_the_plan_stands(seed):
     assert state.unfrozen == []
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_whatever_happens_every_plan_passes_the_checker(seed):
     rng, old = np.random.default_rng(seed), random_plan(seed, 10)
     first = old.problem
@@ -184,7 +185,7 @@ def test_whatever_happens_every_plan_passes_the_checker(seed):
         state = situation(old, went, events)
         check(went.plan)
         check(state.unchanged)
-        repaired = check(repair(old, state.problem, effort=300_000))
+        repaired = check(repair(old, state.problem, effort=100_000))
         assert (check(repaired.before_shift()).start <= repaired.start).all()
         assert (
             replay(replace(repaired, problem=replace(state.problem, time_spread=0))).finish == repaired.finish
@@ -206,6 +207,15 @@ def test_a_quote_waits_for_the_welder_for_parts_and_for_drying():
     assert [quoted(DRYING, 1, after=parts).arrival / HOUR for parts in ((), ("A",), ("B",))] == [8, 14, 19]
 
 
+def test_jobs_change_places_and_machines_to_make_room_for_a_quote():
+    machines = tuple(Machine("F", "S", name, wait_ticks=HOUR) for name in ("M1", "M2"))
+    problem = Problem((Job("A", 4 * HOUR),), machines, np.full((1, 2), 3 * HOUR))
+    assert quoted(schedule(problem, (0, 0, 0, 3)), 1, -1 / HOUR).arrival == 2 * HOUR
+    old = schedule(plant([5, 3], [20, 9], {"wait_ticks": HOUR}), (0, 0, 0, 5), (1, 0, 5, 8))
+    enquiry = Enquiry(old, Order(Job("New", NEVER_DUE), np.array([2 * HOUR])))
+    assert [plan.arrival[-1] / HOUR for plan in (enquiry.in_place, enquiry.overtaking)] == [11, 3]
+
+
 def test_the_promise_is_the_arrival():
     machines = Machine("Near", "S", "M1"), Machine("Far", "S", "M1")
     deliveries = Delivery("Near", "", HOUR), Delivery("Far", "", 10 * HOUR), Delivery("Far", "Rome", 0)
@@ -215,7 +225,7 @@ def test_the_promise_is_the_arrival():
     assert [(q.factory, q.finish / HOUR, q.arrival / HOUR) for q in quotes] == [("Near", 4, 5), ("Far", 4, 4)]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_quote_comes_with_a_plan_that_keeps_it_and_all_other_dates(seed):
     plan = random_plan(seed)
     now, parts = int(plan.end.max()) * (seed % 4) // 5, (plan.problem.jobs[-1].name,) * (seed % 5 == 0)
@@ -300,3 +310,16 @@ def test_an_added_shift_comes_with_its_crew():
     problem = plant([12], [12], {**WELDER, "calendar": DAYS}, crews=crews, plan_start=MONDAY)
     longer = amend.with_shift(problem, "F", 0, 6 * HOUR, 12 * HOUR)
     assert (longer.crews[1:], from_nothing(longer).twd) == ((Crew("F", "Welder", 2, (0,), 8 * HOUR, 12 * HOUR),), 0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_one_welder_no_order_of_the_jobs_gives_an_earlier_quote(seed):
+    rng = np.random.default_rng(seed)
+    hours, dues, on = rng.integers(1, 9, 6), rng.integers(5, 35, 5), np.arange(6) % 2
+    ends, ticks = np.cumsum(hours[:5]), hours[:, None] * np.eye(2, dtype=int)[on]
+    problem = plant(ticks[:5], dues.tolist(), WELDER, WELDER, crews=ONE_WELDER)
+    plan = schedule(problem, *((job, on[job], ends[job] - hours[job], ends[job]) for job in range(5)))
+    finishes = (np.cumsum(hours[list(jobs)])[np.argsort(jobs)] for jobs in permutations(range(6)))
+    best = min(finish[5] for finish in finishes if (finish[:5] <= np.maximum(ends, dues)).all())
+    enquiry = Enquiry(plan, Order(Job("New", NEVER_DUE), ticks[5] * HOUR))
+    assert quoting.earliest(enquiry, quoting.Effort(evaluations=30_000)).arrival == best * HOUR

@@ -20,8 +20,9 @@ from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.rules.assemblies import linked
 from dbcea.model.schedule import Schedule
 
-_SLIDE = 150  # the effort of one operation's slide, in the queues' operations timed
+_SLIDE = 200  # the effort of one operation's slide, in the queues' operations timed
 _MOST_HARMED = 10  # jobs whose critical paths are followed
+_PATIENCE = 15  # jobs in a row that are tried in vain
 
 
 def reinserted(old: Schedule, problem: Problem, starts: Sequence[Schedule], effort: int) -> Schedule | None:
@@ -71,7 +72,7 @@ class _Search:
     def improve(self, effort: int) -> None:
         """A job is tried again once another has been moved."""
         tried = set[int]()
-        while self.effort < effort:
+        while self.effort < effort and len(tried) <= _PATIENCE:
             job = next((job for job in self._suspects() if job not in tried and self.is_open[job]), None)
             if job is None:
                 return

@@ -39,7 +39,7 @@ def render() -> None:
     pick = current.in_use()
     if pick is None:
         return
-    _load_engine()
+    _load_engine(bool(pick.problem.rules))
     basis = basis_of(Draft(pick))
     describe(basis)
     question, is_put = ask(pick.problem, basis.now_tick, pick.run.id)
@@ -57,9 +57,9 @@ def render() -> None:
 
 
 @st.cache_resource(show_spinner=False)
-def _load_engine() -> None:
+def _load_engine(with_rules: bool) -> None:
     """While the planner types."""
-    threading.Thread(target=quoting.load_engine, daemon=True).start()
+    threading.Thread(target=quoting.load_engine, args=(with_rules,), daemon=True).start()
 
 
 def _answer(subject: tuple[object, ...], basis: Basis, goods: Goods) -> _Answer:
