@@ -86,7 +86,9 @@ class Struct:
         hints = get_type_hints(cls, include_extras=True)
         cls._hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
         cls._defaults = {name: vars(cls)[name] for name in cls._hints if name in vars(cls)}
-        cls._numba_type_ = _StructType(cls.__name__, {name: _numba_type(h) for name, h in cls._hints.items()})
+        cls._numba_type_ = _StructType(
+            f"{cls.__module__}.{cls.__name__}", {name: _numba_type(h) for name, h in cls._hints.items()}
+        )
         for index, (name, hint) in enumerate(cls._hints.items()):
             if hint in (int, float):
                 setattr(cls, name, _number(index, hint))

@@ -3,6 +3,8 @@ import random
 import numba
 import pytest
 
+from dbcea.algorithms.paper.kernels import decoder as paper_decoder
+from dbcea.algorithms.plus.ruled.kernels import decoder as list_decoder
 from dbcea.engine import compiler
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
@@ -54,3 +56,7 @@ def test_a_file_that_can_be_neither_read_nor_replaced_is_done_without(cache, suf
     file.unlink()
     file.mkdir()
     assert start() == (42, 1)
+
+
+def test_structs_of_one_name_in_two_modules_are_different_types():
+    assert paper_decoder.Decoder._numba_type_ != list_decoder.Decoder._numba_type_
