@@ -61,6 +61,23 @@ def test_the_template_downloads_and_its_example_is_ready(server, page):
     sees(page, "Name of the run")
 
 
+def test_a_crew_is_typed_in(server, page, tmp_path):
+    page.goto(f"{server.url}/data")
+    upload(page, ("plan.xlsx", forms.xlsx({"Jobs": forms.JOBS, "Factories": forms.FACTORIES})))
+    sees(page, "Your tables")
+    click(page, "Type in a table")
+    page.get_by_role("menuitem", name="Crews").click()
+    cell(page, "Crews", 2, 0).click()
+    type_rows(page, [("North", "Painters", 1)])
+    sees(page, "so they limit nothing")
+    page.get_by_role("radio", name="Factories").click()
+    cell(page, "Factories", 3, 3).click()
+    page.keyboard.type("Painters\n")
+    expect(page.get_by_text("so they limit nothing")).to_have_count(0)
+    (tmp_path / "tables.xlsx").write_bytes(download(page, "Download the tables")[1])
+    assert [len(m.holds) for m in read_problem(tmp_path / "tables.xlsx").machines] == [0, 1, 1, 0, 0]
+
+
 def kept_jobs(page):
     """The jobs of the draft that the address names: each one's due hour, and its hours on the first machine."""
     draft = drafts.load(query(page, "draft"))
