@@ -4,9 +4,10 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 
-from dbcea import read_problem
+from dbcea import read_problem, write_excel
 from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.files.export import views
 from dbcea.files.export.book import tables_bytes
@@ -20,6 +21,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.model.orders import order_of
 from dbcea.model.problem import Job
 from dbcea.model.replan import Events, replan
+from dbcea.model.result import Result
 from tests.conftest import SAMPLES
 from tests.files import forms
 from tests.files.forms import problem_of, read_files
@@ -129,3 +131,15 @@ def test_the_export_shows_the_rules_that_are_in_use_and_no_others(works, plant):
     grids = [views.jobs(plain), views.operations(plain), *input_grids(plant)]
     words = " ".join(word for grid in grids for word in (grid.name, *grid.headers))
     assert not re.search("Arrival|After|Destination|Crew|People|Wait|Pause|Delivery|Power|Needs", words)
+
+
+def test_a_dispatch_list_with_crews_is_read_back_as_progress(works, tmp_path):
+    plan = plan_by_due_date(works)
+    write_excel(Result((plan,), "rule", 0, 0, 0), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    sheet = book["Dispatch York"]
+    sheet.cell(2, [cell.value for cell in sheet[1]].index("Done") + 1, "50%")
+    book.save(tmp_path / "plan.xlsx")
+    problem = read_problem(tmp_path / "plan.xlsx", settings={"Now": "2027-04-05 06:30"})
+    assert [problem.jobs[lock.job].name for lock in problem.locks] == [sheet["D2"].value]
+    assert problem.rules == works.rules

@@ -386,3 +386,12 @@ def test_the_saved_plant_keeps_its_rules_but_no_jobs_needs():
     again = read_sheets([reading.tables[0].sheet, *saved], Answers())
     assert problem_of(again).rules == ("delivery times", "crews", "power limits")
     assert [job[0] for job in holds(again)] == [{"Mould": 1}] * 2
+
+
+def test_destinations_that_no_job_has_are_named():
+    assert "No job has a Destination" in cautions(read(Delivery=table("Destination|Time", [None, 1], ["Rome", 9])))
+
+
+def test_the_load_counts_parts_that_have_no_due_date():
+    rows = [row for n in range(6) for row in ([f"P{n}", None, 5, 0], [f"A{n}", 60, 0, 0.1, f"P{n}"])]
+    assert read(Jobs=table("Job|Due|Cut|Paint|After", *rows)).implausible == ""

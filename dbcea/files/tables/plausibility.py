@@ -10,6 +10,7 @@ from dbcea.files.findings import Mend
 from dbcea.files.tables.cells.time_columns import UNIT_SETTING
 from dbcea.files.tables.routings.entries import BASIS_SETTING, PER_ORDER, PER_PIECE, TableTimes
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES, time_unit
+from dbcea.model.calendar import Ticks
 from dbcea.model.problem import NEVER_DUE, Problem
 
 _HIGH, _LOW = 3.0, 0.02  # loads beyond which an input is more likely misread than meant
@@ -46,13 +47,22 @@ def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Me
 
 def _load(problem: Problem, until: int) -> tuple[float, str]:
     """The busiest stage's work that is due by then over its working time. Jobs are shared evenly among factories."""
-    shares = problem.possible / problem.possible.sum(axis=1, keepdims=True) * (problem.due <= until)[:, None]
+    shares = problem.possible / problem.possible.sum(axis=1, keepdims=True) * (_needed_by(problem) <= until)[:, None]
     machines = np.arange(len(problem.machines))
     capacity = np.bincount(problem.stage_of, problem.worked(machines, np.full(len(machines), until)))
     work = [float(problem.stage_ticks[index] @ shares[:, stage.factory]) for index, stage in enumerate(problem.stages)]
     return max(
         (w / c if c else np.inf, stage.name) for w, c, stage in zip(work, capacity, problem.stages, strict=True) if w
     )
+
+
+def _needed_by(problem: Problem) -> Ticks:
+    """A part is due when the job that it goes into is."""
+    due = problem.due.copy()
+    for job in problem.parts_first[::-1].tolist() if problem.rules else ():
+        for part in problem.parts[job]:
+            due[part] = min(due[part], due[job])
+    return due
 
 
 def _guesses(problem: Problem, times: TableTimes) -> list[tuple[float, str, Mend]]:

@@ -29,7 +29,10 @@ def due_dates(problem: Problem) -> str:
         return "No job has a due date."
     first, last = (deadline(problem, int(due)).removeprefix("the end of ") for due in (dues.min(), dues.max()))
     span = first if first == last else f"{first} to {last}"
-    undated = len(problem.jobs) - len(dues)
+    parts = {part for job in problem.jobs for part in job.after}
+    undated = sum(
+        due == NEVER_DUE and job.name not in parts for job, due in zip(problem.jobs, problem.due, strict=True)
+    )
     return f"Due {span}; {counted(undated, 'job')} without a due date." if undated else f"Due {span}."
 
 

@@ -67,6 +67,8 @@ def _show_understood(work: Workspace, reading: Reading) -> None:
         verdict.render(work, reading, problem)
         if reading.example:
             st.markdown(f":material/calculate: **One job, worked out:** {plain(reading.example)}")
+        if problem.rules:
+            st.markdown(f":material/rule: **Further rules:** {', '.join(problem.rules)}")
         electricity.render(work, problem)
     cautions = [caution for caution in found.cautions if caution != reading.implausible]
     findings.cautions(work, [*cautions, *overview.hopeless(problem)] if problem else cautions, found.mends)

@@ -74,5 +74,7 @@ def check_deliveries(context: Context, shop: ShopWithRules, orders: list[Order])
             f"Delivery gives no time from {some(lacking)} for {counted(len(jobs), 'job')} with no destination, so it "
             f"is taken as 0: {some(jobs, 3)}."
         )
+    if listed.names and not unplaced and not any(order.job.destination for order in orders):
+        context.findings.caution("No job has a Destination, so the rows of Delivery that name one are not used.")
     if others:
         context.findings.caution(f"Delivery's row with no destination is used for {some(list(others))}.")
