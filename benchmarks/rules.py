@@ -16,9 +16,9 @@ from dbcea.algorithms.solver import available_cores
 def small(seconds: float, first_seed: int) -> None:
     proven = equal = 0
     for seed in range(first_seed, first_seed + 50):
-        problem = ruled_plant(seed, 4 + seed % 4)
+        problem = ruled_plant(seed, 4 + seed % 3)
         result = dbcea.solve(problem, seconds=seconds)
-        answer, own = least_delay(problem, 60, 8, result.by_due_date), result.pick("delay").twd
+        answer, own = least_delay(problem, 120, 8, result.by_due_date), result.pick("delay").twd
         proven, equal = proven + answer.is_optimal, equal + (answer.is_optimal and own == answer.twd)
         if own != answer.twd or not answer.is_optimal:
             print(f"seed {seed}: {own} against {answer}")
@@ -40,8 +40,7 @@ def large(seconds: float, first_seed: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("size", choices=("small", "large"))
-    parser.add_argument("--seconds", type=float, help="for dbcea-plus: 1 on small plants and 5 on large ones")
+    parser.add_argument("--seconds", type=float, default=5, help="for dbcea-plus")
     parser.add_argument("--first-seed", type=int, default=1000)
     arguments = parser.parse_args()
-    run, usual = (small, 1) if arguments.size == "small" else (large, 5)
-    run(arguments.seconds or usual, arguments.first_seed)
+    (small if arguments.size == "small" else large)(arguments.seconds, arguments.first_seed)

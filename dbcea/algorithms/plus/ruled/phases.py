@@ -19,6 +19,7 @@ Phase = Callable[[ListWorker], Work]
 _TRIAL_LENGTH = 0.03
 _WHOLE_JOBS_SHARE = 0.5  # of a turn
 _HOT, _WARM, _MILD, _COLD = 1.0, 0.3, 0.1, 0.02
+_MOST_HEATING = 6.0  # later turns are hotter by a random factor, so as to get out of the best plan's valley
 _MOVES_A_TURN = 40  # × operations × jobs: with more, several anneals beat one longer one
 _TIE_BREAK = 1e-3  # of the natural weight
 
@@ -44,8 +45,9 @@ def _phases(lead: ListWorker) -> Iterator[Phase]:
     left = max(_TRIAL_LENGTH, 1 - lead.fraction)
     moves = lead.pace.moves_in(left) / lead.decoder.board.num_operations
     turns = int(np.clip(moves / (_MOVES_A_TURN * lead.plant.num_jobs), 1, 30))
-    for _ in range(turns):
-        yield lambda worker: _turn(worker, left / turns)
+    yield lambda worker: _turn(worker, left / turns, 1.0)
+    for _ in range(turns - 1):
+        yield lambda worker: _turn(worker, left / turns, _MOST_HEATING ** worker.generator.random())
 
 
 def _first_lists(worker: ListWorker) -> Work:
@@ -75,14 +77,14 @@ def _go_on(worker: ListWorker, turns: dict[int, int], heat: Range, length: float
     yield from _until_done(worker, worker.anneal(turns, weight, heat, length))
 
 
-def _turn(worker: ListWorker, length: float) -> Work:
+def _turn(worker: ListWorker, length: float, heating: float) -> Work:
     """First whole jobs, and then their operations in the order of time."""
-    yield from _go_on(worker, WHOLE_JOBS, (_HOT, _MILD), length * _WHOLE_JOBS_SHARE)
+    yield from _go_on(worker, WHOLE_JOBS, (_HOT * heating, _MILD * heating), length * _WHOLE_JOBS_SHARE)
     now = worker.decoder.board.now
     plan = lists.plan_in(np.append(now.machine, now.begin), worker.task.problem, worker.plant)
     worker.start_from(lists.in_time_order(plan, worker.plant)._replace(forced_machine=np.full_like(now.machine, NONE)))
     rest = length * (1 - _WHOLE_JOBS_SHARE)
-    yield from _until_done(worker, worker.anneal(OPERATIONS, _weight(worker), (_WARM, _COLD), rest))
+    yield from _until_done(worker, worker.anneal(OPERATIONS, _weight(worker), (_WARM * heating, _COLD * heating), rest))
 
 
 def _until_done(worker: ListWorker, work: Work) -> Work:
