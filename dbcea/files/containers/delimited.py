@@ -43,9 +43,10 @@ def read_delimited(text: str, builder: Builder) -> None:
             if reader.line_num > line + 1 and _swallows_rows(cells, sheet.delimiter):
                 raise Unreadable(f"A quotation mark in row {number} is never closed. Close or remove it.")
             line = reader.line_num
-            for column, cell in enumerate(cells) if any(cells) else ():
-                kept = cell[:1] == "=" and _KEPT_AS_TEXT.fullmatch(cell)
-                builder.put(number, column, kept[1] if kept else cell)
+            for column, cell in enumerate(cells):
+                if cell:
+                    kept = cell[0] == "=" and _KEPT_AS_TEXT.fullmatch(cell)
+                    builder.put(number, column, kept[1] if kept else cell)
     except csv.Error as error:
         raise Unreadable(f"Row {number + 1} is too long, or has a quotation mark that is never closed.") from error
 

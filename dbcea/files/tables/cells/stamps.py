@@ -30,7 +30,7 @@ def both_ends(cell: Cell | None) -> tuple[Cell | None, Cell | None]:
     """The two halves of "01.03.2027 00:00 - 01.03.2027 01:00" or "06:00-22:00". Any other cell has no end."""
     if isinstance(cell, str):
         if len(halves := _BETWEEN.split(cell)) == 2 and not (
-            dates.readings(halves[0]) and ":" not in halves[0] and ":" in halves[1]
+            ":" not in halves[0] and ":" in halves[1] and dates.readings(halves[0])
         ):
             return halves[0], halves[1]
         if clocks := _TWO_CLOCKS.fullmatch(cell):
