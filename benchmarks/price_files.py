@@ -24,9 +24,10 @@ PLANT = (SAMPLES / "plant_jobs.xlsx", SAMPLES / "plant_factories.xlsx")
 ANSWERS = {"Time zone": "Europe/Berlin", "Price column": "Deutschland/Luxemburg"}
 _MEASURE = f"""
 import sys, time
-import dbcea, openpyxl
+import openpyxl
+from dbcea import read_problem
 begun = time.perf_counter()
-dbcea.read_problem(*sys.argv[1:], settings={ANSWERS})
+read_problem(*sys.argv[1:], settings={ANSWERS})
 print(time.perf_counter() - begun)
 """
 

@@ -92,18 +92,21 @@ def _tries(enquiry: Enquiry) -> tuple[int, int]:
     return _FIRST_MOVES * min(jobs, _MOST_JOBS) ** 2, _MOST_MOVES * jobs**2
 
 
-def load_engine(with_rules: bool = False, on_compile: Callable[[], object] = lambda: None) -> None:
-    from dbcea.algorithms.plus import deadlines
-    from dbcea.algorithms.plus.ruled import deadlines as ruled
+def load_engine(
+    with_rules: bool = False, on_compile: Callable[[], object] = lambda: None
+) -> type[DeadlineSearch | RuledDeadlineSearch]:
+    if with_rules:
+        from dbcea.algorithms.plus.ruled import deadlines as ruled
 
-    (ruled if with_rules else deadlines).load(on_compile)
+        ruled.load(on_compile)
+        return ruled.RuledDeadlineSearch
+    from dbcea.algorithms.plus import deadlines
+
+    deadlines.load(on_compile)
+    return deadlines.DeadlineSearch
 
 
 def _search(enquiry: Enquiry, effort: Effort) -> DeadlineSearch | RuledDeadlineSearch:
-    from dbcea.algorithms.plus import deadlines
-    from dbcea.algorithms.plus.ruled import deadlines as ruled
-
-    load_engine(bool(enquiry.problem.rules), effort.on_compile)
+    kind = load_engine(bool(enquiry.problem.rules), effort.on_compile)
     budget = Budget(evaluations=effort.evaluations) if effort.evaluations else Budget(effort.seconds)
-    kind = ruled.RuledDeadlineSearch if enquiry.problem.rules else deadlines.DeadlineSearch
     return kind(enquiry.in_place, enquiry.job, enquiry.deadlines, budget)

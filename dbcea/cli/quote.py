@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import math
+import sys
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from dbcea.algorithms import quoting
+from dbcea.algorithms.hurry import in_a_hurry
 from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.cli import inputs, outputs
 from dbcea.files.atomic import write_atomically
@@ -40,7 +44,8 @@ def _run(options: argparse.Namespace) -> int:
         raise InputError(["The seconds must be more than 0."])
     if options.out:
         outputs.refuse_target(options.out, (".json",), [options.plan, options.orders])
-    plan = read_export(options.plan)
+    with in_a_hurry():
+        plan = read_export(options.plan)
     orders, now_tick, findings = read_enquiries(options.orders, plan.problem, inputs.answers_of(options))
     inputs.print_notes(findings)
     _refuse_unquoted_parts(plan, orders, options.together)
@@ -77,10 +82,17 @@ def _quotes(plan: Schedule, orders: Sequence[Order], now_tick: int, seconds: flo
             enquiry = Enquiry(plan, order, now_tick)
         except ValueError as error:
             raise InputError([str(error)]) from error
-        effort = quoting.Effort(max(share, number * share - stopwatch.read()), on_compile=outputs.announce_compiling)
-        yield (quote := quoting.earliest(enquiry, effort))
+        effort = quoting.Effort(max(share, number * share - stopwatch.read()), on_compile=_on_compile)
+        with nullcontext() if "numba" in sys.modules else in_a_hurry():
+            quote = quoting.earliest(enquiry, effort)
+        yield quote
         if together:
             plan = quote.as_promised(replace(quote.plan.problem.jobs[quote.job], due_tick=quote.arrival))
+
+
+def _on_compile() -> None:
+    gc.enable()
+    outputs.announce_compiling()
 
 
 def _sentence(order: Order, quote: Quote) -> str:

@@ -30,7 +30,7 @@ class Enquiries(NamedTuple):
 def read_export(path: Path) -> Schedule:
     """Raises InputError."""
     answers, findings = Answers(), Findings()
-    sheets = open_paths([path], answers, findings)
+    sheets = open_paths([path], answers, findings, with_views=False)
     if not findings.blocked and not export_formats(sheets):
         raise InputError([f"{path}: This is no exported plan. Make one with: dbcea solve FILE --out plan.xlsx"])
     problem = None if findings.blocked else read_sheets(sheets, answers, findings).problem

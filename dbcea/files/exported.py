@@ -10,6 +10,12 @@ from dbcea.files.sheet import FORMAT, Sheet, as_text
 FORMAT_SETTING = "Export format"  # the row of its Settings that marks such a workbook
 INPUT_PREFIX = "Input - "
 MARKED_SHEET = f"{INPUT_PREFIX}Settings"
+_VIEWS = ("Summary", "Jobs", "Changes", "Late jobs", "Energy by machine", "Energy by day", "Load", "Front")
+
+
+def is_view(name: str) -> bool:
+    """Of an export's sheet: it shows the plan to people, and neither the plan nor its input is read from it."""
+    return name in _VIEWS or name.startswith("Gantt ")
 
 
 def export_formats(sheets: Sequence[Sheet]) -> dict[str, str]:

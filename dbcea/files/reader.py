@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from dbcea.files import limits
@@ -33,7 +35,22 @@ def read_problem(*files: str | os.PathLike[str], settings: Mapping[str, object] 
     return reading.problem
 
 
-def open_paths(paths: Iterable[str | os.PathLike[str]], answers: Answers, findings: Findings) -> list[Sheet]:
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large table is many small objects that all stay alive, so looking for garbage among them only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
+def open_paths(
+    paths: Iterable[str | os.PathLike[str]], answers: Answers, findings: Findings, with_views: bool = True
+) -> list[Sheet]:
     sheets, files = [], list(dict.fromkeys(map(Path, paths)))
     for path in files:
         name = path.name if sum(other.name == path.name for other in files) == 1 else str(path)
@@ -43,10 +60,11 @@ def open_paths(paths: Iterable[str | os.PathLike[str]], answers: Answers, findin
         except OSError as error:
             findings.fault(Place(str(path)), "file", f"It cannot be opened: {(error.strerror or str(error)).lower()}.")
         else:
-            sheets += open_sheets(name, data, findings, answers.get("Encoding"))
+            sheets += open_sheets(name, data, findings, answers.get("Encoding"), with_views)
     return sheets
 
 
+@_without_collecting()
 def read_sheets(
     sheets: Sequence[Sheet], answers: Answers, findings: Findings | None = None, planned_jobs: Sequence[str] = ()
 ) -> Reading:

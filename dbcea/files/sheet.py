@@ -64,8 +64,9 @@ class Sheet:
 class Builder:
     """Collects one file's sheets, within the limits."""
 
-    def __init__(self, file: str) -> None:
-        self.file = file
+    def __init__(self, file: str, with_views: bool = True) -> None:
+        """Without views, the sheets of an export that only show its plan may be left out."""
+        self.file, self.with_views = file, with_views
         self.sheets: list[Sheet] = []
         self._rows: dict[int, dict[int, Cell]] = {}
         self._num_rows = self._num_cells = 0

@@ -16,7 +16,6 @@ import numpy as np
 
 from dbcea.algorithms.solver import cores_for, problem_for
 from dbcea.files import codec, presence
-from dbcea.files.export.inputs import input_grids
 from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
 from dbcea.model.figures import Point, at_flat_rates, point_of
@@ -221,6 +220,8 @@ def source(run: Run) -> tuple[list[Sheet], Answers]:
     """The input as it was uploaded or, for a run that was derived from another, as tables made from its problem."""
     if parts := _parts(run.id, "sheets", "answers"):
         return codec.decode_sheets(parts["sheets"]), Answers(*json.loads(parts["answers"]))
+    from dbcea.files.export.inputs import input_grids  # here, so that a worker starts without the readers
+
     return [grid.as_sheet(run.name) for grid in input_grids(problem(run.id))], Answers()
 
 

@@ -8,10 +8,10 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
+from dbcea.algorithms.hurry import in_a_hurry
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.solver import NoScheduleError, Progress, solve
 from dbcea.algorithms.stopwatch import Stopwatch
@@ -36,22 +36,6 @@ def launch(run_id: str) -> None:
         warm_up.start_plan_by_due_date(run_id)
     except OSError as error:
         journal.set_state(run_id, State.FAILED, f"The search could not be started: {error}.")
-
-
-@contextmanager
-def _in_a_hurry() -> Iterator[None]:
-    """Load numba without collecting garbage, and without SciPy's linear algebra, which no kernel uses."""
-    linalg = "scipy.linalg.cython_blas"
-    modules: dict[str, Any] = sys.modules
-    gc.disable()
-    modules.setdefault(linalg, None)  # importing it now fails, and numba does without
-    try:
-        yield
-    finally:
-        if modules[linalg] is None:
-            del modules[linalg]
-        gc.freeze()
-        gc.enable()
 
 
 class _Worker:
@@ -79,7 +63,7 @@ class _Worker:
         self.deadline = self.stopwatch.read() + request.seconds + _OVERTIME
         problem = store.problem(run.id)
         earlier = tuple(store.schedule(run, point, problem) for point in range(len(run.points)))
-        with _in_a_hurry():
+        with in_a_hurry():
             self._schedule_by_rule(problem)
         settings: dict[str, Any] = request.settings
         result = solve(

@@ -54,6 +54,7 @@ def test_a_worker_searches_without_loading_the_libraries_that_slow_its_start(pla
     collects, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert (store.get(run_id).state, collects) == (State.FINISHED, "True")
     assert not {"openpyxl", "xlsxwriter", "pandas", "scipy.linalg", "scipy.linalg.cython_blas"} & set(loaded)
+    assert not [name for name in loaded if name.startswith(("dbcea.files.export.", "dbcea.algorithms.plus.ruled"))]
 
 
 def test_stop_keeps_the_front_and_a_sequel_improves_on_it(plant):

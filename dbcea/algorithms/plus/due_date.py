@@ -8,8 +8,6 @@ import numpy as np
 
 from dbcea.algorithms.plus.kernels.construction import construct
 from dbcea.algorithms.plus.kernels.state import new_state
-from dbcea.algorithms.plus.ruled.list_search import ListSearch
-from dbcea.algorithms.plus.ruled.lists import by_due_date
 from dbcea.algorithms.plus.schedules import schedule_of
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.plant import new_plant
@@ -28,6 +26,9 @@ def plan_by_due_date(problem: Problem, on_compile: Callable[[], object] = lambda
 
 
 def _within_rules(problem: Problem, on_compile: Callable[[], object]) -> Schedule | None:
+    from dbcea.algorithms.plus.ruled.list_search import ListSearch  # here, so that other plants start without them
+    from dbcea.algorithms.plus.ruled.lists import by_due_date
+
     ListSearch.compile(on_compile)
     return by_due_date(problem)
 

@@ -19,9 +19,9 @@ from dbcea.files.findings import Findings, Place, Unreadable, quoted
 from dbcea.files.sheet import Builder, Sheet, too_large
 
 
-def open_sheets(name: str, data: bytes, findings: Findings, encoding: str = "") -> list[Sheet]:
+def open_sheets(name: str, data: bytes, findings: Findings, encoding: str = "", with_views: bool = True) -> list[Sheet]:
     """The file's sheets that hold anything. If it cannot be read, none, and a fault."""
-    builder = Builder(name)
+    builder = Builder(name, with_views)
     try:
         _read(data, builder, findings, encoding)
         if sheets := [sheet for sheet in builder.finish() if sheet.rows]:

@@ -20,7 +20,7 @@ from dbcea.files import limits
 from dbcea.files.containers.formats import LOCAL_FORMATS, converter, iso_duration
 from dbcea.files.containers.package import Package
 from dbcea.files.containers.xml_walk import Attributes, Walker, elements
-from dbcea.files.exported import MARKED_SHEET
+from dbcea.files.exported import MARKED_SHEET, is_view
 from dbcea.files.sheet import NO_VALUE, Broken, Builder, Cell, too_large
 
 _ANY_DAY = 40_000.0  # to learn from a cell's format whether it shows a date, a time, or both
@@ -43,6 +43,7 @@ def read_xlsx(package: Package, builder: Builder) -> None:
     if any(attributes["name"] == MARKED_SHEET for attributes in sheets):
         builder.max_rows *= limits.EXPORT_ALLOWANCE
         builder.max_cells *= limits.EXPORT_ALLOWANCE
+        sheets = [attributes for attributes in sheets if builder.with_views or not is_view(attributes["name"])]
     if sum(package.read(part).count(b"</c>") for part in set(worksheets.values())) > builder.max_cells:
         raise too_large(builder.max_cells, "filled cells")
     for attributes in sheets:
