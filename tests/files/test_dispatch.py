@@ -10,6 +10,7 @@ import pytest
 
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.dispatch_sheet import dispatch_bytes
+from dbcea.files.export.paper import Paper
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
 from dbcea.files.plan_reader import read_plan
@@ -74,6 +75,23 @@ def test_the_export_starts_at_now_and_still_carries_the_whole_plan():
     assert [sheet.row_dimensions[row].hidden for row in range(2, 6)] == [True, True, False, False]
     again = read_plan(open_sheets("plan.xlsx", data, Findings()), choice.problem, Answers())
     assert again.operations == choice.schedule.operations
+
+
+def test_rows_of_two_lines_get_their_height_and_still_fit_their_pages():
+    paper, lines = Paper(landscape=True, scale=70), [1, 2, 2] * 50
+    pages = paper.pages([range(3), range(3, 150)], lines, shared=True)
+    assert [row for page in pages for row in page] == list(range(150))
+    for page in pages:
+        heights = paper.row_heights(lines[page.start : page.stop])
+        assert sum(heights) <= paper.room
+        assert all(height >= 13 * lines[row] for row, height in zip(page, heights, strict=True))
+
+
+def test_a_plan_is_read_from_an_export_without_its_views(plant_result):
+    choice = plant_result.choice()
+    sheets = open_sheets("plan.xlsx", workbook_bytes(choice), Findings(), with_views=False)
+    assert {sheet.name.split()[0] for sheet in sheets} == {"Dispatch", "Input"}
+    assert read_plan(sheets, choice.problem, Answers()).start.tolist() == choice.schedule.start.tolist()
 
 
 def test_a_dispatch_sheet_is_ready_to_print(plant_result):

@@ -133,6 +133,9 @@ def test_the_export_has_energy_by_day_and_the_load_by_quarter_of_an_hour():
     load = records(book["Load"])
     assert load[0] == {"Quarter hour from": datetime(2027, 3, 1, 23), "F (kW)": 10, "Price (EUR/kWh)": 0.3}
     assert [row["Price (EUR/kWh)"] for row in load] == [0.3] * 4 + [0.1] * 4
+    assert {(kw.number_format, price.number_format) for _, kw, price in book["Load"][2:9]} == {
+        ("#,##0.00", "#,##0.0000")
+    }
     assert next(book["Front"].values)[1:4] == ("Cost (EUR)", "Weighted delay, TWD (weighted h)", "Energy, TEC (kWh)")
     assert {row["Figure"]: row["Value"] for row in records(book["Summary"])}["Above the cost floor"] == 2
 
@@ -211,6 +214,10 @@ def test_the_dispatch_list_says_when_to_switch_off_and_on():
     def said(start):
         dated = replace(plan, problem=replace(plan.problem, plan_start=start))
         book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(Result((dated,), "dbcea-plus", 1, 1, 0.0).choice())))
+        sheet = book["Dispatch F"]
+        cell = sheet.cell(2, next(sheet.values).index("Afterwards") + 1)
+        assert cell.alignment.wrap_text
+        assert sheet.column_dimensions[cell.column_letter].width < 26 <= sheet.row_dimensions[2].height
         return [row["Afterwards"] for row in records(book["Dispatch F"])]
 
     assert said(datetime(2027, 3, 1, 8, 40)) == ["switch off at 10:40, on at 19:40", None]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -60,15 +60,16 @@ class Book:
         sheet.set_footer("&RPage &P of &N", {"scale_with_doc": False})
         return sheet
 
-    def table(self, grid: Grid, name: str = "", rounded: bool = True) -> Any:
-        """`rounded` shows two decimals and marks late rows."""
+    def table(self, grid: Grid, name: str = "", rounded: bool = True, fine: Collection[str] = ()) -> Any:
+        """`rounded` shows two decimals, or four under the `fine` headers, and marks late rows."""
         sheet = self.sheet(name or grid.name)
         self.write_headers(sheet, grid, [column_width(grid, column) for column in range(len(grid.headers))])
         flags = [column for column, header in enumerate(grid.headers) if rounded and header in ("Late", "Status")][:1]
+        formats = [{"num_format": "#,##0.0000"} if header in fine else {} for header in grid.headers]
         for index, row in enumerate(grid.rows):
             look = LATE_LOOK if any(row[c] == LATE for c in flags) else {}
             for column, cell in enumerate(row):
-                self.write(sheet, index + 1, column, cell, look, rounded)
+                self.write(sheet, index + 1, column, cell, look | formats[column], rounded)
         sheet.fit_to_pages(1, 0)
         return sheet
 
@@ -100,7 +101,7 @@ class Book:
             sheet.write_datetime(row, column, cell, self.style(**{"num_format": code} | look))
         else:
             code = "#,##0.00" if rounded and isinstance(cell, float) else "0" if isinstance(cell, int) else "General"
-            sheet.write_number(row, column, cell, self.style(**look, num_format=code))
+            sheet.write_number(row, column, cell, self.style(**{"num_format": code} | look))
 
 
 def _print_header(title: str, mark: str) -> str:

@@ -21,6 +21,7 @@ from dbcea.model.schedule import Schedule
 
 _DONE, _ACTUAL_TIMES = "Done", ("Actual start", "Actual end")
 _DONE_WIDTH, _TIME_WIDTH, _DAY_WIDTH = 9, 17, 12
+_AFTERWARDS_WIDTH = 25  # for two lines of it
 _FOR_THE_OFFICE = ("Working hours", "Locked", "Priority", "Family")
 _MAX_PAGE_BREAKS = 1023  # Excel's limit
 _HOW_TO_FILL_IN = "Done: a tick if finished, or else how far, as 40% or in pieces"
@@ -89,11 +90,12 @@ def _write(book: Book, grid: Grid, hidden: Sequence[bool], groups: Sequence[rang
         if hidden[index]:
             sheet.set_row(index + 1, options={"hidden": True})
     shown = [index + 1 for index, is_hidden in enumerate(hidden) if not is_hidden]
-    paper = paper_for(widths, max(map(len, groups), default=1))
-    pages = paper.pages(groups, shared)
+    lines = [_lines(grid, row - 1) for row in shown]
+    paper = paper_for(widths, max((sum(lines[group.start : group.stop]) for group in groups), default=1))
+    pages = paper.pages(groups, lines, shared)
     for page in pages:
-        for position in page:
-            sheet.set_row(shown[position], paper.row_height(len(page)))
+        for position, height in zip(page, paper.row_heights(lines[page.start : page.stop]), strict=True):
+            sheet.set_row(shown[position], height)
     if not paper.landscape:
         sheet.set_portrait()
     sheet.set_print_scale(paper.scale)  # Excel ignores page breaks on a sheet that is fitted to its pages
@@ -101,8 +103,14 @@ def _write(book: Book, grid: Grid, hidden: Sequence[bool], groups: Sequence[rang
     sheet.set_footer(f"&L{_HOW_TO_FILL_IN}&RPage &P of &N", {"scale_with_doc": False})
 
 
+def _lines(grid: Grid, index: int) -> int:
+    return 2 if views.AFTERWARDS in grid.headers and grid.rows[index][grid.headers.index(views.AFTERWARDS)] else 1
+
+
 def _widths(grid: Grid) -> list[int]:
     def width(column: int) -> int:
+        if grid.headers[column] == views.AFTERWARDS:
+            return _AFTERWARDS_WIDTH
         kinds = {type(row[column]) for row in grid.rows}
         return _TIME_WIDTH if datetime in kinds else _DAY_WIDTH if date in kinds else column_width(grid, column)
 
@@ -115,7 +123,8 @@ def _write_row(book: Book, sheet: Any, grid: Grid, index: int, first: bool) -> N
     late = "Late" in grid.headers and row[grid.headers.index("Late")] == views.LATE
     look = {"valign": "vcenter", "top": 1, "top_color": "black" if first else GREY} | (LATE_LOOK if late else {})
     for column, cell in enumerate(row[:done]):
-        book.write(sheet, index + 1, column, cell, look | _date_format(cell))
+        wrapped = {"text_wrap": True} if grid.headers[column] == views.AFTERWARDS else {}
+        book.write(sheet, index + 1, column, cell, look | wrapped | _date_format(cell))
     for column in range(done, len(row)):
         dated = {"num_format": _TIME_FORMAT} if grid.headers[column] in _ACTUAL_TIMES else {}
         book.write(sheet, index + 1, column, None, {"valign": "vcenter", "align": "center", "border": 1} | dated)

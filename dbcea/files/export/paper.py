@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 0.4, 0.7, 0.6  # inches
@@ -28,19 +30,23 @@ class Paper(NamedTuple):
     def most_rows(self) -> int:
         return int(self.room // _LOWEST_ROW)
 
-    def row_height(self, rows: int) -> int:
-        """As much room to write in as the page has."""
-        return min(_HIGHEST_ROW, int(self.room // rows))
+    def row_heights(self, lines: Sequence[int]) -> list[int]:
+        """For a page's rows, of so many lines each: as much room to write in as the page has."""
+        height = min(_HIGHEST_ROW, int(self.room // sum(lines)))
+        return [max(height, own * _LOWEST_ROW) for own in lines]
 
-    def pages(self, groups: Sequence[range], shared: bool) -> list[range]:
+    def pages(self, groups: Sequence[range], lines: Sequence[int], shared: bool) -> list[range]:
         """Only a group that is longer than a page is split. Groups follow one another, and may share a page."""
-        most, pages = self.most_rows, list[range]()
+        most, pages, above = self.most_rows, list[range](), [0, *accumulate(lines)]
         roomy = min(most, self.room * self.scale / 100 // _ROW_TO_WRITE_IN)
         for group in groups:
-            if shared and pages and group.stop - pages[-1].start <= roomy:
+            if shared and pages and above[group.stop] - above[pages[-1].start] <= roomy:
                 pages[-1] = range(pages[-1].start, group.stop)
-            else:
-                pages += [group[first : first + most] for first in range(0, len(group), most)]
+                continue
+            first = group.start
+            while first < group.stop:
+                pages.append(range(first, min(group.stop, bisect_right(above, above[first] + most) - 1)))
+                first = pages[-1].stop
         return pages
 
 

@@ -39,7 +39,7 @@ def own_figures(schedule: Schedule) -> Iterator[Figure]:
     for level, (count, total) in late_by_priority(schedule).items():
         yield f"Late jobs of priority {level}", count, f"of {total:,} jobs"
     if problem.time_spread:
-        spread = f"on average, with times varying by {100 * problem.time_spread:.4g}%"
+        spread = f"if times vary by {100 * problem.time_spread:.4g}%"
         yield "Late jobs to expect", round(replay(schedule).late_jobs, 1), spread
     yield "Last job finishes", when(problem, point.finish_tick), "" if problem.plan_start else "hours after the start"
     yield from _energy_parts(schedule)

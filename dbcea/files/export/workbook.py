@@ -43,7 +43,8 @@ def workbook_bytes(choice: Choice) -> bytes:
     book.table(views.energy(schedule))
     if problem.prices:
         book.table(electricity.by_day(schedule))
-        book.table(electricity.by_quarter_hour(schedule), rounded=False)
+        load = electricity.by_quarter_hour(schedule)
+        book.table(load, fine=load.headers[1 + len(problem.factories) :])
     if (real_times := real_times_grid(problem)).rows:
         book.table(real_times)
     _write_front(book, views.front(choice), choice)
