@@ -158,13 +158,20 @@ def cores_for(algorithm: str) -> int:
     return available_cores() if ALGORITHMS[algorithm].parallel else 1
 
 
+def rule_refusal(problem: Problem, name: str) -> str:
+    """Empty if the algorithm honours all the further rules that the problem has."""
+    if not problem.rules or ALGORITHMS[name].with_rules:
+        return ""
+    return f"The algorithm {name} cannot honour {', '.join(problem.rules)}. Use {DEFAULT_ALGORITHM}."
+
+
 def algorithm_for(problem: Problem, name: str) -> type[Search]:
     """Raises ValueError if there is none of that name, or it is not installed, or it cannot take the problem."""
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
     entry = ALGORITHMS[name]
-    if problem.rules and not entry.with_rules:
-        raise ValueError(f"The algorithm {name} cannot honour {', '.join(problem.rules)}. Use {DEFAULT_ALGORITHM}.")
+    if refusal := rule_refusal(problem, name):
+        raise ValueError(refusal)
     deputy = entry.with_rules if problem.rules else None if problem.is_plain_energy else entry.by_the_hour
     module, attribute, *_ = deputy or entry
     with needs_study_extra(f"The algorithm {name}"):

@@ -1,4 +1,4 @@
-"""What is drawn under a Gantt chart's lanes: the factory's power, and the price or the CO2 of a kWh."""
+"""What is drawn under a Gantt chart's lanes: crews, the factory's power, and the price or the CO2 of a kWh."""
 
 from __future__ import annotations
 
@@ -9,12 +9,17 @@ from dbcea.model.calendar import DAY
 from dbcea.model.load import QUARTER
 from dbcea.model.schedule import Schedule
 from dbcea.report.charts import look
+from dbcea.report.crew_strips import crew_strips
 from dbcea.report.gantt.strips import Strip
 
 _MOST_TICKS = 3660 * DAY
 
 
 def strips(schedule: Schedule) -> list[Strip]:
+    return [*crew_strips(schedule), *_with_rates(schedule)]
+
+
+def _with_rates(schedule: Schedule) -> list[Strip]:
     """None without rates by time. Power is the mean of each quarter of an hour, as for the peak."""
     problem, load = schedule.problem, schedule.load
     if not (timed := measures.by_time(problem)):

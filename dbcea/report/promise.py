@@ -12,7 +12,7 @@ from dbcea.model.changes import moved_jobs
 from dbcea.model.margin import in_words
 from dbcea.model.quote import Enquiry, Quote
 from dbcea.model.replay import replay
-from dbcea.report.text import deadline, moment, percent
+from dbcea.report.text import deadline, job_end, moment, percent
 
 _MOST_DETAILS = 3
 
@@ -35,8 +35,8 @@ def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
         )
     likely = int(replay(quote.plan).likely_arrival[quote.job])
     if likely > enquiry.promise(quote.arrival):
-        spread = percent(problem.time_spread)
-        lines.append(f"With times varying by {spread}, it is finished by {moment(problem, likely)} nine times in ten.")
+        spread, date = percent(problem.time_spread), moment(problem, likely)
+        lines.append(f"With times varying by {spread}, it {_ends(enquiry)} by {date} nine times in ten.")
     return lines
 
 
@@ -45,7 +45,7 @@ def verdict(enquiry: Enquiry, wanted: int, quote: Quote | None) -> str:
     problem, date = enquiry.problem, deadline(enquiry.problem, wanted)
     if quote is None:
         soonest = moment(problem, enquiry.soonest)
-        return f"It cannot be delivered by {date}. Even ahead of all other work, it is finished {soonest}."
+        return f"It cannot be delivered by {date}. Even ahead of all other work, it {_ends(enquiry)} {soonest}."
     late = int(made_late(enquiry, quote).sum())
     price = (
         f"{counted(late, 'other job')} would be late, or later than planned" if late else "no other job is late for it"
@@ -54,6 +54,10 @@ def verdict(enquiry: Enquiry, wanted: int, quote: Quote | None) -> str:
     if squeezed := int(np.count_nonzero(quote.harm)) - late + (quote.arrival > wanted - enquiry.margin):
         text += f" {counted(squeezed, 'job')} would have less than the safety margin."
     return text
+
+
+def _ends(enquiry: Enquiry) -> str:
+    return "arrives" if enquiry.problem.delivery[enquiry.job].any() else "is finished"
 
 
 def made_late(enquiry: Enquiry, quote: Quote) -> NDArray[np.bool_]:
@@ -66,9 +70,9 @@ def late_for_it(enquiry: Enquiry, quote: Quote) -> Grid:
     problem, added = enquiry.problem, quote.plan.delay - enquiry.before.delay
     rows: list[list[Entry]] = []
     for index in sorted(np.flatnonzero(made_late(enquiry, quote)), key=lambda j: -added[j] * problem.weights[j]):
-        job, finishes = problem.jobs[index], (when(problem, s.finish[index]) for s in (enquiry.before, quote.plan))
+        job, ends = problem.jobs[index], (when(problem, s.arrival[index]) for s in (enquiry.before, quote.plan))
         facts = (job.priority, job.product, *job.details[:_MOST_DETAILS])
-        rows.append([job.name, until(problem, job.due_tick), *finishes, int(added[index]) / HOUR, *facts])
-    times = (timed(problem, header) for header in ("Due", "Planned finish", "New finish"))
+        rows.append([job.name, until(problem, job.due_tick), *ends, int(added[index]) / HOUR, *facts])
+    times = (timed(problem, header) for header in ("Due", f"Planned {job_end(problem)}", f"New {job_end(problem)}"))
     headers = unique(("Job", *times, "Added delay (h)", "Priority", "Product", *problem.detail_columns[:_MOST_DETAILS]))
     return Grid("Late for it", headers, rows).without_empty(*headers[5:])

@@ -6,7 +6,7 @@ import numpy as np
 
 from dbcea.files.export.grid import Entry, Grid, timed, until, when
 from dbcea.model.replay import Replay
-from dbcea.report.text import percent
+from dbcea.report.text import job_end, percent
 
 
 def outlook(own: Replay, by_due_date: Replay | None) -> str:
@@ -29,9 +29,9 @@ def jobs_at_risk(own: Replay, by_due_date: Replay | None) -> Grid:
     for index in np.lexsort((-other, -risk))[: np.count_nonzero(risk + other)].tolist():
         job = problem.jobs[index]
         shares = [_in_percent(risk[index]), _in_percent(other[index]) if by_due_date else None]
-        times = until(problem, job.due_tick), when(problem, own.plan.finish[index]), when(problem, likely[index])
+        times = until(problem, job.due_tick), when(problem, own.plan.arrival[index]), when(problem, likely[index])
         rows.append([job.name, *shares, *times, job.priority])
-    dates = (timed(problem, header) for header in ("Due", "Planned finish", "Nine times in ten by"))
+    dates = (timed(problem, header) for header in ("Due", f"Planned {job_end(problem)}", "Nine times in ten by"))
     headers = ("Job", "Risk of being late (%)", "By due date (%)", *dates, "Priority")
     return Grid("Risk", headers, rows).without_empty("Priority", *(() if by_due_date else (headers[2],)))
 

@@ -96,3 +96,8 @@ def figure(measure: Measure, value: float) -> str:
 def electricity(measures: Iterable[Measure], plan: Point | Schedule, joint: str = ", ") -> str:
     """Those of the measures that are known for the plan."""
     return joint.join(figure(measure, measure.of(plan)) for measure in measures if measure.knows(plan))
+
+
+def job_end(problem: Problem) -> str:
+    """What a due date is set against."""
+    return "arrival" if problem.delivery.any() else "finish"

@@ -77,12 +77,12 @@ def jobs_to_watch(outlook: Outlook) -> Grid:
         [
             problem.jobs[job].name,
             verdict,
-            _short(problem, int(plan.finish[job]), outlook.now_tick),
+            _short(problem, int(plan.arrival[job]), outlook.now_tick),
             _short_deadline(problem, int(problem.due[job]), outlook.now_tick),
         ]
         for job, verdict in verdicts.items()
     ]
-    return Grid("Late or at risk", ("Job", "Outlook", "Finishes", "Due"), rows)
+    return Grid("Late or at risk", ("Job", "Outlook", "Arrives" if problem.delivery.any() else "Finishes", "Due"), rows)
 
 
 def machines(outlook: Outlook) -> Grid:

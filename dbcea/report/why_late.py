@@ -48,6 +48,7 @@ def _parts(account: Account, destination: str) -> list[tuple[int, str]]:
 def _alone(problem: Problem, index: int) -> str:
     alone = int(arrival_alone(problem)[index])
     is_late = alone > problem.jobs[index].due_tick
-    verdict = "It would be late even alone in the plant" if is_late else "Alone in the plant it would be on time"
+    given = "If it and each of its parts had the plant to itself," if problem.parts[index] else "Alone in the plant"
+    verdict = "It would be late even alone in the plant" if is_late else f"{given} it would be on time"
     end = "arrive" if problem.delivery[index].any() else "finish"
     return f"{verdict}: the earliest it could {end} is {moment(problem, alone)}."

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dbcea.algorithms.settings import DbceaSettings
-from dbcea.algorithms.solver import DEFAULT_ALGORITHM
+from dbcea.algorithms.solver import DEFAULT_ALGORITHM, rule_refusal
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
@@ -69,6 +69,9 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
         go = st.button("Optimise", type="secondary" if again else "primary", icon=":material/play_arrow:")
     with st.expander("Advanced"):
         request = _advanced(seconds)
+    if refusal := rule_refusal(problem, request.algorithm):
+        st.error(refusal)
+        return
     measure = measures.ENERGY if request.algorithm != DEFAULT_ALGORITHM else wanted
     if not again:
         introduction.write(

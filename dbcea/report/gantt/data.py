@@ -46,6 +46,7 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
         "machine": final.machine.tolist(),
         "changeover": final.changeover.tolist(),
         "locked": np.flatnonzero(final.locked).tolist(),
+        "rules": _rules(final) if problem.rules else None,
         "steps": [
             {"label": label, "name": name, "strips": [strip_data(strip) for strip in strips(schedule)]}
             | _times(schedule, later)
@@ -105,6 +106,14 @@ def _jobs(problem: Problem) -> Data:
         "product": _groups([job.product for job in jobs]),
         "family": _groups([job.family for job in jobs]),
         "priority": _groups(["" if job.priority is None else f"Priority {job.priority}" for job in jobs], priorities),
+    }
+
+
+def _rules(schedule: Schedule) -> Data:
+    return {
+        "wait": schedule.problem.wait[schedule.job, schedule.machine].tolist(),
+        "parts": [list(parts) for parts in schedule.problem.parts],
+        "delivery": (schedule.arrival - schedule.finish).tolist(),
     }
 
 

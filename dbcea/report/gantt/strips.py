@@ -20,6 +20,7 @@ class Strip(NamedTuple):
     ticks: ArrayLike
     values: ArrayLike
     colour: str = "#0072B2"
+    limits: ArrayLike | None = None  # one for each value. Such a strip is a slim one
 
 
 Strips = Callable[[Schedule], Sequence[Strip]]  # the same names in the same order for every timing of a plan
@@ -28,8 +29,10 @@ Strips = Callable[[Schedule], Sequence[Strip]]  # the same names in the same ord
 def strip_data(strip: Strip) -> dict[str, Any]:
     """Steps of equal value are joined."""
     ticks, values = np.asarray(strip.ticks, np.int64), np.round(np.asarray(strip.values, float), 5)
-    kept = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    limits = np.zeros(len(values)) if strip.limits is None else np.round(np.asarray(strip.limits, float), 5)
+    kept = np.flatnonzero((np.diff([values, limits], prepend=np.nan) != 0).any(axis=0))
     return strip._asdict() | {
         "ticks": [*ticks[kept].tolist(), *ticks[-1:].tolist()],
         "values": np.where(np.isfinite(values), values, np.array(None))[kept].tolist(),
+        "limits": None if strip.limits is None else limits[kept].tolist(),
     }

@@ -9,7 +9,7 @@ from datetime import datetime
 import streamlit as st
 
 from dbcea.algorithms.optional_packages import MissingExtraError, require_study_extra
-from dbcea.algorithms.solver import DEFAULT_ALGORITHM, available_cores
+from dbcea.algorithms.solver import DEFAULT_ALGORITHM, available_cores, rule_refusal
 from dbcea.files.findings import counted
 from dbcea.model.problem import Problem
 from dbcea.runs import studies
@@ -56,6 +56,13 @@ def _offer_start() -> None:
             "Load your data and settle its faults first. You can then see which algorithm finds the best plans for it."
         )
         frame.link("Data", "Go to Data")
+        return
+    refused = [label_of(algorithm) for algorithm in _ALGORITHMS if rule_refusal(problem, algorithm)]
+    if refused:
+        st.info(
+            f"**{plain(name)}** has {', '.join(problem.rules)}. {', '.join(refused)} cannot honour such rules, "
+            f"so there is nothing to compare {label_of(DEFAULT_ALGORITHM)} with on this plant."
+        )
         return
     st.write(f"Each gets the same time on **{plain(name)}** ({counted(len(problem.jobs), 'job')}), several times over.")
     algorithms = st.pills("Algorithms", _ALGORITHMS, selection_mode="multi", default=_ALGORITHMS, format_func=label_of)

@@ -11,6 +11,7 @@ export const THINNEST_LANE = 19;
 const THICKEST_LANE = 54;
 const TITLE = 22;
 const STRIP = 46;
+const SLIM_STRIP = 24;
 
 /**
  * Lanes are as thick as the room allows.
@@ -27,7 +28,8 @@ export function bandsOf(plan, shown, room, thinnest = THINNEST_LANE) {
       if (machine.factory === factory) bands.push({ kind: "lane", index, factory, top: 0, height: 0 });
     }
     for (const [index, strip] of plan.final.strips.entries()) {
-      if (strip.factory === factory) bands.push({ kind: "strip", index, factory, top: 0, height: STRIP });
+      const height = strip.limits ? SLIM_STRIP : STRIP;
+      if (strip.factory === factory) bands.push({ kind: "strip", index, factory, top: 0, height });
     }
   }
   const lanes = bands.filter(({ kind }) => kind === "lane");

@@ -3,7 +3,10 @@
 import { firstAbove } from "./calendar.js";
 import { amount, hours } from "./clock.js";
 
+/** @import { Plan } from "./plan.js" */
 /** @import { Scene } from "./scene.js" */
+
+const PARTS_NAMED = 4;
 
 /**
  * @param {Scene} scene
@@ -23,6 +26,7 @@ export function describeRow({ plan, step: shown }, row, step = shown) {
     [jobs.name[job], ...facts].filter(Boolean).join(" · "),
     plan.placeName(plan.data.machine[row]),
     `${times.join(" to ")} (${hours(plan.workOf(row))} of work)`,
+    ...describeRules(plan, row, step),
     plan.cancelled.has(job) ? "Cancelled" : verdict,
     shift ? `${hours(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"} than ${earlier.name.toLowerCase()}` : "",
     plan.locked.has(row) ? "Locked" : "",
@@ -44,13 +48,26 @@ export function describePoint(scene, x, y) {
   return row < 0 ? describeGap(scene, band.index, step, tick) : describeRow(scene, row, step);
 }
 
+/** @type {(plan: Plan, row: number, step: Step) => string[]} */
+function describeRules({ clock, data: { rules, jobs, job: jobOf } }, row, step) {
+  if (!rules) return [];
+  const job = jobOf[row];
+  const [wait, delivery, parts] = [rules.wait[row], rules.delivery[job], rules.parts[job].map((p) => jobs.name[p])];
+  const more = parts.length > PARTS_NAMED ? ` and ${parts.length - PARTS_NAMED} more` : "";
+  return [
+    wait ? `Then a wait of ${hours(wait)}` : "",
+    parts.length ? `Comes after ${parts.slice(0, PARTS_NAMED).join(", ")}${more}` : "",
+    delivery ? `Arrives ${clock.moment(step.arrival[job])}, after ${hours(delivery)} of delivery` : "",
+  ];
+}
+
 /** @type {(scene: Scene, strip: Strip, tick: number) => string[]} */
-function describeStrip({ plan }, { name, unit, ticks, values }, tick) {
+function describeStrip({ plan }, { name, unit, ticks, values, limits }, tick) {
   const index = firstAbove(ticks, tick) - 1;
   const value = values[index] ?? null;
   if (value === null) return [];
   return [
-    `${name}: ${amount(value)} ${unit}`,
+    `${name}: ${amount(value)}${limits ? ` of ${amount(limits[index])}` : ""} ${unit}`,
     `${plan.clock.moment(ticks[index])} to ${plan.clock.moment(ticks[index + 1])}`,
   ];
 }

@@ -22,7 +22,8 @@ export function nameWidths(pen, { data, final }, width) {
     Math.ceil(Math.min(width / 7, Math.max(...items.map(({ name }) => widthOf(pen, name, font))))) + PAD;
   const stageWidth = widest(data.stages, FONT.bold);
   const namesWidth = stageWidth + widest(data.machines, FONT.plain) + PAD;
-  return { stageWidth, namesWidth: Math.max(namesWidth, final.strips.length ? 124 : 72) };
+  const slim = final.strips.filter(({ limits }) => limits).map(({ name }) => widest([{ name }], FONT.bold) + 52);
+  return { stageWidth, namesWidth: Math.max(namesWidth, final.strips.length ? 124 : 72, ...slim) };
 }
 
 /**

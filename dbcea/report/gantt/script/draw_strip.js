@@ -1,4 +1,4 @@
-// A step series under a factory's lanes, such as its power or its price.
+// A step series under a factory's lanes, such as its power, its price or a crew's load.
 
 import { firstAbove } from "./calendar.js";
 import { amount } from "./clock.js";
@@ -21,7 +21,8 @@ function rangeOf({ plan }, index) {
   if (known) return known;
   /** @type {Span} */
   const range = [0, 0];
-  for (const value of plan.data.steps.flatMap(({ strips }) => strips[index].values)) {
+  const timings = plan.data.steps.map(({ strips }) => strips[index]);
+  for (const value of timings.flatMap(({ values, limits }) => values.concat(limits ?? []))) {
     range[0] = Math.min(range[0], value ?? 0);
     range[1] = Math.max(range[1], value ?? 0);
   }
@@ -30,11 +31,12 @@ function rangeOf({ plan }, index) {
 }
 
 /**
- * The lowest and highest value in each column of pixels, so that no peak is lost when zoomed out.
+ * Runs of columns of pixels with the same lowest and highest value, so that no peak is lost when zoomed out.
  * @param {Scene} scene
- * @param {Strip} strip
+ * @param {number[]} ticks
+ * @param {(number | null)[]} values
  */
-function columnsOf({ axis }, { ticks, values }) {
+function runsOf({ axis }, ticks, values) {
   const width = axis.x1 - axis.x0;
   const [lows, highs] = [new Float64Array(width).fill(Infinity), new Float64Array(width).fill(-Infinity)];
   const [from, to] = axis.window;
@@ -47,7 +49,13 @@ function columnsOf({ axis }, { ticks, values }) {
       highs[column] = Math.max(highs[column], value);
     }
   }
-  return { lows, highs };
+  const runs = [];
+  for (let first = 0, next = 1; first < width; first = next++) {
+    while (next < width && highs[next] === highs[first] && lows[next] === lows[first]) next++;
+    const [low, high] = [lows[first], highs[first]];
+    if (low <= high) runs.push({ left: axis.x0 + first, width: next - first, low, high });
+  }
+  return runs;
 }
 
 /**
@@ -58,17 +66,23 @@ function columnsOf({ axis }, { ticks, values }) {
 export function drawStrip(pen, scene, band) {
   const { axis, step } = scene;
   const [strip, top, [least, most]] = [step.strips[band.index], scene.y(band), rangeOf(scene, band.index)];
+  const [floor, rise] = strip.limits ? [1, band.height - 6] : [3, band.height - 9];
   const yOf = (/** @type {number} */ value) =>
-    Math.round(top + band.height - 3 - ((band.height - 9) * (value - least)) / (most - least || 1));
+    Math.round(top + band.height - floor - (rise * (value - least)) / (most - least || 1));
   if (scene.pinned.has(band) && scene.overflow) block(pen, "#fff", 0, top, axis.x1, band.height);
   block(pen, COLOUR.rule, 0, top, axis.x1, 1);
-  const { lows, highs } = columnsOf(scene, strip);
-  for (let from = 0, to = 1; from < highs.length; from = to++) {
-    while (to < highs.length && highs[to] === highs[from] && lows[to] === lows[from]) to++;
-    if (lows[from] > highs[from]) continue;
-    const [upper, lower] = [yOf(Math.max(0, highs[from])), yOf(Math.min(0, lows[from]))];
-    block(pen, `${strip.colour}47`, axis.x0 + from, upper, to - from, lower - upper);
-    block(pen, strip.colour, axis.x0 + from, (highs[from] > 0 ? upper : lower) - 1, to - from, 1.5);
+  if (strip.limits) {
+    drawAgainstLimits(pen, scene, strip, yOf);
+    const text = `${amount(Number(most.toPrecision(4)))}${strip.unit === "kW" ? " kW" : ""}`;
+    const [left, middle] = [axis.x0 - 5 - widthOf(pen, text, FONT.label), top + band.height / 2];
+    write(pen, text, left, middle, { font: FONT.label, colour: COLOUR.muted });
+    write(pen, strip.name, 8, middle, { font: FONT.bold, room: left - 11 });
+    return;
+  }
+  for (const { left, width, low, high } of runsOf(scene, strip.ticks, strip.values)) {
+    const [upper, lower] = [yOf(Math.max(0, high)), yOf(Math.min(0, low))];
+    block(pen, `${strip.colour}47`, left, upper, width, lower - upper);
+    block(pen, strip.colour, left, (high > 0 ? upper : lower) - 1, width, 1.5);
   }
   const muted = { font: FONT.label, colour: COLOUR.muted };
   for (const value of new Set([least, most])) {
@@ -78,4 +92,23 @@ export function drawStrip(pen, scene, band) {
   }
   write(pen, strip.name, 8, top + band.height / 2 - 7, { font: FONT.bold, room: axis.x0 - 44 });
   write(pen, strip.unit, 8, top + band.height / 2 + 7, { ...muted, room: axis.x0 - 44 });
+}
+
+/**
+ * The limit is a line, and the load is darker where it leaves nothing free.
+ * @param {Pen} pen
+ * @param {Scene} scene
+ * @param {Strip} strip
+ * @param {(value: number) => number} yOf
+ */
+function drawAgainstLimits(pen, scene, { ticks, values, limits, colour }, yOf) {
+  const full = values.map((value, index) => (value && value >= (limits?.[index] ?? Infinity) ? value : null));
+  for (const [fill, series] of Object.entries({ [`${colour}47`]: values, [`${colour}b0`]: full })) {
+    for (const { left, width, high } of runsOf(scene, ticks, series)) {
+      block(pen, fill, left, yOf(high), width, yOf(0) - yOf(high));
+    }
+  }
+  for (const { left, width, high } of runsOf(scene, ticks, limits ?? [])) {
+    if (high) block(pen, COLOUR.ink, left, yOf(high) - 1, width, 1);
+  }
 }

@@ -15,6 +15,8 @@ type Strip = {
   colour: string;
   ticks: number[];
   values: (number | null)[];
+  /** What each value is measured against, such as a crew's size. */
+  limits: number[] | null;
 };
 
 /** One timing of the plan. All have the same rows. */
@@ -59,6 +61,8 @@ type ChartData = {
   machine: number[];
   changeover: number[];
   locked: number[];
+  /** The wait after each row, and each job's parts and delivery time. Null for a plant without such rules. */
+  rules: { wait: number[]; parts: number[][]; delivery: number[] } | null;
   /** The last is the plan itself. */
   steps: Step[];
   /** Only where operations can be moved. */
