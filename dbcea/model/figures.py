@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.model.calendar import HOUR, Ticks
+from dbcea.model.calendar import HOUR, Ticks, merged
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.schedule import DECIMALS, Schedule
 
@@ -92,16 +93,29 @@ def available(schedule: Schedule) -> Ticks:
 
 
 def bottlenecks(schedule: Schedule) -> dict[str, tuple[str, float]]:
-    """For each factory with work: the stage that is occupied for the largest share of its working time."""
+    """For each factory with work: the stage or crew that is occupied for the largest share of its working time."""
     problem, use = schedule.problem, schedule.use
     occupied = np.bincount(problem.stage_of, use.processing + use.changeover)
-    share = occupied / np.maximum(1, np.bincount(problem.stage_of, available(schedule)))
-    busiest = [max(problem.stages_of(factory), key=share.__getitem__) for factory in range(len(problem.factories))]
-    return {
-        name: (problem.stages[s].name, float(share[s]))
-        for name, s in zip(problem.factories, busiest, strict=True)
-        if share[s]
-    }
+    shares = (occupied / np.maximum(1, np.bincount(problem.stage_of, available(schedule)))).tolist()
+    stages = [(stage.factory, stage.name, share) for stage, share in zip(problem.stages, shares, strict=True)]
+    busiest: dict[str, tuple[str, float]] = {}
+    for factory, name, share in (*stages, *_crew_shares(schedule)):
+        if share > busiest.get(problem.factories[factory], ("", 0.0))[1]:
+            busiest[problem.factories[factory]] = name, share
+    return busiest
+
+
+def _crew_shares(schedule: Schedule) -> Iterator[tuple[int, str, float]]:
+    """A crew's time counts while a machine that uses it works, until its factory's last operation ends."""
+    problem = schedule.problem
+    for index, crew in enumerate(problem.sharing.resources if problem.crews else ()):
+        people = problem.sharing.amounts(index, schedule.job, schedule.machine)
+        if crew.name and people.any():
+            last = int(schedule.end[problem.factory_of[schedule.machine] == crew.factory].max())
+            calendars = {problem.machines[machine].calendar for machine in np.unique(schedule.machine[people > 0])}
+            spans = np.array(merged(span for calendar in calendars for span in calendar.working(0, last)))
+            there = float(crew.capacity.area(spans[:, 0], spans[:, 1]).sum()) * HOUR
+            yield crew.factory, str(crew), min(1.0, float(people @ schedule.work) / max(1.0, there))
 
 
 class Load(NamedTuple):

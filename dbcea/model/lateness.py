@@ -137,10 +137,16 @@ def _within(spans: Ticks, times: Ticks) -> NDArray[np.bool_]:
 
 
 def holdups_of_late_jobs(schedule: Schedule) -> Counter[Resource]:
-    """The ticks that the late jobs wait for each crew and power supply."""
+    """The ticks that the late jobs, and the parts that they waited for, wait for each crew and power supply."""
     accounts, waited = Accounts(schedule), Counter[Resource]()
-    for job in np.flatnonzero(schedule.delay).tolist():
-        for _, ticks, lacking in accounts.of(job).holdups:
+    numbers = {job.name: number for number, job in enumerate(schedule.problem.jobs)}
+    seen = set(jobs := np.flatnonzero(schedule.delay).tolist())
+    while jobs:
+        account = accounts.of(jobs.pop())
+        for _, ticks, lacking in account.holdups:
             if lacking:
                 waited[lacking] += ticks
+        if account.for_parts and (part := numbers[account.last_part]) not in seen:
+            seen.add(part)
+            jobs.append(part)
     return waited

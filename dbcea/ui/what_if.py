@@ -16,7 +16,7 @@ from dbcea.model.lateness import holdups_of_late_jobs
 from dbcea.model.problem import Problem
 from dbcea.model.rules.resources import Resource
 from dbcea.report.sentences import repriced
-from dbcea.report.text import hours
+from dbcea.report.text import brief
 from dbcea.runs import store
 from dbcea.runs.run import Request
 from dbcea.ui.common import frame, starting, workspace
@@ -75,7 +75,7 @@ def _one_more_person(pick: Pick, crews: list[Resource], waited: Counter[Resource
     index = st.selectbox("One more person in", range(len(crews)), format_func=names.__getitem__, help=hint)
     crew, factory = crews[index], problem.factories[crews[index].factory]
     most = ", more than for any other" if len(crews) > 1 and not index and waited[crew] > waited[crews[1]] else ""
-    st.caption(_waited(waited[crew], f"this crew{most}"))
+    st.caption(_waited(problem, waited[crew], f"this crew{most}"))
     what = f"one more in {names[index]}"
     _try(pick, "Try one more person", what, lambda: amend.with_one_more(problem, factory, crew.name))
 
@@ -88,12 +88,13 @@ def _another_limit(pick: Pick, supplies: list[Resource], waited: Counter[Resourc
     largest = float((problem.processing_kw - problem.idle_kw)[problem.factory_of == by_factory[factory].factory].max())
     hint = "The first suggestion has room for one more of its largest machines."
     kw = right.number_input(f"kW, instead of {limit:,g}", limit, None, limit + largest, 1.0, "%g", help=hint)
-    st.caption(_waited(waited[by_factory[factory]], "power there"))
+    st.caption(_waited(problem, waited[by_factory[factory]], "power there"))
     _try(pick, "Try this limit", f"{kw:,g} kW in {factory}", lambda: amend.with_power_limit(problem, factory, kw))
 
 
-def _waited(ticks: int, what: str) -> str:
-    return f"Late jobs wait {hours(ticks)} in all for {what}." if ticks else f"No late job waits for {what}."
+def _waited(problem: Problem, ticks: int, what: str) -> str:
+    jobs = "Late jobs and their parts" if any(problem.parts) else "Late jobs"
+    return f"{jobs} wait {brief(ticks / HOUR)} h in all for {what}." if ticks else f"No late job waits for {what}."
 
 
 def _one_more_machine(pick: Pick) -> None:

@@ -7,13 +7,17 @@ import pytest
 
 from dbcea import check, solve
 from dbcea.files.export.late_jobs import late_jobs
-from dbcea.model import amend
+from dbcea.model import amend, figures
 from dbcea.model.alone import arrival_alone, finish_alone
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.lateness import Accounts, holdups_of_late_jobs
 from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, PowerLimit, Problem
+from dbcea.model.replan import Events
 from dbcea.model.rules.occupancy import Occupancy
+from dbcea.model.situation import reportable
 from dbcea.report.why_late import explanation
+from tests.model.test_plans_under_rules import random_plan as locked_or_shifted_plan
+from tests.model.test_progress import after, random_reports
 from tests.problems import line, random_problem, schedule, with_random_rules
 
 
@@ -44,6 +48,14 @@ def test_what_machines_share_is_named(problem, words, column):
     grid = late_jobs(plan)
     assert grid.rows[0][grid.headers.index(column)] == 2
     assert list(holdups_of_late_jobs(plan).values()) == [2 * HOUR]
+
+
+def test_a_crew_that_holds_up_a_part_holds_up_its_late_assembly_and_is_the_bottleneck():
+    jobs = (Job("A", 9 * HOUR), Job("B", 9 * HOUR), Job("C", 0, after=("B",)))
+    problem = replace(WELDING, jobs=jobs, ticks=np.full((3, 2), 2 * HOUR))
+    plan = check(schedule(problem, (0, 0, 0, 2), (1, 1, 2, 4), (2, 0, 6, 8)))
+    assert [(crew.name, ticks) for crew, ticks in holdups_of_late_jobs(plan).items()] == [("Welders", 2 * HOUR)]
+    assert figures.bottlenecks(plan) == {"F": ("the crew Welders", 0.75)}
 
 
 def test_a_part_a_break_a_wait_and_the_delivery_are_named():
@@ -86,6 +98,18 @@ def test_the_parts_add_up_exactly_and_nobody_beats_being_alone(seed):
     first = replace(problem.jobs[0], due_tick=0, after=(), weight=1)
     alone = replace(problem, jobs=(first,), ticks=problem.ticks[:1])
     assert solve(alone, evaluations=1000, workers=1).pick("delay").arrival[0] == arrival_alone(alone)[0]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_they_add_up_too_after_the_floor_has_gone_its_own_way(seed):
+    issued, rng = locked_or_shifted_plan(seed), np.random.default_rng(seed)
+    now = int(rng.integers(issued.end.max()))
+    reports = random_reports(rng, issued, reportable(issued, Events(now_tick=now)))
+    plan = after(issued, now / HOUR, *reports)[1].unchanged
+    accounts = [Accounts(plan).of(job) for job in range(len(plan.problem.jobs))]
+    assert [account.total for account in accounts] == (plan.arrival - plan.problem.release).tolist()
+    assert min(min(account.held_back, account.non_working) for account in accounts) >= 0
+    assert (arrival_alone(plan.problem) <= plan.arrival).all()
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -16,6 +16,7 @@ def test_the_sample_with_crews_from_the_home_page_to_an_export_and_one_more_pers
     page.wait_for_url("**/choose*", timeout=240_000)  # the search under rules may have to be compiled first
     run_id = query(page, "run")
     problem = store.problem(run_id)
+    page.goto(f"{server.url}/choose?run={run_id}&point=0")  # the plan with the most delay
 
     strips = gantt(page).evaluate("({ chart }) => chart.scene.step.strips")
     assert {strip["name"] for strip in strips} >= {crew.name for crew in problem.crews}

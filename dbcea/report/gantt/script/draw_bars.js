@@ -86,7 +86,7 @@ function drawBars(pen, scene, lane, { places, share, fills, step }, [begin, end]
     drawnTo = right;
     const width = Math.max(1, right - left - (right - left > 3 ? 1 : 0));
     const x = right > left ? left : left - 1;
-    pen.globalAlpha = view.job < 0 || job === view.job ? 1 : DIMMED;
+    pen.globalAlpha = scene.standsOut(job) ? 1 : DIMMED;
     pen.fillStyle = fills[job];
     if (width < 8) pen.fillRect(x, top, width, height);
     else {
@@ -125,7 +125,7 @@ function markMoved(pen, left, top) {
  * @type {(pen: Pen, scene: Scene, lane: Band, layer: Layer, rows: Span, rests: Span[]) => void}
  */
 function drawLabels(pen, scene, lane, { places, share }, [begin, end], rests) {
-  const { axis, plan, view } = scene;
+  const { axis, plan } = scene;
   const { name, product } = plan.data.jobs;
   const { top, height } = scene.barIn(lane, share);
   for (let row = begin; row < end && height >= 11; row++) {
@@ -138,7 +138,7 @@ function drawLabels(pen, scene, lane, { places, share }, [begin, end], rests) {
     const label = formsOf(name[job]).find(fits);
     const made = product.names[product.of[job]];
     const lines = label ? [label, ...(height >= 28 && fits(made) ? [made] : [])] : [];
-    const colour = view.job < 0 || job === view.job ? COLOUR.ink : COLOUR.muted;
+    const colour = scene.standsOut(job) ? COLOUR.ink : COLOUR.muted;
     for (const [index, text] of lines.entries()) {
       const x = (left + right - 1 - widthOf(pen, text, FONT.label)) / 2;
       write(pen, text, x, top + height / 2 + 13 * index - 6.5 * (lines.length - 1) - 0.5, { font: FONT.label, colour });

@@ -14,9 +14,10 @@ import { block, FONT, tag, widthOf, write } from "./pen.js";
 export function drawRoute(pen, scene) {
   const { plan, view, selected } = scene;
   const route = plan.routes[view.job] ?? [];
+  const parts = plan.data.rules?.parts[view.job] ?? [];
   pen.strokeStyle = COLOUR.ink;
   pen.setLineDash([4, 3]);
-  for (const part of plan.data.rules?.parts[view.job] ?? []) {
+  for (const part of parts) {
     for (const row of plan.routes[part]) drawOutline(pen, scene, row, 1.25);
     drawLink(pen, scene, plan.routes[part][plan.routes[part].length - 1], route[0]);
   }
@@ -25,11 +26,23 @@ export function drawRoute(pen, scene) {
     if (index) drawLink(pen, scene, route[index - 1], row);
     drawOutline(pen, scene, row, row === selected ? 2.5 : 1.25);
   }
-  for (const row of route) drawWait(pen, scene, row);
+  for (const row of [...parts.flatMap((part) => plan.routes[part].slice(-1)), ...route]) {
+    const box = placeOf(scene, row);
+    if (box?.wait) drawSpell(pen, scene, [box.right, box.goesOn], box.middle, ["wait", box.wait]);
+  }
+  const delivery = plan.data.rules?.delivery[view.job];
+  const last = delivery ? placeOf(scene, route[route.length - 1]) : undefined;
+  if (delivery && last) {
+    const arrives = withinReach(scene, scene.axis.x(scene.step.arrival[view.job]));
+    drawSpell(pen, scene, [last.goesOn, arrives], last.middle, ["delivery", delivery]);
+  }
 }
 
+/** @type {(scene: Scene, x: number) => number} */
+const withinReach = ({ axis }, x) => Math.max(axis.x0 - 4000, Math.min(axis.x1 + 4000, x));
+
 /**
- * A bar's edges and middle, and where the wait after it ends. None is so far out that the canvas would mind.
+ * A bar's edges and middle, and where the wait after it ends.
  * @param {Scene} scene
  * @param {number} row
  */
@@ -38,7 +51,7 @@ function placeOf(scene, row) {
   const [box, wait] = [scene.box(row), plan.data.rules?.wait[row] ?? 0];
   if (!box) return undefined;
   const edges = [box.left, box.right, wait ? Math.max(box.right, axis.x(plan.endOf(row, step) + wait)) : box.right];
-  const [left, right, goesOn] = edges.map((x) => Math.max(axis.x0 - 4000, Math.min(axis.x1 + 4000, x)));
+  const [left, right, goesOn] = edges.map((x) => withinReach(scene, x));
   return { ...box, left, right, goesOn, wait, middle: box.top + box.height / 2 };
 }
 
@@ -66,15 +79,19 @@ function drawLink(pen, scene, earlier, later) {
   pen.stroke();
 }
 
-/** @type {(pen: Pen, scene: Scene, row: number) => void} */
-function drawWait(pen, scene, row) {
-  const box = placeOf(scene, row);
-  if (!box?.wait) return;
-  const [width, top, text] = [box.goesOn - box.right, Math.round(box.middle) - 6, `wait ${hours(box.wait)}`];
-  block(pen, COLOUR.ink, box.right, top, width, 12);
-  block(pen, "#fff", box.right, top + 1, Math.max(0, width - 1), 10);
-  const shown = [text, hours(box.wait)].find((each) => widthOf(pen, each, FONT.label) + 5 <= width);
-  if (shown) write(pen, shown, box.right + 3, top + 6, { font: FONT.label });
+/**
+ * Time for which a job needs no machine: a line, so that the machine's other work shows.
+ * @type {(pen: Pen, scene: Scene, edges: Span, middle: number, words: [string, number]) => void}
+ */
+function drawSpell(pen, { axis }, [begin, right], middle, [name, ticks]) {
+  const [left, y] = [Math.max(axis.x0, begin), Math.round(middle)];
+  if (right < left) return;
+  block(pen, COLOUR.ink, left, y - 1, right - left, 2);
+  block(pen, COLOUR.ink, right - 2, y - 5, 2, 10);
+  const text = [`${name} ${hours(ticks)}`, name].find((each) => widthOf(pen, each, FONT.label) + 12 <= right - left);
+  if (!text) return;
+  block(pen, "#fff", left + 4, y - 6, widthOf(pen, text, FONT.label) + 4, 12);
+  write(pen, text, left + 6, y, { font: FONT.label });
 }
 
 /**

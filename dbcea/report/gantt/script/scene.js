@@ -138,6 +138,15 @@ export class Scene {
     return { top, height: bottom - top - (share[1] < 1 ? 1 : 0) };
   }
 
+  /**
+   * While a job is selected, only it and its parts do.
+   * @param {number} job
+   */
+  standsOut(job) {
+    const selected = this.view.job;
+    return selected < 0 || job === selected || Boolean(this.plan.data.rules?.parts[selected]?.includes(job));
+  }
+
   /** The selected operation, or -1. */
   get selected() {
     const route = this.plan.routes[this.view.job] ?? [];
