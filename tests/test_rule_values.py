@@ -98,3 +98,15 @@ def test_the_front(case, tmp_path):
     assert [(s["tec"], s["twd"]) for s in json.loads(result.read_text())["solutions"]] == front
     plan = read_export(export)
     assert ((plan.tec, plan.twd), plan.problem.rules) == (front[-1], read_problem(given).rules)
+
+
+def test_a_quote_waits_for_the_plans_jobs_and_for_earlier_orders(tmp_path, capsys):
+    given, plan, orders, out = (tmp_path / name for name in ("in.xlsx", "plan.xlsx", "new.csv", "quote.json"))
+    given.write_bytes(forms.xlsx(CASES["wait"][1]))
+    assert main(["solve", str(given), "--evaluations", "500", "--workers", "1", "--out", str(plan)]) == 0
+    orders.write_text("Job,After,P / Cut,P / Paint\nN,A,1,1\nM,N,0,1\n")
+    arguments = ["quote", str(plan), str(orders), "--seconds", "0.2", "--out", str(out)]
+    assert main(arguments) == 2
+    assert "add --together" in capsys.readouterr().err
+    assert main([*arguments, "--together"]) == 0
+    assert [job["finish"] for job in json.loads(out.read_text())["jobs"]] == [15, 16]
