@@ -13,7 +13,7 @@ from typing import Any
 from dbcea.files.presence import present
 from dbcea.runs.database import data_folder
 
-_NICENESS = 10
+_NICENESS = 4  # any more, and a search on a busy computer gets next to no time
 
 
 def start_apart(module: str, *arguments: str, lock_file: Path | None = None) -> None:

@@ -13,6 +13,9 @@ QUIET = [
     "--disable-sync",
     "--no-first-run",
     "--disable-quic",
+    "--disable-gpu",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
 expect.set_options(timeout=90_000)
 
@@ -41,20 +44,18 @@ def server(browser, tmp_path):
 @pytest.fixture
 def new_page(browser):
     """Each page has its own session, in a time zone far from UTC. None may ask anything of another host."""
-    contexts, foreign = [], []
+    contexts, asked = [], []
 
     def open_page(zone="America/Chicago"):
         contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}, timezone_id=zone))
         contexts[-1].set_default_timeout(90_000)
-        contexts[-1].route(
-            lambda url: url.startswith("http") and "//127.0.0.1:" not in url,
-            lambda route: (foreign.append(route.request.url), route.abort()),
-        )
+        contexts[-1].on("request", lambda request: asked.append(request.url))  # routing would turn the cache off
         return contexts[-1].new_page()
 
     yield open_page
     for context in contexts:
         context.close()
+    foreign = [url for url in asked if url.startswith("http") and "//127.0.0.1:" not in url]
     assert [url for url in foreign if "picocss" not in url] == []  # that is the mock provider's own style sheet
 
 
