@@ -74,7 +74,9 @@ def main(arguments: list[str]) -> int:
     if bytes(ROOT).decode(errors="ignore").encode() == bytes(ROOT):  # the local code page may lack its letters
         os.environ["PYTHONUTF8"] = "1"
     testing = arguments[:1] == ["test"]
-    command = ["pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:]] if testing else ["dbcea", "app", *arguments]
+    command = (
+        ["pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:]] if testing else ["dbcea", "app", *arguments]
+    )
     try:
         install("[test]" if testing else "")
         return subprocess.call([str(PYTHON), "-m", *command], cwd=ROOT if testing else None)

@@ -20,7 +20,9 @@ print(result.evaluations / result.search_seconds)
 
 def rate(checkout: Path, file: Path) -> float:
     environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
-    return float(subprocess.check_output([sys.executable, "-c", _MEASURE, file.resolve()], cwd=checkout, env=environment))
+    return float(
+        subprocess.check_output([sys.executable, "-c", _MEASURE, file.resolve()], cwd=checkout, env=environment)
+    )
 
 
 if __name__ == "__main__":

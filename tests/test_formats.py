@@ -17,7 +17,7 @@ from dbcea.files.reader import read_sheets
 from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.model.problem import NEVER_DUE
-from dbcea.runs import saved, store
+from dbcea.runs import revisions, saved, store
 from dbcea.study.folder import Study
 from dbcea.study.indicators import score
 from tests.files import forms
@@ -78,6 +78,16 @@ def test_a_workbook_of_format_2():
     assert (problem.ticks / 60).tolist() == [[30, 0, 0], [230, 0, 80], [58, 0, 15.5]]
     assert (problem.products[0].ticks(10) / 60).tolist() == [100, 55, 10]
     assert (problem.detail_columns, len(plan.operations)) == (("Line", "Status"), 5)
+
+
+def test_a_workbook_of_format_3_and_a_store_with_its_issued_plan(home):
+    folder = FORMAT_1.with_name("3")
+    home.mkdir()
+    shutil.copy(folder / "store.sqlite", home)
+    sheets = open_sheets("plan.xlsx", (folder / "plan.xlsx").read_bytes(), Findings())
+    (revision,) = revisions.in_force()
+    for plan in (read_plan(sheets, read_problem(folder / "plan.xlsx"), Answers()), revisions.schedule(revision)):
+        assert (plan.tec, plan.twd, plan.cost, len(plan.problem.rules)) == (201, 73, 42.6, 6)
 
 
 def test_a_study_of_format_1():

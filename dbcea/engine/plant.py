@@ -12,7 +12,7 @@ from dbcea.engine.compiler import inline
 from dbcea.engine.locks import Locks, new_locks
 from dbcea.engine.struct import Floats, Floats2, Ints, Ints2, Ragged3, Struct, ints
 from dbcea.model.calendar import HOUR
-from dbcea.model.problem import CANNOT, SKIPS, Problem, Stage
+from dbcea.model.problem import Problem, Stage
 
 NONE = -1  # no job, machine or table
 NEVER = 1 << 60  # later than any tick
@@ -88,7 +88,7 @@ def new_plant(problem: Problem) -> Plant:
         num_eligible=problem.possible.sum(axis=1).astype(np.int64),
         eligible=np.ascontiguousarray(np.argsort(~problem.possible, axis=1, kind="stable"), np.int64),
         route_kwh=np.ascontiguousarray(problem.route_kwh),
-        ticks=np.where(problem.usable, problem.ticks, np.where(problem.ticks == SKIPS, SKIPS, CANNOT)),
+        ticks=problem.usable_ticks,
         stage_ticks=np.where(locks.leaves, 0, problem.stage_ticks),
         processing_rate=problem.processing_kw / HOUR,
         idle_rate=problem.idle_kw / HOUR,

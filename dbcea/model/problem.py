@@ -128,6 +128,11 @@ class Problem(ShopWithRules):
         return usable
 
     @cached_property
+    def usable_ticks(self) -> Ticks:
+        """`ticks`, with CANNOT where the rules leave no room."""
+        return np.where(self.usable | (self.ticks == SKIPS), self.ticks, CANNOT)
+
+    @cached_property
     def _allowed(self) -> NDArray[np.bool_]:
         allowed = self.capable.copy()
         for job, machine, _ in self.locks:

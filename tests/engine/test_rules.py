@@ -113,6 +113,15 @@ def test_locks_are_met_and_a_run_goes_on_from_a_result_or_near_a_plan(seed):
     sound(solve(later, evaluations=3000, workers=2, stay_near=first.pick()).pick())
 
 
+@only_compiled
+@pytest.mark.parametrize("seed", range(40))
+def test_the_rules_hold_at_any_prices_whether_jobs_are_late_or_on_time(seed):
+    problem = with_random_prices(with_random_rules(random_problem(seed), seed), seed, ("cost", "CO2")[seed % 3 == 0])
+    jobs = tuple(replace(job, due_tick=job.due_tick + seed % 2 * 300 * HOUR) for job in problem.jobs)
+    result = solve(replace(problem, jobs=jobs), evaluations=4000, workers=2)
+    assert sound(result.pick()).twd <= result.by_due_date.twd
+
+
 @pytest.mark.parametrize("algorithm", ["dbcea", "nsga2", "milp"])
 def test_other_algorithms_refuse_the_rules_by_name(algorithm):
     problem = with_random_rules(random_problem(5, num_jobs=20), 5)

@@ -16,7 +16,7 @@ _LEAST_RATE = 0.05  # of the mean size of all rates: orders are searched as if e
 
 
 def flattened(task: Task) -> Task:
-    """Its "kWh" are in the units of the task's objective."""
+    """Its "kWh" are in the units of the task's objective, so it has no power limits. A search must add them itself."""
     problem, yardstick = task.problem, task.by_due_date
     rates = _mean_rates(problem, int(yardstick.end.max()) if yardstick else problem.now_tick + WEEK)
     idle_rates = rates * (_idling_left(yardstick) if yardstick else 1)
@@ -24,7 +24,15 @@ def flattened(task: Task) -> Task:
         replace(m, processing_kw=m.processing_kw * a, idle_kw=m.idle_kw * b, restart_kwh=None, restart_ticks=None)
         for m, a, b in zip(problem.machines, rates.tolist(), idle_rates.tolist(), strict=True)
     )
-    flat = replace(problem, machines=machines, prices=(), minimise="energy", energy_price=_unit_price(task))
+    flat = replace(
+        problem,
+        machines=machines,
+        ticks=problem.usable_ticks,
+        power_limits=(),
+        prices=(),
+        minimise="energy",
+        energy_price=_unit_price(task),
+    )
 
     def moved(schedule: Schedule) -> Schedule:
         return replace(schedule, problem=flat)

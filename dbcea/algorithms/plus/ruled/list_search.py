@@ -21,7 +21,7 @@ from dbcea.algorithms.search import Search, Task, front_capacity
 from dbcea.engine.archive import new_archive, points
 from dbcea.engine.compiler import compile_entries
 from dbcea.engine.plant import new_plant
-from dbcea.engine.rules import new_rules
+from dbcea.engine.rules import Rules, new_rules
 from dbcea.model.front import Point
 from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
@@ -32,9 +32,10 @@ class ListSearch(Search):
 
     default_budget = staticmethod(DbceaPlus.default_budget)
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, rules: Rules | None = None) -> None:
+        """`rules` replace the problem's own."""
         super().__init__(task)
-        self.plant, rules = new_plant(task.problem), new_rules(task.problem)
+        self.plant, rules = new_plant(task.problem), rules or new_rules(task.problem)
         self.archive = new_archive(min(30, front_capacity(task.problem)), lists.row_width(self.plant))
         scales = Scales(task, self.plant, self.archive)
         scales.inform_archive()
@@ -77,8 +78,8 @@ class ListSearch(Search):
 class MendingSearch(ListSearch):
     """Get rid of the delay that the rules add to a lean plan, whose machines open no earlier than they did."""
 
-    def __init__(self, task: Task, wished: Schedule) -> None:
-        super().__init__(task)
+    def __init__(self, task: Task, rules: Rules, wished: Schedule) -> None:
+        super().__init__(task, rules)
         opening = np.maximum.accumulate(np.arange(len(wished.job)) * ~wished.follows)
         for worker in self.workers:
             worker.decoder.board.not_before[lists.operations_of(wished, self.plant)] = wished.start[opening]

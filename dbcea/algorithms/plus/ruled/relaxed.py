@@ -16,7 +16,7 @@ from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.algorithms.search import Task
 from dbcea.model.calendar import Ticks
 from dbcea.model.changes import carried_over, matched, started_at
-from dbcea.model.problem import CANNOT, SKIPS, Job, Lock, Machine, Problem
+from dbcea.model.problem import Job, Lock, Machine, Problem
 from dbcea.model.schedule import Schedule
 from dbcea.model.timing import latest
 
@@ -47,8 +47,7 @@ def relaxed(prompt: Schedule) -> Problem:
         for index in stage.machines:
             renumbered[index] = len(machines)
             machines.append(replace(problem.machines[index], wait_ticks=0, can_pause=True, holds=()))
-            usable = problem.usable[:, index] | (problem.ticks[:, index] == SKIPS)
-            columns.append(np.where(usable, problem.ticks[:, index], CANNOT))
+            columns.append(problem.usable_ticks[:, index])
         waits = _waits_after(problem, number)
         for place in range(_places(prompt, number, waits)):
             machines.append(Machine(machines[-1].factory, f"{stage.name}\0wait", str(place), 0.0, 0.0))

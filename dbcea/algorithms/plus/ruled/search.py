@@ -16,16 +16,17 @@ _ON_TIME = 1.0  # the most lateness, by due date, at which energy gets the large
 
 class RuledPlus(TimelineSearch):
     def searches_for_orders(self) -> Iterator[Search]:
+        rules = self.workers[0].annealer.timeline.rules
         is_on_time = self.archive.size > 0 and self.scales.lateness < _ON_TIME
         if not (task := self.flat_task(_LISTS_SHARE_IF_ON_TIME if is_on_time else _LISTS_SHARE)):
             return
-        yield (lists := ListSearch(task))
+        yield (lists := ListSearch(task, rules))
         if not (is_on_time and lists.front() and (task := self.flat_task(_RELAXED_SHARE))):
             return
         yield (relaxed := RelaxedSearch(task, lists))
         if (front := relaxed.front()) and (task := self.flat_task(_MENDING_SHARE)):
             for wished in relaxed.wished([len(front) - 1]):
-                yield MendingSearch(task, wished)
+                yield MendingSearch(task, rules, wished)
 
     @staticmethod
     def compile(on_compile: Callable[[], object]) -> None:
