@@ -46,7 +46,7 @@ def test_from_two_files_to_an_exported_schedule(server, page, plant, tmp_path):
     expect(page.locator(".st-key-hypervolume canvas").first).to_be_visible()
     page.reload()
     until(lambda: measurements(page) > first + 3)
-    until(lambda: store.get(query(page, "run")).evaluations > 100_000)
+    until(lambda: any(use.tried for use in store.get(query(page, "run")).operators))
     page.get_by_role("button", name="Stop").click()
     sees(page, "Which local searches paid off")
     click(page, "Choose a plan")
