@@ -38,7 +38,7 @@ def main() -> None:
     options_parser = parser(__doc__)
     options_parser.add_argument("--seconds", type=float, default=5)
     options_parser.add_argument("--seeds", type=int, default=3)
-    options_parser.add_argument("--plot", type=Path, default=Path("docs/quality_against_time.png"))
+    options_parser.add_argument("--plot", type=Path, default=Path("quality_against_time.png"))
     options = options_parser.parse_args()
     moments = np.geomspace(0.1, options.seconds, 30)
     curves: dict[tuple[bool, str], list[list[float]]] = {}
