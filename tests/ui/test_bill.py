@@ -251,7 +251,6 @@ def test_the_command_line_gives_cost_and_peak_and_says_when_kwh_is_minimised(tmp
     assert "<h2>Energy by day</h2>" in (tmp_path / "plan.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.thorough
 def test_a_planner_tries_another_tariff_and_compares_the_two_bills(server, page):
     page.goto(f"{server.url}/choose?run={saved_run(two_ends())}")
     sees(page, "a saving of 2.00 EUR from cheaper hours")

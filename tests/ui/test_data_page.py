@@ -1,4 +1,3 @@
-import pytest
 from playwright.sync_api import expect
 
 from dbcea import read_problem
@@ -10,7 +9,6 @@ from tests.ui.cells import cell, paste, type_rows
 from tests.waiting import until
 
 
-@pytest.mark.thorough
 def test_a_strange_file_is_mapped_corrected_and_remembered(server, page, new_page, tmp_path):
     header = ["Zettel", "Wann", *forms.JOBS[0][2:]]
     week = forms.delimited([header, ["A", "04/05/2027", 1, -1, 2, 3, 4]], ";")
@@ -89,7 +87,6 @@ def kept_jobs(page):
     }
 
 
-@pytest.mark.thorough
 def test_typing_and_pasting_lose_no_key_through_a_refresh_and_a_lost_connection(page, tmp_path):
     jobs = [["Job", "Due", "Saw"], *([f"J{n}", 900, 1] for n in range(20))]
     book = forms.xlsx({"Jobs": jobs, "Plant": [["Factory", "Stage", "Machines"], ["P", "Saw", 1]]})

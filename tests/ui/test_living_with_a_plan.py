@@ -32,7 +32,6 @@ from tests.workbooks import figures_from_operations, operations, records
 NOW = datetime(2027, 3, 24, 6)
 
 
-@pytest.mark.thorough
 def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_path):
     page.goto(server.url)
     click(page, "Try the sample plant")
@@ -88,7 +87,6 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     assert store.get(query(elsewhere, "run")).front == [picked]
 
 
-@pytest.mark.thorough
 def test_a_clicked_job_is_explained_locked_and_kept(server, page, plant_result):
     page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
     settled(page)
@@ -107,7 +105,6 @@ def test_a_clicked_job_is_explained_locked_and_kept(server, page, plant_result):
         assert [op for op in store.schedule(run, point, store.problem(run.id)).operations if op.job == name] == kept
 
 
-@pytest.mark.thorough
 def test_targets_what_ifs_and_a_plan_of_ones_own(server, page, plant_result):
     page.goto(f"{server.url}/choose?run={saved_run(plant_result)}")
     click(page, "By target")

@@ -1,8 +1,6 @@
 from dataclasses import replace
 from datetime import datetime
 
-import pytest
-
 from dbcea import solve
 from dbcea.model.calendar import HOUR
 from dbcea.model.choice import Stamp
@@ -55,7 +53,6 @@ def test_a_quote_allows_for_the_progress_reported(server, page):
     sees(page, "Earliest delivery: hour 15")
 
 
-@pytest.mark.thorough
 def test_the_suggested_margin_is_applied_in_a_click(server, page):
     problem = line([2, 2, 2], [8, 10, 99])
     problem = replace(problem, jobs=(*problem.jobs[:2], replace(problem.jobs[2], release_tick=10 * HOUR)))

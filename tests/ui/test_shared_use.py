@@ -64,7 +64,6 @@ def test_names_stay_text_on_pages_and_in_the_report(server, page, example, tmp_p
     expect(page.locator("img")).to_have_count(0)
 
 
-@pytest.mark.thorough
 def test_a_run_outlives_the_server(page, new_page, tmp_path):
     with Server(tmp_path) as server:
         page.goto(server.url)
@@ -82,7 +81,6 @@ def test_a_run_outlives_the_server(page, new_page, tmp_path):
         sees(page, "Stopped after")
 
 
-@pytest.mark.thorough
 def test_waiting_runs_show_their_place_move_up_and_start(server, new_page, plant_result):
     run, pages = saved_run(plant_result), [new_page() for _ in range(3)]
     for page, status in zip(pages, ("plans tried", "number 1 in the queue", "number 2 in the queue"), strict=True):
@@ -100,7 +98,6 @@ def test_waiting_runs_show_their_place_move_up_and_start(server, new_page, plant
     sees(last, "Stopped after")
 
 
-@pytest.mark.thorough
 def test_a_read_only_data_folder_still_opens_and_exports_its_runs(page, tmp_path, home, plant_result):
     run = saved_run(plant_result)
     with read_only(home) as prefix, Server(tmp_path, prefix=prefix) as server:
@@ -112,7 +109,6 @@ def test_a_read_only_data_folder_still_opens_and_exports_its_runs(page, tmp_path
     assert [stored.id for stored in store.recent(9)] == [run]
 
 
-@pytest.mark.thorough
 def test_tabs_share_saved_runs_and_nothing_else(server, page, new_page, plant_result):
     run, other = saved_run(plant_result), new_page()
     page.goto(f"{server.url}/data")

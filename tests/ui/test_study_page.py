@@ -1,7 +1,6 @@
 import io
 
 import openpyxl
-import pytest
 
 from dbcea.runs import studies
 from dbcea.study import readings
@@ -10,7 +9,6 @@ from tests.ui.browsing import chart, click, download, menu, query, saved_run, se
 from tests.waiting import until
 
 
-@pytest.mark.thorough
 def test_a_planner_compares_algorithms_on_their_data_stops_and_goes_on(server, page, plant_result):
     page.goto(f"{server.url}/study?run={saved_run(plant_result, '<b>Week</b> 3')}")
     sees(page, "<b>Week</b> 3")
@@ -38,7 +36,6 @@ def test_a_planner_compares_algorithms_on_their_data_stops_and_goes_on(server, p
     until(lambda: not studies.stored())
 
 
-@pytest.mark.thorough
 def test_an_old_study_asks_before_it_mixes_readings_of_the_paper(server, page):
     study = old_study(studies.place("0123456789ab"), seeds=2)
     page.goto(f"{server.url}/study?study=0123456789ab")

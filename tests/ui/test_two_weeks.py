@@ -154,7 +154,6 @@ def type_over(page, row, column, text):
     page.keyboard.type(f"{text}\n")
 
 
-@pytest.mark.thorough
 def test_exceptions_are_typed_into_the_grid_and_hold_only_for_their_day(server, page):
     """The plan began three days ago. A ends half a minute past the hour, which the grid does not show."""
     start, ticks = TODAY - timedelta(days=3), np.array([[HOUR + 30], [200 * HOUR]])
@@ -186,7 +185,6 @@ def test_exceptions_are_typed_into_the_grid_and_hold_only_for_their_day(server, 
     sees(page, "makes no further job late")
 
 
-@pytest.mark.thorough
 def test_the_chosen_plan_is_the_one_in_use_and_nobody_replaces_an_issued_one_unawares(server, new_page, plant_result):
     one, other, run = new_page(), new_page(), saved_run(plant_result)
     one.goto(f"{server.url}/choose?run={run}&point=1")
