@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.problem import Machine, Problem
+from dbcea.model.problem import Crew, Machine, Problem
 from dbcea.model.schedule import Schedule
 
 
@@ -85,7 +85,7 @@ class _Model:
                 model.add(start >= ready).only_enforce_if(here)
                 ready = done
             model.add(self.finish[job.name] >= ready).only_enforce_if(here)
-            (road,) = (row.ticks for row in self.problem.deliveries if row[:2] == (factory, job.destination))
+            road = sum(row.ticks for row in self.problem.deliveries if row[:2] == (factory, job.destination))
             model.add(delay >= self.finish[job.name] + (road - job.due_tick) // HOUR).only_enforce_if(here)
         return delay
 
@@ -120,7 +120,7 @@ class _Model:
         machines = self.problem.machines
         options = [option for option in self.options if machines[option.machine].factory == factory]
         intervals, own = [option.interval for option in options], [machines[option.machine] for option in options]
-        whole, *shifts = (row for row in self.problem.crews if row.factory == factory)
+        whole, *shifts = [row for row in self.problem.crews if row.factory == factory] or [Crew(factory, "", 0)]
         away = [
             (self.model.new_fixed_size_interval_var(day + row.start // HOUR, (row.end - row.start) // HOUR, ""), row)
             for row in shifts
