@@ -8,9 +8,9 @@ from pathlib import Path
 
 from benchmarks.common import row, timed
 from dbcea import Problem, read_problem, solve
+from dbcea.analysis.replay import replay
+from dbcea.analysis.safety_margin import suggested_margin, under_margin
 from dbcea.model.calendar import HOUR
-from dbcea.model.margin import suggested_margin, under_margin
-from dbcea.model.replay import replay
 
 _JUDGE = 2  # the seed of the replays that are reported: another than that behind the suggestion
 

@@ -9,8 +9,9 @@ import sys
 
 from benchmarks.common import timed
 from dbcea import read_problem, solve
-from dbcea.engine import clock, plant
+from dbcea.engine import clock
 from dbcea.engine.compiler import inline
+from dbcea.engine.flow_shop import plant
 
 
 @inline

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks.common import row
 from dbcea import read_problem, solve
-from dbcea.model.figures import point_of
-from dbcea.model.recommendation import leanest_within
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.recommendation import leanest_within
 
 
 def span(values: Sequence[float]) -> str:

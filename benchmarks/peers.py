@@ -11,11 +11,11 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem as PymooProblem
 
 from dbcea import Problem, Schedule, check
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.paper.dbcea import Dbcea
 from dbcea.algorithms.paper.kernels.decoder import new_decoder
 from dbcea.algorithms.paper.kernels.population import evaluate_newcomers, new_population
-from dbcea.algorithms.plus.due_date import plan_by_due_date
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.model.calendar import HOUR
 from dbcea.model.front import Point, non_dominated
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from benchmarks.common import row, timed
 from dbcea import Result, Schedule, read_problem, solve, write_excel
-from dbcea.algorithms import quoting
 from dbcea.model.calendar import DAY
 from dbcea.model.problem import NEVER_DUE, Job
-from dbcea.model.quote import Enquiry
-from dbcea.model.replan import Order
+from dbcea.planning import quoting
+from dbcea.planning.quote import Enquiry
+from dbcea.planning.rescheduling import Order
 
 
 def lead_times(plan: Schedule, like: int) -> tuple[float, float]:

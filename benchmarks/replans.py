@@ -9,13 +9,13 @@ import numpy as np
 
 from benchmarks.common import row, timed
 from dbcea import Schedule, read_problem, solve
-from dbcea.algorithms.repair.search import repair
+from dbcea.analysis.differences import moved_jobs
+from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import moved_jobs
-from dbcea.model.following import follow
-from dbcea.model.replan import Breakdown, Events, Order
-from dbcea.model.result import Result
-from dbcea.model.situation import as_it_went, reportable, situation
+from dbcea.planning.following import follow
+from dbcea.planning.repair.search import repair
+from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.rescheduling import Breakdown, Events, Order
 
 
 def rush_order(plan: Schedule, now: int, generator: np.random.Generator) -> Events:

@@ -12,16 +12,16 @@ import numpy as np
 from benchmarks.common import row, timed
 from benchmarks.replans import breakdown, rush_order
 from dbcea import Problem, Schedule, read_problem, solve
-from dbcea.algorithms import quoting
-from dbcea.algorithms.repair.search import repair
+from dbcea.analysis.differences import moved_jobs
+from dbcea.analysis.replay import replay
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import moved_jobs
-from dbcea.model.moves import Edited, Move, Refusal
 from dbcea.model.problem import NEVER_DUE, Crew, Hold
-from dbcea.model.quote import Enquiry
-from dbcea.model.replan import Order
-from dbcea.model.replay import replay
-from dbcea.model.situation import as_it_went, reportable, situation
+from dbcea.planning import quoting
+from dbcea.planning.dragging import Edited, Move, Refusal
+from dbcea.planning.quote import Enquiry
+from dbcea.planning.repair.search import repair
+from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.rescheduling import Order
 
 
 def with_rules(problem: Problem) -> Problem:

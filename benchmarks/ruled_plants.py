@@ -11,8 +11,8 @@ from datetime import datetime
 import numpy as np
 
 from dbcea.model.calendar import DAY, HOUR, Calendar
+from dbcea.model.feasibility import ImpossibleWork
 from dbcea.model.problem import Changeover, Crew, Delivery, Hold, Job, Machine, PowerLimit, Problem
-from dbcea.model.rules.feasibility import ImpossibleWork
 
 _FAMILIES_UP_TO = 10  # jobs. Beyond that, changeovers would put CP-SAT at a disadvantage
 

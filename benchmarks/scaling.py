@@ -14,12 +14,12 @@ import psutil
 from benchmarks import plants
 from benchmarks.common import row, timed
 from dbcea import solve
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
-from dbcea.model.choice import Choice
-from dbcea.model.figures import point_of
-from dbcea.model.timing import steps_to
 from dbcea.report.gantt.data import chart_data
 from dbcea.runs import journal, store
 from dbcea.runs.run import Request, State

@@ -19,7 +19,7 @@ from benchmarks.common import parser, public, row, timed
 from dbcea import Problem, solve
 from dbcea.model.calendar import DAY, HOUR, Calendar
 from dbcea.model.problem import Changeover
-from dbcea.model.replan import Breakdown, Events, Order, replan
+from dbcea.planning.rescheduling import Breakdown, Events, Order, replan
 from dbcea.runs import store
 from dbcea.runs.run import Request
 from dbcea.runs.worker import launch

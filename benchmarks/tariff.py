@@ -9,9 +9,9 @@ from statistics import mean
 
 from benchmarks.common import row
 from dbcea import read_problem, solve
+from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Price, Problem
-from dbcea.model.result import Result
 
 DAY_RATE, WEEKDAYS, ALL_DAYS = 0.20, tuple(range(5)), tuple(range(7))
 THREE_BANDS = (

@@ -9,12 +9,12 @@ import numpy as np
 
 from benchmarks.common import row, timed
 from dbcea import Problem, Schedule, read_problem, solve
-from dbcea.algorithms.repair.search import repair
 from dbcea.files.codec import encode_problem
 from dbcea.model.calendar import WEEK
-from dbcea.model.changes import offset
-from dbcea.model.replan import Events
-from dbcea.model.situation import as_it_went, reportable, situation
+from dbcea.model.carrying_over import offset
+from dbcea.planning.repair.search import repair
+from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.rescheduling import Events
 
 
 def job_list(first: Problem, plan: Schedule, week: int) -> Problem:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.solver import NoScheduleError, Progress, solve
+from dbcea.analysis.result import Result
 from dbcea.files.findings import InputError
 from dbcea.model.checker import ScheduleError, check
 from dbcea.model.problem import Problem
-from dbcea.model.result import Result
 from dbcea.model.schedule import Operation, Schedule
 
 if TYPE_CHECKING:

@@ -7,6 +7,8 @@ from datetime import datetime
 import numpy as np
 
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
+from dbcea.model.feasibility import ImpossibleWork
+from dbcea.model.machines import stages_of
 from dbcea.model.problem import (
     CANNOT,
     SKIPS,
@@ -15,14 +17,13 @@ from dbcea.model.problem import (
     Delivery,
     Hold,
     Job,
-    Lock,
     Machine,
     Need,
     PowerLimit,
     Price,
     Problem,
 )
-from dbcea.model.rules.feasibility import ImpossibleWork
+from dbcea.model.routing import ModeRows, Routing
 from dbcea.model.schedule import Schedule
 
 
@@ -108,7 +109,7 @@ def with_random_locks(plan, seed, share=0.3):
     """Some of a valid plan's operations as locks, where they leave time for direct changeovers."""
     rng, problem = np.random.default_rng(seed), plan.problem
     for row in np.flatnonzero(rng.random(len(plan.job)) < share):
-        lock = Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row]))
+        lock = problem.lock(plan.mode[row], plan.start[row])
         try:
             problem = replace(problem, locks=(*problem.locks, lock))
         except ValueError as error:
@@ -180,3 +181,45 @@ def _with_rules(problem, rng):
         crews=tuple(crews),
         power_limits=tuple(limits),
     )
+
+
+def job_shop(*routes, dues=None, machines=None, **more):
+    """Jobs A, B… in one factory. A route lists (machine, hours), or for alternatives a dict of hours by machine.
+
+    By default, machine m is the only one of stage S(m + 1).
+    """
+    steps = [[step if isinstance(step, dict) else dict([step]) for step in route] for route in routes]
+    count = 1 + max(machine for route in steps for step in route for machine in step)
+    machines = machines or tuple(Machine("F", f"S{m + 1}", "M1") for m in range(count))
+    jobs = tuple(Job(chr(65 + j), due * HOUR) for j, due in enumerate(dues or [0] * len(routes)))
+    routing = Routing.of([[[{m: hours * HOUR for m, hours in step.items()} for step in route]] for route in steps])
+    return Problem(jobs, machines, routing=routing, **more)
+
+
+def with_random_routes(problem, seed):
+    """Routes in any order, with returns, alternatives in other stages, machines that are in two stages, and
+    changeovers by machine. Steps are 10, 20… Apply this before any locks or rules.
+    """
+    rng, machines, rows = np.random.default_rng(seed), [], []
+    for machine in problem.machines:
+        others = sorted({m.stage for m in problem.machines if m.factory == machine.factory} - {machine.stage})
+        is_shared = others and rng.random() < 0.15
+        shared = {"name": f"{machine.stage}{machine.name}", "other_stages": tuple(others[:1])} if is_shared else {}
+        machines.append(replace(machine, **shared))
+    stages = stages_of(machines)
+    for job, factory in np.argwhere(problem.capable).tolist():
+        own = [stage for stage in stages if stage.factory == factory]
+        for position in range(rng.integers(1, 6)):
+            chosen = [own[index] for index in rng.integers(len(own), size=1 + (rng.random() < 0.2))]
+            modes = {m: machines[m].stages.index(stage.name) for stage in chosen for m in stage.machines}
+            usual = int(rng.integers(1, 8))
+            for machine in [m for m in modes if rng.random() < 0.8] or list(modes)[:1]:
+                hours = usual if rng.random() < 0.6 else int(rng.integers(1, 8))
+                rows.append((job, factory, position, 10 * position + 10, machine, modes[machine], hours * HOUR))
+    own_rules = tuple(
+        Changeover(m.factory, m.stage, "*", "*", int(rng.integers(3)) * HOUR, m.name)
+        for m in machines
+        if problem.changeovers and rng.random() < 0.2
+    )
+    routing = Routing.of_rows(len(problem.jobs), ModeRows.of(rows))
+    return replace(problem, machines=tuple(machines), routing=routing, changeovers=problem.changeovers + own_rules)

@@ -38,7 +38,15 @@ def test_solve_writes_the_documented_result():
     assert main(["solve", EXAMPLE, "--out", "r.json", "--algorithm", "dbcea", "--seed", "4"]) == 0
     result = json.loads(Path("r.json").read_text())
     assert [result[key] for key in ("format", "algorithm", "seed", "evaluations")] == [1, "dbcea", 4, 20_000]
-    assert list(result["solutions"][0]["operations"][0]) == ["job", "factory", "stage", "machine", "start", "end"]
+    assert list(result["solutions"][0]["operations"][0]) == [
+        "job",
+        "factory",
+        "stage",
+        "machine",
+        "start",
+        "end",
+        "step",
+    ]
     assert result["solutions"][-1]["twd"] <= 6.5
 
 

@@ -76,7 +76,7 @@ def test_a_workbook_of_format_2():
         ("S2/10", False, True),
     ]
     assert (problem.ticks / 60).tolist() == [[30, 0, 0], [230, 0, 80], [58, 0, 15.5]]
-    assert (problem.products[0].ticks(10) / 60).tolist() == [100, 55, 10]
+    assert (problem.products[0].for_quantity(10).ticks / 60).tolist() == [100, 55, 10]
     assert (problem.detail_columns, len(plan.operations)) == (("Line", "Status"), 5)
 
 

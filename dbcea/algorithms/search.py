@@ -11,8 +11,8 @@ from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
-from dbcea.model.result import OperatorUse, Proof
 from dbcea.model.schedule import Schedule
+from dbcea.model.search_facts import OperatorUse, Proof
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from typing import NamedTuple
 from dbcea.algorithms.optional_packages import needs_study_extra
 from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.algorithms.settings import DbceaSettings
-from dbcea.model.changes import carried_over
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.price_coverage import missing_rate
+from dbcea.analysis.recommendation import shortlist
+from dbcea.analysis.result import Result
+from dbcea.model.carrying_over import carried_over
 from dbcea.model.checker import ScheduleError, check
-from dbcea.model.coverage import missing_rate
-from dbcea.model.figures import point_of
 from dbcea.model.front import Point, non_dominated
 from dbcea.model.problem import Problem
-from dbcea.model.recommendation import shortlist
-from dbcea.model.result import Result
 from dbcea.model.schedule import Schedule
 
 
@@ -142,7 +142,7 @@ def solve(
 def _compile_and_plan_by_hand(
     kind: type[Search], problem: Problem, on_compile: Callable[[], object]
 ) -> Schedule | None:
-    from dbcea.algorithms.plus.due_date import plan_by_due_date
+    from dbcea.algorithms.due_date import plan_by_due_date
 
     announce_once = cache(on_compile)
     kind.compile(announce_once)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 
+from dbcea.analysis.lower_bounds import arrival_alone
+from dbcea.analysis.measure import ENERGY, minimised
 from dbcea.cli import inputs
 from dbcea.files.findings import counted, some
-from dbcea.model.alone import arrival_alone
-from dbcea.model.measure import ENERGY, minimised
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,6 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from dbcea.algorithms import quoting
 from dbcea.algorithms.hurry import in_a_hurry
 from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.cli import inputs, outputs
@@ -21,9 +20,10 @@ from dbcea.files.enquiries import read_enquiries, read_export
 from dbcea.files.findings import InputError
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import NEVER_DUE
-from dbcea.model.quote import Enquiry, Quote
-from dbcea.model.replan import Order
 from dbcea.model.schedule import Schedule
+from dbcea.planning import quoting
+from dbcea.planning.quote import Enquiry, Quote
+from dbcea.planning.rescheduling import Order
 from dbcea.report.text import deadline, moment
 
 _LEAST_SECONDS = 0.25  # for each order of a long list, by default

@@ -7,6 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dbcea.algorithms.solver import ALGORITHMS, DEFAULT_ALGORITHM, solve
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.measure import listed
+from dbcea.analysis.result import PICKS, Result
+from dbcea.analysis.safety_margin import with_margin
 from dbcea.cli import inputs, outputs
 from dbcea.files.atomic import write_atomically
 from dbcea.files.export import views
@@ -14,10 +18,7 @@ from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import InputError, counted
 from dbcea.files.result_json import json_bytes, read_result
-from dbcea.model.choice import Choice
-from dbcea.model.margin import with_margin
-from dbcea.model.measure import listed
-from dbcea.model.result import PICKS, Proof, Result
+from dbcea.model.search_facts import Proof
 from dbcea.report import sentences
 
 _FORMATS = (".json", ".xlsx", ".csv", ".html")

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dbcea.engine.arrays import copy_range, move_entry
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE
-from dbcea.engine.shift import INFEASIBLE
+from dbcea.engine.sentinels import INFEASIBLE, NONE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
-from dbcea.model.front import Point
-from dbcea.model.recommendation import DELAY_TOLERANCE
+from dbcea.model.front import DELAY_TOLERANCE, Point
 
 _SAME = 1e-12  # relative: sums in another order differ by less
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from dbcea.engine.compiler import kernel
 from dbcea.engine.struct import Floats, Ints, Struct, floats, ints
-from dbcea.model.result import OperatorUse
+from dbcea.model.search_facts import OperatorUse
 
 _EPSILON = 1e-9
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import secrets
 import sys
 import tempfile
 from functools import cache
@@ -13,23 +14,27 @@ from pathlib import Path
 import platformdirs
 
 _ENGINE = Path(__file__).resolve().parent
+_COMPILER_FILES = ("compiler.py", "inner_compiler.py", "struct.py")
 
 
 @cache
-def cache_folder(package: str) -> Path:
-    """A folder for each version of the source of the engine and of a package of kernels.
-
-    Numba alone notices a change only in the file of the kernel that Python calls, so it would run
-    stale code after an upgrade.
-    """
+def cache_folder() -> Path:
+    """Return a folder for this installation and this way of compiling. Each file in it has its kernel's fingerprint."""
     digest = hashlib.sha256(os.fsencode(f"{_ENGINE}{sys.version}{metadata.version('numba')}"))
-    for source in sorted({*_ENGINE.glob("*.py"), *_ENGINE.parents[1].joinpath(*package.split(".")).glob("*.py")}):
-        digest.update(source.read_bytes())
+    for name in _COMPILER_FILES:
+        digest.update((_ENGINE / name).read_bytes())
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dbcea", appauthor=False))
     folder /= digest.hexdigest()[:16]
+    return folder if _is_writable(folder) else Path(tempfile.mkdtemp(prefix="dbcea-"))
+
+
+def _is_writable(folder: Path) -> bool:
+    """It opens a named file, since on Windows `tempfile` tries new names almost for ever where it has no permission."""
+    probe = folder / f"probe-{secrets.token_hex(8)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="dbcea-"))
-    return folder
+        return False
+    return True

@@ -6,12 +6,31 @@ import hashlib
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
+
+from dbcea.engine.fingerprint import fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+class _Locator:
+    """Numba's own locators test a folder in a way that can hang on Windows, and date the code by one source file."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def ensure_cache_path(self) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+
+class _Serialiser(CompileResultCacheImpl):
+    def __init__(self, function: Any, folder: Path) -> None:
+        self._lineno, self._locator = function.__code__.co_firstlineno, _Locator(folder)
+        self._filename_base = f"{function.__module__}.{function.__qualname__}"
 
 
 class CheckedCache(FunctionCache):
@@ -20,11 +39,15 @@ class CheckedCache(FunctionCache):
     Catching errors would not do: machine code with a wrong byte loads well, and then crashes or miscalculates.
     """
 
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        self._cache_file = _CheckedFiles(
-            self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
-        )
+    def __init__(self, function: Any, folder: Path) -> None:
+        self._name, self._py_func, self._cache_path = repr(function), function, str(folder)
+        self._impl = _Serialiser(function, folder)
+        self.enable()
+
+    @cached_property
+    def _cache_file(self) -> _CheckedFiles:
+        """It is made on first use, when all that the kernel calls has been defined."""
+        return _CheckedFiles(self._cache_path, f"{self._py_func.__name__}-{fingerprint(self._py_func)}", 0)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):

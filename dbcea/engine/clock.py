@@ -11,8 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.struct import Ints, Ragged2, Struct
+from dbcea.engine.sentinels import NEVER
+from dbcea.engine.struct import Ints, Ragged2, Struct, ints
 from dbcea.model.calendar import WEEK, Calendar, Ticks
+from dbcea.model.problem import Problem
 
 ALWAYS = -1  # the clock of a machine that never stops
 _BUCKETS_PER_SPAN = 64
@@ -45,6 +47,15 @@ def new_clocks(calendars: Sequence[Calendar]) -> Clocks:
         span_by_wall=list(map(_span_by_bucket, opens, bucket_bits)),
         span_by_work=list(map(_span_by_bucket, work_before, bucket_bits)),
     )
+
+
+def clocks_of(problem: Problem) -> tuple[Clocks, Ints]:
+    """Return a problem's clocks, and each machine's entry in them or ALWAYS."""
+    calendars = [calendar for calendar in problem.calendars if not calendar.always]
+    clock = ints(len(problem.machines), fill=ALWAYS)
+    for number, calendar in enumerate(calendars):
+        clock[problem.calendars[calendar]] = number
+    return new_clocks(calendars), clock
 
 
 def _span_by_bucket(edges: Ticks, bucket_bits: int) -> Ticks:
@@ -98,3 +109,35 @@ def begins(clocks: Clocks, clock: int, work: int) -> int:
 def ends(clocks: Clocks, clock: int, work: int) -> int:
     """The wall-clock end of an operation that ends at this reading."""
     return work if clock == ALWAYS else _begins(clocks, clock, work - 1) + 1
+
+
+@kernel
+def span_around(clocks: Clocks, clock: int, work: int) -> tuple[int, int]:
+    """Return the readings between which a machine works without a break. The turn of a week may count as one."""
+    if clock == ALWAYS:
+        return 0, NEVER
+    beyond = 0
+    if work >= clocks.work_end[clock]:
+        beyond = ((work - clocks.work_end[clock]) // clocks.week_work[clock] + 1) * clocks.week_work[clock]
+    work_before, span = (
+        clocks.work_before[clock],
+        clocks.span_by_work[clock][(work - beyond) >> clocks.bucket_bits[clock]],
+    )
+    while work_before[span + 1] <= work - beyond:
+        span += 1
+    return work_before[span] + beyond, work_before[span + 1] + beyond
+
+
+@kernel
+def unbroken(clocks: Clocks, clock: int, begin: int, ticks: int, limit: int) -> int:
+    """Return the nearest begin, going towards a limit, from which work meets no break.
+
+    If there is none on the way, the result is past the limit, or at it when going back.
+    """
+    later = limit >= begin
+    while begin <= limit if later else begin > max(limit, -1):
+        if ends(clocks, clock, begin + ticks) - begins(clocks, clock, begin) == ticks:
+            break
+        first, beyond = span_around(clocks, clock, begin if later else begin + ticks - 1)
+        begin = beyond if later else first - ticks
+    return begin

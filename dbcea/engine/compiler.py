@@ -12,6 +12,7 @@ from numba.extending import register_jitable
 
 from dbcea.engine.cache_folder import cache_folder
 from dbcea.engine.checked_cache import CheckedCache
+from dbcea.engine.inner_compiler import InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,21 +34,22 @@ def _configured(**settings: object) -> Iterator[None]:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk and releases the GIL."""
+    vars(function)["is_entry"] = True
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
-        with _configured(CACHE_DIR=str(cache_folder(function.__module__.rpartition(".")[0]))):
-            dispatcher._cache = CheckedCache(function)
+        dispatcher._cache = CheckedCache(function, cache_folder())
     return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
     """A function that kernels call. Called from Python, it runs uncompiled."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(pipeline_class=InnerCompiler, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A kernel that is small or hot enough to be copied into its callers."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    vars(function)["is_inlined"] = True
+    return cast(Function, register_jitable(pipeline_class=InnerCompiler, forceinline=True, **_OPTIONS)(function))
 
 
 class _FirstCompilation(event.Listener):
@@ -63,12 +65,12 @@ class _FirstCompilation(event.Listener):
         pass
 
 
-def compile_entries(entries: Sequence[Any], on_compile: Callable[[], object], effort: int = 3) -> None:
+def compile_entries(entries: Sequence[Any], on_compile: Callable[[], object], effort: int = 2) -> None:
     """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types.
 
     `effort` is LLVM's optimisation level.
     """
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT or all(function.overloads for function in entries):
         return
     with (
         event.install_listener("numba:compile", _FirstCompilation(on_compile)),

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from dbcea.engine.clock import ALWAYS, Clocks, begins, ends
+from dbcea.engine.clock import ALWAYS, begins, ends, span_around
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, Plant
+from dbcea.engine.flow_shop.plant import Plant
+from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Ints, Ints2, Ragged2, Struct
 from dbcea.model.problem import Problem
 
@@ -105,23 +106,6 @@ def capacity_at(rules: Rules, resource: int, time: int) -> tuple[int, int]:
     if rules.num_steps[resource] == 1:
         return rules.capacity[resource][0], NEVER
     return _varying_capacity(rules, resource, time)
-
-
-@kernel
-def span_around(clocks: Clocks, clock: int, work: int) -> tuple[int, int]:
-    """The readings between which a machine works without a break. The turn of a week may count as one."""
-    if clock == ALWAYS:
-        return 0, NEVER
-    beyond = 0
-    if work >= clocks.work_end[clock]:
-        beyond = ((work - clocks.work_end[clock]) // clocks.week_work[clock] + 1) * clocks.week_work[clock]
-    work_before, span = (
-        clocks.work_before[clock],
-        clocks.span_by_work[clock][(work - beyond) >> clocks.bucket_bits[clock]],
-    )
-    while work_before[span + 1] <= work - beyond:
-        span += 1
-    return work_before[span] + beyond, work_before[span + 1] + beyond
 
 
 @kernel

@@ -10,21 +10,24 @@ from typing import Any
 
 import numpy as np
 
+from dbcea.files.format_migration import with_started_work_marked
 from dbcea.files.sheet import Broken, Row, Sheet, Shown
-from dbcea.model.calendar import Calendar, Ticks
-from dbcea.model.changes import started_at
+from dbcea.model.calendar import Calendar
+from dbcea.model.carrying_over import started_at
 from dbcea.model.checker import check
+from dbcea.model.flow_shop import routing_of_matrix
+from dbcea.model.jobs import Timing
 from dbcea.model.problem import Changeover, Crew, Delivery, Hold, Job, Lock, Machine, Need, PowerLimit, Price, Problem
 from dbcea.model.product import Product
+from dbcea.model.routing import Routing, firsts
 from dbcea.model.schedule import Schedule
-from dbcea.model.shop import Timing
 
-_SCALARS = ("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick")
-# Stored only where they are set. A study knows its problems by their bytes, so those of a plain one must not change.
-_OPTIONAL_SCALARS = ("delay_cost", "safety_margin", "time_spread", "price_surcharge", "minimise", "time_zone")
-_OPTIONAL_JOB_FIELDS = ("cancelled", "timings", "after", "destination", "needs")
-_OPTIONAL_MACHINE_FIELDS = ("restart_kwh", "restart_ticks", "wait_ticks", "can_pause", "holds")
-_OPTIONAL_TABLES = ("deliveries", "crews", "power_limits")
+PROBLEM_FORMAT = 2  # the first had no such mark, and held a flow shop's matrix
+_SCALARS = (
+    *("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick"),
+    *("delay_cost", "safety_margin", "time_spread", "price_surcharge", "minimise", "time_zone"),
+)
+_OPTIONAL_JOB_FIELDS = ("cancelled", "timings", "after", "destination", "needs")  # stored only where they are set
 
 
 def _tagged(value: object) -> dict[str, object]:
@@ -57,54 +60,61 @@ def _pack(facts: object, numbers: bytes = b"") -> bytes:
     return zlib.compress(json.dumps(facts, default=_tagged).encode() + b"\n" + numbers, 1)
 
 
-def _unpack(blob: bytes) -> tuple[Any, Ticks]:
+def _unpack(blob: bytes) -> tuple[Any, bytes]:
     text, _, numbers = zlib.decompress(blob).partition(b"\n")
-    return json.loads(text, object_hook=_untagged), np.frombuffer(numbers, "<i8")
+    return json.loads(text, object_hook=_untagged), numbers
 
 
 def encode_problem(problem: Problem) -> bytes:
+    """The products' routings are stored after the jobs', as if they were more jobs."""
     calendars = list(problem.calendars)
+    products = [product.routing for product in problem.products]
+    routing_facts, numbers = _routing_facts(Routing.joined([problem.routing, *products]))
     facts = {
+        "format": PROBLEM_FORMAT,
         "jobs": [job_facts(job) for job in problem.jobs],
         "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
-        "machines": [
-            _machine_facts(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines
-        ],
+        "machines": [vars(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines],
+        "routing": routing_facts,
         "changeovers": [vars(rule) for rule in problem.changeovers],
-        "products": [_product_facts(product) for product in problem.products],
-        "locks": problem.locks,
-        "detail_columns": problem.detail_columns,
+        "products": [(each.name, each.seconds, each.setup, each.needs) for each in problem.products],
+        "locks": [(*lock, lock.step) for lock in problem.locks],
         **({"prices": _price_facts(problem.prices)} if problem.prices else {}),
-        **{name: rows for name in _OPTIONAL_TABLES if (rows := getattr(problem, name))},
     }
-    scalars = [*_SCALARS, *(name for name in _OPTIONAL_SCALARS if getattr(problem, name) != getattr(Problem, name))]
-    return _pack(facts | {name: getattr(problem, name) for name in scalars}, problem.ticks.astype("<i8").tobytes())
+    others = ("detail_columns", "deliveries", "crews", "power_limits", *_SCALARS)
+    return _pack(facts | {name: getattr(problem, name) for name in others}, numbers)
+
+
+def _routing_facts(routing: Routing) -> tuple[dict[str, object], bytes]:
+    """Return a routing's steps and shape, and its columns of numbers, each in the narrowest type that holds it."""
+    counts = map(np.diff, (routing.first_route, routing.first_operation, routing.first_mode))
+    wide = *counts, routing.machine, routing.nth_stage, routing.ticks
+    columns = [column.astype(np.min_scalar_type(column.max()).newbyteorder("<")) for column in wide]
+    shape = [(column.dtype.str, len(column)) for column in columns]
+    return {"steps": routing.step.tolist(), "columns": shape}, b"".join(column.tobytes() for column in columns)
+
+
+def _routing(facts: dict[str, Any], numbers: bytes) -> Routing:
+    columns, position = [], 0
+    for dtype, length in facts["columns"]:
+        columns.append(np.frombuffer(numbers, dtype, length, position))
+        position += columns[-1].nbytes
+    first_route, first_operation, first_mode = map(firsts, columns[:3])
+    return Routing(first_route, first_operation, first_mode, np.array(facts["steps"], object), *columns[3:])
 
 
 def job_facts(job: Job) -> dict[str, object]:
     return {name: value for name, value in vars(job).items() if value or name not in _OPTIONAL_JOB_FIELDS}
 
 
-def _machine_facts(machine: Machine) -> dict[str, object]:
-    unset = {name for name in _OPTIONAL_MACHINE_FIELDS if getattr(machine, name) == getattr(Machine, name)}
-    return {name: value for name, value in vars(machine).items() if name not in unset}
-
-
-def _product_facts(product: Product) -> tuple[object, ...]:
-    facts = product.name, product.seconds, product.setup, product.needs
-    return facts[: 4 if product.needs else 3 if product.setup else 2]
-
-
-def _product(name: str, seconds: list[float], setup: Sequence[float] = (), needs: Sequence[list[Any]] = ()) -> Product:
-    return Product(name, tuple(seconds), tuple(setup), _needs(needs))
-
-
 def _holds(facts: Sequence[list[Any]]) -> tuple[Hold, ...]:
     return tuple(Hold(*hold) for hold in facts)
 
 
-def _needs(facts: Sequence[list[Any]]) -> tuple[Need, ...]:
-    return tuple(Need(f, s, m, wait, None if holds is None else _holds(holds)) for f, s, m, wait, holds in facts)
+def _needs(facts: Sequence[list[Any]] = ()) -> tuple[Need, ...]:
+    return tuple(
+        Need(f, s, m, wait, holds if holds is None else _holds(holds), *step) for f, s, m, wait, holds, *step in facts
+    )
 
 
 def _price_facts(prices: Sequence[Price]) -> list[Sequence[object]]:
@@ -127,25 +137,46 @@ def job_of(facts: dict[str, Any]) -> Job:
     return Job(**facts)
 
 
+def _machine(facts: dict[str, Any], calendars: Sequence[Calendar]) -> Machine:
+    tuples = {"holds": _holds(facts.get("holds", ())), "other_stages": tuple(facts.get("other_stages", ()))}
+    return Machine(**facts | tuples | {"calendar": calendars[facts["calendar"]]})
+
+
 def decode_problem(blob: bytes) -> Problem:
-    facts, ticks = _unpack(blob)
+    facts, numbers = _unpack(blob)
     calendars = [Calendar(*(tuple(map(tuple, spans)) for spans in parts)) for parts in facts["calendars"]]
+    jobs, machines = tuple(map(job_of, facts["jobs"])), tuple(_machine(each, calendars) for each in facts["machines"])
+    locks = tuple(Lock(*lock) for lock in facts["locks"])
+    if "format" in facts:
+        whole = _routing(facts["routing"], numbers)
+        routing = whole.of_jobs(range(len(jobs)))
+        products = tuple(
+            Product(name, whole.of_jobs([index]), tuple(seconds), tuple(setup), _needs(needs))
+            for index, (name, seconds, setup, needs) in enumerate(facts["products"], len(jobs))
+        )
+    else:
+        ticks = np.frombuffer(numbers, "<i8").reshape(len(jobs), -1)
+        jobs, routing = (
+            with_started_work_marked(jobs, machines, ticks, locks, facts["now_tick"]),
+            routing_of_matrix(ticks, machines),
+        )
+        products = tuple(
+            Product.in_flow_shop(name, machines, seconds, *more[:1], needs=_needs(*more[1:]))
+            for name, seconds, *more in facts["products"]
+        )
     return Problem(
-        jobs=tuple(job_of(job) for job in facts["jobs"]),
-        machines=tuple(
-            Machine(**machine | {"calendar": calendars[machine["calendar"]], "holds": _holds(machine.get("holds", ()))})
-            for machine in facts["machines"]
-        ),
-        ticks=ticks.reshape(len(facts["jobs"]), -1),
+        jobs,
+        machines,
+        routing=routing,
         changeovers=tuple(Changeover(**rule) for rule in facts["changeovers"]),
-        products=tuple(_product(*product) for product in facts["products"]),
-        locks=tuple(Lock(*lock) for lock in facts["locks"]),
+        products=products,
+        locks=locks,
         detail_columns=tuple(facts["detail_columns"]),
         prices=_prices(facts["prices"]) if "prices" in facts else (),
         deliveries=tuple(Delivery(*row) for row in facts.get("deliveries", ())),
         crews=tuple(Crew(f, n, size, tuple(days), a, b) for f, n, size, days, a, b in facts.get("crews", ())),
         power_limits=tuple(PowerLimit(*row) for row in facts.get("power_limits", ())),
-        **{name: facts[name] for name in (*_SCALARS, *_OPTIONAL_SCALARS) if name in facts},
+        **{name: facts[name] for name in _SCALARS if name in facts},
     )
 
 

@@ -17,8 +17,8 @@ from dbcea.files.tables.orders.jobs import NEVER_LATE
 from dbcea.files.tables.recognise.headers import fields_of, titled_kind
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.model.problem import Problem
-from dbcea.model.replan import Order
 from dbcea.model.schedule import Schedule
+from dbcea.planning.rescheduling import Order
 
 
 class Enquiries(NamedTuple):

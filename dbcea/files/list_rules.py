@@ -14,8 +14,8 @@ from dbcea.files.tables.recognise.headers import candidates_of
 from dbcea.files.tables.schema import NEED_FIELDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK
+from dbcea.model.feasibility import ImpossibleWork
 from dbcea.model.problem import Job, Problem
-from dbcea.model.rules.feasibility import ImpossibleWork
 
 PLANS_OWN = ("Crews", "Delivery", "Power limits")
 

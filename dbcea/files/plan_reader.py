@@ -17,7 +17,7 @@ from dbcea.files.tables.recognise.headers import candidate_columns
 from dbcea.files.tables.recognise.rows import keep_data_rows
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Table, layout_of
-from dbcea.model.changes import started_at
+from dbcea.model.carrying_over import started_at
 from dbcea.model.checker import ScheduleError, check
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.result import Result
 from dbcea.files.findings import InputError
 from dbcea.model.calendar import HOUR
 from dbcea.model.checker import ScheduleError, check
-from dbcea.model.figures import point_of
 from dbcea.model.problem import Problem
-from dbcea.model.result import Result
 from dbcea.model.schedule import Schedule
 
 FORMAT = 1
@@ -85,7 +85,7 @@ def read_result(path: Path, problem: Problem) -> Result:
 
 def _schedule(problem: Problem, operations: list[dict[str, str]]) -> Schedule:
     jobs = {job.name: index for index, job in enumerate(problem.jobs)}
-    machines = {(m.factory, m.stage, m.name): index for index, m in enumerate(problem.machines)}
+    machines = {(m.factory, stage, m.name): index for index, m in enumerate(problem.machines) for stage in m.stages}
     rows = [
         (
             jobs.get(op["job"], -1),

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dbcea.model.rules.faults import rule_faults
+from dbcea.model.overloads import overloaded
+from dbcea.model.routing import Indices, Mask
 from dbcea.model.schedule import Schedule
+
+Faults = Iterator[tuple[str, Indices]]  # each rule in words, with the jobs that break it
 
 _NAMED_PER_RULE = 5
 
@@ -28,55 +30,93 @@ def check(schedule: Schedule) -> Schedule:
     known &= (0 <= schedule.machine) & (schedule.machine < len(problem.machines))
     if not len(known) or not known.all():
         raise ScheduleError(["The schedule is empty, or names a job or machine that the problem lacks."])
-    faults = []
-    further = rule_faults(schedule) if problem.rules else ()
-    for rule, jobs in (*_machine_faults(schedule), *_route_faults(schedule), *_lock_faults(schedule), *further):
-        faults += [f"Job {problem.jobs[job].name} {rule}." for job in np.unique(jobs)[:_NAMED_PER_RULE]]
+    faults = [
+        f"Job {problem.jobs[job].name} {rule}."
+        for rule, jobs in _faults(schedule)
+        for job in np.unique(jobs)[:_NAMED_PER_RULE]
+    ]
     if faults:
         raise ScheduleError(faults)
     return schedule
 
 
-def _machine_faults(schedule: Schedule) -> Iterator[tuple[str, NDArray[np.int64]]]:
+def _faults(schedule: Schedule) -> Faults:
+    routing, mode = schedule.problem.routing, schedule.mode
+    is_own = (mode >= 0) & (routing.machine[mode] == schedule.machine)
+    is_own &= routing.job_of[schedule.operation] == schedule.job
+    yield "is on a machine that cannot run it, or at a stage that it skips", schedule.job[~is_own]
+    if is_own.all():
+        ahead = ~_has_started(schedule)
+        yield from _machine_faults(schedule, ahead)
+        yield from _route_faults(schedule, ahead)
+        yield from _lock_faults(schedule)
+        yield from _rule_faults(schedule, ahead)
+
+
+def _has_started(schedule: Schedule) -> Mask:
+    """Return which operations are facts, and so break no rule.
+
+    A lock alone does not make one. It must start before now, or be reported and go on at the next working moment.
+    """
+    problem, started = schedule.problem, schedule.start < schedule.problem.now_tick
+    for row in np.flatnonzero(schedule.locked & ~started).tolist():
+        if timings := problem.jobs[schedule.job[row]].timings:
+            stage, step = problem.stages[schedule.stage[row]].name, problem.routing.step[schedule.operation[row]]
+            rested = problem.machines[schedule.machine[row]].calendar.working(
+                problem.now_tick, schedule.start.item(row)
+            )
+            started[row] = not rested and any(timing.is_for(stage, step) for timing in timings)
+    return np.asarray(started & schedule.locked)
+
+
+def _machine_faults(schedule: Schedule, ahead: Mask) -> Faults:
     problem, job, machine = schedule.problem, schedule.job, schedule.machine
-    needed = problem.ticks[job, machine]
-    yield "is on a machine that cannot run it, or at a stage that it skips", job[needed <= 0]
-    yield "is not given its processing time", job[(needed > 0) & (schedule.work != needed)]
+    yield "is not given its processing time", job[schedule.work != problem.routing.ticks[schedule.mode]]
     yield "starts before its release", job[schedule.start < problem.release[job]]
     for tick, word in ((schedule.start, "starts"), (schedule.end - 1, "ends")):
         resting = problem.worked(machine, tick + 1) == problem.worked(machine, tick)
         yield f"{word} outside working time", job[resting]
     overlaps = schedule.follows & (schedule.start < np.roll(schedule.end, 1))
     yield "overlaps the job before it on its machine", job[overlaps]
-    yield "starts before its changeover is over", job[~overlaps & (schedule.gap < schedule.changeover)]
+    yield "starts before its changeover is over", job[ahead & ~overlaps & (schedule.gap < schedule.full_changeover)]
 
 
-def _lock_faults(schedule: Schedule) -> Iterator[tuple[str, NDArray[np.int64]]]:
-    problem, locked = schedule.problem, schedule.locked
-    yield "starts before now", schedule.job[~locked & (schedule.start < problem.now_tick)]
-    kept = set(
-        zip(*(column[locked].tolist() for column in (schedule.job, schedule.machine, schedule.start)), strict=True)
-    )
-    yield "does not keep its lock", np.array([lock.job for lock in problem.locks if lock not in kept], np.int64)
+def _route_faults(schedule: Schedule, ahead: Mask) -> Faults:
+    problem, routing, order = schedule.problem, schedule.problem.routing, schedule.route_order
+    before, after = order[:-1], order[1:]
+    job, route = schedule.job[after], routing.route_of[schedule.operation]
+    yield "is in two factories", job[(job == schedule.job[before]) & (route[before] != route[after])]
+    tied, made_in = [(index, j.factory) for index, j in enumerate(problem.jobs) if j.factory], schedule.factory
+    elsewhere = [index for index, factory in tied if problem.factories[made_in[index]] != factory]
+    yield "is not in the factory it is tied to", np.array(elsewhere, np.int64)
+    goes_on, rest = route[before] == route[after], schedule.start[after] - schedule.end[before]
+    yield "starts a stage before the last one is over", job[goes_on & (rest < 0)]
+    too_soon = rest < problem.waits[schedule.mode[before]]
+    yield "starts a stage before its wait is over", job[goes_on & ahead[after] & (rest >= 0) & too_soon]
+    visits = np.bincount(schedule.operation, minlength=routing.num_operations)
+    is_taken = np.bincount(route, minlength=len(routing.job_of_route)) > 0
+    absent = np.flatnonzero(np.bincount(schedule.job, minlength=len(problem.jobs)) == 0)
+    yield "misses or repeats a stage", np.append(routing.job_of[visits != is_taken[routing.route_of]], absent)
 
 
-def _route_faults(schedule: Schedule) -> Iterator[tuple[str, NDArray[np.int64]]]:
-    problem = schedule.problem
-    order = np.lexsort((schedule.machine, schedule.job))
-    job, machine = schedule.job[order], schedule.machine[order]
-    same_job = job[1:] == job[:-1]
-    yield "is in two factories", job[1:][same_job & (np.diff(problem.factory_of[machine]) != 0)]
-    tied = [(index, j.factory) for index, j in enumerate(problem.jobs) if j.factory]
-    made_in = schedule.factory
+def _lock_faults(schedule: Schedule) -> Faults:
+    problem, rows = schedule.problem, schedule.row_of[schedule.problem.locked.operation]
+    yield "starts before now", schedule.job[~schedule.locked & (schedule.start < problem.now_tick)]
+    job, machine, start = np.array(problem.locks, np.int64).reshape(-1, 3).T
     yield (
-        "is not in the factory it is tied to",
-        np.array([i for i, f in tied if problem.factories[made_in[i]] != f], np.int64),
+        "does not keep its lock",
+        job[(rows < 0) | (schedule.machine[rows] != machine) | (schedule.start[rows] != start)],
     )
-    early = schedule.start[order][1:] < schedule.end[order][:-1]
-    yield "starts a stage before the last one is over", job[1:][same_job & early]
 
-    visits = np.zeros(problem.stage_ticks.shape, np.int64)
-    np.add.at(visits, (problem.stage_of[machine], job), 1)
-    in_factory = np.array([stage.factory for stage in problem.stages])[:, None] == made_in
-    required = in_factory & (problem.stage_ticks != 0)
-    yield "misses or repeats a stage", np.flatnonzero((visits != required).any(axis=0) | ~visits.any(axis=0))
+
+def _rule_faults(schedule: Schedule, ahead: Mask) -> Faults:
+    problem, job = schedule.problem, schedule.job
+    can_pause = np.array([m.can_pause for m in problem.machines])[schedule.machine]
+    yield "pauses where it cannot", job[ahead & ~can_pause & (schedule.end - schedule.start != schedule.work)]
+    if any(problem.parts):
+        finish = schedule.finish.tolist()
+        parts_ready = np.array([max((finish[part] for part in parts), default=0) for parts in problem.parts])
+        yield "starts before a job that it comes after is finished", job[ahead & (schedule.start < parts_ready[job])]
+    for number, resource in enumerate(problem.resources):
+        too_much = overloaded(problem, number, schedule.mode, schedule.start, schedule.end)
+        yield f"needs more than {resource} allows", job[ahead & too_much]

@@ -9,6 +9,8 @@ import numpy as np
 
 Point = tuple[float, float]
 
+DELAY_TOLERANCE = 0.01  # the share above the least delay within which plans count as equally prompt
+
 
 def non_dominated(points: Sequence[Point]) -> list[int]:
     """The indices of the points that no other matches or beats, by rising TEC."""

@@ -1,49 +1,25 @@
-"""A new order, made of a product or modelled on a job."""
+"""A job together with its work, before it is part of a problem."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from dbcea.model.calendar import Ticks
 from dbcea.model.problem import Job, Problem
-from dbcea.model.replan import Order
+from dbcea.model.routing import Routing
 
 
-def models_of(problem: Problem) -> list[str]:
-    """What can be ordered. A model is an index into this list."""
-    return [f"Product {product.name}" for product in problem.products] + [f"Like job {j.name}" for j in problem.jobs]
+class WorkOrder(NamedTuple):
+    job: Job
+    routing: Routing  # of this one job, on the machines of the problem that it is for
 
 
-def destinations_of(problem: Problem) -> dict[str, str]:
-    """Where an order can go, by label. Empty unless delivery times differ by destination."""
-    places = {row.destination or "Anywhere else": row.destination for row in problem.deliveries}
-    return places if any(places.values()) else {}
+def order_in(problem: Problem, job: int) -> WorkOrder:
+    return WorkOrder(problem.jobs[job], problem.routing.of_jobs([job]))
 
 
-def example_of(problem: Problem, model: int) -> Job:
-    """A job to take the usual family and quantity from."""
-    if model >= len(problem.products):
-        return replace(problem.jobs[model - len(problem.products)], quantity=1)
-    name = problem.products[model].name
-    return next((job for job in problem.jobs if job.product == name), replace(problem.jobs[0], quantity=1))
-
-
-def order_of(problem: Problem, job: Job, model: int, quantity: float) -> Order:
-    """The quantity is of the product, or a multiple of the job."""
-    if model < len(problem.products):
-        product = problem.products[model]
-        job = replace(job, product=product.name, quantity=quantity, needs=product.needs)
-        return Order(job, product.ticks(quantity))
-    ticks = _planned_ticks(problem, model - len(problem.products))
-    job = replace(job, needs=problem.jobs[model - len(problem.products)].needs)
-    return Order(job, np.where(ticks > 0, np.maximum(1, np.round(ticks * quantity)), ticks).astype(np.int64))
-
-
-def _planned_ticks(problem: Problem, job: int) -> Ticks:
-    """As they were before any progress was reported."""
-    ticks, planned = problem.ticks[job].copy(), {timing.stage: timing.planned for timing in problem.jobs[job].timings}
-    for lock in (lock for lock in problem.locks if lock.job == job):
-        ticks[lock.machine] = planned.get(problem.machines[lock.machine].stage, ticks[lock.machine])
-    return np.asarray(ticks)
+def with_orders(problem: Problem, orders: Sequence[WorkOrder], **changes: Any) -> Problem:
+    """Return the problem with these orders in place of its jobs."""
+    routing = Routing.joined([order.routing for order in orders])
+    return replace(problem, jobs=tuple(order.job for order in orders), routing=routing, **changes)

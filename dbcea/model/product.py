@@ -1,4 +1,4 @@
-"""A product's times, kept for jobs that are added later."""
+"""A product's routes and times, kept for jobs that are added later."""
 
 from __future__ import annotations
 
@@ -7,28 +7,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dbcea.model.calendar import Ticks
-from dbcea.model.rules.needs import Need
+from dbcea.model.flow_shop import routing_of_matrix
+from dbcea.model.machines import Machine
+from dbcea.model.needs import Need
+from dbcea.model.routing import Routing
 
 _TOO_LONG = 2.0**53  # still an integer, and refused by any Problem
 
 
 @dataclass(frozen=True)
 class Product:
-    """Each machine's time. With no seconds and no setup it skips the stage; with -1 it cannot run there."""
-
     name: str
-    seconds: tuple[float, ...]  # for one unit
-    setup: tuple[float, ...] = ()  # seconds for each job, whatever its quantity; empty if there are none
+    routing: Routing  # of one job. Its ticks mean nothing: `for_quantity` gives the real ones
+    seconds: tuple[float, ...]  # by mode, for one unit
+    setup: tuple[float, ...]  # by mode: seconds for each job, whatever its quantity
     needs: tuple[Need, ...] = ()
 
-    def ticks(self, quantity: float) -> Ticks:
-        seconds = np.array(self.seconds)
-        total = seconds * quantity + np.array(self.setup or 0.0)
-        works = (seconds >= 0) & (total > 0)
-        return np.where(works, np.clip(np.round(total), 1, _TOO_LONG), seconds).astype(np.int64)
+    @staticmethod
+    def in_flow_shop(
+        name: str,
+        machines: Sequence[Machine],
+        seconds: Sequence[float],
+        setup: Sequence[float] = (),
+        needs: tuple[Need, ...] = (),
+    ) -> Product:
+        """Build one from each machine's time. With no seconds and no setup it skips the stage; with -1 it cannot run."""
+        run, once = np.array(seconds, float), np.array(setup or [0.0] * len(seconds))
+        routing = routing_of_matrix(np.where(run < 0, -1, run + once > 0)[None], machines)
+        return Product(
+            name, routing, tuple(run[routing.machine].tolist()), tuple(once[routing.machine].tolist()), needs
+        )
 
-    def on_machines(self, sources: Sequence[int]) -> Product:
-        """For another list of machines, each with the times of the one that `sources` names."""
-        setup = tuple(self.setup[source] for source in sources) if self.setup else ()
-        return Product(self.name, tuple(self.seconds[source] for source in sources), setup, self.needs)
+    def for_quantity(self, quantity: float) -> Routing:
+        """Return the routing of one job that makes so many."""
+        total = np.array(self.seconds) * quantity + np.array(self.setup)
+        return self.routing.with_ticks(np.clip(np.round(total), 1, _TOO_LONG).astype(np.int64))

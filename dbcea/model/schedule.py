@@ -10,24 +10,39 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dbcea.legacy.matrices import LegacySchedule
 from dbcea.model.calendar import HOUR, Ticks
-from dbcea.model.load import Load, SwitchOff, gap_loads, spent_off
+from dbcea.model.identification import modes_in_time_order
+from dbcea.model.power_draw import Load, SwitchOff, gap_loads, spent_off
 from dbcea.model.problem import Problem
-from dbcea.model.rules.retiming import Sequences, earliest_times
+from dbcea.model.routing import NONE, Indices, Mask, Step
 from dbcea.model.tariff import Curve
+from dbcea.model.with_step import WithStep
 
 DECIMALS = 6  # of TEC and TWD: far below one tick's worth, and far above float error
 
 
-class Operation(NamedTuple):
-    """One job on one machine. `start` and `end` are wall-clock hours after the plan's start."""
-
+class _Operation(NamedTuple):
     job: str
     factory: str
     stage: str
     machine: str
     start: float
     end: float
+
+
+class Operation(WithStep, _Operation):  # type: ignore[misc]
+    """One step of a job on one machine. `start` and `end` are wall-clock hours after the plan's start.
+
+    It unpacks into six values: `job`, `factory`, `stage`, `machine`, `start` and `end`.
+    """
+
+    def __new__(
+        cls, job: str, factory: str, stage: str, machine: str, start: float, end: float, step: Step | None = None
+    ) -> Operation:
+        operation = tuple.__new__(cls, (job, factory, stage, machine, start, end))
+        operation.step = step
+        return operation
 
 
 class MachineUse(NamedTuple):
@@ -47,10 +62,10 @@ class Energy(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class Schedule(LegacySchedule):
     """Operations as four parallel arrays, kept sorted by machine and start.
 
-    `job` and `machine` index into the problem; `start` and `end` are ticks.
+    `job` and `machine` index into the problem; `start` and `end` are ticks. An index into them is a *row*.
     """
 
     problem: Problem
@@ -66,16 +81,62 @@ class Schedule:
             column.flags.writeable = False
             object.__setattr__(self, name, column)
 
+    @staticmethod
+    def of_modes(problem: Problem, mode: Indices, start: Ticks) -> Schedule:
+        """Build one from operations that each run from their start until their work is done. It may lack some."""
+        routing, order = problem.routing, np.lexsort((start, problem.routing.machine[mode]))
+        mode, start = mode[order], start[order]
+        job, end = routing.job_of[routing.operation_of[mode]], problem.end_of_modes(mode, start)
+        schedule = Schedule(problem, job, routing.machine[mode], start, end)
+        vars(schedule)["mode"] = mode
+        return schedule
+
+    def only(self, rows: Mask) -> Schedule:
+        return Schedule.of_modes(self.problem, self.mode[rows], self.start[rows])
+
     def __repr__(self) -> str:
         return f"Schedule(tec={self.tec}, twd={self.twd}, operations={len(self.job)})"
 
+    @cached_property
+    def mode(self) -> Indices:
+        """Each row's mode, or NONE if its job has no work on its machine. A job's rows follow its route in time."""
+        return modes_in_time_order(self.problem, self.job, self.machine, self.start)
+
+    @cached_property
+    def operation(self) -> Indices:
+        """Each row's operation in the problem's routing."""
+        return self.problem.routing.operation_of[self.mode]
+
+    @cached_property
+    def stage(self) -> Indices:
+        """Each row's index into the problem's stages."""
+        return self.problem.stage_of_modes(self.mode)
+
+    @property
+    def row_of(self) -> Indices:
+        """The row of each of the routing's operations, or NONE if the schedule lacks it."""
+        rows = np.full(self.problem.routing.num_operations, NONE)
+        rows[self.operation] = np.arange(len(self.job))
+        return rows
+
+    @cached_property
+    def route_order(self) -> Indices:
+        """The rows job by job, each job's in the order of its route."""
+        return np.argsort(self.operation, kind="stable")
+
+    def rows_of(self, job: int) -> Indices:
+        """Return a job's rows in the order of its route."""
+        rows = np.flatnonzero(self.job == job)
+        return rows[np.argsort(self.operation[rows])]
+
     @property
     def operations(self) -> list[Operation]:
-        jobs, machines = self.problem.jobs, self.problem.machines
-        rows = zip(self.job.tolist(), self.machine.tolist(), self.start.tolist(), self.end.tolist(), strict=True)
+        jobs, machines, stages = self.problem.jobs, self.problem.machines, self.problem.stages
+        steps = self.problem.routing.step[self.operation]
+        columns = self.job, self.machine, self.stage, self.start / HOUR, self.end / HOUR, steps
         return [
-            Operation(jobs[j].name, machines[m].factory, machines[m].stage, machines[m].name, start / HOUR, end / HOUR)
-            for j, m, start, end in rows
+            Operation(jobs[job].name, machines[machine].factory, stages[stage].name, machines[machine].name, *rest)
+            for job, machine, stage, *rest in zip(*(column.tolist() for column in columns), strict=True)
         ]
 
     @cached_property
@@ -90,12 +151,12 @@ class Schedule:
 
     @cached_property
     def cost(self) -> float | None:
-        """Of the energy. None if a price is lacking for any hour that needs one."""
+        """The cost of the energy. It is None if a price is lacking for any hour that needs one."""
         return self._total(self.problem.price_curves)
 
     @cached_property
     def co2(self) -> float | None:
-        """kg. None likewise."""
+        """The CO2 in kg. It is None if a figure is lacking for any hour that needs one."""
         return self._total(self.problem.co2_curves)
 
     def _total(self, curves: tuple[Curve, ...] | None) -> float | None:
@@ -126,9 +187,8 @@ class Schedule:
         """When each job's last operation ends, and the wait after it."""
         finish = np.zeros(len(self.problem.jobs), np.int64)
         np.maximum.at(finish, self.job, self.end)
-        if self.problem.rules:
-            last = self.end == finish[self.job]
-            finish[self.job[last]] += self.problem.wait[self.job[last], self.machine[last]]
+        last = self.end == finish[self.job]
+        finish[self.job[last]] += self.problem.waits[self.mode[last]]
         return finish
 
     @cached_property
@@ -145,7 +205,7 @@ class Schedule:
 
     @property
     def past_target(self) -> Ticks:
-        """The same against the due dates less the safety margin."""
+        """How long after its due date, less the safety margin, each job arrives."""
         return np.asarray(np.maximum(0, self.arrival - self.problem.target))
 
     @property
@@ -154,13 +214,6 @@ class Schedule:
         factory = np.zeros(len(self.problem.jobs), np.int64)
         factory[self.job] = self.problem.factory_of[self.machine]
         return factory
-
-    @property
-    def starts_by_stage(self) -> Ticks:
-        """[stage, job]; 0 where the job has no operation."""
-        starts = np.zeros(self.problem.stage_ticks.shape, np.int64)
-        starts[self.problem.stage_of[self.machine], self.job] = self.start
-        return starts
 
     @property
     def work(self) -> Ticks:
@@ -174,27 +227,18 @@ class Schedule:
 
     @property
     def rows_by_machine(self) -> list[Ticks]:
-        """The operations of each machine that has any. A job's stages come in this order."""
+        """The operations of each machine that has any."""
         return np.split(np.arange(len(self.job)), np.flatnonzero(~self.follows)[1:])
 
     @property
-    def locked(self) -> NDArray[np.bool_]:
-        """Whether a lock names each operation's job and machine."""
-        width = len(self.problem.machines)
-        return np.isin(
-            self.job * width + self.machine, [job * width + machine for job, machine, _ in self.problem.locks]
-        )
+    def locked(self) -> Mask:
+        """Whether a lock names each operation."""
+        return np.isin(self.mode, self.problem.locked.mode)
 
     @property
-    def begun(self) -> NDArray[np.bool_]:
-        """Whether each operation is locked, and starts by the problem's now or goes on straight after it."""
-        now = self.problem.worked(self.machine, np.full_like(self.start, self.problem.now_tick))
-        return self.locked & (self.problem.worked(self.machine, self.start) <= now)
-
-    @property
-    def is_history(self) -> NDArray[np.bool_]:
+    def begun(self) -> Mask:
         """Whether each operation has begun in fact."""
-        return self.locked & self.problem.is_history(self.job, self.machine, self.start)
+        return np.isin(self.mode, self.problem.locked.mode[self.problem.locked.has_begun])
 
     @property
     def gap(self) -> Ticks:
@@ -203,15 +247,20 @@ class Schedule:
         return np.where(self.follows, self.problem.worked(self.machine, self.start) - since, 0)
 
     @property
-    def changeover(self) -> Ticks:
-        """The changeover that each operation needs before it. One that has started had what time there was."""
-        ticks = np.zeros(len(self.job), np.int64)
-        for stage, matrix in self.problem.changeover_ticks.items():
-            rows = np.flatnonzero(self.follows & (self.problem.stage_of[self.machine] == stage))
-            ticks[rows] = matrix[self.problem.family_of[self.job[rows - 1]], self.problem.family_of[self.job[rows]]]
-        if self.problem.locks and self.problem.changeover_ticks:
-            return np.where(self.begun, np.clip(self.gap, 0, ticks), ticks)
+    def full_changeover(self) -> Ticks:
+        """The changeover that the tables give for each operation after the one before it."""
+        (tables, table_of), family = self.problem.changeover_tables, self.problem.family_of[self.job]
+        ticks, table_of = np.zeros(len(self.job), np.int64), np.where(self.follows, table_of[self.machine], NONE)
+        for number, table in enumerate(tables):
+            rows = np.flatnonzero(table_of == number)
+            ticks[rows] = table[family[rows - 1], family[rows]]
         return ticks
+
+    @property
+    def changeover(self) -> Ticks:
+        """The changeover before each operation. One that has started had what time there was."""
+        ticks = self.full_changeover
+        return np.where(self.begun, np.clip(self.gap, 0, ticks), ticks) if self.problem.locks and ticks.any() else ticks
 
     @cached_property
     def use(self) -> MachineUse:
@@ -233,12 +282,12 @@ class Schedule:
 
     @property
     def restart_kwh(self) -> NDArray[np.float64]:
-        """Of every machine."""
+        """The energy of each machine's restarts."""
         return np.bincount(self.machine[self.is_off], minlength=len(self.problem.machines)) * self.problem.restart_kwh
 
     @property
     def _idle_spans(self) -> tuple[Ticks, Ticks]:
-        """On the work clock: from the end of the operation before each one, up to its changeover."""
+        """The gap before each operation on the work clock, from the end of the one before it up to its changeover."""
         begin = self.problem.worked(self.machine, self.start)
         return begin - self.gap, begin - self.changeover
 
@@ -269,27 +318,8 @@ class Schedule:
         lasts = end > begin
         return Load(problem, np.tile(machine, 4)[lasts], begin[lasts], end[lasts], np.concatenate(kw)[lasts])
 
-    @property
-    def sequences(self) -> Sequences:
-        return Sequences(self.problem, self.job, self.machine, self.start, self.end, self.changeover, self.locked)
-
     def before_shift(self) -> Schedule:
-        """The same machine sequences with each operation as early as it can be, row for row."""
-        return self.as_early_as(np.zeros_like(self.start))
+        """Return the same machine sequences with each operation as early as it can be, row for row."""
+        from dbcea.engine.retiming import left_shifted  # the model itself times nothing, and loads without numba
 
-    def as_early_as(self, not_before: Ticks) -> Schedule:
-        """Each operation as early as it can be from its own time on."""
-        if self.problem.rules:
-            return Schedule(self.problem, self.job, self.machine, *earliest_times(self.sequences, not_before))
-        ready = self.problem.release.copy()
-        start, end = np.empty_like(self.start), np.empty_like(self.end)
-        work, changeover, locked = self.work, self.changeover, self.locked
-        not_before = np.maximum(not_before, self.problem.now_tick)
-        for rows in self.rows_by_machine:
-            calendar = self.problem.machines[self.machine[rows[0]]].calendar
-            back_to_back = np.cumsum(work[rows] + changeover[rows]) - work[rows]
-            arrival = np.where(locked[rows], self.start[rows], np.maximum(ready[self.job[rows]], not_before[rows]))
-            waited = np.maximum.accumulate(calendar.worked(arrival) - back_to_back)
-            start[rows] = calendar.begins(back_to_back + waited)
-            end[rows] = ready[self.job[rows]] = calendar.ends(back_to_back + waited + work[rows])
-        return Schedule(self.problem, self.job, self.machine, start, end)
+        return left_shifted(self)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from dbcea.model.rules.resources import WATTS
+from dbcea.analysis.resource_use import SharedUse, Use
+from dbcea.model.resources import WATTS
 from dbcea.model.schedule import Schedule
-from dbcea.model.shared_use import SharedUse, Use
 from dbcea.report.gantt.strips import Strip
 
 _MOST_CREWS = 4  # strips for one factory. With more crews, the last strip sums up the less busy ones

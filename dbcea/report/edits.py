@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from dbcea.analysis import measure as measures
 from dbcea.files.findings import counted, some
-from dbcea.model import measure as measures
-from dbcea.model.moves import Move, Refusal, Send
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
+from dbcea.planning.dragging import Move, Refusal, Send
 from dbcea.report.text import brief, labelled, moment, number
 
 _NAMED = 4  # jobs

@@ -5,13 +5,13 @@ from __future__ import annotations
 from datetime import datetime
 from html import escape
 
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.files.export import electricity, views
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.export.summary import summary
 from dbcea.files.sheet import as_text
 from dbcea.model.checker import check
-from dbcea.model.choice import Choice
-from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.charts.front import Scope, front_figure
 from dbcea.report.document import chart_html, document_bytes

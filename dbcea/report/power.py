@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from dbcea.model import measure as measures
+from dbcea.analysis import measure as measures
 from dbcea.model.calendar import DAY
-from dbcea.model.load import QUARTER
+from dbcea.model.power_draw import QUARTER
 from dbcea.model.schedule import Schedule
 from dbcea.report.charts import look
 from dbcea.report.crew_strips import crew_strips

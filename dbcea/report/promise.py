@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from dbcea.analysis.differences import moved_jobs
+from dbcea.analysis.replay import replay
+from dbcea.analysis.safety_margin import in_words
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
 from dbcea.files.findings import counted
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import moved_jobs
-from dbcea.model.margin import in_words
-from dbcea.model.quote import Enquiry, Quote
-from dbcea.model.replay import replay
+from dbcea.planning.quote import Enquiry, Quote
 from dbcea.report.text import deadline, job_end, moment, percent
 
 _MOST_DETAILS = 3

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from dbcea.analysis.replay import Replay
 from dbcea.files.export.grid import Entry, Grid, timed, until, when
-from dbcea.model.replay import Replay
 from dbcea.report.text import job_end, percent
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from dbcea.model import measure as measures
-from dbcea.model.figures import Point
-from dbcea.model.measure import CO2, ENERGY, Measure
+from dbcea.analysis import measure as measures
+from dbcea.analysis.figures import Point
+from dbcea.analysis.measure import CO2, ENERGY, Measure
 from dbcea.model.problem import Problem
 from dbcea.report.text import about, amount, labelled, money, two_decimals
 

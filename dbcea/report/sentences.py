@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.analysis import differences as changes
+from dbcea.analysis.figures import LONG_GAP, Point, long_gap_kwh, point_of
+from dbcea.analysis.measure import ENERGY, Measure, foremost, listed, rated
+from dbcea.analysis.price_coverage import missing_rate
+from dbcea.analysis.recommendation import total_cost
+from dbcea.analysis.safety_margin import with_margin
+from dbcea.analysis.shift_steps import HOLDING_BACK, RIGHT_SHIFTING, Steps, moves
 from dbcea.files.findings import counted
-from dbcea.model import changes
-from dbcea.model.coverage import missing_rate
-from dbcea.model.figures import LONG_GAP, Point, long_gap_kwh, point_of
-from dbcea.model.margin import with_margin
-from dbcea.model.measure import ENERGY, Measure, foremost, listed, rated
 from dbcea.model.problem import Problem
-from dbcea.model.recommendation import total_cost
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import HOLDING_BACK, RIGHT_SHIFTING, Steps, moves
 from dbcea.report.savings import saved
 from dbcea.report.text import (
     about,

@@ -6,9 +6,9 @@ import html
 import math
 from collections.abc import Iterable
 
+from dbcea.analysis.figures import Point
+from dbcea.analysis.measure import CO2, COST, Measure
 from dbcea.model.calendar import HOUR
-from dbcea.model.figures import Point
-from dbcea.model.measure import CO2, COST, Measure
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
 

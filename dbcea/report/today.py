@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from dbcea.analysis.outlook import Outlook
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.findings import counted, some
 from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.outlook import Outlook
 from dbcea.model.problem import Problem
 from dbcea.report.text import brief, deadline, moment
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from dbcea.analysis.lateness import Account, Accounts
+from dbcea.analysis.lower_bounds import arrival_alone
 from dbcea.files.export.late_jobs import cause
 from dbcea.files.findings import some
-from dbcea.model.alone import arrival_alone
-from dbcea.model.lateness import Account, Accounts
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.report.text import deadline, hours, moment

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-FORMAT = 2
+FORMAT = 3
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS runs (
     id TEXT PRIMARY KEY, name TEXT NOT NULL, created REAL NOT NULL, parent TEXT NOT NULL,
@@ -91,7 +91,7 @@ def _prepare(connection: sqlite3.Connection, path: Path, write: bool) -> None:
         )
     if version == 0 or (write and version < FORMAT):
         connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA}{_SINCE_FORMAT_2} PRAGMA user_version = {FORMAT}; COMMIT;")
-    elif version < FORMAT:
+    elif version < 2:
         connection.executescript("PRAGMA temp_store = MEMORY;" + _SINCE_FORMAT_2.replace("TABLE", "TEMP TABLE"))
     connection.execute("PRAGMA foreign_keys = ON")
 

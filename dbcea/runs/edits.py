@@ -7,8 +7,8 @@ import secrets
 from typing import NamedTuple
 
 from dbcea.files import codec
-from dbcea.model.moves import Edited, Move, Send
 from dbcea.model.problem import Problem
+from dbcea.planning.dragging import Edited, Move, Send
 from dbcea.runs.database import transaction
 from dbcea.runs.run import Run
 from dbcea.runs.store import Gone

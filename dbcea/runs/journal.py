@@ -9,11 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dbcea.algorithms.solver import available_cores
+from dbcea.analysis import figures
 from dbcea.files import codec
-from dbcea.model import figures
 from dbcea.model.front import Point
-from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
+from dbcea.model.search_facts import OperatorUse
 from dbcea.runs.database import transaction
 from dbcea.runs.run import State
 from dbcea.runs.store import MILESTONES, Gone, active_runs, milestones

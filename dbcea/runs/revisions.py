@@ -7,10 +7,10 @@ import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 
+from dbcea.analysis.choice import Stamp
 from dbcea.files import codec
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.model.checker import check
-from dbcea.model.choice import Stamp
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.runs import store

@@ -7,8 +7,8 @@ from datetime import datetime
 from enum import StrEnum
 
 from dbcea.algorithms.solver import DEFAULT_ALGORITHM
-from dbcea.model.figures import Point
-from dbcea.model.result import OperatorUse
+from dbcea.analysis.figures import Point
+from dbcea.model.search_facts import OperatorUse
 
 
 class State(StrEnum):

@@ -15,14 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dbcea.algorithms.solver import cores_for, problem_for
+from dbcea.analysis.figures import Point, at_flat_rates, point_of
 from dbcea.files import codec, presence
 from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
-from dbcea.model.figures import Point, at_flat_rates, point_of
 from dbcea.model.front import Point as FrontPoint
 from dbcea.model.problem import Problem
-from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
+from dbcea.model.search_facts import OperatorUse
 from dbcea.runs.database import data_folder, transaction
 from dbcea.runs.run import ACTIVE, Request, Run, State
 

@@ -21,7 +21,7 @@ _MOST_TIMES = 30_000  # jobs × machines; beyond this the compiler is nearly as 
 
 
 def _stamp() -> Path:
-    return cache_folder("dbcea.algorithms.plus.kernels") / "complete"
+    return cache_folder() / "complete"
 
 
 @cache
@@ -48,7 +48,7 @@ def _compile() -> None:
 
 def _plan_uncompiled(run_id: str) -> None:
     os.environ["NUMBA_DISABLE_JIT"] = "1"
-    from dbcea.algorithms.plus.due_date import plan_by_due_date
+    from dbcea.algorithms.due_date import plan_by_due_date
 
     problem = store.problem(run_id)
     if problem.ticks.size <= _MOST_TIMES and (plan := plan_by_due_date(problem)):

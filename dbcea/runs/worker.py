@@ -15,9 +15,9 @@ from dbcea.algorithms.hurry import in_a_hurry
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.solver import NoScheduleError, Progress, solve
 from dbcea.algorithms.stopwatch import Stopwatch
+from dbcea.analysis.result import Result
 from dbcea.files.presence import present
 from dbcea.model.problem import Problem
-from dbcea.model.result import Result
 from dbcea.runs import journal, store, warm_up
 from dbcea.runs.database import StoreError, data_folder
 from dbcea.runs.process import start_apart
@@ -85,7 +85,7 @@ class _Worker:
         journal.save_front(run.id, result.solutions, result.operators, State.STOPPED if stopped else State.FINISHED)
 
     def _schedule_by_rule(self, problem: Problem) -> None:
-        from dbcea.algorithms.plus.due_date import plan_by_due_date  # numba loads only once the heartbeat has begun
+        from dbcea.algorithms.due_date import plan_by_due_date  # numba loads only once the heartbeat has begun
 
         if plan := plan_by_due_date(problem, self._on_compile):
             store.save_named_plan(self.run.id, store.RULE, plan)

@@ -15,14 +15,14 @@ from typing import Any
 from dbcea.algorithms.settings import PAPER_READING, DbceaSettings
 from dbcea.algorithms.solver import algorithm_for
 from dbcea.files.atomic import make_folder, write_atomically
-from dbcea.files.codec import encode_problem
+from dbcea.files.codec import decode_problem, encode_problem
 from dbcea.files.findings import InputError
 from dbcea.files.presence import is_present
-from dbcea.model.problem import Problem
+from dbcea.model.problem import Lock, Problem
 from dbcea.study.design import Design, Method, Trial
 from dbcea.study.trial import FIRST_READING, FIRST_VERSION, MARKS, Outcome, program_version
 
-FORMAT = 1
+FORMAT = 2  # the first differs only in how its problems are encoded
 _SILENCE = 10.0  # seconds without a heartbeat, after which a study no longer counts as running
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, RecursionError)
 
@@ -38,7 +38,7 @@ class Study:
         self.path, file = path, path / "study.json"
         try:
             facts = json.loads(file.read_bytes())
-            if facts["format"] != FORMAT:
+            if facts["format"] not in range(1, FORMAT + 1):
                 raise StudyError(
                     f"{file}: It has format {facts['format']}, from a newer dbcea. Update dbcea to open it."
                 )
@@ -59,7 +59,9 @@ class Study:
         begun = {"created": time.time(), "version": program_version(), "reading": PAPER_READING}
         if (path / "study.json").exists():
             stored = cls(path)
-            if replace(stored.design, seeds=design.seeds) != design or not stored._has(blobs):
+            if replace(stored.design, seeds=design.seeds) != design or not stored._has(
+                [problems[name] for name in design.instances]
+            ):
                 raise StudyError(f"{path}: It holds a study of other input, algorithms or budget. Use another folder.")
             design = replace(design, seeds=max(design.seeds, stored.design.seeds))
             begun = {"created": stored.created, "version": stored.version, "reading": stored.reading}
@@ -74,8 +76,9 @@ class Study:
         write_atomically(path / "study.json", json.dumps(facts, indent=1).encode())
         return cls(path)
 
-    def _has(self, blobs: Sequence[bytes]) -> bool:
-        return all(zlib.decompress(self.problem_bytes(i)) == zlib.decompress(blob) for i, blob in enumerate(blobs))
+    def _has(self, problems: Sequence[Problem]) -> bool:
+        stored = (decode_problem(self.problem_bytes(index)) for index in range(len(problems)))
+        return all(_essence(one) == _essence(other) for one, other in zip(stored, problems, strict=True))
 
     def problem_bytes(self, instance: int) -> bytes:
         file = self.path / "problems" / f"{instance}.bin"
@@ -168,6 +171,14 @@ class Study:
         with suppress(OSError):
             return (self.path / "error.txt").read_text(encoding="utf-8", errors="replace")
         return ""
+
+
+def _essence(problem: Problem) -> bytes:
+    """Return what identifies a problem in every format. The first did not keep the names of a flow shop's steps."""
+    if flow_shop := problem.as_flow_shop():
+        locks = tuple(Lock(*lock) for lock in problem.locks)
+        problem = replace(problem, ticks=flow_shop.ticks, locks=locks, products=())  # type: ignore[call-arg]
+    return zlib.decompress(encode_problem(problem))
 
 
 def _refuse_misfits(design: Design, problems: Mapping[str, Problem]) -> None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import streamlit as st
 
+from dbcea.analysis.figures import point_of
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.grid import Entry, Grid, unique
 from dbcea.files.export.summary import own_figures
 from dbcea.files.findings import Findings, InputError
 from dbcea.files.plan_reader import read_plan
 from dbcea.files.tables.answers import Answers
-from dbcea.model.figures import point_of
 from dbcea.model.schedule import Schedule
 from dbcea.report.charts.front import Scope, overlay_figure
 from dbcea.report.sentences import BY_DUE_DATE, against

@@ -8,12 +8,12 @@ import streamlit as st
 
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.algorithms.solver import DEFAULT_ALGORITHM, rule_refusal
+from dbcea.analysis import measure as measures
+from dbcea.analysis.figures import Point, point_of
+from dbcea.analysis.measure import Measure
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
-from dbcea.model import measure as measures
-from dbcea.model.figures import Point, point_of
-from dbcea.model.measure import Measure
 from dbcea.model.problem import Problem
 from dbcea.report import sentences
 from dbcea.report.charts.live import curve_chart, hypervolume_curve

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dbcea.analysis.measure import ENERGY, Measure, foremost
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
-from dbcea.model.measure import ENERGY, Measure, foremost
 from dbcea.report.sentences import in_brief
 from dbcea.runs import revisions, store
 from dbcea.runs.revisions import Revision

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import streamlit as st
 
+from dbcea.analysis.differences import now_in
+from dbcea.analysis.outlook import AT_RISK, Outlook
 from dbcea.files.export.dispatch_sheet import dispatch_bytes
 from dbcea.files.export.grid import Grid
 from dbcea.model.calendar import DAY
-from dbcea.model.changes import now_in
-from dbcea.model.outlook import AT_RISK, Outlook
 from dbcea.model.schedule import Schedule
 from dbcea.report import today
 from dbcea.report.today import Step

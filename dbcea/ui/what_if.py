@@ -9,12 +9,12 @@ from functools import reduce
 
 import streamlit as st
 
+from dbcea.analysis.lateness import holdups_of_late_jobs
 from dbcea.files.tariff_reader import read_tariff
-from dbcea.model import amend
 from dbcea.model.calendar import HOUR, WEEK
-from dbcea.model.lateness import holdups_of_late_jobs
 from dbcea.model.problem import Problem
-from dbcea.model.rules.resources import Resource
+from dbcea.model.resources import Resource
+from dbcea.planning import what_if as amend
 from dbcea.report.sentences import repriced
 from dbcea.report.text import brief
 from dbcea.runs import store

@@ -10,7 +10,7 @@ from dbcea.algorithms.paper.kernels.decoder import new_decoder
 from dbcea.algorithms.paper.kernels.population import select_survivors
 from dbcea.algorithms.search import Budget, Task
 from dbcea.engine.archive import points
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.study.instances import generated
 from tests import slow
 

@@ -8,8 +8,8 @@ import pytest
 
 import dbcea
 from dbcea import DbceaSettings, NoScheduleError, solve
-from dbcea.algorithms.plus.due_date import plan_by_due_date
-from dbcea.engine.locks import new_locks
+from dbcea.algorithms.due_date import plan_by_due_date
+from dbcea.engine.flow_shop.locks import new_locks
 from dbcea.model.calendar import HOUR
 from dbcea.model.front import convergence, hypervolume
 from dbcea.model.problem import Lock

@@ -23,7 +23,7 @@ def start():
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiler, "cache_folder", lambda _: tmp_path)
+    monkeypatch.setattr(compiler, "cache_folder", lambda: tmp_path)
     assert start() == (42, 1)
     return tmp_path
 

@@ -5,7 +5,7 @@ from dbcea import check
 from dbcea.algorithms.paper.dbcea import Dbcea
 from dbcea.algorithms.paper.kernels.decoder import new_decoder
 from dbcea.algorithms.paper.kernels.population import schedule_of
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from tests import slow
 from tests.problems import random_problem
 

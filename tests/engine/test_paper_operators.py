@@ -7,7 +7,7 @@ from dbcea.algorithms.paper.kernels.local_search import BY_UCB, LocalSearch, bri
 from dbcea.algorithms.paper.kernels.population import new_population, select_survivors
 from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.bandit import choose, learn, new_bandit
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.engine.rng import new_rng
 from dbcea.engine.struct import floats, ints
 from tests.problems import random_problem

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.plus import permutations
-from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.algorithms.plus.kernels.full_decoding import AS_STORED, decode_genes
 from dbcea.algorithms.plus.kernels.state import new_state
 from dbcea.algorithms.plus.permutations import Plan, WindowAnnealer
 from dbcea.algorithms.plus.schedules import genes_of, schedule_of
 from dbcea.algorithms.plus.seasons import SeasonSearch
 from dbcea.engine.archive import new_archive, offer, points
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.engine.struct import ints
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.plus.annealer import new_annealer, restart
-from dbcea.algorithms.plus.due_date import plan_by_due_date
 from dbcea.algorithms.plus.ingredients import Ingredients
 from dbcea.algorithms.plus.kernels.anneal import anneal
 from dbcea.algorithms.plus.kernels.construction import construct
@@ -16,7 +16,7 @@ from dbcea.algorithms.plus.kernels.state import new_state, write_genes
 from dbcea.algorithms.plus.schedules import genes_of, schedule_of
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.engine.archive import new_archive
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Job, Machine, Problem
 from tests import slow

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from dbcea import ScheduleError, check, solve
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.plus.priced.kernels.anneal import anneal_timeline
 from dbcea.algorithms.plus.priced.rows import row_of, schedule_of
 from dbcea.algorithms.plus.ruled import lists
@@ -15,9 +15,9 @@ from dbcea.algorithms.plus.ruled.list_search import ListSearch
 from dbcea.algorithms.plus.ruled.search import RuledPlus
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import started_at
-from dbcea.model.timing import steps_to
+from dbcea.model.carrying_over import started_at
 from tests import slow_rules
 from tests.problems import random_problem, with_random_locks, with_random_prices, with_random_rules
 

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.plus.priced.kernels.anneal import anneal_timeline
 from dbcea.algorithms.plus.priced.rows import row_of, schedule_of
 from dbcea.algorithms.plus.priced.search import PricedPlus
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
+from dbcea.engine.retiming import right_shifted
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Job, Machine, Price, Problem
-from dbcea.model.timing import right_shifted
 from tests import slow_bill
 from tests.problems import line, random_problem, with_random_locks, with_random_prices
 

@@ -8,6 +8,8 @@ import numpy as np
 import openpyxl
 import pytest
 
+from dbcea.analysis.choice import Choice, Stamp
+from dbcea.analysis.figures import point_of
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.dispatch_sheet import dispatch_bytes
 from dbcea.files.export.paper import Paper
@@ -16,9 +18,7 @@ from dbcea.files.findings import Findings
 from dbcea.files.plan_reader import read_plan
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.changes import started_at
-from dbcea.model.choice import Choice, Stamp
-from dbcea.model.figures import point_of
+from dbcea.model.carrying_over import started_at
 from dbcea.model.problem import Job, Lock, Machine, Problem
 from tests.workbooks import operations
 

@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dbcea import NoScheduleError, solve
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.figures import point_of
 from dbcea.files import limits
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
-from dbcea.model.choice import Choice
-from dbcea.model.figures import point_of
 from tests.files import forms
 from tests.files.forms import FACTORIES, JOBS, read, read_files, refusal
 from tests.files.test_containers import zipped

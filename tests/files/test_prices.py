@@ -17,8 +17,8 @@ from dbcea.files.job_list import read_job_list
 from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tariff_reader import read_tariff
-from dbcea.model.amend import without_factory
 from dbcea.model.calendar import HOUR
+from dbcea.planning.what_if import without_factory
 from dbcea.runs import usual_plant
 from dbcea.runs.workspace import Workspace
 from tests.conftest import SAMPLES

@@ -6,6 +6,7 @@ import pytest
 
 from dbcea import InputError, read_problem, solve, write_excel
 from dbcea.algorithms.solver import ALGORITHMS
+from dbcea.analysis.real_times import real_times
 from dbcea.cli import main
 from dbcea.files.findings import Findings
 from dbcea.files.plan_reader import read_plan
@@ -13,10 +14,9 @@ from dbcea.files.progress_reader import read_progress
 from dbcea.files.reader import open_paths, read_sheets
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import HOUR
-from dbcea.model.real_times import real_times
-from dbcea.model.replan import Events
-from dbcea.model.reports import State
-from dbcea.model.situation import reportable
+from dbcea.planning.replanning import reportable
+from dbcea.planning.rescheduling import Events
+from dbcea.progress.reports import State
 
 HEADERS = ["Job", "Stage", "Actual start", "Actual end", "Done"]
 START = datetime(2027, 3, 1)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.export.inputs import input_grids
@@ -16,7 +16,7 @@ from dbcea.files.job_list import read_job_list
 from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
 from dbcea.model.problem import NEVER_DUE
-from dbcea.model.replan import Events, replan
+from dbcea.planning.rescheduling import Events, replan
 from tests.conftest import SAMPLES
 from tests.files import exports, forms
 from tests.files.forms import HOURS, JOBS, START, hours, problem_of, read, read_files
@@ -127,7 +127,7 @@ def test_jobs_that_a_replan_has_closed_or_that_have_no_date_are_exported_as_they
     ]
     again = problem_of(read_files({"x.xlsx": tables_bytes(input_grids(problem))}))
     assert_same(again, problem)
-    assert [p.ticks(9).tolist() for p in again.products] == [p.ticks(9).tolist() for p in problem.products]
+    assert [p.for_quantity(9) for p in again.products] == [p.for_quantity(9) for p in problem.products]
 
 
 def test_a_new_job_list_keeps_a_lines_name_and_no_due_date():

@@ -99,7 +99,7 @@ def test_a_setup_alone_is_an_operation_and_a_rush_order_has_it_too():
     )
     reading = read(Times=times)
     assert minutes(reading) == [{"Turn": 160, "Wash": 90}, {"Mill": 50}]
-    assert (reading.problem.products[0].ticks(10) / 60).tolist() == [100, 0, 90]
+    assert (reading.problem.products[0].for_quantity(10).ticks / 60).tolist() == [100, 90]
 
 
 def test_a_routing_is_never_planned_from_its_setups_alone():

@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 
 from dbcea import read_problem, write_excel
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
+from dbcea.analysis.result import Result
 from dbcea.files.export import views
 from dbcea.files.export.book import tables_bytes
 from dbcea.files.export.cleaned import cleaned
@@ -18,10 +19,9 @@ from dbcea.files.findings import Findings
 from dbcea.files.job_list import read_job_list
 from dbcea.files.reader import open_paths
 from dbcea.files.tables.answers import Answers
-from dbcea.model.orders import order_of
 from dbcea.model.problem import Job
-from dbcea.model.replan import Events, replan
-from dbcea.model.result import Result
+from dbcea.planning.new_orders import order_of
+from dbcea.planning.rescheduling import Events, replan
 from tests.conftest import SAMPLES
 from tests.files import forms
 from tests.files.forms import problem_of, read_files

@@ -6,8 +6,8 @@ from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
+from dbcea.legacy.matrices import holds_of
 from dbcea.model.problem import Crew, Delivery, Hold, Need, PowerLimit
-from dbcea.model.rules.operations import holds_of
 from tests.files import forms
 from tests.files.forms import START, problem_of, refusal, said
 

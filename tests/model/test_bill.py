@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 from dbcea import solve
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.solver import NoScheduleError
 from dbcea.model.calendar import DAY, HOUR, WEEK
 from dbcea.model.problem import Price

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from dbcea.model import amend
+from dbcea.analysis.choice import Stamp
+from dbcea.analysis.figures import point_of
 from dbcea.model.checker import ScheduleError
-from dbcea.model.choice import Stamp
-from dbcea.model.figures import point_of
+from dbcea.planning import what_if as amend
 from dbcea.runs import journal, revisions, store
 from dbcea.runs.database import store_path
 from dbcea.runs.run import Request, State

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from dbcea import solve
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.files import codec
 from dbcea.files.tables.answers import Answers
 from dbcea.runs import journal, store

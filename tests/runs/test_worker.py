@@ -6,10 +6,10 @@ import time
 
 import pytest
 
-from dbcea.algorithms.plus.due_date import plan_by_due_date
+from dbcea.algorithms.due_date import plan_by_due_date
+from dbcea.analysis.choice import Choice
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.calendar import HOUR
-from dbcea.model.choice import Choice
 from dbcea.model.front import convergence
 from dbcea.model.problem import Lock
 from dbcea.runs import store

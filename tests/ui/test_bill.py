@@ -10,15 +10,15 @@ import openpyxl
 import pytest
 
 from dbcea import Result, solve
+from dbcea.analysis.figures import Point, at_flat_rates, point_of
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.cli import main
 from dbcea.files.export import electricity, views
 from dbcea.files.export.summary import summary
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.result_json import json_bytes
 from dbcea.model.calendar import HOUR
-from dbcea.model.figures import Point, at_flat_rates, point_of
 from dbcea.model.problem import Price
-from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.charts.front import Scope, front_figure, overlay_figure
 from dbcea.report.power import strips

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from dbcea.model.choice import Choice
-from dbcea.model.figures import Point, at_flat_rates
-from dbcea.model.timing import steps_to
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.figures import Point, at_flat_rates
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.report import sentences, text
 from dbcea.report.charts.front import Scope, front_figure
 from dbcea.report.charts.labels import Label, placed

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dbcea.analysis.replay import replay
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.problem import Crew, Delivery, Hold, Need, PowerLimit
-from dbcea.model.replay import replay
-from dbcea.model.timing import steps_to
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.power import strips
 from dbcea.report.risk import jobs_at_risk

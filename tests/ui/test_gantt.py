@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import DAY, HOUR, Calendar
-from dbcea.model.timing import steps_to
 from dbcea.report.gantt.bundle import gantt_html
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.gantt.strips import Strip

@@ -3,8 +3,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import DAY, HOUR, Calendar
-from dbcea.model.timing import steps_to
 from dbcea.report.gantt.data import chart_data, open_hours
 from dbcea.report.gantt.strips import Strip
 from tests.problems import line, random_calendar, schedule

@@ -2,10 +2,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from dbcea import solve
+from dbcea.analysis.choice import Stamp
 from dbcea.model.calendar import HOUR
-from dbcea.model.choice import Stamp
 from dbcea.model.problem import Lock
 from dbcea.model.product import Product
+from dbcea.model.routing import Routing
 from dbcea.runs import floor, revisions, store
 from tests.problems import line, schedule
 from tests.ui.browsing import click, menu, query, saved_run, sees, settled
@@ -18,7 +19,7 @@ def type_in(page, label, value):
 
 
 def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it(server, page):
-    problem = line([5, 3], [5, 12], products=(Product("<b>*Bolt*", (HOUR,)),))
+    problem = line([5, 3], [5, 12], products=(Product("<b>*Bolt*", Routing.of([[[{0: 1}]]]), (HOUR,), (0,)),))
     page.goto(f"{server.url}/quote?run={saved_run(solve(problem, evaluations=500, workers=1))}")
     type_in(page, "Quantity", "5")
     click(page, "When can we deliver?")

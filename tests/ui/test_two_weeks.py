@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import started_at
-from dbcea.model.result import Result
+from dbcea.model.carrying_over import started_at
 from dbcea.runs import floor, revisions
 from tests.files import forms
 from tests.problems import line, schedule

@@ -15,8 +15,8 @@ from dbcea.algorithms.search import Budget, Search, Task
 from dbcea.model.calendar import HOUR, WEEK
 from dbcea.model.front import Point, non_dominated
 from dbcea.model.problem import Problem
-from dbcea.model.result import OperatorUse, Proof
 from dbcea.model.schedule import Schedule
+from dbcea.model.search_facts import OperatorUse, Proof
 
 MAX_JOBS = 12
 MAX_BINARIES = 5_000

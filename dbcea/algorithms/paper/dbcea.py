@@ -21,7 +21,7 @@ from dbcea.algorithms.search import Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.engine.archive import new_archive
 from dbcea.engine.compiler import compile_entries
-from dbcea.model.result import OperatorUse
+from dbcea.model.search_facts import OperatorUse
 
 _REDRAW_EVERY = 10  # generations
 

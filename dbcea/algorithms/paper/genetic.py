@@ -24,13 +24,14 @@ from dbcea.algorithms.settings import COMPARISON
 from dbcea.engine.archive import new_archive, points
 from dbcea.engine.bandit import new_bandit, operator_uses
 from dbcea.engine.compiler import compile_entries
-from dbcea.engine.plant import NEVER, new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.engine.rng import new_rng
+from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Ints, floats, ints
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
-from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
+from dbcea.model.search_facts import OperatorUse
 
 _EXPLORATION = 0.5  # UCB's c, for rewards from 0 to 1
 

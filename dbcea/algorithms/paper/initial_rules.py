@@ -9,9 +9,9 @@ import numpy as np
 from dbcea.algorithms.paper.kernels.decoder import Decoder
 from dbcea.algorithms.paper.kernels.neh import insert_best
 from dbcea.algorithms.search import Budget
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
+from dbcea.engine.flow_shop.timetable import Timetable
 from dbcea.engine.struct import Ints
-from dbcea.engine.timetable import Timetable
 from dbcea.model.problem import Problem
 
 _NEH_SHARE = 0.25  # of the budget, at most

@@ -17,7 +17,7 @@ from dbcea.algorithms.plus.kernels.stability import new_stability
 from dbcea.algorithms.plus.kernels.state import new_state
 from dbcea.engine.archive import Archive, empty_like
 from dbcea.engine.bandit import new_bandit
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rng import new_rng
 from dbcea.engine.struct import Ints
 

@@ -24,7 +24,7 @@ from dbcea.algorithms.plus.schedules import genes_of, schedule_of
 from dbcea.algorithms.search import Budget
 from dbcea.engine.archive import new_archive
 from dbcea.engine.compiler import compile_entries
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.engine.struct import Ints
 from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.schedule import Schedule

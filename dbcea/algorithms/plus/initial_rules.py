@@ -9,7 +9,7 @@ import numpy as np
 
 from dbcea.algorithms.plus.kernels.full_decoding import BY_ARRIVAL, NO_IDLING
 from dbcea.algorithms.plus.kernels.genes import EVEN_BIAS, new_genes, parts_of
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.struct import Floats, Floats2, Ints
 from dbcea.model.problem import Problem
 
@@ -81,5 +81,5 @@ def _cheapest_machines(problem: Problem, plant: Plant) -> Ints:
         kwh = np.where(ticks > 0, ticks * problem.processing_kw[stage.columns], np.inf)
         has_dearer_machine = ((kwh > kwh.min(axis=1, keepdims=True)) & (ticks > 0)).any(axis=1)
         jobs, step = (factory == stage.factory) & has_dearer_machine, index - plant.first_stage[stage.factory]
-        forced_machine[step, jobs] = stage.machines.start + kwh.argmin(axis=1)[jobs]
+        forced_machine[step, jobs] = stage.machines[0] + kwh.argmin(axis=1)[jobs]
     return row

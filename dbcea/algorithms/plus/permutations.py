@@ -15,8 +15,9 @@ from dbcea.algorithms.plus.kernels.permutation_anneal import PermutationAnnealer
 from dbcea.algorithms.plus.kernels.placing import new_placer
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.algorithms.plus.kernels.window import Window, open_window
-from dbcea.engine.plant import NEVER, NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rng import new_rng
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Ints, Ints2, floats, ints
 
 _GOLDEN = (5**0.5 - 1) / 2  # steps of this length cover a circle evenly

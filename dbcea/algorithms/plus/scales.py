@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dbcea.algorithms.search import Task
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.recommendation import acceptable_delay, delay_margin, prices
 from dbcea.engine.archive import Archive
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.model.calendar import HOUR
-from dbcea.model.figures import point_of
-from dbcea.model.recommendation import acceptable_delay, delay_margin, prices
 
 Range = tuple[float, float]  # of a figure that changes geometrically during an anneal
 

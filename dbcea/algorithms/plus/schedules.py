@@ -11,10 +11,10 @@ from dbcea.algorithms.plus.kernels.genes import new_genes, parts_of
 from dbcea.algorithms.plus.kernels.left_shift import left_shift
 from dbcea.algorithms.plus.kernels.stability import Stability
 from dbcea.algorithms.plus.kernels.state import SearchState
-from dbcea.engine.plant import Plant
-from dbcea.engine.shift import INFEASIBLE
+from dbcea.engine.flow_shop.plant import Plant
+from dbcea.engine.flow_shop.timetable import to_schedule
+from dbcea.engine.sentinels import INFEASIBLE
 from dbcea.engine.struct import Ints
-from dbcea.engine.timetable import to_schedule
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 

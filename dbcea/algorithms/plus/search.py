@@ -26,12 +26,12 @@ from dbcea.algorithms.search import Budget, Search, Task, front_capacity
 from dbcea.engine.archive import new_archive, points
 from dbcea.engine.bandit import operator_uses
 from dbcea.engine.compiler import compile_entries
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
+from dbcea.engine.retiming import no_worse_than_shifted, right_shifted
 from dbcea.model.front import Point
 from dbcea.model.problem import Problem
-from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import no_worse_than_shifted, right_shifted
+from dbcea.model.search_facts import OperatorUse
 
 
 class DbceaPlus(Search):

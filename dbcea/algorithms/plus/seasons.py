@@ -14,7 +14,7 @@ import numpy as np
 from dbcea.algorithms.plus.kernels.construction import assign_jobs, new_construction
 from dbcea.algorithms.plus.kernels.genes import MAX_BIAS, new_genes
 from dbcea.algorithms.plus.kernels.state import SearchState
-from dbcea.engine.plant import NEVER
+from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Floats
 from dbcea.model.problem import Problem
 

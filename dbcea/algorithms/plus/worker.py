@@ -24,7 +24,7 @@ from dbcea.algorithms.plus.scales import Range, Scales, between
 from dbcea.algorithms.plus.schedules import genes_near, genes_of, set_old_plan
 from dbcea.algorithms.plus.seasons import SeasonSearch
 from dbcea.algorithms.search import Task
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.struct import Ints
 
 Item = TypeVar("Item")

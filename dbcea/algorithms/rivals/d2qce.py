@@ -14,7 +14,7 @@ from dbcea.algorithms.paper.kernels.population import new_population, update_arc
 from dbcea.algorithms.rivals.double_dqn import DoubleDqn
 from dbcea.algorithms.search import Task
 from dbcea.algorithms.settings import DbceaSettings
-from dbcea.engine.plant import NONE
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, ints
 
 _DOMINATES, _LESS_DELAY, _LESS_ENERGY = 20.0, 15.0, 10.0  # rewards

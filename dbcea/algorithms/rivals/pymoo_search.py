@@ -18,7 +18,7 @@ from dbcea.algorithms.paper.genetic import GeneticSearch
 from dbcea.algorithms.paper.kernels.evolution import breed_couples
 from dbcea.algorithms.paper.kernels.population import evaluate_newcomers
 from dbcea.engine.struct import Ints
-from dbcea.model.result import OperatorUse
+from dbcea.model.search_facts import OperatorUse
 
 Config.warnings["not_compiled"] = False
 

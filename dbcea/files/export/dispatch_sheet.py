@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dbcea.analysis.choice import Choice
 from dbcea.files.export import views
 from dbcea.files.export.book import GREY, LATE_LOOK, Book, column_width
 from dbcea.files.export.grid import Entry, Grid, timed
 from dbcea.files.export.paper import paper_for
 from dbcea.model.calendar import DAY, WEEK, Ticks, into_week
 from dbcea.model.checker import check
-from dbcea.model.choice import Choice
 from dbcea.model.schedule import Schedule
 
 _DONE, _ACTUAL_TIMES = "Done", ("Actual start", "Actual end")

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from dbcea.analysis import measure as measures
 from dbcea.files.export.grid import Entry, Grid, timed, when
-from dbcea.model import measure as measures
 from dbcea.model.calendar import DAY, Ticks, into_week
-from dbcea.model.load import QUARTER, Load
+from dbcea.model.power_draw import QUARTER, Load
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.model.tariff import Curve, Rates

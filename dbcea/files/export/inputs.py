@@ -21,6 +21,7 @@ from dbcea.files.tables.recognise.headers import disguised
 from dbcea.files.tables.schema import KINDS
 from dbcea.files.tables.table import Tariff
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES
+from dbcea.legacy.matrices import product_row
 from dbcea.model.calendar import DAY, WEEK, Span, into_week, merged
 from dbcea.model.problem import CANNOT, USUAL_SPREAD, Machine, Problem
 from dbcea.model.product import Product
@@ -63,10 +64,14 @@ def _own_times(problem: Problem) -> NDArray[np.int64]:
     for index, job in enumerate(problem.jobs):
         if product := products.get(names.find(job.product) or ""):
             quantity = job.quantity if isinstance(job.quantity, int | float) else 0
-            if quantity > 0 and np.array_equal(problem.ticks[index], product.ticks(quantity)):
+            if quantity > 0 and np.array_equal(
+                problem.ticks[index], product_row(product, problem, product.for_quantity(quantity).ticks)
+            ):
                 ticks[index] = CANNOT
             else:
-                ticks[index, (ticks[index] == CANNOT) & (np.array(product.seconds) != CANNOT)] = _BARRED
+                ticks[index, (ticks[index] == CANNOT) & (product_row(product, problem, product.seconds) != CANNOT)] = (
+                    _BARRED
+                )
     return ticks
 
 
@@ -127,14 +132,15 @@ def job_times(problem: Problem) -> Grid:
 
 def _product_times(problem: Problem) -> Grid:
     unit, size = _product_unit(problem)
-    setups = [product.setup or (0.0,) * len(problem.machines) for product in problem.products]
-    times = np.array([*(product.seconds for product in problem.products), *setups]).reshape(-1, len(problem.machines))
+    setups = [product_row(p, problem, p.setup).clip(0).tolist() for p in problem.products]
+    runs = [product_row(p, problem, p.seconds).tolist() for p in problem.products]
+    times = np.array([*runs, *setups]).reshape(-1, len(problem.machines))
     columns = list(_time_columns(problem, times))
     rows: list[list[Entry]] = [
-        [product.name, *name, product.seconds[index] / size, setup[index] / size or None]
-        for product, setup in zip(problem.products, setups, strict=True)
+        [product.name, *name, run[index] / size, setup[index] / size or None]
+        for product, run, setup in zip(problem.products, runs, setups, strict=True)
         for name, index in columns
-        if product.seconds[index] != CANNOT
+        if run[index] != CANNOT
     ]
     return _grid("Times", rows, {"Time": unit, "Setup": unit}).without_empty(f"Setup ({unit})")
 

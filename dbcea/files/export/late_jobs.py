@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dbcea.analysis.lateness import Account, Accounts, Holdup
+from dbcea.analysis.lower_bounds import arrival_alone
 from dbcea.files.export.grid import Entry, Grid, timed, when
-from dbcea.model.alone import arrival_alone
 from dbcea.model.calendar import HOUR
-from dbcea.model.lateness import Account, Accounts, Holdup
 from dbcea.model.schedule import Schedule
 
 _PARTS: dict[str, Callable[[Account], int]] = {

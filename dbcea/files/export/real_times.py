@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from dbcea.analysis.real_times import real_times
 from dbcea.files.export.grid import Entry, Grid
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem
-from dbcea.model.real_times import real_times
 
 TITLE = "Real against planned times"
 

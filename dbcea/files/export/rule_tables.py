@@ -14,9 +14,9 @@ from dbcea.files.tables.cells.lists import joined_list
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.rules.needs import Terms, as_needs
+from dbcea.legacy.matrices import holds_of
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Delivery, Hold, Job, Need, Problem
-from dbcea.model.rules.operations import holds_of
 from dbcea.model.schedule import Schedule
 
 _NO_CREW = "none"

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from dbcea.analysis import measure as measures
+from dbcea.analysis.figures import Point, late_by_priority, point_of
+from dbcea.analysis.measure import CO2, ENERGY, Measure
+from dbcea.analysis.replay import replay
+from dbcea.analysis.safety_margin import with_margin
+from dbcea.analysis.shift_steps import HOLDING_BACK, RIGHT_SHIFTING, moves, steps_to
 from dbcea.files.export.grid import Entry, Grid, when
-from dbcea.model import measure as measures
 from dbcea.model.calendar import HOUR
-from dbcea.model.figures import Point, late_by_priority, point_of
-from dbcea.model.margin import with_margin
-from dbcea.model.measure import CO2, ENERGY, Measure
 from dbcea.model.problem import Problem
-from dbcea.model.replay import replay
 from dbcea.model.schedule import DECIMALS, Schedule
-from dbcea.model.timing import HOLDING_BACK, RIGHT_SHIFTING, moves, steps_to
 
 Figure = tuple[str, Entry, str]
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from dbcea.analysis import figures
+from dbcea.analysis.choice import EDITED, Choice
+from dbcea.analysis.differences import changes
+from dbcea.analysis.measure import listed, rated
+from dbcea.analysis.safety_margin import with_margin
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
 from dbcea.files.export.rule_tables import job_rules, operation_rules
 from dbcea.files.sheet import as_text
-from dbcea.model import figures
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import changes
-from dbcea.model.choice import EDITED, Choice
-from dbcea.model.margin import with_margin
-from dbcea.model.measure import listed, rated
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 

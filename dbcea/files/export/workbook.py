@@ -6,6 +6,8 @@ import math
 import os
 from pathlib import Path
 
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.result import Result
 from dbcea.files.atomic import write_atomically
 from dbcea.files.export import electricity, views
 from dbcea.files.export.book import BLUE, VERMILION, Book
@@ -19,8 +21,6 @@ from dbcea.files.export.summary import summary
 from dbcea.files.exported import FORMAT_SETTING, INPUT_PREFIX
 from dbcea.files.sheet import FORMAT
 from dbcea.model.checker import check
-from dbcea.model.choice import Choice
-from dbcea.model.result import Result
 
 
 def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = "recommended") -> None:

@@ -13,11 +13,11 @@ from dbcea.files.tables.progress.state import as_reported
 from dbcea.files.tables.rules.delivery import check_deliveries
 from dbcea.files.tables.rules.lifted import lifted
 from dbcea.files.tables.rules.plant_rules import PlantRules
-from dbcea.model.locks import is_history, without_conflicts
+from dbcea.legacy.matrices import is_history
+from dbcea.model.feasibility import ImpossibleWork
+from dbcea.model.jobs import Timing
+from dbcea.model.lock_conflicts import LockError, without_conflicts
 from dbcea.model.problem import Lock, Problem
-from dbcea.model.rules.feasibility import ImpossibleWork
-from dbcea.model.rules.shop import ShopWithRules
-from dbcea.model.shop import Timing
 
 Fields = dict[str, Any]  # of a Problem
 
@@ -28,7 +28,7 @@ def with_facts(
     """None if there is a fault."""
     try:
         if given["deliveries"]:
-            check_deliveries(context, _shop(given), orders)
+            check_deliveries(context, Problem(**given | lifted(given["machines"], given["crews"])), orders)
         if any(table.rows for table in context.tables_of("Progress")):
             try:
                 return as_reported(context, Problem(**given), locks, orders)
@@ -37,18 +37,15 @@ def with_facts(
                 state = as_reported(context, Problem(**given | free), locks, orders)
                 given = given if state is None else _bound(state, {name: given[name] for name in free})
         elif locks:
-            refuse_conflicts(_shop(given), locks, given["now_tick"], context.findings)
             given = given | {"locks": tuple(lock for lock, _ in locks)}
         return None if context.findings.blocked else Problem(**given)
+    except LockError as error:
+        refuse_conflicts(error.conflicts, locks, context.findings)
     except ImpossibleWork as error:
         rules.refuse(error, next(order for order in orders if order.job.name == given["jobs"][error.job].name))
     except ValueError as error:
         context.findings.fault(orders[0].table.sheet.place(), "problem", str(error))
     return None
-
-
-def _shop(given: Fields) -> ShopWithRules:
-    return ShopWithRules(**{field.name: given[field.name] for field in fields(ShopWithRules)})
 
 
 def _bound(state: Problem, rules: Fields) -> Fields:
@@ -59,4 +56,4 @@ def _bound(state: Problem, rules: Fields) -> Fields:
         if all(timing.stage != stage for timing in timings):
             jobs[job] = replace(jobs[job], timings=(*timings, Timing(stage, int(state.ticks[job, machine]))))
     bound = {field.name: getattr(state, field.name) for field in fields(state)} | rules | {"jobs": tuple(jobs)}
-    return bound | {"locks": tuple(without_conflicts(_shop(bound), state.locks, state.now_tick))}
+    return bound | {"locks": without_conflicts(lambda own: Problem(**bound | {"locks": own}), state.locks).locks}

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from dbcea.model.choice import EDITED, WITHIN_DUE_DATE, Choice
-from dbcea.model.figures import Point
+from dbcea.analysis.choice import EDITED, WITHIN_DUE_DATE, Choice
+from dbcea.analysis.figures import Point
+from dbcea.analysis.measure import ENERGY, Measure, listed, named
+from dbcea.analysis.safety_margin import with_margin
 from dbcea.model.front import thinned
-from dbcea.model.margin import with_margin
-from dbcea.model.measure import ENERGY, Measure, listed, named
 from dbcea.report.charts import look
 from dbcea.report.charts.labels import Label, placed
 from dbcea.report.sentences import late_jobs

@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from dbcea.model import figures
+from dbcea.analysis import figures
+from dbcea.analysis.recommendation import acceptable_delay
 from dbcea.model.front import Point, convergence
 from dbcea.model.problem import Problem
-from dbcea.model.recommendation import acceptable_delay
 from dbcea.report.charts.look import BLUE, INK
 
 Curve = Sequence[tuple[float, float]]  # by seconds

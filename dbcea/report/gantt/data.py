@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from dbcea.analysis import figures
+from dbcea.analysis.shift_steps import Steps
 from dbcea.files.findings import counted
-from dbcea.model import figures
 from dbcea.model.calendar import Calendar, Ticks, merged
-from dbcea.model.moves import Edited
 from dbcea.model.problem import CANNOT, NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import Steps
+from dbcea.planning.dragging import Edited
 from dbcea.report.gantt.strips import Strips, strip_data
 from dbcea.report.text import brief
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from dbcea.analysis.measure import listed
+from dbcea.analysis.replay import REPLAYS, Replay, replay
+from dbcea.analysis.safety_margin import in_words, suggested_margin, under_margin
 from dbcea.files.export.grid import Grid
-from dbcea.model.margin import in_words, suggested_margin, under_margin
-from dbcea.model.measure import listed
 from dbcea.model.problem import Problem
-from dbcea.model.replay import REPLAYS, Replay, replay
 from dbcea.model.schedule import Schedule
 from dbcea.report import risk
 from dbcea.runs import journal, store

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from dbcea.files.findings import counted
-from dbcea.model.moves import Edited, Move, Refusal, Send
 from dbcea.model.schedule import Schedule
+from dbcea.planning.dragging import Edited, Move, Refusal, Send
 from dbcea.report import edits as words
 from dbcea.runs import store
 from dbcea.runs.edits import ORIGINAL, History

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import streamlit as st
 
+from dbcea.analysis import figures
 from dbcea.files.findings import some
-from dbcea.model import amend, figures
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
+from dbcea.planning import what_if as amend
 from dbcea.report.why_late import explanation
 from dbcea.runs import store
 from dbcea.ui.choose import editing

@@ -5,11 +5,11 @@ from __future__ import annotations
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dbcea.analysis.choice import EDITED
+from dbcea.analysis.shift_steps import steps_to
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.workbook import workbook_bytes
-from dbcea.model.choice import EDITED
-from dbcea.model.timing import steps_to
 from dbcea.report import sentences
 from dbcea.report.plan import report_bytes
 from dbcea.runs.run import State

@@ -6,9 +6,9 @@ import math
 
 import streamlit as st
 
-from dbcea.model import figures, recommendation
+from dbcea.analysis import figures, recommendation
+from dbcea.analysis.measure import ENERGY, foremost
 from dbcea.model.front import balanced
-from dbcea.model.measure import ENERGY, foremost
 from dbcea.report.charts.front import Scope, front_figure
 from dbcea.report.sentences import in_brief
 from dbcea.report.text import labelled, number

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dbcea.model.timing import Steps
+from dbcea.analysis.shift_steps import Steps
 from dbcea.report import sentences
 from dbcea.report.gantt.data import chart_data, editing_data
 from dbcea.report.power import strips

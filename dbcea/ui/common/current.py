@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from dbcea.model.choice import Choice
-from dbcea.model.figures import Point, at_flat_rates, point_of
+from dbcea.analysis.choice import Choice
+from dbcea.analysis.figures import Point, at_flat_rates, point_of
+from dbcea.analysis.recommendation import recommended
 from dbcea.model.problem import Problem
-from dbcea.model.recommendation import recommended
 from dbcea.model.schedule import Schedule
 from dbcea.runs import revisions, store
 from dbcea.runs.database import StoreError

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import streamlit as st
 
+from dbcea.analysis.choice import Stamp
+from dbcea.analysis.differences import now_in
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.measure import foremost
 from dbcea.files.findings import some
 from dbcea.files.sheet import tidy
-from dbcea.model.changes import now_in
-from dbcea.model.choice import Stamp
-from dbcea.model.figures import point_of
-from dbcea.model.measure import foremost
 from dbcea.report import sentences
 from dbcea.report.text import moment
 from dbcea.runs import floor, revisions

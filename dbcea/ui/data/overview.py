@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
+from dbcea.analysis import figures
+from dbcea.analysis.lower_bounds import arrival_alone
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted, some
-from dbcea.model import figures
-from dbcea.model.alone import arrival_alone
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.report.text import deadline, moment
 from dbcea.ui.common import widgets

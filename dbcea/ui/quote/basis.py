@@ -10,9 +10,9 @@ import streamlit as st
 from dbcea.files import codec
 from dbcea.files.findings import some
 from dbcea.model.problem import Job, Problem
-from dbcea.model.quote import Quote
-from dbcea.model.replan import Order
 from dbcea.model.schedule import Schedule
+from dbcea.planning.quote import Quote
+from dbcea.planning.rescheduling import Order
 from dbcea.report.text import moment
 from dbcea.runs import floor
 from dbcea.ui.common import clock

@@ -8,11 +8,11 @@ from itertools import count
 
 import streamlit as st
 
-from dbcea.algorithms import quoting
 from dbcea.files.sheet import tidy
-from dbcea.model import orders
 from dbcea.model.problem import NEVER_DUE, Job
-from dbcea.model.quote import Enquiry, Quote
+from dbcea.planning import new_orders as orders
+from dbcea.planning import quoting
+from dbcea.planning.quote import Enquiry, Quote
 from dbcea.report import promise
 from dbcea.report.text import deadline
 from dbcea.ui.choose.job_panel import priority_weights

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from dbcea.model import orders
-from dbcea.model.margin import in_words
+from dbcea.analysis.safety_margin import in_words
 from dbcea.model.problem import NEVER_DUE, Problem
+from dbcea.planning import new_orders as orders
 from dbcea.ui.common import widgets
 
 _MOST = 1e6

@@ -11,8 +11,8 @@ import numpy as np
 import streamlit as st
 
 from dbcea.files import codec
-from dbcea.model.replan import Breakdown, Order
 from dbcea.model.schedule import Schedule
+from dbcea.planning.rescheduling import Breakdown, Order
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import workspace
 from dbcea.ui.common.current import Pick

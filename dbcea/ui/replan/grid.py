@@ -19,8 +19,8 @@ from dbcea.files.tables.progress.confirmations import Background, Reported, read
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import Problem
-from dbcea.model.reports import END, START, State
 from dbcea.model.schedule import Schedule
+from dbcea.progress.reports import END, START, State
 from dbcea.ui.data import cells
 from dbcea.ui.replan.draft import TYPED, Draft
 

@@ -11,7 +11,7 @@ import streamlit as st
 
 from dbcea.files.findings import counted
 from dbcea.files.job_list import read_job_list
-from dbcea.model.changes import offset
+from dbcea.model.carrying_over import offset
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.runs import floor, revisions, usual_plant

@@ -9,9 +9,9 @@ import streamlit as st
 
 from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.orders import destinations_of, example_of, models_of, order_of
 from dbcea.model.problem import Job, Problem
-from dbcea.model.replan import Breakdown, Order
+from dbcea.planning.new_orders import destinations_of, example_of, models_of, order_of
+from dbcea.planning.rescheduling import Breakdown, Order
 from dbcea.report.text import deadline, moment
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import widgets

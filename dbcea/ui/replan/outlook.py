@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dbcea.analysis.differences import finishes_in
 from dbcea.files.findings import counted, some
 from dbcea.model.calendar import HOUR
-from dbcea.model.changes import finishes_in
 from dbcea.model.schedule import Schedule
-from dbcea.model.situation import Situation
+from dbcea.planning.replanning import Situation
 from dbcea.report.sentences import late_jobs
 from dbcea.report.text import brief, moment
 from dbcea.ui.common.markdown import plain

@@ -10,9 +10,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem
-from dbcea.model.replan import Events
 from dbcea.model.schedule import Schedule
-from dbcea.model.situation import Situation, Went, reportable, situation
+from dbcea.planning.replanning import Situation, Went, reportable, situation
+from dbcea.planning.rescheduling import Events
 from dbcea.report.text import moment
 from dbcea.runs import floor
 from dbcea.ui.common import clock, current, frame, starting, widgets, workspace

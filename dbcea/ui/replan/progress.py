@@ -11,9 +11,9 @@ from dbcea.files.reader import Reading
 from dbcea.files.tables.progress.confirmations import Reported
 from dbcea.files.tables.progress.state import describe, refuse_contradictions
 from dbcea.model.problem import Problem
-from dbcea.model.reports import State
 from dbcea.model.schedule import Schedule
-from dbcea.model.situation import Went, as_it_went
+from dbcea.planning.replanning import Went, as_it_went
+from dbcea.progress.reports import State
 from dbcea.ui.common import widgets
 from dbcea.ui.data import findings, mapping, sources
 from dbcea.ui.replan.draft import TYPED, Draft

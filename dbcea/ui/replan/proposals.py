@@ -6,13 +6,13 @@ import hashlib
 
 import streamlit as st
 
-from dbcea.algorithms.repair.search import repair
+from dbcea.analysis.differences import moved_jobs
+from dbcea.analysis.figures import point_of
+from dbcea.analysis.measure import ENERGY, foremost
 from dbcea.files import codec
-from dbcea.model.changes import moved_jobs
-from dbcea.model.figures import point_of
-from dbcea.model.measure import ENERGY, foremost
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
+from dbcea.planning.repair.search import repair
 from dbcea.report.text import brief, electricity, moment
 from dbcea.runs import journal, store
 from dbcea.runs.database import transaction

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant, num_steps, weighted_delay
-from dbcea.engine.shift import LAST_STAYS, NO_SHIFT, right_shift
+from dbcea.engine.flow_shop.plant import Plant, num_steps, weighted_delay
+from dbcea.engine.flow_shop.shift import LAST_STAYS, NO_SHIFT, right_shift
+from dbcea.engine.flow_shop.timetable import Timetable, earliest_begin, new_timetable, total
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Ints, Struct
-from dbcea.engine.timetable import Timetable, earliest_begin, new_timetable, total
 
 
 class Decoder(Struct):

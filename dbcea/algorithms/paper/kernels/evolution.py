@@ -7,7 +7,7 @@ import math
 from dbcea.algorithms.paper.kernels.population import Population, add_newcomer
 from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rng import Rng, random_below, random_bits, random_uniform
 from dbcea.engine.struct import Ints, Ints2, Struct
 

@@ -8,8 +8,8 @@ from dbcea.engine.archive import Archive, offer
 from dbcea.engine.arrays import copy_range, move_entry
 from dbcea.engine.bandit import Bandit, choose, learn
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import NONE
 from dbcea.engine.rng import Rng, random_below
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct
 
 OPERATOR_NAMES = (

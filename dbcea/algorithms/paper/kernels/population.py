@@ -9,8 +9,8 @@ import numpy as np
 from dbcea.algorithms.paper.kernels.decoder import Decoder, decode
 from dbcea.engine.archive import Archive, offer
 from dbcea.engine.compiler import entry, inline, kernel
+from dbcea.engine.flow_shop.timetable import to_schedule
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
-from dbcea.engine.timetable import to_schedule
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 

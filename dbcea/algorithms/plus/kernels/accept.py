@@ -6,7 +6,7 @@ from dbcea.algorithms.plus.kernels.estimate import sum_tails
 from dbcea.algorithms.plus.kernels.stability import Stability
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.struct import Ints
 
 

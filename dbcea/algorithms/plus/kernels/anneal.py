@@ -14,8 +14,9 @@ from dbcea.algorithms.plus.kernels.stability import Stability, count_moved
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.archive import Archive
 from dbcea.engine.compiler import entry, inline, kernel
+from dbcea.engine.flow_shop.shift import LAST_MOVES, right_shift
 from dbcea.engine.rng import Rng, random_uniform
-from dbcea.engine.shift import INFEASIBLE, LAST_MOVES, right_shift
+from dbcea.engine.sentinels import INFEASIBLE
 from dbcea.engine.struct import Struct
 
 _ROUNDING = 1e-9  # temperatures: a smaller gain is no improvement

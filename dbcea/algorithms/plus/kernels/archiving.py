@@ -5,7 +5,7 @@ from __future__ import annotations
 from dbcea.algorithms.plus.kernels.state import SearchState, write_genes
 from dbcea.engine.archive import Archive, admit, covers, offer
 from dbcea.engine.compiler import entry, kernel
-from dbcea.engine.timetable import total
+from dbcea.engine.flow_shop.timetable import total
 
 
 @kernel

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, Plant, num_steps
+from dbcea.engine.flow_shop.plant import Plant, num_steps
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, Struct, ints
 
 

@@ -10,7 +10,8 @@ from dbcea.algorithms.plus.kernels.decoder import dispatch
 from dbcea.algorithms.plus.kernels.state import SearchState, write_genes
 from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import entry, inline
-from dbcea.engine.plant import NEVER, NONE, Plant, num_steps
+from dbcea.engine.flow_shop.plant import Plant, num_steps
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Floats2, Ints, Struct, ints
 
 _CLOSED = 1e15  # ticks: the penalty for finishing outside a factory's season

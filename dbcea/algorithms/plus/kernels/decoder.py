@@ -8,9 +8,10 @@ from dbcea.algorithms.plus.kernels.genes import EVEN_BIAS
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.clock import ALWAYS, ends, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import MACHINE_BITS, NONE, changeover
+from dbcea.engine.flow_shop.plant import MACHINE_BITS, changeover
+from dbcea.engine.flow_shop.timetable import earliest_begin
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints
-from dbcea.engine.timetable import earliest_begin
 
 _SETUP_SHARE = 0.5  # a changeover also takes time from the jobs that follow
 

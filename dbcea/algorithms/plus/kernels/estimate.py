@@ -11,7 +11,8 @@ from dbcea.algorithms.plus.kernels.change import Change
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.clock import ends, worked
 from dbcea.engine.compiler import inline
-from dbcea.engine.plant import NONE, num_steps, weighted_delay
+from dbcea.engine.flow_shop.plant import num_steps, weighted_delay
+from dbcea.engine.sentinels import NONE
 
 
 @inline

@@ -11,8 +11,9 @@ from dbcea.algorithms.plus.kernels.change import Change, mark, touch
 from dbcea.algorithms.plus.kernels.state import SearchState, last_step
 from dbcea.engine.arrays import move_entry
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.rng import Rng, random_below
+from dbcea.engine.sentinels import NONE
 
 _JOB_TOURNAMENTS, _PARTNER_TOURNAMENTS = 7, 5  # a tournament has 1, 2, 4… jobs: this many sizes
 _PARTNER_REACH = 20  # positions

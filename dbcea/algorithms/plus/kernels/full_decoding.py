@@ -5,8 +5,9 @@ from __future__ import annotations
 from dbcea.algorithms.plus.kernels.decoder import dispatch, rewind, sort_by_arrival
 from dbcea.algorithms.plus.kernels.state import SearchState, read_orders
 from dbcea.engine.compiler import entry, inline
-from dbcea.engine.plant import NONE, num_steps
-from dbcea.engine.shift import LAST_MOVES, right_shift
+from dbcea.engine.flow_shop.plant import num_steps
+from dbcea.engine.flow_shop.shift import LAST_MOVES, right_shift
+from dbcea.engine.sentinels import NONE
 
 # The modes: later stages keep their stored orders, or take jobs in order of arrival, or do so and never idle.
 AS_STORED, BY_ARRIVAL, NO_IDLING = range(3)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dbcea.engine.plant import NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, Ints2, ints
 
 EVEN_BIAS = 10  # at this energy bias a tick of idling is as bad as a tick of waiting; each one more doubles that

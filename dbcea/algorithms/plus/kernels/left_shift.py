@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dbcea.engine.clock import ends, worked
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import NONE, Plant, changeover, num_steps
-from dbcea.engine.shift import earliest_last_end
-from dbcea.engine.timetable import Timetable
+from dbcea.engine.flow_shop.plant import Plant, changeover, num_steps
+from dbcea.engine.flow_shop.shift import earliest_last_end
+from dbcea.engine.flow_shop.timetable import Timetable
+from dbcea.engine.sentinels import NONE
 
 
 @inline

@@ -6,8 +6,9 @@ from dbcea.algorithms.plus.kernels.change import Change, mark, set_gene, touch
 from dbcea.algorithms.plus.kernels.genes import MAX_BIAS
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.compiler import inline
-from dbcea.engine.plant import NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rng import Rng, random_below, random_uniform
+from dbcea.engine.sentinels import NONE
 
 
 @inline

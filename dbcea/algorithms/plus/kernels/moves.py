@@ -8,8 +8,9 @@ from dbcea.algorithms.plus.kernels.machine_moves import change_energy_bias, chan
 from dbcea.algorithms.plus.kernels.order_moves import reorder_nearby
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.compiler import kernel
-from dbcea.engine.plant import NONE, num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.rng import Rng, random_below
+from dbcea.engine.sentinels import NONE
 
 INSERT, SWAP, INSERT_PARTLY, SWAP_PARTLY, TRANSFER, EXCHANGE, OPENING, ENERGY_BIAS, FORCE_MACHINE = range(9)
 NAMES = (  # as users see them

@@ -6,7 +6,7 @@ from dbcea.algorithms.plus.kernels.change import Change, mark, touch
 from dbcea.algorithms.plus.kernels.state import SearchState, last_step
 from dbcea.engine.arrays import move_entry
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.rng import Rng, random_below, random_bits
 
 _UP_TO_STEP, _FROM_STEP, _ONLY_STEP = range(3)  # the steps at which a partial move is made

@@ -14,7 +14,7 @@ from dbcea.algorithms.plus.kernels.decoder import dispatch, rewind, sort_by_arri
 from dbcea.algorithms.plus.kernels.estimate import estimate_twd
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.compiler import inline
-from dbcea.engine.plant import num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.rng import Rng, random_below
 from dbcea.engine.struct import Struct
 

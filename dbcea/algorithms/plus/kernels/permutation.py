@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from dbcea.algorithms.plus.kernels.placing import Placer, machines_of, place
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, changeover, weighted_delay
+from dbcea.engine.flow_shop.plant import changeover, weighted_delay
+from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Floats, Floats2, Ints, Ints2, Struct, floats, ints
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from dbcea.algorithms.plus.kernels.permutation import Permutation, position_at
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant, changeover, num_steps
+from dbcea.engine.flow_shop.plant import Plant, changeover, num_steps
 from dbcea.engine.rng import Rng, random_below, random_uniform
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Ints, Ints2, Struct, ints
 
 INSERT, INSERT_BLOCK, SWAP, JOIN, TRANSFER, EXCHANGE, EXCHANGE_BLOCKS, REASSIGN = range(8)

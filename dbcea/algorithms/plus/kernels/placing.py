@@ -11,9 +11,10 @@ from dbcea.algorithms.plus.kernels.decoder import best_of_identical, best_of_une
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.clock import ALWAYS, ends, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant, changeover, num_steps
+from dbcea.engine.flow_shop.plant import Plant, changeover, num_steps
+from dbcea.engine.flow_shop.timetable import Timetable, earliest_begin
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Floats2, Ints, Ints2, Struct
-from dbcea.engine.timetable import Timetable, earliest_begin
 
 _ANY, _LINE, _LINE_WITH_CHANGEOVERS = range(3)
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dbcea.algorithms.plus.kernels.state import SearchState
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, Plant, num_steps
+from dbcea.engine.flow_shop.plant import Plant, num_steps
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, Ints2, Struct, ints
 
 _TIE_BREAK = 1e-9  # weighted hours for each moved job, so that the archive prefers the steadier of two equal plans

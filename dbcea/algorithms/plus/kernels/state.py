@@ -10,9 +10,10 @@ import numpy as np
 from dbcea.algorithms.plus.kernels.genes import new_genes, part_ends, parts_of
 from dbcea.engine.arrays import copy_range
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, Plant, num_steps
+from dbcea.engine.flow_shop.plant import Plant, num_steps
+from dbcea.engine.flow_shop.timetable import Timetable, new_timetable
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Floats, Floats2, Ints, Ints2, Ragged2, Struct, floats, ints
-from dbcea.engine.timetable import Timetable, new_timetable
 
 
 class SearchState(Struct):

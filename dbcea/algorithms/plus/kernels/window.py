@@ -10,7 +10,7 @@ from dbcea.algorithms.plus.kernels.permutation import Permutation, changeover_be
 from dbcea.algorithms.plus.kernels.placing import machines_of
 from dbcea.engine.clock import begins, worked
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import NEVER
+from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Ints, Struct
 
 

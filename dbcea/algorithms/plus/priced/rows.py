@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from dbcea.algorithms.plus.priced.kernels.timeline import steps_of_machines
-from dbcea.engine.plant import NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, ints
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule

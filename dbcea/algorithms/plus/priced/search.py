@@ -18,15 +18,15 @@ from dbcea.algorithms.plus.rounds import in_rounds
 from dbcea.algorithms.plus.scales import Scales
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.algorithms.search import Search, Task, front_capacity
+from dbcea.analysis.recommendation import shortlist
 from dbcea.engine.archive import new_archive, points
 from dbcea.engine.compiler import compile_entries
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
+from dbcea.engine.retiming import no_worse_than_shifted
 from dbcea.engine.struct import Ints
 from dbcea.model.front import Point
-from dbcea.model.recommendation import shortlist
-from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import no_worse_than_shifted
+from dbcea.model.search_facts import OperatorUse
 
 _ORDERS_SHARE, _ORDERS_SHARE_IF_SMOOTH = 0.5, 0.08
 _SHOW_EVERY = 10  # rounds of the search for orders, after which its promptest plan is priced

@@ -13,7 +13,7 @@ from dbcea.algorithms.plus.rounds import Work
 from dbcea.algorithms.plus.scales import Range, Scales, between
 from dbcea.algorithms.search import Task
 from dbcea.engine.archive import empty_like
-from dbcea.engine.plant import Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rng import new_rng
 from dbcea.engine.struct import Ints, ints
 from dbcea.model.calendar import WEEK

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dbcea.algorithms.plus.ruled.list_search import ListSearch
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.model.calendar import Ticks
 from dbcea.model.schedule import Schedule
 

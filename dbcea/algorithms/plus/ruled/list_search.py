@@ -20,11 +20,11 @@ from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.algorithms.search import Search, Task, front_capacity
 from dbcea.engine.archive import new_archive, points
 from dbcea.engine.compiler import compile_entries
-from dbcea.engine.plant import new_plant
+from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.engine.rules import Rules, new_rules
 from dbcea.model.front import Point
-from dbcea.model.result import OperatorUse
 from dbcea.model.schedule import Schedule
+from dbcea.model.search_facts import OperatorUse
 
 
 class ListSearch(Search):

@@ -12,8 +12,9 @@ from dbcea.algorithms.plus.priced.kernels.timeline import steps_of_machines
 from dbcea.algorithms.plus.priced.rows import schedule_of
 from dbcea.algorithms.plus.ruled.kernels.board import Board, new_board
 from dbcea.algorithms.plus.ruled.kernels.construction import Assignment, assign_factories
-from dbcea.engine.plant import NONE, Plant, new_plant
+from dbcea.engine.flow_shop.plant import Plant, new_plant
 from dbcea.engine.rules import new_rules
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, ints
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule

@@ -12,7 +12,7 @@ from dbcea.algorithms.plus.ruled import lists
 from dbcea.algorithms.plus.ruled.kernels.board import new_board
 from dbcea.algorithms.plus.ruled.worker import OPERATIONS, WHOLE_JOBS, ListWorker
 from dbcea.algorithms.plus.scales import Range
-from dbcea.engine.plant import NONE
+from dbcea.engine.sentinels import NONE
 
 Phase = Callable[[ListWorker], Work]
 

@@ -14,11 +14,12 @@ import numpy as np
 from dbcea.algorithms.plus.ruled.list_search import ListSearch
 from dbcea.algorithms.plus.search import DbceaPlus
 from dbcea.algorithms.search import Task
+from dbcea.engine.retiming import latest
+from dbcea.legacy.matrices import matched
 from dbcea.model.calendar import Ticks
-from dbcea.model.changes import carried_over, matched, started_at
+from dbcea.model.carrying_over import carried_over, started_at
 from dbcea.model.problem import Job, Lock, Machine, Problem
 from dbcea.model.schedule import Schedule
-from dbcea.model.timing import latest
 
 _MOST_PLACES = 32  # for jobs that wait side by side
 

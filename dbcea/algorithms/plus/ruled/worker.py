@@ -17,11 +17,12 @@ from dbcea.algorithms.plus.ruled.lists import Solution
 from dbcea.algorithms.plus.scales import Range, Scales, between
 from dbcea.algorithms.search import Task
 from dbcea.engine.archive import empty_like
-from dbcea.engine.plant import NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rng import new_rng
 from dbcea.engine.rules import Rules
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import ints
-from dbcea.model.changes import started_at
+from dbcea.model.carrying_over import started_at
 from dbcea.model.problem import Problem
 
 WHOLE_JOBS = {moves.MOVE_BLOCK: 5, moves.SWAP_JOBS: 4, moves.CHANGE_FACTORY: 1, moves.CHANGE_MACHINE: 1}

@@ -6,7 +6,7 @@ import re
 
 from dbcea.files.tables.cells.lists import split_list
 from dbcea.files.tables.cells.names import Names
-from dbcea.model.rules.needs import Hold
+from dbcea.model.needs import Hold
 
 _COUNTED = (
     re.compile(r"(?P<people>\d{1,7})(?: ?[×*] ?| ?x | )(?P<crew>.+)"),

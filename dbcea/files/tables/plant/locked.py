@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from dbcea.files.findings import Findings, Place
@@ -14,10 +14,9 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import Ticks
-from dbcea.model.locks import conflicts
+from dbcea.model.jobs import Timing
+from dbcea.model.lock_conflicts import Conflict
 from dbcea.model.problem import SKIPS, Job, Lock
-from dbcea.model.rules.shop import ShopWithRules
-from dbcea.model.shop import Timing
 
 _TIMES = ("Time as planned", "Time as reported")
 
@@ -49,9 +48,9 @@ def cut_to_locks(ticks: Ticks, closed: list[int], locks: list[tuple[Lock, Place]
 
 
 def refuse_conflicts(
-    shop: ShopWithRules, locks: list[tuple[Lock, Place]], now_tick: int, findings: Findings, but: Collection[str] = ()
+    conflicts: Iterable[Conflict], locks: list[tuple[Lock, Place]], findings: Findings, but: Collection[str] = ()
 ) -> None:
-    for conflict in conflicts(shop, [lock for lock, _ in locks], now_tick):
+    for conflict in conflicts:
         place, other = locks[conflict.lock][1], locks[conflict.other][1]
         also = "" if other == place else f" The other lock is in {other.cell if other[:2] == place[:2] else other}."
         if conflict.kind not in but:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.analysis.lower_bounds import finish_alone
 from dbcea.files.tables.cells import zones
 from dbcea.files.tables.prices.overlaps import spans_of
-from dbcea.model.alone import finish_alone
 from dbcea.model.calendar import HOUR, WEEK, Calendar, Span, into_week, merged
 from dbcea.model.problem import MAX_TICKS, NEVER_DUE, Problem
 

@@ -13,7 +13,7 @@ from dbcea.files.tables.cells.dates import clock_seconds
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import DAY
-from dbcea.model.reports import END, START
+from dbcea.progress.reports import END, START
 
 _DAY = timedelta(days=1)
 _PLANNED = {START: "Start", END: "To"}

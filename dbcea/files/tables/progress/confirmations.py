@@ -19,7 +19,7 @@ from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
 from dbcea.files.tables.vocabulary.words import is_word
 from dbcea.model.problem import Problem
-from dbcea.model.reports import END, START, Report, State
+from dbcea.progress.reports import END, START, Report, State
 
 _SHORT = 0.9  # of a finished operation's pieces; a smaller loss is scrap
 

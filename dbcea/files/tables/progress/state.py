@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dbcea.files.findings import Findings, Place, Question, counted, some
 from dbcea.files.tables.cells.values import rough_number
@@ -10,9 +11,10 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.locked import refuse_conflicts
 from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
+from dbcea.model.lock_conflicts import LockError
 from dbcea.model.problem import Lock, Problem
-from dbcea.model.progress import Actual, Expected, with_progress
-from dbcea.model.reports import END, START, contradictions
+from dbcea.progress.actuals import Actual, Expected, with_progress
+from dbcea.progress.reports import END, START, contradictions
 
 NOW = "Now"
 _OVERLAPS_NAMED = 3
@@ -26,7 +28,10 @@ def as_reported(
     if NOW not in context.settings_given:
         _ask_for_now(context, tables[0].sheet.place(tables[0].header_row))
         return None
-    refuse_conflicts(problem, locks, problem.now_tick, findings, but=("route", "rule"))
+    try:
+        replace(problem, locks=tuple(lock for lock, _ in locks))
+    except LockError as error:
+        refuse_conflicts(error.conflicts, locks, findings, but=("route", "rule"))
     background = Background(
         factories={problem.jobs[lock.job].name: int(problem.factory_of[lock.machine]) for lock, _ in locks},
         ordered={o.job.name: rough_number(o.table.cell(o.row, "Quantity")) or 0 for o in orders if o.remaining},

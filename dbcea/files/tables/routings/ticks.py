@@ -42,7 +42,7 @@ class _Marks(NamedTuple):
 
 class _Stages:
     def __init__(self, context: Context, layout: Layout) -> None:
-        self.context, self.factories = context, layout.factories.names
+        self.context, self.factories, self.machines = context, layout.factories.names, layout.machines
         stages = [(f, s, list(machines.values())) for f, own in layout.index.items() for s, machines in own.items()]
         self.labels = [f"{factory} / {stage}" for factory, stage, _ in stages]
         self.first_machine = np.array([machines[0] for *_, machines in stages])
@@ -64,7 +64,7 @@ class _Stages:
         setup = np.zeros_like(run) if timing.setup is None else np.where(run >= 0, np.nan_to_num(timing.setup), 0)
         skips = self._marks((run + setup)[None]).skips[0, self.stage_of]
         seconds = np.where(skips, SKIPS, np.where(run + setup > 0, run, CANNOT))
-        return Product(name, tuple(seconds.tolist()), tuple(setup.tolist()) if setup.any() else ())
+        return Product.in_flow_shop(name, self.machines, seconds.tolist(), setup.tolist())
 
     def ticks(self, orders: list[Order], seconds: Seconds) -> Ticks:
         """`seconds` is [job, machine]."""

@@ -13,7 +13,7 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.orders.open_orders import status_in
 from dbcea.files.tables.table import Table
-from dbcea.model.rules.assemblies import CircleError, parts_first, parts_of
+from dbcea.model.assemblies import CircleError, parts_first, parts_of
 
 _MOST_CIRCLES = 20  # that are looked for
 _NAMED_AT_THE_END = 6  # cells of a circle; in a longer one each stands beside its job

@@ -15,8 +15,7 @@ from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.rules.factories import rows_by_factory
 from dbcea.files.tables.rules.waits import time_columns, wall_ticks
-from dbcea.model.problem import NEVER_DUE, Delivery
-from dbcea.model.rules.shop import ShopWithRules
+from dbcea.model.problem import NEVER_DUE, Delivery, Problem
 
 
 def read_deliveries(context: Context, layout: Layout) -> tuple[Delivery, ...]:
@@ -49,7 +48,7 @@ def with_destinations(context: Context, orders: list[Order], deliveries: tuple[D
     return list(map(placed, orders)) if deliveries else orders
 
 
-def check_deliveries(context: Context, shop: ShopWithRules, orders: list[Order]) -> None:
+def check_deliveries(context: Context, shop: Problem, orders: list[Order]) -> None:
     """No job arrives in no time for want of a row, unless the planner is told."""
     routes = {row[:2] for row in shop.deliveries}
     listed = Names(row.destination for row in shop.deliveries if row.destination)

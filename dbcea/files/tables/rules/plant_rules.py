@@ -11,8 +11,8 @@ from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.rules.crews import Crews
 from dbcea.files.tables.rules.delivery import read_deliveries
 from dbcea.files.tables.rules.power import read_power_limits
+from dbcea.model.feasibility import ImpossibleWork
 from dbcea.model.problem import SKIPS, Problem
-from dbcea.model.rules.feasibility import ImpossibleWork
 
 
 class PlantRules:

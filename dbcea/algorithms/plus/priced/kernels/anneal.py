@@ -14,8 +14,8 @@ from dbcea.algorithms.plus.priced.kernels.sharing import overloads
 from dbcea.algorithms.plus.priced.kernels.timeline import Timeline, copy_touched, touch
 from dbcea.engine.archive import Archive, admit, covers
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import NEVER, NONE
 from dbcea.engine.rng import Rng, random_below, random_uniform
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Ints, Struct
 
 _OPERATIONS_A_MOVE = 16  # offering reads every operation, so a large timeline is offered only so often

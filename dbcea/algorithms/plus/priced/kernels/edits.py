@@ -20,8 +20,8 @@ from dbcea.algorithms.plus.priced.kernels.timeline import (
     wait_after,
 )
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE
 from dbcea.engine.rules import unbroken
+from dbcea.engine.sentinels import NONE
 
 
 @kernel

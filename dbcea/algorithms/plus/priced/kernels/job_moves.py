@@ -15,8 +15,9 @@ from dbcea.algorithms.plus.priced.kernels.timeline import (
 )
 from dbcea.engine.clock import ends, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.rng import Rng, random_below, random_uniform
+from dbcea.engine.sentinels import NEVER, NONE
 
 _GAPS_TRIED = 6
 

@@ -16,8 +16,8 @@ from dbcea.algorithms.plus.priced.kernels.timeline import (
     operation_before,
 )
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE
 from dbcea.engine.rng import Rng, random_below, random_uniform
+from dbcea.engine.sentinels import NEVER, NONE
 
 SHIFT, RELOCATE, EXCHANGE, MOVE_JOB, SWAP_JOBS = range(5)
 NAMES = (  # as users see them

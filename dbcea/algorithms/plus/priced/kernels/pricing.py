@@ -6,7 +6,8 @@ from dbcea.algorithms.plus.priced.kernels.meters import area_until
 from dbcea.algorithms.plus.priced.kernels.timeline import Timeline, next_of_job, setup_between, touch
 from dbcea.engine.clock import ends
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, weighted_delay
+from dbcea.engine.flow_shop.plant import weighted_delay
+from dbcea.engine.sentinels import NONE
 
 
 @inline

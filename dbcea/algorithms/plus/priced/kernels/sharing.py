@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dbcea.algorithms.plus.priced.kernels.timeline import Timeline, operation_before
-from dbcea.engine.clock import begins, ends, worked
+from dbcea.engine.clock import begins, ends, span_around, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE
-from dbcea.engine.rules import capacity_at, clock_for, span_around
+from dbcea.engine.rules import capacity_at, clock_for
+from dbcea.engine.sentinels import NEVER, NONE
 
 
 @inline

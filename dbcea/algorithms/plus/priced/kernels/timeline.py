@@ -11,8 +11,9 @@ import numpy as np
 from dbcea.algorithms.plus.priced.kernels.meters import Meters, new_meters
 from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant, changeover
+from dbcea.engine.flow_shop.plant import Plant, changeover
 from dbcea.engine.rules import Rules, new_rules
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem

@@ -14,7 +14,7 @@ from dbcea.algorithms.plus.ruled.kernels.priority_list import settle
 from dbcea.engine.archive import Archive, admit, covers
 from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.rng import Rng, random_below, random_uniform
-from dbcea.engine.shift import INFEASIBLE
+from dbcea.engine.sentinels import INFEASIBLE
 from dbcea.engine.struct import Ints, Struct
 
 _STRIDE = 3  # operations

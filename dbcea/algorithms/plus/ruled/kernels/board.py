@@ -10,8 +10,9 @@ import numpy as np
 
 from dbcea.algorithms.plus.ruled.kernels.profiles import Profiles, hold, new_profiles
 from dbcea.engine.compiler import entry, inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rules import Rules
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.model.problem import Problem
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dbcea.algorithms.plus.ruled.kernels.board import Board, take_back
 from dbcea.algorithms.plus.ruled.kernels.placing import place
 from dbcea.engine.compiler import entry, kernel
-from dbcea.engine.plant import NEVER, NONE
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Ints, Struct
 
 

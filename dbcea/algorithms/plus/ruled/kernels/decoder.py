@@ -8,7 +8,7 @@ from dbcea.algorithms.plus.ruled.kernels.board import Board, Placements, book, l
 from dbcea.algorithms.plus.ruled.kernels.placing import place
 from dbcea.algorithms.plus.ruled.kernels.priority_list import PriorityList
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE
+from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Ints, Struct
 
 

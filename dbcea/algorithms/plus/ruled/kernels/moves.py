@@ -6,8 +6,9 @@ import math
 
 from dbcea.algorithms.plus.ruled.kernels.priority_list import PriorityList, drag, put, set_factory, touch
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NONE, num_steps
+from dbcea.engine.flow_shop.plant import num_steps
 from dbcea.engine.rng import Rng, random_below, random_uniform
+from dbcea.engine.sentinels import NONE
 
 MOVE_BLOCK, MOVE_JOB, SWAP_JOBS, CHANGE_FACTORY, MOVE_OPERATION, CHANGE_MACHINE = range(6)
 NAMES = (  # as users see them

@@ -10,8 +10,9 @@ from dbcea.algorithms.plus.ruled.kernels.board import Board, book
 from dbcea.algorithms.plus.ruled.kernels.profiles import first_room
 from dbcea.engine.clock import ends, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, changeover, num_steps, weighted_delay
+from dbcea.engine.flow_shop.plant import changeover, num_steps, weighted_delay
 from dbcea.engine.rules import unbroken
+from dbcea.engine.sentinels import NEVER, NONE
 
 
 @inline

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, NONE, Plant
+from dbcea.engine.flow_shop.plant import Plant
 from dbcea.engine.rules import Rules
+from dbcea.engine.sentinels import NEVER, NONE
 from dbcea.engine.struct import Ints, Struct, ints
 
 

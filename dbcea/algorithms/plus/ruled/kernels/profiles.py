@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from dbcea.engine.clock import begins, ends, worked
+from dbcea.engine.clock import begins, ends, span_around, worked
 from dbcea.engine.compiler import inline, kernel
-from dbcea.engine.plant import NEVER, Plant
-from dbcea.engine.rules import Rules, capacity_at, clock_for, span_around
+from dbcea.engine.flow_shop.plant import Plant
+from dbcea.engine.rules import Rules, capacity_at, clock_for
+from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Ints, Ragged2, Struct, ints
 from dbcea.model.problem import Problem
 

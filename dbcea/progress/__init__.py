@@ -1,0 +1,1 @@
+"""What the floor reports about its operations, and the problem that follows from that."""
