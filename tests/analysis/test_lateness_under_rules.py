@@ -17,9 +17,9 @@ from dbcea.planning import what_if as amend
 from dbcea.planning.replanning import reportable
 from dbcea.planning.rescheduling import Events
 from dbcea.report.why_late import explanation
-from tests.model.test_plans_under_rules import random_plan as locked_or_shifted_plan
-from tests.model.test_progress import after, random_reports
+from tests.planning.plans import random_plan as locked_or_shifted_plan
 from tests.problems import line, random_problem, schedule, with_random_rules
+from tests.progress.test_progress import after, random_reports
 
 
 def two_machines(machine, **more):

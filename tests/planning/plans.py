@@ -1,0 +1,75 @@
+"""Small plans under the further rules, for the tests of what is done with a plan."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from dbcea import check
+from dbcea.engine.retiming import right_shifted
+from dbcea.model.calendar import DAY, HOUR, Calendar
+from dbcea.model.carrying_over import carried_over
+from dbcea.model.problem import NEVER_DUE, Crew, Hold, Job, Lock, PowerLimit
+from dbcea.model.schedule import Schedule
+from dbcea.planning import quoting
+from dbcea.planning.following import follow
+from dbcea.planning.quote import Enquiry
+from dbcea.planning.rescheduling import Order
+from tests.problems import line, random_problem, with_random_locks, with_random_rules
+
+MONDAY = datetime(2027, 3, 1)
+
+
+DAYS = Calendar(tuple((day * DAY, day * DAY + 8 * HOUR) for day in range(7)))
+
+
+WELDER = {"holds": (Hold("Welder"),)}
+
+
+ONE_WELDER = (Crew("F", "Welder", 1),)
+
+
+EFFORT = quoting.Effort(evaluations=2000)
+
+
+def plant(hours, dues, *machines, after=None, **more):
+    """A line with one machine a stage. `machines` are the rules of each; `after` is by job."""
+    problem = line(hours, dues, len(machines))
+    jobs = tuple(replace(job, after=tuple((after or {}).get(job.name, ""))) for job in problem.jobs)
+    machines = tuple(replace(machine, **rules) for machine, rules in zip(problem.machines, machines, strict=True))
+    return replace(problem, jobs=jobs, machines=machines, **more)
+
+
+def from_nothing(problem):
+    return check(follow(Schedule(problem, *np.zeros((4, 0))), problem).plan)
+
+
+def random_plan(seed, num_jobs=None):
+    """Half are shifted right, and a third have locks."""
+    plan = from_nothing(with_random_rules(random_problem(seed, num_jobs), seed))
+    plan = right_shifted(plan) if seed % 2 else plan
+    return check(carried_over(plan, with_random_locks(plan, seed, 0.15))) if seed % 3 == 0 else plan
+
+
+def like(problem, job, name, due, **terms):
+    return Order(Job(name, due, family="red", needs=problem.jobs[job].needs, **terms), problem.ticks[job])
+
+
+DRYING = from_nothing(plant([2, 1], [7, 13], {"wait_ticks": 5 * HOUR}, after={"B": "A"}))
+
+
+WELDING = from_nothing(plant([[2, 0], [0, 2]], [2, 4], WELDER, WELDER, crews=ONE_WELDER))
+
+
+def quoted(plan, *hours, **terms):
+    return quoting.earliest(Enquiry(plan, Order(Job("New", NEVER_DUE, **terms), np.array(hours) * HOUR)), EFFORT)
+
+
+def locking(plan, *lock):
+    return replace(plan, problem=replace(plan.problem, locks=(Lock(*lock),)))
+
+
+FITS = ". The next start that fits is"
+
+
+LIMITED = from_nothing(plant([[2, 0], [0, 2]], [2, 4], {}, {}, power_limits=(PowerLimit("F", 6),)))
