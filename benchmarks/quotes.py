@@ -13,16 +13,18 @@ import numpy as np
 from benchmarks.common import row, timed
 from dbcea import Result, Schedule, read_problem, solve, write_excel
 from dbcea.model.calendar import DAY
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry
-from dbcea.planning.rescheduling import Order
 
 
 def lead_times(plan: Schedule, like: int) -> tuple[float, float]:
     """In days, for another of one of the plan's jobs: in place, and with the search."""
     problem = plan.problem
-    enquiry = Enquiry(plan, Order(Job("New order", NEVER_DUE, family=problem.jobs[like].family), problem.ticks[like]))
+    enquiry = Enquiry(
+        plan, WorkOrder(Job("New order", NEVER_DUE, family=problem.jobs[like].family), problem.routing.of_jobs([like]))
+    )
     finish = quoting.earliest(enquiry, quoting.Effort()).finish
     return int(enquiry.in_place.finish[enquiry.job]) / DAY, finish / DAY
 

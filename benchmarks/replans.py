@@ -12,10 +12,11 @@ from dbcea import Schedule, read_problem, solve
 from dbcea.analysis.differences import moved_jobs
 from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
+from dbcea.model.orders import WorkOrder
 from dbcea.planning.following import follow
 from dbcea.planning.repair.search import repair
 from dbcea.planning.replanning import as_it_went, reportable, situation
-from dbcea.planning.rescheduling import Breakdown, Events, Order
+from dbcea.planning.rescheduling import Breakdown, Events
 
 
 def rush_order(plan: Schedule, now: int, generator: np.random.Generator) -> Events:
@@ -23,7 +24,7 @@ def rush_order(plan: Schedule, now: int, generator: np.random.Generator) -> Even
     problem, index = plan.problem, generator.integers(len(plan.problem.jobs))
     due = now + int(generator.integers(24, 73)) * HOUR
     job = replace(problem.jobs[index], name="Rush", due_tick=due, release_tick=now, weight=problem.weights.max())
-    return Events(now_tick=now, added=[Order(job, problem.ticks[index])])
+    return Events(now_tick=now, added=[WorkOrder(job, problem.routing.of_jobs([index]))])
 
 
 def breakdown(plan: Schedule, now: int, generator: np.random.Generator) -> Events:

@@ -15,13 +15,13 @@ from dbcea import Problem, Schedule, read_problem, solve
 from dbcea.analysis.differences import moved_jobs
 from dbcea.analysis.replay import replay
 from dbcea.model.calendar import HOUR
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Crew, Hold
 from dbcea.planning import quoting
 from dbcea.planning.dragging import Edited, Move, Refusal
 from dbcea.planning.quote import Enquiry
 from dbcea.planning.repair.search import repair
 from dbcea.planning.replanning import as_it_went, reportable, situation
-from dbcea.planning.rescheduling import Order
 
 
 def with_rules(problem: Problem) -> Problem:
@@ -49,9 +49,9 @@ def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, 
     with suppress(Refusal):
         yield "move, s", timed(Edited(plan).after, move)[0]
 
-    order = Order(
+    order = WorkOrder(
         replace(problem.jobs[move.job], name="New", due_tick=NEVER_DUE, release_tick=0, after=()),
-        problem.ticks[move.job],
+        problem.routing.of_jobs([move.job]),
     )
     asking, enquiry = timed(Enquiry, plan, order, now)
     seconds, quote = timed(quoting.earliest, enquiry, quoting.Effort())

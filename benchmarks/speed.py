@@ -18,8 +18,9 @@ from benchmarks import plants
 from benchmarks.common import parser, public, row, timed
 from dbcea import Problem, solve
 from dbcea.model.calendar import DAY, HOUR, Calendar
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover
-from dbcea.planning.rescheduling import Breakdown, Events, Order, replan
+from dbcea.planning.rescheduling import Breakdown, Events, replan
 from dbcea.runs import store
 from dbcea.runs.run import Request
 from dbcea.runs.worker import launch
@@ -139,7 +140,7 @@ def answers() -> None:
     row("500 jobs: first front after the button, and the end after Stop (s)", *map(median, runs))
     old = solve(plants.realistic(100, 4, 3), seconds=1).pick("delay")
     now = int(old.end.max()) // 4
-    rush = Order(replace(old.problem.jobs[0], name="Rush", release_tick=now), old.problem.ticks[0])
+    rush = WorkOrder(replace(old.problem.jobs[0], name="Rush", release_tick=now), old.problem.routing.of_jobs([0]))
     seconds, outcome = timed(
         replan, old, Events(now_tick=now, added=[rush], breakdowns=[Breakdown(0, now, now + 8 * HOUR)])
     )

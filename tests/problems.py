@@ -9,6 +9,7 @@ import numpy as np
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.feasibility import ImpossibleWork
 from dbcea.model.machines import stages_of
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import (
     CANNOT,
     SKIPS,
@@ -32,6 +33,11 @@ def line(hours, dues, stages=1, calendar=None, **more):
     machines = tuple(Machine("F", f"S{s + 1}", "M1", calendar=calendar or Calendar()) for s in range(stages))
     jobs = tuple(Job(chr(65 + j), due * HOUR) for j, due in enumerate(dues))
     return Problem(jobs, machines, np.array(hours).reshape(len(dues), stages) * HOUR, **more)
+
+
+def order_on_line(job, *hours):
+    """An order for a `line`, with its hours at each stage."""
+    return WorkOrder(job, line(hours, [0], len(hours)).routing)
 
 
 def schedule(problem, *operations):

@@ -19,11 +19,11 @@ from dbcea.files.atomic import write_atomically
 from dbcea.files.enquiries import read_enquiries, read_export
 from dbcea.files.findings import InputError
 from dbcea.model.calendar import HOUR
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE
 from dbcea.model.schedule import Schedule
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry, Quote
-from dbcea.planning.rescheduling import Order
 from dbcea.report.text import deadline, moment
 
 _LEAST_SECONDS = 0.25  # for each order of a long list, by default
@@ -65,7 +65,7 @@ def _run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _refuse_unquoted_parts(plan: Schedule, orders: Sequence[Order], together: bool) -> None:
+def _refuse_unquoted_parts(plan: Schedule, orders: Sequence[WorkOrder], together: bool) -> None:
     known = {job.name for job in plan.problem.jobs}
     for job, _ in orders:
         if parts := [part for part in job.after if part not in known]:
@@ -74,7 +74,9 @@ def _refuse_unquoted_parts(plan: Schedule, orders: Sequence[Order], together: bo
         known |= {job.name} if together else set()
 
 
-def _quotes(plan: Schedule, orders: Sequence[Order], now_tick: int, seconds: float, together: bool) -> Iterator[Quote]:
+def _quotes(
+    plan: Schedule, orders: Sequence[WorkOrder], now_tick: int, seconds: float, together: bool
+) -> Iterator[Quote]:
     """Time that one order leaves goes to the rest."""
     share, stopwatch = seconds / len(orders), Stopwatch()
     for number, order in enumerate(orders, 1):
@@ -95,7 +97,7 @@ def _on_compile() -> None:
     outputs.announce_compiling()
 
 
-def _sentence(order: Order, quote: Quote) -> str:
+def _sentence(order: WorkOrder, quote: Quote) -> str:
     problem, due = quote.plan.problem, order.job.due_tick
     text = f"{order.job.name} can be finished {moment(problem, quote.finish)} in {quote.factory}."
     if quote.arrival > quote.finish:

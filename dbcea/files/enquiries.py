@@ -16,13 +16,13 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.orders.jobs import NEVER_LATE
 from dbcea.files.tables.recognise.headers import fields_of, titled_kind
 from dbcea.files.tables.recognise.locate import locate
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.planning.rescheduling import Order
 
 
 class Enquiries(NamedTuple):
-    orders: list[Order]
+    orders: list[WorkOrder]
     now_tick: int  # the plan's own, unless the list or the answers set a later Now
     findings: Findings
 
@@ -54,7 +54,7 @@ def read_enquiries(path: Path, planned: Problem, answers: Answers) -> Enquiries:
     if taken := [quoted(job.name) for job in listed.jobs if job.name in names]:
         raise InputError([f"{path}: The plan already has {some(taken)}. List only new orders, with ids of their own."])
     jobs = (replace(job, after=(*job.after, *reading.planned_parts.get(job.name, ()))) for job in listed.jobs)
-    orders = [Order(job, ticks) for job, ticks in zip(jobs, listed.ticks, strict=True) if not job.cancelled]
+    orders = [WorkOrder(job, listed.routing.of_jobs([index])) for index, job in enumerate(jobs) if not job.cancelled]
     if not orders:
         raise InputError([f"{path}: Every order is cancelled, so there is nothing to quote."])
     return Enquiries(orders, max(planned.now_tick, _now(listed, planned)), findings)

@@ -15,10 +15,11 @@ from dbcea.legacy.making_room import calm
 from dbcea.model.calendar import Ticks
 from dbcea.model.carrying_over import carried_over
 from dbcea.model.checker import ScheduleError, check
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.model.schedule import Schedule
 from dbcea.planning.following import follow
-from dbcea.planning.rescheduling import Events, Order, replan
+from dbcea.planning.rescheduling import Events, replan
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Enquiry:
     the safety margin. Raises ValueError if the order cannot be added.
     """
 
-    def __init__(self, plan: Schedule, order: Order, now_tick: int = 0, keep_margin: bool = False) -> None:
+    def __init__(self, plan: Schedule, order: WorkOrder, now_tick: int = 0, keep_margin: bool = False) -> None:
         events = Events(now_tick=max(now_tick, plan.problem.now_tick), added=[order])
         self.problem = problem = replan(plan, events).problem
         self.job = [job.name for job in problem.jobs].index(order.job.name)

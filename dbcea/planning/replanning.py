@@ -11,9 +11,10 @@ import numpy as np
 from dbcea.legacy.matrices import matched
 from dbcea.model.assemblies import without_parts
 from dbcea.model.problem import Lock, Problem
+from dbcea.model.routing import Routing
 from dbcea.model.schedule import Schedule
 from dbcea.planning.following import follow
-from dbcea.planning.rescheduling import Events, Order, at_now, replan
+from dbcea.planning.rescheduling import Events, at_now, replan
 from dbcea.planning.rolling_horizon import without_finished_weeks
 from dbcea.progress.actuals import Actual, Expected, with_progress
 from dbcea.progress.reports import Report
@@ -35,11 +36,13 @@ class Situation(NamedTuple):
 def reportable(old: Schedule, events: Events) -> Problem:
     """What reports index into: the plan's jobs, and after them the new ones, which may have started already."""
     problem, known = at_now(old.problem, events), {job.name for job in old.problem.jobs}
-    listed = map(Order, events.job_list.jobs, events.job_list.ticks) if events.job_list else ()
-    new = [order for order in listed if order.job.name not in known]
+    listed = events.job_list or problem
+    new = [index for index, job in enumerate(listed.jobs) if job.name not in known]
+    if not new:
+        return problem
     blank = (None,) * len(problem.detail_columns)
-    jobs = (*problem.jobs, *(replace(order.job, details=blank) for order in new))
-    return replace(problem, jobs=jobs, ticks=np.vstack([problem.ticks, *(o.ticks for o in new)])) if new else problem
+    jobs = (*problem.jobs, *(replace(listed.jobs[index], details=blank) for index in new))
+    return replace(problem, jobs=jobs, routing=Routing.joined([problem.routing, listed.routing.of_jobs(new)]))
 
 
 def as_it_went(old: Schedule, problem: Problem, reports: Sequence[Report], rest_as_planned: bool = True) -> Went:

@@ -8,19 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dbcea.legacy.matrices import is_history
-from dbcea.legacy.occupancy import Occupancy
 from dbcea.model.assemblies import without_parts
-from dbcea.model.calendar import Calendar, Ticks
-from dbcea.model.carrying_over import carried_over, started_at
-from dbcea.model.lock_conflicts import without_conflicts
-from dbcea.model.problem import CANNOT, SKIPS, Job, Lock, Machine, Problem
+from dbcea.model.calendar import Calendar
+from dbcea.model.orders import WorkOrder
+from dbcea.model.problem import Job, Machine, Problem
+from dbcea.model.routing import Routing
 from dbcea.model.schedule import Schedule
-
-
-class Order(NamedTuple):
-    job: Job
-    ticks: Ticks  # by machine
+from dbcea.planning.freezing import freeze
+from dbcea.planning.revised_routes import orders_under_way, with_steps_of
 
 
 class Breakdown(NamedTuple):
@@ -31,11 +26,13 @@ class Breakdown(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Events:
+    """What has happened since a plan was made."""
+
     now_tick: int
     frozen_ticks: int = 0
     done: Collection[str] = ()  # what they have started stays, cut off at now; the rest is dropped
     cancelled: Collection[str] = ()  # the same, and they do not count as late
-    added: Sequence[Order] = ()
+    added: Sequence[WorkOrder] = ()
     breakdowns: Sequence[Breakdown] = ()
     job_list: Problem | None = None  # for the same machines: the jobs on it are open, and all others are done
     list_is_whole: bool = True  # otherwise the jobs that it lacks go on as they are
@@ -49,41 +46,24 @@ class Replan(NamedTuple):
 
 
 def replan(old: Schedule, events: Events) -> Replan:
-    """Raises ValueError with a plain message if the events leave no valid problem."""
+    """Return the problem after the events, with a lock for each operation that has started or is frozen.
+
+    Raises ValueError with a plain message if the events leave no valid problem.
+    """
+    old = with_steps_of(events.job_list, old)
     broken = at_now(old.problem, events)
     reopened = _reopened(old, broken, events)
-    old = _without_work_of(old, reopened)
-    orders, details = _orders(old, events)
-    if not orders:
-        raise ValueError("No job is left to plan.")
-    problem = replace(
-        broken,
-        jobs=tuple(order.job for order in orders),
-        ticks=np.array([order.ticks for order in orders]),
-        detail_columns=details,
-    )
-    locks, unfrozen = _locks(old, problem, events.now_tick + events.frozen_ticks)
-    return Replan(replace(problem, locks=locks), unfrozen, reopened)
+    if reopened:
+        old = old.only(~np.isin([job.name for job in old.problem.jobs], reopened)[old.job])
+    problem, unfrozen = freeze(old, _with_open_orders(old, broken, events), events.now_tick + events.frozen_ticks)
+    return Replan(problem, unfrozen, reopened)
 
 
 def at_now(problem: Problem, events: Events) -> Problem:
-    """With the breakdowns, and no locks."""
+    """Return the problem at the events' now, with their breakdowns and with no locks."""
     if events.now_tick < problem.now_tick:
         raise ValueError("Now is earlier than the moment from which this plan was made, or its progress reported.")
     return replace(problem, machines=_broken(problem.machines, events.breakdowns), locks=(), now_tick=events.now_tick)
-
-
-def _reopened(old: Schedule, broken: Problem, events: Events) -> list[str]:
-    """The list knows better than the plan. It does not say how far such a job has come, so all of it is made."""
-    still_open = {job.name for job in events.job_list.jobs} if events.job_list else set()
-    still_open -= {*events.done, *events.cancelled}
-    finishes = zip(broken.jobs, started_at(broken, old.job, old.machine, old.start).finish.tolist(), strict=True)
-    return [job.name for job, finish in finishes if finish <= events.now_tick and job.name in still_open]
-
-
-def _without_work_of(old: Schedule, names: Collection[str]) -> Schedule:
-    rows = ~np.isin([job.name for job in old.problem.jobs], list(names))[old.job]
-    return Schedule(old.problem, old.job[rows], old.machine[rows], old.start[rows], old.end[rows])
 
 
 def _broken(machines: tuple[Machine, ...], breakdowns: Sequence[Breakdown]) -> tuple[Machine, ...]:
@@ -98,152 +78,98 @@ def _broken(machines: tuple[Machine, ...], breakdowns: Sequence[Breakdown]) -> t
     return tuple(result)
 
 
-def _orders(old: Schedule, events: Events) -> tuple[list[Order], tuple[str, ...]]:
+def _reopened(old: Schedule, broken: Problem, events: Events) -> list[str]:
+    """Return the listed jobs that the plan has finished. The list does not say how far they are, so all is made."""
+    if not events.job_list:
+        return []
+    still_open = {job.name for job in events.job_list.jobs} - {*events.done, *events.cancelled}
+    finishes = zip(broken.jobs, Schedule.of_modes(broken, old.mode, old.start).finish.tolist(), strict=True)
+    return [job.name for job, finish in finishes if finish <= events.now_tick and job.name in still_open]
+
+
+class _OrderBook:
+    """Jobs by name, in the order in which they came. Each one's work is a job of one of the stocked routings."""
+
+    def __init__(self, *sources: Problem) -> None:
+        self.columns = tuple(dict.fromkeys(column for source in sources for column in source.detail_columns))
+        self.jobs: dict[str, Job] = {}
+        self._work: dict[str, int] = {}
+        self._routings: list[Routing] = []
+        self._num_stocked = 0
+
+    def put(self, jobs: Mapping[int, Job], routing: Routing, columns: Sequence[str] = ()) -> None:
+        """Add or replace jobs, given by their indices into the routing. Their details are for these columns."""
+        for index, job in jobs.items():
+            known = dict(zip(columns, job.details, strict=False))
+            details = tuple(known.get(column) for column in self.columns)
+            self.jobs[job.name] = job if details == job.details else replace(job, details=details)
+            self._work[job.name] = self._num_stocked + index
+        self._routings.append(routing)
+        self._num_stocked += routing.num_jobs
+
+    def put_all(self, problem: Problem) -> None:
+        self.put(dict(enumerate(problem.jobs)), problem.routing, problem.detail_columns)
+
+    def add_parts(self, name: str, parts: Sequence[str]) -> None:
+        if parts and (job := self.jobs.get(name)):
+            self.jobs[name] = replace(job, after=tuple(dict.fromkeys((*job.after, *parts))))
+
+    @property
+    def routing(self) -> Routing:
+        return Routing.joined(self._routings).of_jobs([self._work[name] for name in self.jobs])
+
+
+def _with_open_orders(old: Schedule, broken: Problem, events: Events) -> Problem:
     """A part that a new list lacks is still waited for. One that is cancelled, or done ahead of the plan, is not."""
-    listed = events.job_list or old.problem
-    details = tuple(dict.fromkeys((*old.problem.detail_columns, *listed.detail_columns)))
-    orders = {
-        job.name: Order(_with_details(job, listed, details), listed.ticks[i]) for i, job in enumerate(listed.jobs)
-    }
-    if not events.list_is_whole:
-        orders = {
-            job.name: Order(_with_details(job, old.problem, details), ticks)
-            for job, ticks in zip(old.problem.jobs, old.problem.ticks, strict=True)
-        } | orders
-    for job, ticks in events.added:
-        if job.name in orders or any(job.name == known.name for known in old.problem.jobs):
-            raise ValueError(f"There is already a job {job.name}. Give the new one another id.")
-        orders[job.name] = Order(replace(job, details=(None,) * len(details)), ticks)
-    for name, parts in events.unlisted_parts.items():
-        orders[name] = orders[name]._replace(job=replace(orders[name].job, after=(*orders[name].job.after, *parts)))
-    on_list, not_awaited = {job.name for job in listed.jobs}, set[str]()
-    for index, job in enumerate(old.problem.jobs):
-        if job.name in orders and (unlisted := [name for name in job.after if name not in on_list]):
-            after = tuple(dict.fromkeys((*orders[job.name].job.after, *unlisted)))
-            orders[job.name] = orders[job.name]._replace(job=replace(orders[job.name].job, after=after))
-        own = Order(_with_details(job, old.problem, details), old.problem.ticks[index])
-        started = np.flatnonzero((old.job == index) & (old.start < events.now_tick))
-        closed = job.name not in orders or job.name in events.done or job.name in events.cancelled
-        if closed and (not len(started) or old.end[old.job == index].max() > events.now_tick):
-            not_awaited.add(job.name)
-        if closed and len(started):
-            orders[job.name] = _closed(old, own, started, events)
-        elif closed:
-            orders.pop(job.name, None)
-        elif events.job_list and _is_under_way(old, index, started, orders[job.name]):
-            orders[job.name] = _begun(old, own, orders[job.name], index, events.now_tick)
-    gone = set(events.done) - {job.name for job in old.problem.jobs}
-    not_awaited |= gone | {name for name, order in orders.items() if order.job.cancelled}
-    kept = (order for name, order in orders.items() if name not in gone)
-    return [Order(without_parts(job, not_awaited), ticks) for job, ticks in kept], details
-
-
-def _with_details(job: Job, source: Problem, columns: tuple[str, ...]) -> Job:
-    known = dict(zip(source.detail_columns, job.details, strict=True))
-    return replace(job, details=tuple(known.get(column) for column in columns))
-
-
-def _closed(old: Schedule, order: Order, started: Ticks, events: Events) -> Order:
-    problem, machines = old.problem, old.machine[started]
-    factory = problem.factory_of[machines[0]]
-    ticks = np.where(problem.factory_of == factory, SKIPS, CANNOT)
-    ticks[np.isin(problem.stage_of, problem.stage_of[machines])] = CANNOT
-    until = np.minimum(old.end[started], events.now_tick)
-    broken = _broken(problem.machines, events.breakdowns)
-    for machine, start, end in zip(machines, old.start[started], until, strict=True):
-        ticks[machine] = max(1, np.ptp(broken[machine].calendar.worked([start, end])))
-    cancelled = order.job.cancelled or order.job.name in events.cancelled
-    return Order(replace(order.job, factory=problem.factories[factory], cancelled=cancelled), ticks)
-
-
-def _is_under_way(old: Schedule, index: int, started: Ticks, listed: Order) -> bool:
-    """Once its finished stages have dropped out, a job is tied to its factory and skips them."""
-    rows = np.flatnonzero(old.job == index)
-    if len(started) or not len(rows) or not old.problem.jobs[index].factory:
-        return bool(len(started))
-    first = int(old.machine[rows[0]])
-    behind = (old.problem.factory_of == old.problem.factory_of[first]) & (
-        old.problem.stage_of < old.problem.stage_of[first]
+    book, known = _open_orders(old, events), [job.name for job in old.problem.jobs]
+    ended = {*events.done, *events.cancelled}
+    is_closed = np.array([name in ended or name not in book.jobs for name in known])
+    has_started, goes_on = (
+        np.isin(range(len(known)), old.job[rows]) for rows in (old.start < events.now_tick, old.end > events.now_tick)
     )
-    return bool(old.problem.jobs[index].timings) or bool((listed.ticks[behind] > 0).any())
+    book.put(
+        *_cut_off_at_now(old, broken, np.flatnonzero(is_closed & has_started).tolist(), events), broken.detail_columns
+    )
+    gone = {known[job] for job in np.flatnonzero(is_closed & ~has_started)} | (set(events.done) - set(known))
+    not_awaited = gone | {known[job] for job in np.flatnonzero(is_closed & goes_on)}
+    not_awaited |= {name for name, job in book.jobs.items() if job.cancelled}
+    book.jobs = {name: without_parts(job, not_awaited) for name, job in book.jobs.items() if name not in gone}
+    if not book.jobs:
+        raise ValueError("No job is left to plan.")
+    return replace(broken, jobs=tuple(book.jobs.values()), routing=book.routing, detail_columns=book.columns)
 
 
-def _begun(old: Schedule, before: Order, listed: Order, index: int, now_tick: int) -> Order:
-    """A job under way takes its new row, but stays in its factory and keeps the times of what has started."""
-    problem, rows = old.problem, np.flatnonzero(old.job == index)
-    factory, ticks = int(problem.factory_of[old.machine[rows[0]]]), listed.ticks.copy()
-    timed = {timing.stage for timing in before.job.timings}
-    ahead = [
-        s
-        for s in problem.stage_of[old.machine[rows[old.start[rows] >= now_tick]]]
-        if problem.stages[s].name not in timed
-    ]
-    last = problem.stage_of[old.machine[rows[-1]]]
-    for stage in problem.stages_of(factory):
-        columns = problem.stages[stage].columns
-        if stage < min(ahead, default=last + 1) or (ticks[columns] == CANNOT).all():
-            ticks[columns] = before.ticks[columns]
-    release = min(listed.job.release_tick, int(old.start[rows[0]]))
-    tie = (listed.job.factory or before.job.factory) and problem.factories[factory]
-    return Order(replace(listed.job, release_tick=release, factory=tie, timings=before.job.timings), ticks)
+def _open_orders(old: Schedule, events: Events) -> _OrderBook:
+    listed = events.job_list or old.problem
+    book, known = _OrderBook(old.problem, listed), {job.name for job in old.problem.jobs}
+    if not events.list_is_whole:
+        book.put_all(old.problem)
+    book.put_all(listed)
+    for job, routing in orders_under_way(old, listed, events.now_tick) if events.job_list else ():
+        book.put({0: job}, routing, listed.detail_columns)
+    for job, routing in events.added:
+        if job.name in book.jobs or job.name in known:
+            raise ValueError(f"There is already a job {job.name}. Give the new one another id.")
+        book.put({0: job}, routing)
+    for name, parts in events.unlisted_parts.items():
+        book.add_parts(name, parts)
+    on_list = {job.name for job in listed.jobs}
+    for job in old.problem.jobs:
+        book.add_parts(job.name, [name for name in job.after if name not in on_list])
+    return book
 
 
-def _locks(old: Schedule, problem: Problem, frozen_until: int) -> tuple[tuple[Lock, ...], list[str]]:
-    """In order of start, each operation stays unless something that now ends later is in its way."""
-    plan = carried_over(old, problem)
-    was_locked = {(old.problem.jobs[lock.job].name, lock.machine) for lock in old.problem.locks}
-    job_free, last_on = problem.release.copy(), dict[int, tuple[int, int]]()
-    locks, later_locks, unfrozen = [], [], dict[int, None]()
-    rules = _FrozenUnderRules(plan, old.problem) if problem.rules else None
-    for row in np.argsort(plan.start, kind="stable"):
-        lock = Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row]))
-        calendar = problem.machines[lock.machine].calendar
-        if lock.start_tick >= frozen_until:
-            if (problem.jobs[lock.job].name, lock.machine) in was_locked:
-                later_locks.append(lock)
-            continue
-        before, free = last_on.get(lock.machine, (-1, 0))
-        begin, has_begun = int(calendar.worked(lock.start_tick)), calendar.worked(old.problem.now_tick)
-        free += problem.changeover(lock.machine, before, lock.job) if before >= 0 and begin > has_begun else 0
-        if (
-            lock.job in unfrozen
-            or job_free[lock.job] > lock.start_tick
-            or begin < free
-            or calendar.begins(begin) != lock.start_tick
-            or (rules and not rules.admits(lock, (problem.jobs[lock.job].name, lock.machine) in was_locked))
-        ):
-            unfrozen[lock.job] = None
-            continue
-        locks.append(lock)
-        job_free[lock.job], last_on[lock.machine] = plan.end[row], (lock.job, int(calendar.worked(plan.end[row])))
-    locks += later_locks
-    kept = without_conflicts(lambda own: replace(problem, locks=own), locks).locks
-    unfrozen |= dict.fromkeys(lock.job for lock in sorted(set(locks) - set(kept)))
-    return tuple(kept), [problem.jobs[job].name for job in unfrozen]
+def _cut_off_at_now(
+    old: Schedule, broken: Problem, closed: list[int], events: Events
+) -> tuple[dict[int, Job], Routing]:
+    """Return closed jobs by index, and a routing that has only the work that they have had."""
+    if not closed:
+        return {}, broken.routing.of_jobs([])
+    rows, factories = np.flatnonzero(np.isin(old.job, closed) & (old.start < events.now_tick)), old.factory
+    begin, end = (broken.worked(old.machine[rows], np.minimum(t[rows], events.now_tick)) for t in (old.start, old.end))
+    modes = broken.routing.rows.only(old.mode[rows])._replace(ticks=np.maximum(1, end - begin))
 
+    def tied(job: Job, factory: int) -> Job:
+        return replace(job, factory=broken.factories[factory], cancelled=job.cancelled or job.name in events.cancelled)
 
-class _FrozenUnderRules:
-    """Takes operations in order of their start. What has started is admitted whatever the rules say."""
-
-    def __init__(self, plan: Schedule, before: Problem) -> None:
-        self.problem, self.before, self.occupancy = plan.problem, before, Occupancy(plan.problem)
-        self.ready, self.stages_left = [0] * len(plan.finish), np.count_nonzero(self._stages(plan), axis=0)
-
-    @staticmethod
-    def _stages(plan: Schedule) -> Ticks:
-        """[stage, job]: the time at each stage of the job's factory."""
-        factories = np.array([stage.factory for stage in plan.problem.stages])
-        return np.asarray(plan.problem.stage_ticks * (factories[:, None] == plan.factory))
-
-    def admits(self, lock: Lock, was_locked: bool) -> bool:
-        problem, (job, machine, start) = self.problem, lock
-        work_at = problem.machines[machine].calendar.work_at
-        has_started = start < problem.now_tick or (was_locked and is_history(problem, lock, self.before.now_tick))
-        is_ready = max(self.ready[each] for each in (job, *problem.parts[job])) <= start
-        has_parts = all(self.ready[part] and not self.stages_left[part] for part in problem.parts[job])
-        if not (has_started or (is_ready and has_parts and self.occupancy.fits(job, machine, work_at(start)))):
-            return False
-        self.occupancy.take(job, machine, work_at(start))
-        self.ready[job] = problem.end_of(*lock) + problem.wait.item(job, machine)
-        self.stages_left[job] -= 1
-        return True
+    return {job: tied(broken.jobs[job], factories[job]) for job in closed}, Routing.of_rows(len(broken.jobs), modes)

@@ -9,12 +9,13 @@ from dbcea import check
 from dbcea.engine.retiming import right_shifted
 from dbcea.model.calendar import DAY, HOUR, Calendar
 from dbcea.model.carrying_over import carried_over
+from dbcea.model.flow_shop import routing_of_matrix
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Crew, Hold, Job, Lock, PowerLimit
 from dbcea.model.schedule import Schedule
 from dbcea.planning import quoting
 from dbcea.planning.following import follow
 from dbcea.planning.quote import Enquiry
-from dbcea.planning.rescheduling import Order
 from tests.problems import line, random_problem, with_random_locks, with_random_rules
 
 MONDAY = datetime(2027, 3, 1)
@@ -52,7 +53,9 @@ def random_plan(seed, num_jobs=None):
 
 
 def like(problem, job, name, due, **terms):
-    return Order(Job(name, due, family="red", needs=problem.jobs[job].needs, **terms), problem.ticks[job])
+    return WorkOrder(
+        Job(name, due, family="red", needs=problem.jobs[job].needs, **terms), problem.routing.of_jobs([job])
+    )
 
 
 DRYING = from_nothing(plant([2, 1], [7, 13], {"wait_ticks": 5 * HOUR}, after={"B": "A"}))
@@ -62,7 +65,8 @@ WELDING = from_nothing(plant([[2, 0], [0, 2]], [2, 4], WELDER, WELDER, crews=ONE
 
 
 def quoted(plan, *hours, **terms):
-    return quoting.earliest(Enquiry(plan, Order(Job("New", NEVER_DUE, **terms), np.array(hours) * HOUR)), EFFORT)
+    routing = routing_of_matrix(np.array([hours]) * HOUR, plan.problem.machines)
+    return quoting.earliest(Enquiry(plan, WorkOrder(Job("New", NEVER_DUE, **terms), routing)), EFFORT)
 
 
 def locking(plan, *lock):

@@ -10,9 +10,8 @@ from dbcea.model.problem import NEVER_DUE, Delivery, Job, Machine, Problem
 from dbcea.planning import quoting
 from dbcea.planning.following import follow
 from dbcea.planning.quote import Enquiry
-from dbcea.planning.rescheduling import Order
 from tests.planning.plans import DRYING, EFFORT, ONE_WELDER, WELDER, WELDING, like, plant, quoted, random_plan
-from tests.problems import schedule
+from tests.problems import order_on_line, schedule
 from tests.progress.test_progress import times
 
 
@@ -28,7 +27,7 @@ def test_jobs_change_places_and_machines_to_make_room_for_a_quote():
     problem = Problem((Job("A", 4 * HOUR),), machines, np.full((1, 2), 3 * HOUR))
     assert quoted(schedule(problem, (0, 0, 0, 3)), 1, -1 / HOUR).arrival == 2 * HOUR
     old = schedule(plant([5, 3], [20, 9], {"wait_ticks": HOUR}), (0, 0, 0, 5), (1, 0, 5, 8))
-    enquiry = Enquiry(old, Order(Job("New", NEVER_DUE), np.array([2 * HOUR])))
+    enquiry = Enquiry(old, order_on_line(Job("New", NEVER_DUE), 2))
     assert [plan.arrival[-1] / HOUR for plan in (enquiry.in_place, enquiry.overtaking)] == [11, 3]
 
 
@@ -63,5 +62,5 @@ def test_with_one_welder_no_order_of_the_jobs_gives_an_earlier_quote(seed):
     plan = schedule(problem, *((job, on[job], ends[job] - hours[job], ends[job]) for job in range(5)))
     finishes = (np.cumsum(hours[list(jobs)])[np.argsort(jobs)] for jobs in permutations(range(6)))
     best = min(finish[5] for finish in finishes if (finish[:5] <= np.maximum(ends, dues)).all())
-    enquiry = Enquiry(plan, Order(Job("New", NEVER_DUE), ticks[5] * HOUR))
+    enquiry = Enquiry(plan, order_on_line(Job("New", NEVER_DUE), *ticks[5]))
     assert quoting.earliest(enquiry, quoting.Effort(evaluations=30_000)).arrival == best * HOUR

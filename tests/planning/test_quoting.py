@@ -9,18 +9,18 @@ from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.engine.retiming import right_shifted
 from dbcea.model.calendar import HOUR
 from dbcea.model.carrying_over import carried_over
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job, Lock
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry
 from dbcea.planning.repair.search import repair
-from dbcea.planning.rescheduling import Order
-from tests.problems import line, random_problem, schedule, with_random_locks, with_random_prices
+from tests.problems import line, order_on_line, random_problem, schedule, with_random_locks, with_random_prices
 
 EFFORT = quoting.Effort(evaluations=30_000)
 
 
 def order(*hours, **terms):
-    return Order(Job("New", NEVER_DUE, **terms), np.array(hours) * HOUR)
+    return order_on_line(Job("New", NEVER_DUE, **terms), *hours)
 
 
 def a_and_b(**more):
@@ -92,7 +92,7 @@ def test_with_every_rule_a_quote_comes_with_a_plan_that_keeps_it(seed):
     problem = with_random_locks(plan, seed, 0.15)
     plan = check(carried_over(plan, with_random_prices(problem, seed) if seed % 4 == 0 else problem))
     now, effort = int(plan.end.max()) * (seed % 3) // 4, quoting.Effort(evaluations=3000)
-    enquiry = Enquiry(plan, Order(Job("New", NEVER_DUE, family="red"), problem.ticks[0]), now)
+    enquiry = Enquiry(plan, WorkOrder(Job("New", NEVER_DUE, family="red"), problem.routing.of_jobs([0])), now)
     quote = quoting.earliest(enquiry, effort)
     assert (check(quote.plan).delay[:-1] <= plan.delay).all()
     assert quote.finish <= check(enquiry.in_place).finish[-1]
@@ -105,7 +105,7 @@ def test_the_repair_keeps_a_promise_however_many_jobs_that_moves():
     """The order is only a minute late if nothing moves, which would be cheap but for the promise."""
     problem = line([1] * 40, [*[99] * 39, 40])
     plan = schedule(problem, *((j, 0, j, j + 1) for j in range(40)))
-    new = Order(Job("New", 41 * HOUR - 60, weight=0.01), np.array([HOUR]))
+    new = order_on_line(Job("New", 41 * HOUR - 60, weight=0.01), 1)
     problem = Enquiry(plan, new).problem
     promised = schedule(problem, *((j, 0, at, at + 1) for at, j in enumerate([39, 40, *range(38, -1, -1)])))
     assert repair(plan, problem, promised, effort=0).twd == 0

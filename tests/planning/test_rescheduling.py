@@ -8,10 +8,11 @@ from dbcea.analysis.differences import changes
 from dbcea.files.codec import decode_problem, decode_schedule, encode_problem, encode_schedule
 from dbcea.files.export import views
 from dbcea.model.calendar import HOUR
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job
 from dbcea.planning import what_if as amend
-from dbcea.planning.rescheduling import Breakdown, Events, Order, replan
-from tests.problems import line, random_problem, schedule
+from dbcea.planning.rescheduling import Breakdown, Events, replan
+from tests.problems import line, order_on_line, random_problem, schedule
 
 OLD = schedule(line([4, 2, 3], [4, 6, 9]), (0, 0, 0, 4), (1, 0, 4, 6), (2, 0, 6, 9))
 
@@ -37,7 +38,7 @@ def test_a_frozen_operation_gives_way_only_to_a_breakdown_and_that_is_said():
 
 
 def test_a_rush_order_goes_ahead_of_all_that_is_not_frozen():
-    rush = Order(Job("R", 0, weight=50), np.array([HOUR]))
+    rush = order_on_line(Job("R", 0, weight=50), 1)
     plan = replanned(OLD, now_tick=HOUR, frozen_ticks=4 * HOUR, added=[rush])[0].pick()
     assert times(plan) == {"A": (0, 4), "B": (4, 6), "R": (6, 7), "C": (7, 10)}
     assert {c.job: c.kinds for c in changes(OLD, plan)} == {"R": ("New", "Newly late"), "C": ("Moved", "Newly late")}
@@ -58,7 +59,7 @@ def test_a_new_job_list_is_matched_by_id():
 def test_among_equal_plans_the_one_that_moves_fewest_jobs_wins():
     order = [3, 0, 5, 1, 7, 4, 2, 6]
     old = schedule(line([2] * 8, [90] * 8), *((job, 0, 2 * n, 2 * n + 2) for n, job in enumerate(order)))
-    result, _ = replanned(old, 20_000, now_tick=HOUR, added=[Order(Job("R", 90 * HOUR), np.array([HOUR]))])
+    result, _ = replanned(old, 20_000, now_tick=HOUR, added=[order_on_line(Job("R", 90 * HOUR), 1)])
     assert [change.job for change in changes(old, result.pick())] == ["R"]
 
 
@@ -76,7 +77,9 @@ def test_started_and_frozen_operations_never_move_and_every_replan_is_valid(seed
         problem = old.problem
         now = problem.now_tick + int(rng.integers(1, 15)) * HOUR
         frozen, down = int(rng.integers(6)) * HOUR, now + int(rng.integers(4)) * HOUR
-        rush = Order(Job(f"R{round_}", now + 9 * HOUR, family="red"), problem.ticks[-1])
+        rush = WorkOrder(
+            Job(f"R{round_}", now + 9 * HOUR, family="red"), problem.routing.of_jobs([len(problem.jobs) - 1])
+        )
         broken = [Breakdown(int(rng.choice(old.machine)), down, down + 5 * HOUR)] * (seed % 2)
         gone = problem.jobs[round_].name
         result, unfrozen = replanned(

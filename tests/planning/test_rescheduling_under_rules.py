@@ -11,7 +11,7 @@ from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, Need, PowerL
 from dbcea.planning import what_if as amend
 from dbcea.planning.repair.search import repair
 from dbcea.planning.replanning import as_it_went, reportable, situation
-from dbcea.planning.rescheduling import Breakdown, Events, Order, replan
+from dbcea.planning.rescheduling import Breakdown, Events, replan
 from dbcea.progress.reports import State
 from tests.planning.plans import (
     DAYS,
@@ -25,7 +25,7 @@ from tests.planning.plans import (
     plant,
     random_plan,
 )
-from tests.problems import random_calendar, schedule
+from tests.problems import order_on_line, random_calendar, schedule
 from tests.progress.test_progress import after, random_reports, times, told
 
 
@@ -69,7 +69,7 @@ def test_a_part_that_is_off_the_new_list_must_still_dry(is_whole):
 
 def test_a_new_part_unfreezes_its_assembly_and_a_rush_order_waits_for_its_own():
     listed = plant([2, 1, 1], [7, 13, 50], {"wait_ticks": 5 * HOUR}, after={"B": "AC"})
-    rush = Order(Job("R", 0, after=("B",)), np.array([HOUR]))
+    rush = order_on_line(Job("R", 0, after=("B",)), 1)
     state = after(DRYING, 3, job_list=listed, frozen_ticks=9 * HOUR, added=[rush])[1]
     assert state.unfrozen == ["B"]
     assert times(check(state.unchanged)) == {"A1": (0, 2), "C1": (3, 4), "B1": (9, 10), "R1": (15, 16)}

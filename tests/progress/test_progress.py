@@ -10,13 +10,14 @@ from dbcea.analysis.real_times import real_times
 from dbcea.analysis.recommendation import shortlist
 from dbcea.files.codec import decode_problem, encode_problem
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover, Job, Lock
 from dbcea.model.tariff import Price
 from dbcea.planning.repair.search import repair
 from dbcea.planning.replanning import as_it_went, reportable, situation
-from dbcea.planning.rescheduling import Breakdown, Events, Order
+from dbcea.planning.rescheduling import Breakdown, Events
 from dbcea.progress.reports import Report, State, contradictions
-from tests.problems import line, random_problem, schedule, with_random_locks
+from tests.problems import line, order_on_line, random_problem, schedule, with_random_locks
 
 MONDAY = datetime(2027, 3, 1, 6)
 # A, B and C on two stages, each just in time.
@@ -126,7 +127,7 @@ def test_work_under_way_carries_through_the_next_job_lists(is_whole):
     plan = repair(weekly_plan(), after(weekly_plan(), 168)[1].problem)
     listed = line([[1, 1], [100, 5], [60, 5], [1, 1]], [9, 32, 32, 50], stages=2)
     rows = [1, 2, 3] if is_whole else [3]
-    listed = replace(listed, jobs=tuple(listed.jobs[row] for row in rows), ticks=listed.ticks[rows])
+    listed = replace(listed, jobs=tuple(listed.jobs[row] for row in rows), routing=listed.routing.of_jobs(rows))
     for now in (0, 1):
         state = after(plan, now, told(1, 0, left=0.1), job_list=listed, list_is_whole=is_whole)[1]
         assert times(state.unchanged).keys() == {"C1", "D1", "B2", "C2", "D2"}
@@ -141,7 +142,7 @@ def test_a_new_job_may_have_started_and_a_finished_one_is_not_made_again():
 
 def test_a_rush_order_is_let_in_by_moving_nobody_and_only_as_needed():
     old = schedule(line([2, 2, 2], [2, 9, 20]), (0, 0, 0, 2), (1, 0, 3, 5), (2, 0, 12, 14))
-    rush = Order(Job("R", 5 * HOUR), np.array([3 * HOUR]))
+    rush = order_on_line(Job("R", 5 * HOUR), 3)
     plan = repair(old, after(old, 1, added=[rush])[1].problem)
     assert times(plan) == {"A1": (0, 2), "R1": (2, 5), "B1": (5, 7), "C1": (12, 14)}
     assert {c.job: c.kinds for c in changes(old, plan, shifts_apart=True)} == {"R": ("New",), "B": ("Shifted",)}
@@ -158,7 +159,7 @@ def test_a_repair_moves_at_most_a_fifth_and_beats_doing_nothing(plant_result, se
     old, rng = plant_result.pick(), np.random.default_rng(seed)
     row = rng.choice(np.flatnonzero(old.start < 3 * DAY))
     now, job = int(old.start[row]), old.problem.jobs[old.job[row]]
-    rush = Order(replace(job, name="Rush", due_tick=now + 2 * DAY), old.problem.ticks[old.job[row]])
+    rush = WorkOrder(replace(job, name="Rush", due_tick=now + 2 * DAY), old.problem.routing.of_jobs([old.job[row]]))
     news = {"added": [rush]} if seed % 2 else {"breakdowns": [Breakdown(int(old.machine[row]), now, now + DAY)]}
     state = after(old, now / HOUR, **news)[1]
     plan = repair(old, state.problem, effort=2_000_000)
@@ -193,7 +194,9 @@ def test_whatever_is_reported_every_plan_passes_the_checker_and_finished_work_is
     for round_ in range(3):
         now = old.problem.now_tick + int(rng.choice([0, 3, 9, 20, WEEK // HOUR])) * HOUR
         down = [Breakdown(int(rng.choice(old.machine)), now - HOUR, now + 3 * HOUR)] * (round_ % 2)
-        rush = Order(Job(f"R{round_}", now + 9 * HOUR, family="red"), random_problem(seed, num_jobs=10).ticks[0])
+        rush = WorkOrder(
+            Job(f"R{round_}", now + 9 * HOUR, family="red"), random_problem(seed, num_jobs=10).routing.of_jobs([0])
+        )
         events = Events(now_tick=now, frozen_ticks=int(rng.integers(3)) * HOUR, added=[rush], breakdowns=down)
         problem = reportable(old, events)
         reports = random_reports(rng, old, problem)

@@ -9,10 +9,10 @@ import streamlit as st
 
 from dbcea.files import codec
 from dbcea.files.findings import some
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem
 from dbcea.model.schedule import Schedule
 from dbcea.planning.quote import Quote
-from dbcea.planning.rescheduling import Order
 from dbcea.report.text import moment
 from dbcea.runs import floor
 from dbcea.ui.common import clock
@@ -41,7 +41,9 @@ class Basis(NamedTuple):
     def accept(self, quote: Quote, job: Job) -> None:
         problem = quote.plan.problem
         self.draft.put(_PROMISED_ON, fingerprint(self.reported))
-        self.draft.accept(Order(job, problem.ticks[quote.job]), problem.now_tick, quote.as_promised(job))
+        self.draft.accept(
+            WorkOrder(job, problem.routing.of_jobs([quote.job])), problem.now_tick, quote.as_promised(job)
+        )
 
 
 def basis_of(draft: Draft) -> Basis:

@@ -7,12 +7,13 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-import numpy as np
 import streamlit as st
 
 from dbcea.files import codec
+from dbcea.files.stored_orders import order_facts, stored_order
+from dbcea.model.orders import WorkOrder
 from dbcea.model.schedule import Schedule
-from dbcea.planning.rescheduling import Breakdown, Order
+from dbcea.planning.rescheduling import Breakdown
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import workspace
 from dbcea.ui.common.current import Pick
@@ -110,13 +111,12 @@ class Draft:
         self.put(name, [base64.b64encode(blob).decode() for blob in blobs])
 
     @property
-    def orders(self) -> list[Order]:
-        return [Order(codec.job_of(terms), np.array(ticks, np.int64)) for terms, ticks in self.get("orders", [])]
+    def orders(self) -> list[WorkOrder]:
+        return [stored_order(stored, self.pick.problem) for stored in self.get("orders", [])]
 
     @orders.setter
-    def orders(self, orders: Sequence[Order]) -> None:
-        stored = [(codec.job_facts(job), ticks.tolist()) for job, ticks in orders]
-        self.put("orders", stored, [])
+    def orders(self, orders: Sequence[WorkOrder]) -> None:
+        self.put("orders", [order_facts(order) for order in orders], [])
 
     @property
     def breakdowns(self) -> list[Breakdown]:
@@ -131,7 +131,7 @@ class Draft:
         """The plan with which the last order was quoted."""
         return self.plan("promised")
 
-    def accept(self, order: Order, now_tick: int | None = None, plan: Schedule | None = None) -> None:
+    def accept(self, order: WorkOrder, now_tick: int | None = None, plan: Schedule | None = None) -> None:
         """Take a quoted order, in place of any of the same id. `plan` is one that keeps the promise."""
         self.orders = [*(other for other in self.orders if other.job.name != order.job.name), order]
         if now_tick is not None:

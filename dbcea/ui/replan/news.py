@@ -9,9 +9,10 @@ import streamlit as st
 
 from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY, HOUR
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem
 from dbcea.planning.new_orders import destinations_of, example_of, models_of, order_of
-from dbcea.planning.rescheduling import Breakdown, Order
+from dbcea.planning.rescheduling import Breakdown
 from dbcea.report.text import deadline, moment
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import widgets
@@ -21,7 +22,7 @@ from dbcea.ui.replan.draft import NEW_BREAKDOWN, Draft
 _ORDER = "new order: "
 
 
-def rush_orders(draft: Draft, problem: Problem, now: int) -> list[Order]:
+def rush_orders(draft: Draft, problem: Problem, now: int) -> list[WorkOrder]:
     st.markdown("**Add a rush order**")
     orders, typed = draft.orders, _typed_order(draft, problem, now)
     taken = {job.name for job in (*problem.jobs, *(order.job for order in orders))}
@@ -36,7 +37,7 @@ def rush_orders(draft: Draft, problem: Problem, now: int) -> list[Order]:
     return [*orders, typed] if is_filled else orders
 
 
-def _typed_order(draft: Draft, problem: Problem, now: int) -> Order:
+def _typed_order(draft: Draft, problem: Problem, now: int) -> WorkOrder:
     top, bottom = st.columns([2, 3, 2]), st.columns([6, 2, 3], vertical_alignment="bottom")
     models = models_of(problem)
     weights, families = priority_weights(problem), list(dict.fromkeys(job.family for job in problem.jobs))
@@ -118,7 +119,7 @@ def closed_jobs(draft: Draft, problem: Problem) -> tuple[list[str], list[str]]:
     return chosen("Jobs done"), chosen("Jobs cancelled")
 
 
-def chips(draft: Draft, problem: Problem, orders: list[Order], down: list[Breakdown]) -> None:
+def chips(draft: Draft, problem: Problem, orders: list[WorkOrder], down: list[Breakdown]) -> None:
     """The last of either list may be the one in its form."""
     for index, (job, _) in enumerate(orders):
         if _chip(f"Rush order {job.name}, due by {deadline(problem, job.due_tick)}", f"order {index}"):
