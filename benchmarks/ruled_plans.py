@@ -18,8 +18,9 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Crew, Hold
 from dbcea.planning import quoting
-from dbcea.planning.dragging import Edited, Move, Refusal
+from dbcea.planning.dragging import Edited, Move
 from dbcea.planning.quote import Enquiry
+from dbcea.planning.refusals import Refusal
 from dbcea.planning.repair.search import repair
 from dbcea.planning.replanning import as_it_went, reportable, situation
 
@@ -45,13 +46,13 @@ def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, 
 
     at = int(generator.integers(len(plan.job)))
     start = max(0, int(plan.start[at] + generator.integers(-24, 25) * HOUR))
-    move = Move(int(plan.job[at]), int(plan.machine[at]), int(plan.machine[at]), start)
+    move = Move(int(plan.operation[at]), int(plan.machine[at]), start)
     with suppress(Refusal):
         yield "move, s", timed(Edited(plan).after, move)[0]
 
     order = WorkOrder(
-        replace(problem.jobs[move.job], name="New", due_tick=NEVER_DUE, release_tick=0, after=()),
-        problem.routing.of_jobs([move.job]),
+        replace(problem.jobs[plan.job[at]], name="New", due_tick=NEVER_DUE, release_tick=0, after=()),
+        problem.routing.of_jobs([plan.job[at]]),
     )
     asking, enquiry = timed(Enquiry, plan, order, now)
     seconds, quote = timed(quoting.earliest, enquiry, quoting.Effort())

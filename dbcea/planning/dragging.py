@@ -1,36 +1,34 @@
-"""A planner's changes to a plan by hand. Each gives a plan that the checker accepts, or a reason."""
+"""A planner's changes to a plan by hand. Each gives a plan that the checker accepts, or a refusal.
+
+The rest of the plan is placed in full around each of a few proposals for the moved job, and the outcome that changes
+least wins.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dbcea.analysis.price_coverage import missing_rate
-from dbcea.legacy.giving_way import Draft, Place
-from dbcea.legacy.hindrances import lack_of_room, tie_to_other_work
-from dbcea.legacy.keeping_rules import within_rules
-from dbcea.legacy.rerouting import Manner, Rerouting
+from dbcea.model.assemblies import linked
+from dbcea.model.calendar import Ticks
 from dbcea.model.checker import ScheduleError, check
-from dbcea.model.feasibility import misfit
-from dbcea.model.identification import modes_on
-from dbcea.model.problem import MAX_TICKS, Lock, Problem
+from dbcea.model.problem import Problem
+from dbcea.model.routing import Indices, Mask
 from dbcea.model.schedule import Schedule
-
-Route = tuple[Place, ...]
-_COMPARED = 2
+from dbcea.planning import refusals
+from dbcea.planning.proposals import Drag, Proposal
+from dbcea.planning.refusals import Refusal
 
 
 class Move(NamedTuple):
-    """A job's operation on `source` goes to a machine and start. If that is in another factory, the job follows."""
+    """An operation goes to a machine and start. If it is on another route than its job has now, the job follows."""
 
-    job: int
-    source: int
+    operation: int
     machine: int
     start: int
 
@@ -42,186 +40,127 @@ class Send(NamedTuple):
     factory: int
 
 
-class Refusal(Exception):
-    """Why a move cannot be made. Where there is a tick, that time ends the sentence."""
-
-    def __init__(self, reason: str, tick: int | None = None) -> None:
-        super().__init__(reason)
-        self.reason, self.tick = reason, tick
-
-
 class Edited(NamedTuple):
+    """A plan, and the operations in it that were placed by hand."""
+
     schedule: Schedule
-    moved: frozenset[tuple[int, int]] = frozenset()  # the job and stage of each operation that was placed by hand
+    moved: frozenset[int] = frozenset()
 
     def after(self, move: Move | Send) -> Edited:
-        """Raises Refusal."""
+        """Return the plan after one more move, or raise Refusal."""
         plan = moved(self.schedule, move) if isinstance(move, Move) else sent(self.schedule, move)
         if missing_rate(plan):
             raise Refusal("Work would fall in hours for which the table Prices has no rate")
-        stages = plan.problem.stage_of[plan.machine[plan.job == move.job]].tolist()
-        placed = [int(plan.problem.stage_of[move.machine])] if isinstance(move, Move) else stages
-        kept = {(job, stage) for job, stage in self.moved if job != move.job or stage in stages}
-        return Edited(plan, frozenset(kept | {(move.job, stage) for stage in placed}))
+        placed = [move.operation] if isinstance(move, Move) else plan.operation[plan.job == move.job].tolist()
+        return Edited(plan, self.moved.union(placed).intersection(plan.operation.tolist()))
 
     @property
     def moved_rows(self) -> list[int]:
-        plan, width = self.schedule, len(self.schedule.problem.stages)
-        wanted = [job * width + stage for job, stage in self.moved]
-        return [int(r) for r in np.flatnonzero(np.isin(plan.job * width + plan.problem.stage_of[plan.machine], wanted))]
+        return sorted(self.schedule.row_of[list(self.moved)].tolist())
 
     def with_locks(self) -> Problem:
-        """The problem with the moved operations locked where they are. Raises ValueError if the locks conflict."""
-        plan = self.schedule
-        locks = (Lock(int(plan.job[row]), int(plan.machine[row]), int(plan.start[row])) for row in self.moved_rows)
-        return replace(plan.problem, locks=(*plan.problem.locks, *locks))
+        """Return the problem with the moved operations locked where they are. Raise ValueError if locks conflict."""
+        plan, problem = self.schedule, self.schedule.problem
+        locks = (problem.lock(plan.mode.item(row), plan.start.item(row)) for row in self.moved_rows)
+        return replace(problem, locks=(*problem.locks, *locks))
 
 
 def moved(plan: Schedule, move: Move) -> Schedule:
-    """A start in non-working time, or in the changeover after another job, slides to when work can begin."""
-    _require_movable(plan, move)
-    routing = Rerouting(plan, move.job, int(plan.problem.factory_of[move.machine]))
-    slots = _slots(routing, move)
-    try:
-        return _into_a_slot(routing, move, slots)
-    except Refusal:
-        if plan.problem.rules and (tie := tie_to_other_work(plan, move.job, move.machine, slots[0].start)):
-            raise Refusal(*tie) from None
-        raise
-
-
-def _into_a_slot(routing: Rerouting, move: Move, slots: list[Place]) -> Schedule:
-    plan, problem, stage = routing.plan, routing.problem, int(routing.problem.stage_of[move.machine])
-    earlier, later = [s for s in routing.stages if s < stage], [s for s in routing.stages if s > stage]
-    start, end = slots[0].start, routing.ready_after(slots[0])
-    if start < (ready := routing.soonest_ready(earlier)):
-        job, stage_name = problem.jobs[move.job].name, problem.stages[stage].name
-        raise Refusal(f"Its earlier stages keep {job} from starting {stage_name} before", ready)
-    heads = dict.fromkeys(routing.backward(earlier, start, manner) for manner in Manner)
-    tails = dict.fromkeys(routing.onward(later, end, manner) for manner in Manner)
-    return _least_change(plan, move.job, [(*head, slot, *tail) for head, slot, tail in product(heads, slots, tails)])
+    """Return the plan after a move. A start in a break or a changeover slides to when work can begin."""
+    refusals.require_movable(plan, *move)
+    routing = plan.problem.routing
+    mode = int(routing.mode_on(move.operation, move.machine))
+    drag = Drag(plan, routing.route_of.item(move.operation), mode, move.start)
+    refusals.require_room(drag)
+    if found := _least_change(drag):
+        return found
+    refusals.require_time(drag)
+    raise refusals.no_room(drag)
 
 
 def sent(plan: Schedule, send: Send) -> Schedule:
-    """The job starts about when it did, or as early as it can."""
-    if plan.factory[send.job] == send.factory:
-        raise Refusal(f"{plan.problem.jobs[send.job].name} is made in {plan.problem.factories[send.factory]} already")
-    _require_welcome(plan, send)
-    routing = Rerouting(plan, send.job, send.factory)
-    starts = int(plan.start[plan.job == send.job].min()), routing.earliest
-    routes = (routing.onward(routing.stages, start, manner) for start in starts for manner in Manner)
-    return _least_change(plan, send.job, list(dict.fromkeys(routes)))
+    """Return the plan with a job in another factory, where it starts about when it did, or as early as it can."""
+    refusals.require_welcome(plan, *send)
+    drag = Drag(plan, plan.problem.route_in.item(*send))
+    if found := _least_change(drag):
+        return found
+    raise refusals.no_room(drag)
 
 
-def _require_welcome(plan: Schedule, send: Send) -> None:
-    problem, job, factory = plan.problem, plan.problem.jobs[send.job], plan.problem.factories[send.factory]
-    if len(starts := plan.start[plan.locked & (plan.job == send.job)]):
-        state = "has started" if starts.min() < problem.now_tick else "is locked"
-        raise Refusal(f"{job.name} {state} in {problem.factories[plan.factory[send.job]]}, so it stays there")
-    if not problem.possible[send.job, send.factory]:
-        raise Refusal(f"{job.name} is tied to {job.factory}" if job.factory else f"{factory} cannot make {job.name}")
+class _Outcome(NamedTuple):
+    """A plan that was placed in full. Its arrays follow the drag's `operations`."""
+
+    change: tuple[float, int]
+    mode: Indices
+    start: Ticks
 
 
-def _require_movable(plan: Schedule, move: Move) -> None:
-    problem, job = plan.problem, plan.problem.jobs[move.job]
-    source, target = problem.machines[move.source], problem.machines[move.machine]
-    (row,) = np.flatnonzero((plan.job == move.job) & (plan.machine == move.source))
-    if plan.locked[row]:
-        state = "has already started" if plan.start[row] < problem.now_tick else "is locked"
-        raise Refusal(f"{job.name} {state} at {source.stage}")
-    if target.factory != source.factory:
-        _require_welcome(plan, Send(move.job, int(problem.factory_of[move.machine])))
-    stages = {machine.stage for machine in problem.machines if machine.factory == target.factory}
-    if source.stage != target.stage and source.stage in stages:
-        raise Refusal(f"This operation of {job.name} is {source.stage}, and {target.name} does {target.stage}")
-    if problem.ticks[move.job, move.machine] <= 0:
-        raise Refusal(f"{target} cannot run {job.name}")
-    if not problem.usable[move.job, move.machine]:
-        raise Refusal(
-            f"On {target}, {job.name} {misfit(problem, modes_on(problem, problem.route_in[move.job, problem.factory_of[move.machine]], move.machine)[0])[0]}"
-        )
-    if move.start < job.release_tick and job.release_tick > problem.now_tick:
-        raise Refusal(f"{job.name} is not released until", job.release_tick)
-    if move.start < problem.now_tick:
-        raise Refusal(f"Nothing can start before {'Now' if problem.now_tick else 'the plan does'},", problem.now_tick)
-    if move.start > MAX_TICKS:
-        raise Refusal("That is too far ahead")
-
-
-def _slots(routing: Rerouting, move: Move) -> list[Place]:
-    """The operation at its start: before all those in its way, after them all, or after the earlier half."""
-    plan, calendar = routing.plan, routing.problem.machines[move.machine].calendar
-    rows, work = routing.neighbours(move.machine), int(calendar.worked(move.start))
-    before, after = routing.reach(move.machine, rows)
-    if done := int((calendar.worked(plan.end[rows]) <= work).sum()):
-        work = max(work, int(after[done - 1]))
-    start, in_the_way = int(calendar.begins(work)), (before < work) & (work < after)
-    for row in rows[in_the_way & routing.locked[rows]]:
-        other, machine = routing.problem.jobs[plan.job[row]].name, routing.problem.machines[move.machine].name
-        raise Refusal(f"{other} is locked on {machine} until", int(plan.end[row]))
-    if plan.problem.rules and (lack := lack_of_room(plan, move.job, move.machine, work)):
-        raise Refusal(*lack)
-    starts = plan.start[rows[in_the_way]]
-    ranks = [*(starts - 0.5).tolist(), int(starts[-1]) + 0.5] if len(starts) else [start]
-    half = int((before + after < 2 * work)[in_the_way].sum())
-    return [Place(move.machine, start, rank, True) for rank in dict.fromkeys((ranks[0], ranks[half], ranks[-1]))]
-
-
-def _least_change(plan: Schedule, job: int, routes: list[Route]) -> Schedule:
-    """The route that adds the least weighted delay, and then shifts the fewest hours of work."""
-    for held in _held_rows(plan):
-        drafts = [Draft(plan, job, route, held) for route in routes]
-        for draft in drafts:
-            draft.settle()
-        ranked = sorted(drafts, key=lambda draft: _change(plan, job, draft.schedule))
-        outcomes = (
-            _under_rules(plan, job, ranked) if plan.problem.rules else chain.from_iterable(map(_outcomes, ranked))
-        )
-        if found := _first_valid(outcomes):
-            return found
-    cause = "Locked work leaves" if plan.locked.any() else "The work that it waits for leaves"
-    raise Refusal(f"{cause} no room for {plan.problem.jobs[job].name} there")
-
-
-def _outcomes(draft: Draft) -> tuple[Schedule, Schedule]:
-    first = draft.schedule
-    draft.settle()  # takes back what was drawn earlier for a sequence that did not come about
-    return draft.schedule, first
-
-
-def _under_rules(plan: Schedule, job: int, drafts: list[Draft]) -> Iterator[Schedule]:
-    """A draft knows nothing of crews or parts. So a few at a time are made to keep them, and only then compared."""
-    distinct = list({draft.start.tobytes(): draft for draft in reversed(drafts)}.values())
-    distinct.sort(key=drafts.index)
-    for first in range(0, len(distinct), _COMPARED):
-        plans: list[Schedule] = []
-        for draft in distinct[first : first + _COMPARED]:
-            plans += _outcomes(draft)
-            terms = draft.problem, draft.job, draft.machine, draft.start, draft.fixed
-            plans += [within_rules(*terms, pushes) for pushes in (True, False)]
-        yield from sorted(plans, key=lambda new: _change(plan, job, new))
-
-
-def _held_rows(plan: Schedule) -> Iterator[NDArray[np.bool_]]:
-    """The locked operations and, if the plan cannot give way around those, also the ones that lead up to them."""
-    yield plan.locked
-    last_lock = np.full(len(plan.problem.jobs), -1)
-    np.maximum.at(last_lock, plan.job[plan.locked], plan.machine[plan.locked])
-    if ((leading := plan.machine <= last_lock[plan.job]) != plan.locked).any():
-        yield leading
-
-
-def _change(plan: Schedule, job: int, new: Schedule) -> tuple[float, int]:
-    """Delay that some jobs lose does not make up for what others gain: nobody asked for it."""
-    added = np.maximum(0, new.delay - plan.delay) @ plan.problem.weights
-    shifts = np.delete(np.abs(new.starts_by_stage - plan.starts_by_stage), job, axis=1).sum()
-    shifts += abs(new.start[new.job == job].min() - plan.start[plan.job == job].min())
-    shifts += abs(new.finish[job] - plan.finish[job])
-    return float(added), int(shifts)
-
-
-def _first_valid(schedules: Iterable[Schedule]) -> Schedule | None:
-    for schedule in schedules:
-        with suppress(ScheduleError):
-            return check(schedule)
+def _least_change(drag: Drag) -> Schedule | None:
+    """Return the valid outcome that adds the least weighted delay, and then shifts the fewest hours of work."""
+    for proposals in drag.proposals():
+        distinct = {b"".join(column.tobytes() for column in each): each for each in proposals}.values()
+        outcomes = [outcome for proposal in distinct for outcome in _outcomes(drag, proposal)]
+        for _, mode, start in sorted(outcomes, key=lambda outcome: outcome.change):
+            with suppress(ScheduleError):
+                return check(Schedule.of_modes(drag.problem, mode, start))
     return None
+
+
+def _outcomes(drag: Drag, proposal: Proposal) -> Iterator[_Outcome]:
+    """Yield the plans in which none, the earlier half, or all of the work in the pin's way is drawn earlier.
+
+    Work that loses a crew or power to the pin may also take the next gap, rather than push what comes after it.
+    """
+    problem, (mode, start, end, fixed), machine = drag.problem, proposal, drag.problem.routing.machine
+    is_upstream = np.isin(drag.operations, drag.upstream)
+    meets_pin = (start < drag.pin_end) & (drag.pin_start < end) & ~fixed & ~is_upstream
+    shares = meets_pin & (problem.demands.kind[mode] != 0)
+    in_the_way = shares | meets_pin & (machine[mode] == machine[drag.pin_mode])
+    is_before = is_upstream | (start < drag.pin_end) & ~in_the_way
+    nothing, earlier_half = np.zeros_like(fixed), in_the_way & (start + end < drag.pin_start + drag.pin_end)
+    for drawn in {side.tobytes(): is_before | side for side in (nothing, earlier_half, in_the_way)}.values():
+        for outcome in _give_way(drag, proposal, drawn, nothing):
+            yield outcome
+            if (losers := shares & (outcome.start > start)).any():
+                yield from _give_way(drag, proposal, drawn, _with_followers(drag, losers))
+
+
+def _with_followers(drag: Drag, chosen: Mask) -> Mask:
+    """Return the chosen ones of the drag's `operations`, and all that wait for them."""
+    problem, job = drag.problem, drag.problem.routing.job_of[drag.operations]
+    since = np.full(len(problem.jobs), problem.routing.num_operations)
+    np.minimum.at(since, job[chosen], drag.operations[chosen])
+    since[[assembly for part in job[chosen] for assembly in linked(part, problem.assemblies)[:-1]]] = 0
+    return np.asarray(drag.operations >= since[job])
+
+
+def _give_way(drag: Drag, proposal: Proposal, drawn: Mask, deferred: Mask) -> Iterator[_Outcome]:
+    """Yield the plan in which all work is as near its proposed time as it can be, unless it misses a fixed start.
+
+    Machines keep the proposed order. Only `drawn` work may start earlier: it is placed as early as it can be, to make
+    room, and then slides back. `deferred` work comes last, and takes the gaps that are left.
+    """
+    working, operations, (mode, start, end, fixed) = drag.working, drag.operations, proposal
+    order = np.argsort(start, kind="stable")
+    order = order[mode[order] != drag.pin_mode]
+    queued, last, free = order[~deferred[order]], order[deferred[order]], order[~fixed[order]]
+    back = queued[(drawn & ~fixed)[queued]][::-1]
+    working.insert(mode[fixed], start[fixed])
+    working.place(operations[queued], mode[queued], np.where(drawn, 0, start)[queued], in_order=True)
+    working.push(operations[back], end[back])
+    working.place(operations[last], mode[last], start[last])
+    working.pull(operations[free], start[free])
+    is_sound = not len(working.missed_locks) and (working.windows(operations[fixed])[0] <= start[fixed]).all()
+    outcome = _Outcome(_change(drag), mode, working.starts(operations))
+    working.undo()
+    if is_sound:
+        yield outcome
+
+
+def _change(drag: Drag) -> tuple[float, int]:
+    """Return the added weighted delay and the shifted ticks. One job's gain does not make up for another's loss."""
+    plan, working, others = drag.plan, drag.working, drag.operations[len(drag.own) :]
+    added = np.maximum(0, working.arrival - drag.problem.due - plan.delay) @ drag.problem.weights
+    shifts = np.abs(working.starts(others) - drag.start[others]).sum()
+    shifts += abs(working.starts(drag.own[:1]).item() - drag.old_start)
+    return float(added), int(shifts + abs(working.finish[drag.job] - plan.finish[drag.job]))

@@ -13,9 +13,9 @@ _MOST_CREWS = 4  # strips for one factory. With more crews, the last strip sums 
 
 
 def crew_strips(schedule: Schedule) -> list[Strip]:
-    """A crew that the plan does not use has none."""
+    """Return a strip for each crew that the plan uses, and for each power limit."""
     problem, use, found = schedule.problem, SharedUse(schedule), []
-    resources = problem.sharing.resources if problem.rules else ()
+    resources = problem.resources
     loads = [_load(schedule, index) if resource.name else 0 for index, resource in enumerate(resources)]
     for factory in range(len(problem.factories)):
         own = [index for index, resource in enumerate(resources) if resource.factory == factory]
@@ -31,10 +31,9 @@ def crew_strips(schedule: Schedule) -> list[Strip]:
 
 
 def _load(schedule: Schedule, resource: int) -> float:
-    """Its work for each place in it. This is the same for every timing of a plan."""
-    sharing = schedule.problem.sharing
-    work = sharing.amounts(resource, schedule.job, schedule.machine) @ schedule.work
-    return float(work / max(1, sharing.resources[resource].capacity.values.max()))
+    """Return a crew's working ticks for each of its people. This is the same for every timing of a plan."""
+    work = schedule.problem.demands.amounts(resource, schedule.mode) @ schedule.work
+    return float(work / max(1, schedule.problem.resources[resource].capacity.values.max()))
 
 
 def _summed_up(factory: int, uses: list[Use]) -> Strip:
@@ -46,6 +45,6 @@ def _summed_up(factory: int, uses: list[Use]) -> Strip:
 
 
 def _power(schedule: Schedule, factory: int, use: Use) -> Strip:
-    """As the limit counts it: a machine that is not processing draws its idle power."""
+    """Return a factory's power as its limit counts it: a machine that is not processing draws its idle power."""
     idle = schedule.problem.idle_kw[schedule.problem.factory_of == factory].sum()
     return Strip(factory, "Power limit", "kW", use.ticks, idle + use.held / WATTS, limits=idle + use.capacity / WATTS)

@@ -8,7 +8,8 @@ from dbcea.analysis import measure as measures
 from dbcea.files.findings import counted, some
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.planning.dragging import Move, Refusal, Send
+from dbcea.planning.dragging import Move, Send
+from dbcea.planning.refusals import Refusal
 from dbcea.report.text import brief, labelled, moment, number
 
 _NAMED = 4  # jobs
@@ -19,14 +20,17 @@ def refusal(problem: Problem, why: Refusal) -> str:
 
 
 def action(old: Schedule, new: Schedule, move: Move | Send) -> str:
+    """Return what was moved and where to, and how many other jobs gave way."""
     problem = new.problem
-    job, factory = problem.jobs[move.job].name, problem.factories[new.factory[move.job]]
-    done = f"Sent {job} to {factory}"
+    job = problem.routing.job_of.item(move.operation) if isinstance(move, Move) else move.job
+    name, factory = problem.jobs[job].name, problem.factories[new.factory[job]]
+    done = f"Sent {name} to {factory}"
     if isinstance(move, Move):
-        (start,) = new.start[(new.job == move.job) & (new.machine == move.machine)]
-        where = f"{factory}, " if new.factory[move.job] != old.factory[move.job] else ""
-        done = f"Moved {job} to {where}{problem.machines[move.machine].name}, {moment(problem, start)}"
-    others = _jobs_shifted(old, new, move.job)
+        step = f"step {problem.routing.step[move.operation]} of " if problem.route_features else ""
+        where = f"{factory}, " if new.factory[job] != old.factory[job] else ""
+        start = moment(problem, new.start[new.row_of[move.operation]])
+        done = f"Moved {step}{name} to {where}{problem.machines[move.machine].name}, {start}"
+    others = _jobs_shifted(old, new, job)
     return f"{done}; {counted(others, 'other job')} gave way." if others else f"{done}; no other job moved."
 
 
@@ -36,7 +40,7 @@ def _jobs_shifted(old: Schedule, new: Schedule, moved_job: int) -> int:
 
 
 def effect(old: Schedule, new: Schedule) -> str:
-    """Energy, cost and delay, and then the jobs whose lateness has changed."""
+    """Return the changes in energy, cost and delay, and then the jobs whose lateness has changed."""
     problem, parts = new.problem, []
     for measure in dict.fromkeys([measures.ENERGY, measures.cost(problem), measures.minimised(problem)]):
         if measure.knows(old, new):

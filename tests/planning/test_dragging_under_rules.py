@@ -1,7 +1,8 @@
 import pytest
 
 from dbcea.model.calendar import HOUR
-from dbcea.planning.dragging import Move, Refusal, moved
+from dbcea.planning.dragging import Move, moved
+from dbcea.planning.refusals import Refusal
 from tests.planning.plans import DAYS, DRYING, FITS, LIMITED, ONE_WELDER, WELDER, WELDING, from_nothing, locking, plant
 from tests.problems import schedule
 from tests.progress.test_progress import times
@@ -30,12 +31,13 @@ from tests.progress.test_progress import times
 )
 def test_an_impossible_move_names_the_rule(plan, move, reason, hour):
     job, machine, start = move
+    (operation,) = plan.operation[(plan.job == job) & (plan.machine == machine)]
     with pytest.raises(Refusal) as refusal:
-        moved(plan, Move(job, machine, machine, start * HOUR))
+        moved(plan, Move(operation, machine, start * HOUR))
     assert (refusal.value.reason, refusal.value.tick) == (reason, hour * HOUR)
 
 
 def test_a_job_that_loses_the_welder_takes_a_gap_rather_than_make_others_late():
     problem = plant([[2, 0, 0], [0, 2, 0], [0, 0, 2]], [99, 99, 6], WELDER, WELDER, WELDER, crews=ONE_WELDER)
     plan = schedule(problem, (0, 0, 0, 2), (1, 1, 2, 4), (2, 2, 4, 6))
-    assert times(moved(plan, Move(0, 0, 0, HOUR))) == {"A1": (1, 3), "C3": (4, 6), "B2": (6, 8)}
+    assert times(moved(plan, Move(0, 0, HOUR))) == {"A1": (1, 3), "C3": (4, 6), "B2": (6, 8)}

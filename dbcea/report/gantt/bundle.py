@@ -14,7 +14,7 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 
 
 def script(entry: str) -> str:
-    """A file after all that it imports. They share one scope then, so their top-level names must differ."""
+    """Return a file's text after all that it imports. They share one scope, so their top-level names must differ."""
     sources = {file.name: file.read_text("utf-8") for file in _FOLDER.glob("*.js")}
     imports: dict[str, list[str]] = {}
     wanted = [entry]
@@ -30,7 +30,7 @@ def style() -> str:
 
 
 def gantt_html(data: Data) -> str:
-    """For a document with one chart."""
+    """Return the chart as HTML that needs no server. A document can hold only one."""
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     return (
         f'<style>{style()}</style><div id="gantt"></div>'

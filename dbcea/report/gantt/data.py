@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from dbcea.analysis import figures
 from dbcea.analysis.shift_steps import Steps
 from dbcea.files.findings import counted
 from dbcea.model.calendar import Calendar, Ticks, merged
-from dbcea.model.problem import CANNOT, NEVER_DUE, Problem
+from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
 from dbcea.planning.dragging import Edited
 from dbcea.report.gantt.strips import Strips, strip_data
@@ -22,7 +23,7 @@ Data = dict[str, Any]
 
 
 def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
-    """With `Steps`, the chart can switch between them. Dates are handed over as numbers that know no time zone."""
+    """Return a plan's chart, which can switch between any `Steps`. Dates are numbers that know no time zone."""
     timings = _timings(plan)
     schedules = [schedule for _, _, schedule in timings]
     final, problem = schedules[-1], schedules[-1].problem
@@ -37,13 +38,13 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
             for name in problem.factories
         ],
         "stages": [{"name": stage.name, "factory": stage.factory} for stage in problem.stages],
-        "machines": [
-            {"name": machine.name, "stage": stage, "calendar": calendars.index(machine.calendar)}
-            for machine, stage in zip(problem.machines, problem.stage_of.tolist(), strict=True)
-        ],
+        "machines": _machines(problem, calendars),
         "jobs": _jobs(problem),
         "job": final.job.tolist(),
         "machine": final.machine.tolist(),
+        "operation": final.operation.tolist(),
+        "stage": final.stage.tolist(),
+        "routeStep": list(map(str, problem.routing.step[final.operation])) if problem.route_features else None,
         "changeover": final.changeover.tolist(),
         "locked": np.flatnonzero(final.locked).tolist(),
         "rules": _rules(final) if problem.rules else None,
@@ -56,13 +57,40 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
 
 
 def editing_data(edited: Edited, version: str) -> Data:
-    """What lets a chart's operations be moved. Machines with the same times share a column."""
-    problem = edited.schedule.problem
-    times = np.where(problem.possible[:, problem.factory_of] & problem.usable, problem.ticks, CANNOT)
-    columns: dict[bytes, int] = {}
-    column = [columns.setdefault(of_machine.tobytes(), len(columns)) for of_machine in times.T]
-    distinct = [np.frombuffer(of_machine, np.int64).tolist() for of_machine in columns]
-    return {"version": version, "moved": edited.moved_rows, "times": distinct, "column": column}
+    """Return what lets a chart's operations be moved: every route, and the modes that each operation can take."""
+    problem, routing = edited.schedule.problem, edited.schedule.problem.routing
+    routes = {"firstRoute": routing.first_route, "firstOperation": routing.first_operation}
+    routes["routeFactory"] = problem.route_factory
+    return (
+        {"version": version, "moved": edited.moved_rows} | {k: v.tolist() for k, v in routes.items()} | _modes(problem)
+    )
+
+
+def _modes(problem: Problem) -> Data:
+    """Return each operation's machines and times. Equal lists of machines are given once, and so are equal times."""
+    routing = problem.routing
+    is_possible = problem.possible[routing.job_of_route, problem.route_factory][routing.route_of]
+    modes = np.flatnonzero(problem.is_usable & is_possible[routing.operation_of])
+    places, ticks = (
+        np.column_stack((routing.machine[modes], problem.stage_of_modes(modes))),
+        routing.ticks[modes].tolist(),
+    )
+    spans, choices = list(pairwise(np.searchsorted(modes, routing.first_mode).tolist())), dict[bytes, int]()
+    choice = [choices.setdefault(places[first:beyond].tobytes(), len(choices)) for first, beyond in spans]
+    pairs = (np.frombuffer(each, np.int64).reshape(-1, 2).T.tolist() for each in choices)
+    times = (ticks[first:beyond] for first, beyond in spans)
+    return {
+        "choices": [{"machines": machines, "stages": stages} for machines, stages in pairs],
+        "choice": choice,
+        "ticks": [own[0] if len(set(own)) == 1 else own for own in times],
+    }
+
+
+def _machines(problem: Problem, calendars: list[Calendar]) -> list[Data]:
+    return [
+        {"name": m.name, "factory": factory, "stages": m.stages, "calendar": calendars.index(m.calendar)}
+        for m, factory in zip(problem.machines, problem.factory_of.tolist(), strict=True)
+    ]
 
 
 def _timings(plan: Schedule | Steps) -> list[tuple[str, str, Schedule]]:
@@ -73,7 +101,7 @@ def _timings(plan: Schedule | Steps) -> list[tuple[str, str, Schedule]]:
 
 
 def open_hours(calendars: Iterable[Calendar]) -> Calendar:
-    """When any of them works."""
+    """Return the calendar that works whenever any of these does."""
     distinct = set(calendars)
     weekly = merged(span for calendar in distinct for span in calendar.weekly)
     closed = []
@@ -111,7 +139,7 @@ def _jobs(problem: Problem) -> Data:
 
 def _rules(schedule: Schedule) -> Data:
     return {
-        "wait": schedule.problem.wait[schedule.job, schedule.machine].tolist(),
+        "wait": schedule.problem.waits[schedule.mode].tolist(),
         "parts": [list(parts) for parts in schedule.problem.parts],
         "delivery": (schedule.arrival - schedule.finish).tolist(),
     }
@@ -135,7 +163,7 @@ def _times(schedule: Schedule, later: Schedule) -> Data:
 
 
 def closed_ticks(schedule: Schedule, later: Schedule) -> Ticks:
-    """Of the gap before each operation, how much a later timing removes. A gap that only moves is not closed."""
+    """Return how much of the gap before each operation a later timing removes. A gap that only moves is not closed."""
     closed, shrinks = np.zeros_like(schedule.start), schedule.gap - later.gap
     for rows in schedule.rows_by_machine:
         so_far = np.minimum(np.cumsum(np.maximum(0, shrinks[rows])), max(0, shrinks[rows].sum()))
@@ -144,7 +172,7 @@ def closed_ticks(schedule: Schedule, later: Schedule) -> Ticks:
 
 
 def _notes(schedule: Schedule) -> list[str]:
-    """A line on each factory."""
+    """Return a line on each factory's jobs, energy and bottleneck."""
     made_in, late, kwh = schedule.factory, schedule.delay > 0, figures.kwh_by_factory(schedule)
     bottlenecks, notes = figures.bottlenecks(schedule), []
     for factory, name in enumerate(schedule.problem.factories):

@@ -12,7 +12,7 @@ from dbcea.model.schedule import Schedule
 
 
 class Strip(NamedTuple):
-    """`values[i]` holds from `ticks[i]` to `ticks[i + 1]`, so there is one more tick. NaN leaves a gap."""
+    """A step series, in which `values[i]` holds from `ticks[i]` to `ticks[i + 1]`. NaN leaves a gap."""
 
     factory: int
     name: str
@@ -27,7 +27,7 @@ Strips = Callable[[Schedule], Sequence[Strip]]  # the same names in the same ord
 
 
 def strip_data(strip: Strip) -> dict[str, Any]:
-    """Steps of equal value are joined."""
+    """Return a strip as the script reads it, with steps of equal value joined."""
     ticks, values = np.asarray(strip.ticks, np.int64), np.round(np.asarray(strip.values, float), 5)
     limits = np.zeros(len(values)) if strip.limits is None else np.round(np.asarray(strip.limits, float), 5)
     kept = np.flatnonzero((np.diff([values, limits], prepend=np.nan) != 0).any(axis=0))

@@ -25,32 +25,34 @@ METHOD = (
 )
 
 
-class Outlook(NamedTuple):
+class BadDay(NamedTuple):
+    """What the page shows of a plan's replays: a sentence, the jobs at risk, and the margin to offer."""
+
     sentence: str
     jobs: Grid
     margin: int | None
 
 
-def outlook(pick: Pick) -> Outlook:
+def outlook(pick: Pick) -> BadDay:
     plan = pick.schedule
     return _outlook(pick.run.id, b"".join(column.tobytes() for column in (plan.job, plan.machine, plan.start)), plan)
 
 
 @st.cache_resource(max_entries=12, ttl=900, show_spinner=False)
-def _outlook(run_id: str, operations: bytes, _plan: Schedule) -> Outlook:
+def _outlook(run_id: str, operations: bytes, _plan: Schedule) -> BadDay:
     own, other = replay(_plan), _by_due_date(run_id, _plan.problem)
-    return Outlook(risk.outlook(own, other), risk.jobs_at_risk(own, other), suggested_margin(own, other))
+    return BadDay(risk.outlook(own, other), risk.jobs_at_risk(own, other), suggested_margin(own, other))
 
 
 @st.cache_resource(max_entries=3, ttl=900, show_spinner=False)
 def _by_due_date(run_id: str, _problem: Problem) -> Replay | None:
-    """All of a run's plans, and every edit of them, are set against the same one."""
+    """Return the replay of the plan by due date, against which all of a run's plans and edits are set."""
     plan = store.named_plan(run_id, store.RULE, _problem)
     return replay(plan) if plan else None
 
 
 def render(pick: Pick) -> None:
-    """One line. A plant whose times do not vary has none."""
+    """Show the outlook in one line, unless the plant's times do not vary."""
     if not pick.problem.time_spread:
         return
     sentence, _, margin = outlook(pick)
@@ -64,9 +66,10 @@ def render(pick: Pick) -> None:
 
 
 def _plan_with(pick: Pick, margin: int) -> None:
-    """The margin joins the run's input, so it is still there when that is edited. An issued plan is stayed near.
+    """Start a run with a safety margin. The margin joins the run's input, so it is still there when that is edited.
 
-    The search goes on from this plan, so a short one does not lose what a long one has found.
+    The search goes on from this plan, so a short one does not lose what a long one has found. It stays near a plan
+    that is issued.
     """
     run, (sheets, answers), start = pick.run, store.source(pick.run), under_margin(pick.schedule, margin)
     run_id = store.create(

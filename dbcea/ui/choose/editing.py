@@ -9,7 +9,8 @@ import streamlit as st
 
 from dbcea.files.findings import counted
 from dbcea.model.schedule import Schedule
-from dbcea.planning.dragging import Edited, Move, Refusal, Send
+from dbcea.planning.dragging import Edited, Move, Send
+from dbcea.planning.refusals import Refusal
 from dbcea.report import edits as words
 from dbcea.runs import store
 from dbcea.runs.edits import ORIGINAL, History
@@ -21,19 +22,21 @@ _ANSWER = "answer to the last wish"
 _HINT = "Drag an operation along its lane, to another machine or to another factory. The rest gives way."
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
+    """What came of the last wish that the chart has sent."""
+
     wish: str = ""  # its id
     words: str = ""
     refused_on: str = ""  # the version of the plan, if the wish could not be met
 
 
-def last_answer() -> Answer:
-    answer: Answer = st.session_state.get(_ANSWER, Answer())
+def last_answer() -> Reply:
+    answer: Reply = st.session_state.get(_ANSWER, Reply())
     return answer
 
 
 def version(pick: Pick) -> str:
-    """Names the plan as it stands."""
+    """Return a name for the plan as it stands, which changes with every edit."""
     return f"{pick.run.id} {pick.index} {_edit_id(pick)}"
 
 
@@ -58,16 +61,16 @@ def _show(edit_id: str) -> None:
 
 
 def grant(pick: Pick, wish: Mapping[str, Any]) -> None:
-    """The chart repeats a wish until it is answered, so each is dealt with once."""
+    """Make or refuse the move that the chart asks for. It asks until it is answered, so repeats are ignored."""
     if wish["id"] == last_answer().wish:
         return
-    answer = Answer(wish["id"], "Not moved.")
+    answer = Reply(wish["id"], "Not moved.")
     try:
         if wish["version"] != version(pick):
             raise Refusal("The plan had changed meanwhile")
-        answer = Answer(wish["id"], _step(pick, wish["history"]) if "history" in wish else _move(pick, wish))
+        answer = Reply(wish["id"], _step(pick, wish["history"]) if "history" in wish else _move(pick, wish))
     except Refusal as why:
-        answer = Answer(wish["id"], words.refusal(pick.problem, why), version(pick))
+        answer = Reply(wish["id"], words.refusal(pick.problem, why), version(pick))
     finally:  # also if the store has failed, or the chart would go on waiting
         st.session_state[_ANSWER] = answer
 
@@ -91,7 +94,7 @@ def _step(pick: Pick, way: str) -> str:
 
 
 def render(pick: Pick) -> None:
-    """What the last move did, and the ways on and back."""
+    """Show what the last move did, and the buttons to undo, redo and optimise."""
     later, answer = _history(pick).after(_edit_id(pick)), last_answer()
     with st.container(gap="xxsmall", key="editing"):
         if answer.refused_on == version(pick):

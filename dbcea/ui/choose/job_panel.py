@@ -9,6 +9,7 @@ import streamlit as st
 from dbcea.analysis import figures
 from dbcea.files.findings import some
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
+from dbcea.model.routing import NONE
 from dbcea.planning import what_if as amend
 from dbcea.report.why_late import explanation
 from dbcea.runs import store
@@ -37,11 +38,7 @@ def _explanation(pick: Pick, index: int) -> str:
 
 def _terms(problem: Problem, index: int, key: str) -> Job:
     job, weights = problem.jobs[index], priority_weights(problem)
-    factories = [
-        name
-        for f, name in enumerate(problem.factories)
-        if (problem.stage_ticks[problem.stages_of(f), index] >= 0).all()
-    ]
+    factories = [name for name, route in zip(problem.factories, problem.route_in[index], strict=True) if route != NONE]
     columns = st.columns([3, 2, 5])
     factory = columns[0].selectbox(
         "Make it in", ["", *factories], ["", *factories].index(job.factory), lambda name: name or _ANY, key=f"tie {key}"
@@ -57,7 +54,7 @@ def _terms(problem: Problem, index: int, key: str) -> Job:
 
 
 def priority_weights(problem: Problem) -> dict[int, float]:
-    """The priorities on offer, the most urgent first."""
+    """Return the weight of each priority on offer, the most urgent first."""
     in_use = {
         level: max(job.weight for job in problem.jobs if job.priority == level) for level in figures.priorities(problem)
     }
@@ -66,7 +63,7 @@ def priority_weights(problem: Problem) -> dict[int, float]:
 
 
 def _change(pick: Pick, index: int) -> None:
-    """Changes to several jobs can be collected before optimising again."""
+    """Show the form for a job's terms. Changes to several jobs can be collected before optimising again."""
     pending: dict[int, tuple[Job, bool | None]] = st.session_state.setdefault(f"pending {pick.run.id} {pick.index}", {})
     key, rows = f"{pick.run.id} {pick.index} {index}", pick.schedule.job == index
     job = _terms(pick.problem, index, key)
@@ -90,7 +87,7 @@ def _change(pick: Pick, index: int) -> None:
 
 
 def _optimise_again(pick: Pick, changes: dict[int, tuple[Job, bool | None]]) -> None:
-    """Operations that were moved by hand stay where they are."""
+    """Start a run with these changes, in which operations that were moved by hand stay where they are."""
     try:
         problem = editing.plan_of(pick).with_locks()
         for index, (job, locked) in changes.items():

@@ -23,7 +23,7 @@ def choose(point: int) -> None:
 
 
 def clicked(chart_key: str) -> int | None:
-    """The custom data of what was clicked in a chart."""
+    """Return the custom data of what was clicked in a chart."""
     for point in st.session_state[chart_key]["selection"]["points"]:
         data = point.get("customdata")
         if data is not None:
@@ -98,7 +98,7 @@ def _by_target(pick: Pick) -> None:
 
 
 def _within_limit(pick: Pick) -> None:
-    """A limit on what is minimised, which can be negative if that is money."""
+    """Offer a limit on what is minimised, which can be negative if that is money."""
     measure, least = pick.measure, pick.points[0].objective
     limit = st.number_input(
         plain(measure.with_unit(f"{measure.title} limit")),

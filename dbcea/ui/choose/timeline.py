@@ -16,7 +16,7 @@ _BENEATH = 76  # pixels of the first screen under the chart, for what a move did
 
 
 def follow(pick: Pick, job: int | None) -> None:
-    """Has the chart select a job."""
+    """Have the chart select a job."""
     if job is not None:
         _, count = st.session_state.get(f"follow {pick.run.id}", (0, 0))
         st.session_state[f"follow {pick.run.id}"] = job, count + 1
@@ -24,7 +24,7 @@ def follow(pick: Pick, job: int | None) -> None:
 
 
 def render_plan(pick: Pick, steps: Steps | None) -> int | None:
-    """Return the selected job."""
+    """Show the chart, and return the job that is selected in it."""
     key = f"job {pick.run.id}"
 
     def hear(said: gantt.Said) -> None:

@@ -14,7 +14,7 @@ from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.runs import revisions, store
 from dbcea.runs.database import StoreError
-from dbcea.runs.edits import Edit, History
+from dbcea.runs.edits import History, StoredEdit
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
 from dbcea.ui.common import frame
@@ -24,7 +24,7 @@ from dbcea.ui.common.markdown import plain
 @dataclass(frozen=True, kw_only=True)
 class Pick(Choice):
     run: Run
-    edit: Edit | None = None
+    edit: StoredEdit | None = None
 
     @property
     def title(self) -> str:

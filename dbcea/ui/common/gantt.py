@@ -26,7 +26,7 @@ def show(
     answer: tuple[str, str] = ("", ""),
     hear: Callable[[Said], None] = lambda _: None,
 ) -> None:
-    """A page has one chart, which keeps a zoom and a selection for each `subject`.
+    """Show a page's one chart, which keeps a zoom and a selection for each `subject`.
 
     It fills the first screen but for `beneath` pixels. `follow` is a job to select, and a count that says when to do so
     again. `answer` is the id of the last wish, and what came of it. `hear` is called before the page is drawn.

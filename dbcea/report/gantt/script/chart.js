@@ -145,7 +145,7 @@ export class Chart {
     const { plan, view } = this.scene;
     Object.assign(
       view,
-      row < 0 ? { job: -1, stage: -1 } : { job: plan.data.job[row], stage: plan.machineOf(row).stage },
+      row < 0 ? { job: -1, operation: -1 } : { job: plan.data.job[row], operation: plan.data.operation[row] },
     );
     this.say(row < 0 ? "" : describeRow(this.scene, row).join(". "));
     this.shown();

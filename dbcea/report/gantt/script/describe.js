@@ -24,7 +24,8 @@ export function describeRow({ plan, step: shown }, row, step = shown) {
     due === null ? "No due date" : `Due by ${plan.clock.deadline(due)}: ${delay ? `${hours(delay)} late` : "on time"}`;
   return [
     [jobs.name[job], ...facts].filter(Boolean).join(" · "),
-    plan.placeName(plan.data.machine[row]),
+    describeStep(plan, row),
+    plan.placeName(plan.data.machine[row], plan.stageNameOf(row)),
     `${times.join(" to ")} (${hours(plan.workOf(row))} of work)`,
     ...describeRules(plan, row, step),
     plan.cancelled.has(job) ? "Cancelled" : verdict,
@@ -46,6 +47,13 @@ export function describePoint(scene, x, y) {
   if (band.kind === "strip") return describeStrip(scene, scene.step.strips[band.index], tick);
   const { step } = scene.layerAt(band, y);
   return row < 0 ? describeGap(scene, band.index, step, tick) : describeRow(scene, row, step);
+}
+
+/** @type {(plan: Plan, row: number) => string} */
+function describeStep({ data: { job, routeStep }, routes }, row) {
+  if (!routeStep) return "";
+  const [place, count] = [routes[job[row]].indexOf(row) + 1, routes[job[row]].length];
+  return routeStep[row] === `${place}` ? `Step ${place} of ${count}` : `Step ${routeStep[row]} (${place} of ${count})`;
 }
 
 /** @type {(plan: Plan, row: number, step: Step) => string[]} */

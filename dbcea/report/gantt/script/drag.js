@@ -3,7 +3,7 @@
 import { HEADER } from "./bands.js";
 import { clamp, DAY } from "./calendar.js";
 import { COLOUR } from "./colours.js";
-import { barredOn, canMake, runFrom, takes } from "./limits.js";
+import { barredOn, canMake, operationOn, runFrom, takes } from "./limits.js";
 import { block, FONT, hatching, tag, widthOf, within, write } from "./pen.js";
 import { CLOCK_STEPS } from "./tiers.js";
 
@@ -70,13 +70,19 @@ export class Drag {
       .sort((a, b) => distance(a) - distance(b));
     const step = roundStep(scene, 3);
     const round = Math.max(0, plan.clock.floor(axis.calendar.begins(Math.round(place)) + step / 2, step));
-    [this.start] = runFrom(plan, this.job, this.machine, edge ?? round);
+    [this.start] = runFrom(plan, this.operation, this.machine, edge ?? round);
+  }
+
+  get operation() {
+    return operationOn(this.plan, this.row, this.machine);
   }
 
   /** @returns {Span} */
   get run() {
-    const { plan, row, job, machine, start } = this;
-    return takes(plan, row, machine) ? runFrom(plan, job, machine, start) : [start, start + plan.final.length[row]];
+    const { plan, row, operation, machine, start } = this;
+    return takes(plan, row, machine)
+      ? runFrom(plan, operation, machine, start)
+      : [start, start + plan.final.length[row]];
   }
 
   get allowed() {
@@ -87,11 +93,10 @@ export class Drag {
 
   /** @returns {Wish | undefined} */
   get wish() {
-    const { plan, row, job, machine, start, factory } = this;
-    const source = plan.data.machine[row];
+    const { plan, row, job, operation, machine, start, factory } = this;
     if (factory >= 0) return factory === plan.machineOf(row).factory ? undefined : { job, factory };
-    const stays = machine === source && start === plan.final.start[row];
-    return stays || this.outside ? undefined : { job, source, machine, start };
+    const stays = machine === plan.data.machine[row] && start === plan.final.start[row];
+    return stays || this.outside ? undefined : { operation, machine, start };
   }
 
   /**

@@ -16,11 +16,14 @@ const PAD = 8;
  * @param {Plan} plan
  * @param {number} width of the chart
  */
-export function nameWidths(pen, { data, final }, width) {
+export function nameWidths(pen, { data, final, machines }, width) {
   /** @type {(items: { name: string }[], font: string) => number} */
   const widest = (items, font) =>
     Math.ceil(Math.min(width / 7, Math.max(...items.map(({ name }) => widthOf(pen, name, font))))) + PAD;
-  const stageWidth = widest(data.stages, FONT.bold);
+  const stageWidth = widest(
+    machines.map(({ stageNames }) => ({ name: stageNames })),
+    FONT.bold,
+  );
   const namesWidth = stageWidth + widest(data.machines, FONT.plain) + PAD;
   const slim = final.strips.filter(({ limits }) => limits).map(({ name }) => widest([{ name }], FONT.bold) + 52);
   return { stageWidth, namesWidth: Math.max(namesWidth, final.strips.length ? 124 : 72, ...slim) };
@@ -82,12 +85,13 @@ function drawTier(pen, { axis }, tier, top, look) {
  */
 export function drawLaneName(pen, scene, lane) {
   const { plan, size } = scene;
-  const [top, { name, stage }] = [scene.y(lane), plan.machines[lane.index]];
+  const [top, { name, factory, stageNames }] = [scene.y(lane), plan.machines[lane.index]];
   const middle = top + lane.height / 2;
-  const opens = plan.machines[lane.index - 1]?.stage !== stage;
+  const above = plan.machines[lane.index - 1];
+  const opens = above?.factory !== factory || above.stageNames !== stageNames;
   if (opens) block(pen, COLOUR.rule, 0, top, size.width, 1);
   if (opens || top <= HEADER) {
-    write(pen, plan.data.stages[stage].name, PAD, middle, { font: FONT.bold, room: size.stageWidth - PAD });
+    write(pen, stageNames, PAD, middle, { font: FONT.bold, room: size.stageWidth - PAD });
   }
   const room = size.namesWidth - size.stageWidth - 2 * PAD;
   write(pen, name, size.stageWidth + PAD, middle, { colour: COLOUR.muted, room });

@@ -1,4 +1,4 @@
-// The selected job: its way from machine to machine, its waits and parts, and its due date.
+// The selected job: its way from machine to machine, its steps' numbers, its waits and parts, and its due date.
 
 import { HEADER } from "./bands.js";
 import { hours } from "./clock.js";
@@ -6,6 +6,10 @@ import { COLOUR } from "./colours.js";
 import { block, FONT, tag, widthOf, write } from "./pen.js";
 
 /** @import { Scene } from "./scene.js" */
+
+const MOST_LINKS = 24; // in view. With more, only those around the selected operation are drawn
+const LINKS_AROUND = 3;
+const NUMBER_HEIGHT = 13;
 
 /**
  * @param {Pen} pen
@@ -22,8 +26,11 @@ export function drawRoute(pen, scene) {
     drawLink(pen, scene, plan.routes[part][plan.routes[part].length - 1], route[0]);
   }
   pen.setLineDash([]);
+  const inView = route.filter((row) => isInView(scene, row));
+  const reach = inView.length > MOST_LINKS ? LINKS_AROUND : Infinity;
+  const position = route.indexOf(selected);
   for (const [index, row] of route.entries()) {
-    if (index) drawLink(pen, scene, route[index - 1], row);
+    if (index && Math.abs(index - 0.5 - position) < reach) drawLink(pen, scene, route[index - 1], row);
     drawOutline(pen, scene, row, row === selected ? 2.5 : 1.25);
   }
   for (const row of [...parts.flatMap((part) => plan.routes[part].slice(-1)), ...route]) {
@@ -35,6 +42,39 @@ export function drawRoute(pen, scene) {
   if (delivery && last) {
     const arrives = withinReach(scene, scene.axis.x(scene.step.arrival[view.job]));
     drawSpell(pen, scene, [last.goesOn, arrives], last.middle, ["delivery", delivery]);
+  }
+  drawNumbers(pen, scene, inView);
+}
+
+/** @type {(scene: Scene, row: number) => boolean} */
+function isInView(scene, row) {
+  const box = scene.box(row);
+  return Boolean(box && box.right >= scene.axis.x0 && box.left <= scene.axis.x1);
+}
+
+/**
+ * Each step's number, at its bar's top left corner. Where two would overlap, the selected or the earlier one is shown.
+ * @type {(pen: Pen, scene: Scene, rows: number[]) => void}
+ */
+function drawNumbers(pen, scene, rows) {
+  const { axis, plan, selected } = scene;
+  const { routeStep } = plan.data;
+  if (!routeStep) return;
+  /** @type {{ left: number, right: number, top: number }[]} */
+  const drawn = [];
+  for (const row of rows.includes(selected) ? [selected, ...rows] : rows) {
+    const box = scene.box(row);
+    if (!box) continue;
+    const width = widthOf(pen, routeStep[row], FONT.label) + 6;
+    const left = Math.round(Math.max(axis.x0, box.left - width + 4));
+    const [right, top] = [left + width, Math.max(box.top - 4, Math.min(box.top, HEADER))];
+    if (drawn.some((other) => other.top === top && other.left <= right && left <= other.right)) continue;
+    drawn.push({ left, right, top });
+    pen.fillStyle = row === selected ? COLOUR.accent : COLOUR.ink;
+    pen.beginPath();
+    pen.roundRect(left, top, width, NUMBER_HEIGHT, 3);
+    pen.fill();
+    write(pen, routeStep[row], left + 3, top + 6, { font: FONT.label, colour: "#fff" });
   }
 }
 

@@ -2,58 +2,96 @@
 
 /** @import { Plan } from "./plan.js" */
 
+const NO_CHOICE = { machines: [], stages: [] };
+
 /**
- * A job's working time on a machine; 0 or less where it cannot go.
- * @type {(plan: Plan, job: number, machine: number) => number}
+ * The machines that can do an operation, from the top, and the stage that each works as.
+ * @type {(plan: Plan, operation: number) => Editing["choices"][number]}
  */
-export const timeOn = ({ data: { editing } }, job, machine) => editing?.times[editing.column[machine]][job] ?? -1;
+export const choiceOf = ({ data: { editing } }, operation) => editing?.choices[editing.choice[operation]] ?? NO_CHOICE;
+
+/**
+ * An operation's working time on a machine, or 0 if it cannot go there.
+ * @type {(plan: Plan, operation: number, machine: number) => number}
+ */
+function timeOn(plan, operation, machine) {
+  const [index, ticks] = [
+    choiceOf(plan, operation).machines.indexOf(machine),
+    plan.data.editing?.ticks[operation] ?? 0,
+  ];
+  if (index < 0) return 0;
+  return typeof ticks === "number" ? ticks : ticks[index];
+}
+
+/**
+ * The operations of a job's route in a factory, if it has one there.
+ * @type {(plan: Plan, job: number, factory: number) => number[]}
+ */
+function routeIn({ data: { editing } }, job, factory) {
+  const route = editing?.routeFactory.indexOf(factory, editing.firstRoute[job]) ?? -1;
+  if (!editing || route < 0 || route >= editing.firstRoute[job + 1]) return [];
+  const [first, beyond] = editing.firstOperation.slice(route, route + 2);
+  return Array.from({ length: beyond - first }, (_, index) => first + index);
+}
 
 /** @type {(plan: Plan, job: number, factory: number) => boolean} */
 export const canMake = (plan, job, factory) =>
-  plan.machines.some((machine, index) => machine.factory === factory && timeOn(plan, job, index) > 0);
+  routeIn(plan, job, factory).some((operation) => choiceOf(plan, operation).machines.length);
 
 /**
- * When work that is ready at a tick would start and end on a machine.
- * @type {(plan: Plan, job: number, machine: number, ready: number) => Span}
+ * The operation that a row would be on a machine. In another factory, that is the same visit to the stage of the same
+ * name or, if there is no such stage, the nearest step that the machine can do. Failing that, it is the row's own.
+ * @type {(plan: Plan, row: number, machine: number) => number}
  */
-export function runFrom(plan, job, machine, ready) {
+export function operationOn(plan, row, machine) {
+  const { job, operation, stages } = plan.data;
+  const { factory } = plan.machines[machine];
+  if (factory === plan.machineOf(row).factory) return operation[row];
+  const [name, route, rows] = [plan.stageNameOf(row), routeIn(plan, job[row], factory), plan.routes[job[row]]];
+  const twin = stages.findIndex((stage) => stage.factory === factory && stage.name === name);
+  const position = rows.indexOf(row);
+  if (twin < 0) {
+    const distance = (/** @type {number} */ other) => Math.abs(other - route[0] - position);
+    const able = route.filter((other) => timeOn(plan, other, machine));
+    return able.sort((a, b) => distance(a) - distance(b))[0] ?? operation[row];
+  }
+  const visits = route.filter((other) => choiceOf(plan, other).stages.includes(twin));
+  const before = rows.slice(0, position).filter((other) => plan.stageNameOf(other) === name);
+  return visits[before.length] ?? visits.at(-1) ?? operation[row];
+}
+
+/**
+ * When an operation that is ready at a tick would start and end on a machine.
+ * @type {(plan: Plan, operation: number, machine: number, ready: number) => Span}
+ */
+export function runFrom(plan, operation, machine, ready) {
   const { calendar } = plan.machines[machine];
   const work = calendar.worked(ready);
-  const time = timeOn(plan, job, machine);
-  return [calendar.begins(work), calendar.ends(work + Math.max(1, time))];
+  return [calendar.begins(work), calendar.ends(work + Math.max(1, timeOn(plan, operation, machine)))];
 }
 
 /**
- * Whether a machine is of the operation's stage, or of its like in another factory, and can do the work.
+ * Whether a row is free to move, and a machine can do its work.
  * @type {(plan: Plan, row: number, machine: number) => boolean}
  */
-export function takes(plan, row, machine) {
-  const { stages } = plan.data;
-  const [own, other] = [plan.machineOf(row), plan.machines[machine]];
-  const twin = stages.findIndex(({ name, factory }) => factory === other.factory && name === stages[own.stage].name);
-  return !plan.locked.has(row) && (twin < 0 || twin === other.stage) && timeOn(plan, plan.data.job[row], machine) > 0;
-}
+export const takes = (plan, row, machine) =>
+  !plan.locked.has(row) && timeOn(plan, operationOn(plan, row, machine), machine) > 0;
 
 /**
  * The ticks within which an operation must lie on a machine, if all else gave way but its own job's locks.
  * @type {(plan: Plan, row: number, machine: number) => Span}
  */
 export function windowOn(plan, row, machine) {
-  const job = plan.data.job[row];
-  const { stage, factory } = plan.machines[machine];
+  const [job, operation] = [plan.data.job[row], operationOn(plan, row, machine)];
+  const route = routeIn(plan, job, plan.machines[machine].factory);
   let [ready, deadline] = [Math.max(plan.data.now, plan.data.jobs.release[job]), Infinity];
-  const stages = [...plan.data.stages.keys()].filter((index) => plan.data.stages[index].factory === factory);
-  const rowAt = new Map(plan.routes[job].map((own) => [plan.machineOf(own).stage, own]));
-  for (const earlier of stages.filter((index) => index < stage)) {
-    const own = rowAt.get(earlier) ?? -1;
-    const usable = [...plan.machines.keys()].filter(
-      (m) => plan.machines[m].stage === earlier && timeOn(plan, job, m) > 0,
-    );
-    const ends = (own < 0 ? usable : [plan.data.machine[own]]).map((m) => runFrom(plan, job, m, ready)[1]);
+  for (const earlier of route.filter((other) => other < operation)) {
+    const own = plan.rowOf.get(earlier) ?? -1;
+    const machines = own < 0 ? choiceOf(plan, earlier).machines : [plan.data.machine[own]];
     if (plan.locked.has(own)) ready = Math.max(plan.data.now, plan.endOf(own));
-    else if (ends.length) ready = Math.min(...ends);
+    else ready = Math.min(...machines.map((other) => runFrom(plan, earlier, other, ready)[1]));
   }
-  for (const own of plan.routes[job].filter((other) => plan.machineOf(other).stage > stage).reverse()) {
+  for (const own of route.flatMap((other) => (other > operation ? (plan.rowOf.get(other) ?? []) : [])).reverse()) {
     const { calendar } = plan.machineOf(own);
     if (plan.locked.has(own)) deadline = plan.final.start[own];
     else if (deadline < Infinity) deadline = calendar.begins(calendar.worked(deadline) - plan.workOf(own));

@@ -7,15 +7,12 @@ const EDGES = /** @type {const} */ (["from", "to", "setup", "closed"]);
 
 export class Motion {
   /**
-   * An operation is known in both scenes by its job and stage.
    * @param {Scene} old
    * @param {Scene} scene
    */
   constructor(old, scene) {
     const { plan, front } = scene;
-    const sources = plan.data.job.map((job, row) =>
-      old.plan.routes[job]?.find((other) => old.plan.machineOf(other).stage === plan.machineOf(row).stage),
-    );
+    const sources = plan.data.operation.map((operation) => old.plan.rowOf.get(operation));
     this.began = performance.now();
     this.paths = EDGES.map((edge) => {
       const [shown, target] = [front.places[edge], front.places[edge].slice()];

@@ -1,7 +1,7 @@
 // The moves that the keys make. Each returns a wish, or why there is none.
 
 import { roundStep } from "./drag.js";
-import { canMake, takes, windowOn } from "./limits.js";
+import { canMake, choiceOf, windowOn } from "./limits.js";
 
 /** @import { Scene } from "./scene.js" */
 
@@ -15,7 +15,7 @@ const NUDGE_PIXELS = 10;
  */
 export function alongLane(scene, across) {
   const { plan, selected: row } = scene;
-  const { changeover, job, machine } = plan.data;
+  const { changeover, operation, machine } = plan.data;
   const { calendar } = plan.machineOf(row);
   const begun = (/** @type {number} */ own) => calendar.worked(plan.final.start[own]);
   const [first, second] = across < 0 ? [row - 1, row] : [row, row + 1];
@@ -28,23 +28,22 @@ export function alongLane(scene, across) {
   let work = begun(row) + across * Math.min(step, free || step);
   if (across < 0 && !free) work = begun(first);
   if (begun(row) > earliest) work = Math.max(work, earliest);
-  return { job: job[row], source: machine[row], machine: machine[row], start: calendar.begins(work) };
+  return { operation: operation[row], machine: machine[row], start: calendar.begins(work) };
 }
 
 /**
- * To the next machine of its stage that can do the work, at the same time.
+ * To the next machine that can do the work, at the same time.
  * @param {Scene} scene
  * @param {number} down
  * @returns {Wish | string}
  */
 export function acrossLanes({ plan, selected: row }, down) {
-  const { stage } = plan.machineOf(row);
-  const [job, source] = [plan.data.job[row], plan.data.machine[row]];
-  for (let machine = source + down; plan.machines[machine]?.stage === stage; machine += down) {
-    if (takes(plan, row, machine) || plan.locked.has(row))
-      return { job, source, machine, start: plan.final.start[row] };
-  }
-  return `${plan.data.stages[stage].name} has no machine ${down > 0 ? "below" : "above"} that can take ${plan.data.jobs.name[job]}.`;
+  const [operation, source] = [plan.data.operation[row], plan.data.machine[row]];
+  const { machines } = choiceOf(plan, operation);
+  const machine = machines[machines.indexOf(source) + down];
+  if (machine !== undefined) return { operation, machine, start: plan.final.start[row] };
+  const name = plan.data.jobs.name[plan.data.job[row]];
+  return `${plan.stageNameOf(row)} has no machine ${down > 0 ? "below" : "above"} that can take ${name}.`;
 }
 
 /**

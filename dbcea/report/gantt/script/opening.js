@@ -20,7 +20,7 @@ export function firstView(plan, room) {
   const fits = HEADER + heightOf(bandsOf(plan, -1, 0)) + OVERVIEW <= room;
   const factory = fits && plan.data.factories.length > 1 ? -1 : plan.machineOf(0).factory;
   const [colouring] = colourings(plan);
-  return { factory, step: "", colouring, folded: true, window: [0, 0], scroll: 0, job: -1, stage: -1 };
+  return { factory, step: "", colouring, folded: true, window: [0, 0], scroll: 0, job: -1, operation: -1 };
 }
 
 /**

@@ -13,17 +13,19 @@ export class Plan {
     this.moved = new Set(data.editing?.moved);
     this.cancelled = new Set(data.jobs.cancelled);
     const calendars = data.calendars.map((table) => new Calendar(table));
-    this.machines = data.machines.map(({ name, stage, calendar }, index) => ({
+    this.machines = data.machines.map(({ name, factory, stages, calendar }, index) => ({
       name,
-      stage,
-      factory: data.stages[stage].factory,
+      factory,
+      stageNames: stages.join(", "),
       calendar: calendars[calendar],
       first: firstAbove(data.machine, index - 1),
       end: firstAbove(data.machine, index),
     }));
-    /** @type {number[][]} Each job's rows, in the order of its stages. */
+    /** @type {number[][]} Each job's rows, in the order of its route. */
     this.routes = data.jobs.name.map(() => []);
     for (const [row, job] of data.job.entries()) this.routes[job].push(row);
+    for (const route of this.routes) route.sort((a, b) => data.operation[a] - data.operation[b]);
+    this.rowOf = new Map(data.operation.map((operation, row) => [operation, row]));
   }
 
   /** @param {number} row */
@@ -42,10 +44,15 @@ export class Plan {
     return calendar.worked(this.endOf(row)) - calendar.worked(this.final.start[row]);
   }
 
+  /** @param {number} row */
+  stageNameOf(row) {
+    return this.data.stages[this.data.stage[row]].name;
+  }
+
   /** @param {number} machine */
-  placeName(machine) {
-    const { name, stage, factory } = this.machines[machine];
-    return `${this.data.factories[factory].name} / ${this.data.stages[stage].name} / ${name}`;
+  placeName(machine, stage = this.machines[machine].stageNames) {
+    const { name, factory } = this.machines[machine];
+    return `${this.data.factories[factory].name} / ${stage} / ${name}`;
   }
 
   /**

@@ -150,7 +150,7 @@ export class Scene {
   /** The selected operation, or -1. */
   get selected() {
     const route = this.plan.routes[this.view.job] ?? [];
-    return route.find((row) => this.plan.machineOf(row).stage === this.view.stage) ?? route[0] ?? -1;
+    return route.find((row) => this.plan.data.operation[row] === this.view.operation) ?? route[0] ?? -1;
   }
 
   /** @param {number} pixels */

@@ -47,7 +47,8 @@ type ChartData = {
   open: CalendarData;
   factories: { name: string; open: CalendarData }[];
   stages: { name: string; factory: number }[];
-  machines: { name: string; stage: number; calendar: number }[];
+  /** `stages` are names. Its lane stands with the first. */
+  machines: { name: string; factory: number; stages: string[]; calendar: number }[];
   jobs: {
     name: string[];
     due: (number | null)[];
@@ -59,6 +60,12 @@ type ChartData = {
   };
   job: number[];
   machine: number[];
+  /** Each row's number in the routing. It rises along a route, and lasts through every change of the plan. */
+  operation: number[];
+  /** The stage that each row's machine works as. */
+  stage: number[];
+  /** What the planner calls each row within its route. Null for a flow shop. */
+  routeStep: string[] | null;
   changeover: number[];
   locked: number[];
   /** The wait after each row, and each job's parts and delivery time. Null for a plant without such rules. */
@@ -74,14 +81,20 @@ type Editing = {
   version: string;
   /** The rows that the planner has moved. */
   moved: number[];
-  /** `times[column[machine]][job]` is a working time, 0 for a stage that is skipped, or -1. */
-  times: number[][];
-  column: number[];
+  /** As in the model's `Routing`: where each job's routes begin, and where each route's operations do. */
+  firstRoute: number[];
+  firstOperation: number[];
+  routeFactory: number[];
+  /** The distinct lists of machines that can do an operation, each with the stage that it works as. */
+  choices: { machines: number[]; stages: number[] }[];
+  /** By operation: its index into `choices`, and its working time on each of those machines, or on all. */
+  choice: number[];
+  ticks: (number | number[])[];
 };
 
 /** An operation to a machine and start, a job to a factory, or a step in the history. */
 type Wish =
-  | { job: number; source: number; machine: number; start: number }
+  | { operation: number; machine: number; start: number }
   | { job: number; factory: number }
   | { history: "undo" | "redo" };
 
@@ -95,9 +108,9 @@ type View = {
   folded: boolean;
   window: Span;
   scroll: number;
-  /** The selected job, or -1, and the stage of its selected operation. */
+  /** The selected job, or -1, and its selected operation. */
   job: number;
-  stage: number;
+  operation: number;
 };
 
 /** A band of the chart. `index` is that of a factory, a machine or a strip. */
