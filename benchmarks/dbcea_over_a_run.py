@@ -72,9 +72,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2)
     seeds = range(1, parser.parse_args().seeds + 1)
-    Dbcea.compile(lambda: None)
     at_marks, gained = defaultdict(list), defaultdict(list)
     for problem in generated().values():
+        Dbcea.compile(problem, lambda: None)
         runs = [(name, watch(problem, settings, seed)) for name, settings in VARIANTS.items() for seed in seeds]
         scale = Scale([run.front() for _, run in runs])
         for name, run in runs:

@@ -128,7 +128,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     seeds = range(1, parser.parse_args().seeds + 1)
     for kind in (Dbcea, Ensga2):
-        kind.compile(lambda: None)
+        kind.compile(next(iter(generated().values())), lambda: None)
     hv = []
     with Pool() as pool:
         for instance in INSTANCES:

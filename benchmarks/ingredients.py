@@ -7,9 +7,9 @@ from statistics import mean
 from benchmarks import plants
 from benchmarks.common import SOME_PUBLIC, mixed_set, parser, row, scorer
 from dbcea import solve
-from dbcea.algorithms.plus.ingredients import Ingredients
-from dbcea.algorithms.plus.kernels import moves
-from dbcea.algorithms.plus.search import DbceaPlus
+from dbcea.algorithms.plus.flow_shop.ingredients import Ingredients
+from dbcea.algorithms.plus.flow_shop.kernels import moves
+from dbcea.algorithms.plus.flow_shop.search import FlowShopSearch
 
 WITHOUT = {
     "nothing": Ingredients(),
@@ -34,7 +34,7 @@ def main() -> None:
     shares: dict[str, dict[str, list[float]]] = {label: {} for label in WITHOUT}
     for name, problem in (mixed_set(options.folder, 4) | {"large": plants.overloaded(500, 5, 3)}).items():
         fronts = {}
-        for label, DbceaPlus.ingredients in WITHOUT.items():
+        for label, FlowShopSearch.ingredients in WITHOUT.items():
             fronts[label] = [solve(problem, seconds=options.seconds, seed=seed).front for seed in range(options.seeds)]
         share = scorer(options.folder, name, (front for own in fronts.values() for front in own))
         group = "public" if name in SOME_PUBLIC else "500 jobs" if name == "large" else "generated"

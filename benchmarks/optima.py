@@ -12,10 +12,10 @@ import sys
 from collections import defaultdict
 from typing import Any
 
-from dbcea.algorithms.plus.due_date import plan_by_due_date
 from ortools.sat.python import cp_model
 
 from benchmarks.rules_cp_sat import least_delay
+from dbcea.algorithms.due_date import plan_by_due_date
 from tests.algorithms.plants import PROVEN, problem_of
 
 Plant = dict[str, Any]

@@ -48,7 +48,7 @@ class _RandomKeys(PymooProblem):
 
 def nsga2(problem: Problem, seconds: float, seed: int) -> History:
     """pymoo's NSGA-II. Like the others, it is credited with every non-dominated point that it sees."""
-    Dbcea.compile(lambda: None)
+    Dbcea.compile(problem, lambda: None)
     keys, history, began = _RandomKeys(problem), [], time.perf_counter()
     search = NSGA2(pop_size=100, eliminate_duplicates=False).setup(keys, seed=seed, termination=("n_gen", 10**9))
     while time.perf_counter() - began < seconds:
@@ -76,7 +76,7 @@ class _Model:
         for factory in np.flatnonzero(problem.possible[job]).tolist():
             factories.append(there := model.new_bool_var(""))
             ready = int(problem.release[job]) // self.unit
-            for stage in (s for s in problem.stages_of(factory) if problem.stage_ticks[s, job]):
+            for stage in (s for s in problem.stages_of(factory) if problem.require_flow_shop().stage_ticks[s, job]):
                 start = model.new_int_var(0, self.horizon, "")
                 uses = {m: model.new_bool_var("") for m in problem.stages[stage].machines if self._ticks(job, m) > 0}
                 model.add(sum(uses.values()) == there)

@@ -189,6 +189,12 @@ def _with_rules(problem, rng):
     )
 
 
+def any_problem(seed, **more):
+    """A flow shop, or for over half of the seeds one with routes of its own."""
+    problem = random_problem(seed, **more)
+    return with_random_routes(problem, seed) if seed % 4 > 1 or seed % 8 == 4 else problem
+
+
 def job_shop(*routes, dues=None, machines=None, **more):
     """Jobs A, B… in one factory. A route lists (machine, hours), or for alternatives a dict of hours by machine.
 

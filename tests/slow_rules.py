@@ -1,5 +1,6 @@
 """The further rules, checked by stepping through the clock an hour at a time. It reads only the problem's rows."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 from dbcea.model.calendar import HOUR, WEEK
@@ -9,6 +10,13 @@ def works(machine, tick):
     calendar = machine.calendar
     in_shift = any(a <= tick % WEEK < b for a, b in calendar.weekly)
     return in_shift and not any(a <= tick < b for a, b in calendar.downtime)
+
+
+def rows_of(plan):
+    """Start, end, job and machine, the last as if it were only in the stage that it works as."""
+    columns = plan.start.tolist(), plan.end.tolist(), plan.job.tolist(), plan.machine.tolist(), plan.operations
+    rows = sorted(zip(*columns, strict=True))
+    return [(a, b, job, replace(plan.problem.machines[machine], stage=each.stage)) for a, b, job, machine, each in rows]
 
 
 def own(problem, job, machine, field):
@@ -28,8 +36,7 @@ def crew_size(problem, factory, name, tick):
 
 def broken_rules(plan):
     problem, found = plan.problem, set()
-    rows = sorted(zip(plan.start.tolist(), plan.end.tolist(), plan.job.tolist(), plan.machine.tolist(), strict=True))
-    rows = [(start, end, job, problem.machines[machine]) for start, end, job, machine in rows]
+    rows = rows_of(plan)
     finish = finishes(plan)
     ready = {}
     for start, end, job, machine in rows:
@@ -47,17 +54,16 @@ def broken_rules(plan):
             if sum(people for crew, people in holds if crew == name) > crew_size(problem, factory, name, tick):
                 found.add("crew")
         for factory, most in problem.power_limits:
-            busy = [machine for _, machine in running]
-            kw = [max(m.idle_kw, m.processing_kw * (m in busy)) for m in problem.machines if m.factory == factory]
-            if sum(kw) > most:
+            idle = sum(m.idle_kw for m in problem.machines if m.factory == factory)
+            if idle + sum(max(0, m.processing_kw - m.idle_kw) for _, m in running if m.factory == factory) > most:
                 found.add("power")
     return found
 
 
 def finishes(plan):
     problem, found = plan.problem, {}
-    for end, job, machine in sorted(zip(plan.end.tolist(), plan.job.tolist(), plan.machine.tolist(), strict=True)):
-        found[problem.jobs[job].name] = end + own(problem, job, problem.machines[machine], "wait_ticks")
+    for _, end, job, machine in rows_of(plan):
+        found[problem.jobs[job].name] = end + own(problem, job, machine, "wait_ticks")
     return found
 
 

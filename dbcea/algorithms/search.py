@@ -28,18 +28,18 @@ class Budget:
         return self.stopwatch.read()
 
     def part(self, share: float) -> Budget:
-        """The first part of it."""
+        """Return the first part of the budget."""
         evaluations = self.evaluations and max(1, int(share * self.evaluations))
         return Budget(self.seconds and share * self.seconds, evaluations, self.stopwatch)
 
     def rest(self, evaluations: int) -> Budget | None:
-        """What is left from now on, once so many evaluations are made."""
+        """Return what is left from now on, once so many evaluations are made."""
         if self.seconds:
             return Budget(left) if (left := self.seconds - self.elapsed) > 0 else None
         return Budget(evaluations=count) if (count := (self.evaluations or 0) - evaluations) > 0 else None
 
     def fraction(self, evaluations: int) -> float:
-        """How much is spent, once so many evaluations are made."""
+        """Return how much is spent, once so many evaluations are made."""
         return min(1.0, self.elapsed / self.seconds if self.seconds else evaluations / (self.evaluations or 1))
 
 
@@ -71,11 +71,12 @@ class Search(ABC):
 
     @staticmethod
     @abstractmethod
-    def compile(on_compile: Callable[[], object]) -> None: ...
+    def compile(problem: Problem, on_compile: Callable[[], object]) -> None:
+        """Load or compile the kernels that the problem needs."""
 
     @staticmethod
     def refusal(problem: Problem) -> str:
-        """Why the algorithm cannot take the problem, if so."""
+        """Return why the algorithm cannot take the problem, or nothing if it can."""
         return ""
 
     @abstractmethod
@@ -91,13 +92,13 @@ class Search(ABC):
 
     @abstractmethod
     def schedules(self, indices: Sequence[int]) -> list[Schedule]:
-        """The schedules of some points of `front`, unchecked."""
+        """Return the schedules of some points of `front`, unchecked."""
 
     @abstractmethod
     def operators(self) -> tuple[OperatorUse, ...]: ...
 
     def proof(self, front: Sequence[Point]) -> Proof | None:
-        """What an exact method has proven about a front."""
+        """Return what an exact method has proven about a front."""
         return None
 
     @property
@@ -106,11 +107,17 @@ class Search(ABC):
 
 
 def paper_evaluations(problem: Problem) -> int:
-    """The paper names no budget. This is the one of its benchmark's authors."""
+    """Return the budget that the authors of the paper's benchmark use. The paper itself names none."""
     return max(20_000, 400 * len(problem.jobs))
 
 
 def front_capacity(problem: Problem) -> int:
-    """How many schedules a front may hold: fewer of large ones, so that a result stays quick to check and store."""
-    operations = len(problem.jobs) * len(problem.stages) // len(problem.factories)
-    return max(30, min(400, 400_000 // operations))
+    """Return how many schedules a front may hold: fewer of large ones, so that a result stays quick to check and store."""
+    operations = len(problem.jobs) * problem.routing.num_operations // len(problem.route_factory)
+    return max(min(30, 1_000_000 // operations + 1), min(400, 400_000 // operations))
+
+
+def suits_flow_shop_search(problem: Problem) -> bool:
+    """Return whether the problem is a flow shop with no further rules, whose matrices are worth their room."""
+    flow_shop = problem.as_flow_shop()
+    return flow_shop is not None and flow_shop.is_dense and not problem.rules

@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from dbcea.algorithms.optional_packages import needs_study_extra
-from dbcea.algorithms.search import Budget, Search, Task, front_capacity
+from dbcea.algorithms.search import Budget, Search, Task, front_capacity, suits_flow_shop_search
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.analysis.figures import point_of
 from dbcea.analysis.price_coverage import missing_rate
@@ -29,18 +29,16 @@ class _Entry(NamedTuple):
     module: str
     name: str
     parallel: bool = False
-    by_the_hour: _Entry | None = None  # takes over for prices and restarts. Without it, kWh are minimised
-    with_rules: _Entry | None = None  # takes over for the further rules. Without it, they are refused
+    general: _Entry | None = None  # takes over for routes, rules, prices and restarts
 
 
 # Imported on first use, so that reading a file never waits for numba.
 ALGORITHMS = {
     "dbcea-plus": _Entry(
-        "dbcea.algorithms.plus.search",
-        "DbceaPlus",
+        "dbcea.algorithms.plus.flow_shop.search",
+        "FlowShopSearch",
         parallel=True,
-        by_the_hour=_Entry("dbcea.algorithms.plus.priced.search", "PricedPlus"),
-        with_rules=_Entry("dbcea.algorithms.plus.ruled.search", "RuledPlus"),
+        general=_Entry("dbcea.algorithms.plus.search", "GeneralSearch"),
     ),
     "dbcea": _Entry("dbcea.algorithms.paper.dbcea", "Dbcea"),
     "nsga2": _Entry("dbcea.algorithms.rivals.nsga2", "Nsga2"),
@@ -145,7 +143,7 @@ def _compile_and_plan_by_hand(
     from dbcea.algorithms.due_date import plan_by_due_date
 
     announce_once = cache(on_compile)
-    kind.compile(announce_once)
+    kind.compile(problem, announce_once)
     return plan_by_due_date(problem, announce_once)
 
 
@@ -159,20 +157,21 @@ def cores_for(algorithm: str) -> int:
 
 
 def rule_refusal(problem: Problem, name: str) -> str:
-    """Empty if the algorithm honours all the further rules that the problem has."""
-    if not problem.rules or ALGORITHMS[name].with_rules:
+    """Return which of the problem's routes and rules the algorithm cannot honour, or nothing if it honours all."""
+    features = (*problem.route_features, *problem.rules)
+    if not features or ALGORITHMS[name].general:
         return ""
-    return f"The algorithm {name} cannot honour {', '.join(problem.rules)}. Use {DEFAULT_ALGORITHM}."
+    return f"The algorithm {name} cannot honour {', '.join(features)}. Use {DEFAULT_ALGORITHM}."
 
 
 def algorithm_for(problem: Problem, name: str) -> type[Search]:
-    """Raises ValueError if there is none of that name, or it is not installed, or it cannot take the problem."""
+    """Return the search. Raises ValueError if none has that name, is installed, or can take the problem."""
     if name not in ALGORITHMS:
         raise ValueError(f"There is no algorithm {name!r}. Choose from: {', '.join(ALGORITHMS)}.")
     entry = ALGORITHMS[name]
     if refusal := rule_refusal(problem, name):
         raise ValueError(refusal)
-    deputy = entry.with_rules if problem.rules else None if problem.is_plain_energy else entry.by_the_hour
+    deputy = None if suits_flow_shop_search(problem) and problem.is_plain_energy else entry.general
     module, attribute, *_ = deputy or entry
     with needs_study_extra(f"The algorithm {name}"):
         kind: type[Search] = getattr(importlib.import_module(module), attribute)
@@ -182,8 +181,8 @@ def algorithm_for(problem: Problem, name: str) -> type[Search]:
 
 
 def problem_for(problem: Problem, algorithm: str) -> Problem:
-    """The problem as an algorithm takes it, which is the `problem` of its result."""
-    if problem.minimise == "energy" or ALGORITHMS[algorithm].by_the_hour:
+    """Return the problem as an algorithm takes it, which is that of its result. Most minimise only kWh."""
+    if problem.minimise == "energy" or ALGORITHMS[algorithm].general:
         return problem
     return replace(problem, minimise="energy")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dbcea.engine.arrays import copy_range, move_entry
-from dbcea.engine.compiler import inline, kernel
+from dbcea.engine.compiler import entry, inline, kernel
 from dbcea.engine.sentinels import INFEASIBLE, NONE
 from dbcea.engine.struct import Floats, Ints, Ints2, Struct, floats, ints
 from dbcea.model.front import DELAY_TOLERANCE, Point
@@ -144,3 +144,11 @@ def offer(archive: Archive, tec: float, twd: float, genes: Ints) -> bool:
         return False
     copy_range(genes, archive.genes[admit(archive, tec, twd)], 0, archive.width)
     return True
+
+
+@entry
+def merge(found: Archive, shared: Archive) -> None:
+    """Empty a worker's finds into the shared archive."""
+    for index in range(found.size):
+        offer(shared, found.tec[index], found.twd[index], found.genes[found.slot[index]])
+    found.size = 0

@@ -45,9 +45,16 @@ class CheckedCache(FunctionCache):
         self.enable()
 
     @cached_property
+    def path(self) -> Path:
+        """The path of its files, without their endings. It is known only once all that the kernel calls is defined."""
+        return Path(self._cache_path, f"{self._py_func.__name__}-{fingerprint(self._py_func)}")
+
+    @cached_property
     def _cache_file(self) -> _CheckedFiles:
-        """It is made on first use, when all that the kernel calls has been defined."""
-        return _CheckedFiles(self._cache_path, f"{self._py_func.__name__}-{fingerprint(self._py_func)}", 0)
+        return _CheckedFiles(self._cache_path, self.path.name, 0)
+
+    def has_code(self) -> bool:
+        return Path(self._cache_file._index_path).exists()
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):

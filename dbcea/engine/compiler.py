@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
+from filelock import FileLock, Timeout
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -18,6 +20,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and pays nothing for reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_EFFORT = 1  # LLVM's optimisation level; more only compiles longer
+_PATIENCE = 120  # seconds to wait for another process
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
 
@@ -33,7 +37,7 @@ def _configured(**settings: object) -> Iterator[None]:
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk and releases the GIL."""
+    """Make a kernel that Python calls. It is cached on disk and releases the GIL."""
     vars(function)["is_entry"] = True
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
@@ -42,40 +46,50 @@ def entry(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """A function that kernels call. Called from Python, it runs uncompiled."""
+    """Make a function that kernels call. Called from Python, it runs uncompiled."""
     return cast(Function, register_jitable(pipeline_class=InnerCompiler, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
-    """A kernel that is small or hot enough to be copied into its callers."""
+    """Make a kernel that is small or hot enough to be copied into its callers."""
     vars(function)["is_inlined"] = True
     return cast(Function, register_jitable(pipeline_class=InnerCompiler, forceinline=True, **_OPTIONS)(function))
 
 
-class _FirstCompilation(event.Listener):
+class _Compilation(event.Listener):
     def __init__(self, announce: Callable[[], object]) -> None:
-        self.announce, self.announced = announce, False
+        self.announce = announce
 
     def on_start(self, _: object) -> None:
-        if not self.announced:
-            self.announced = True
-            self.announce()
+        self.announce()
 
     def on_end(self, _: object) -> None:
         pass
 
 
-def compile_entries(entries: Sequence[Any], on_compile: Callable[[], object], effort: int = 2) -> None:
+def is_cached(entries: Sequence[Any]) -> bool:
+    """Return whether all these kernels are loaded already, or seem to be in the cache."""
+    return bool(numba.config.DISABLE_JIT) or all(each.overloads or each._cache.has_code() for each in entries)
+
+
+def compile_entries(entries: Sequence[Any], on_compile: Callable[[], object], waits: bool = True) -> None:
     """Load entry kernels from the cache, or call `on_compile` and compile them for their annotated types.
 
-    `effort` is LLVM's optimisation level.
+    If another process is compiling them, this one waits for its code, or else leaves them unloaded.
     """
-    if numba.config.DISABLE_JIT or all(function.overloads for function in entries):
+    if numba.config.DISABLE_JIT or all(each.overloads for each in entries):
         return
-    with (
-        event.install_listener("numba:compile", _FirstCompilation(on_compile)),
-        _configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(effort)),  # the loops are too short to vectorise
-    ):
+    announce = cache(on_compile)
+    with ExitStack() as stack:
+        if not is_cached(entries):
+            announce()
+            try:
+                stack.enter_context(FileLock(f"{entries[0]._cache.path}.lock", timeout=_PATIENCE if waits else 0))
+            except OSError as error:
+                if isinstance(error, Timeout) and not waits:
+                    return
+        stack.enter_context(event.install_listener("numba:compile", _Compilation(announce)))
+        stack.enter_context(_configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(_EFFORT)))  # the loops are short
         for function in entries:
             hints = [hint for argument, hint in get_type_hints(function.py_func).items() if argument != "return"]
             function.compile(tuple(_SCALARS.get(hint) or hint._numba_type_ for hint in hints))

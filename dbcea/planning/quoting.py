@@ -13,7 +13,7 @@ from dbcea.planning.quote import Enquiry, Quote
 
 if TYPE_CHECKING:
     from dbcea.algorithms.plus.deadlines import DeadlineSearch
-    from dbcea.algorithms.plus.ruled.deadlines import RuledDeadlineSearch
+    from dbcea.algorithms.plus.list_deadlines import RuledDeadlineSearch
 
 SECONDS = 1.0
 _CLOSE = 0.03  # of the lead time: dates that differ by less are not worth halving
@@ -96,7 +96,7 @@ def load_engine(
     with_rules: bool = False, on_compile: Callable[[], object] = lambda: None
 ) -> type[DeadlineSearch | RuledDeadlineSearch]:
     if with_rules:
-        from dbcea.algorithms.plus.ruled import deadlines as ruled
+        from dbcea.algorithms.plus.lists import deadlines as ruled
 
         ruled.load(on_compile)
         return ruled.RuledDeadlineSearch

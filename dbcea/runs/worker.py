@@ -18,7 +18,7 @@ from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.analysis.result import Result
 from dbcea.files.presence import present
 from dbcea.model.problem import Problem
-from dbcea.runs import journal, store, warm_up
+from dbcea.runs import journal, store
 from dbcea.runs.database import StoreError, data_folder
 from dbcea.runs.process import start_apart
 from dbcea.runs.run import Run, State
@@ -33,7 +33,6 @@ _OVERTIME = 600.0  # seconds past the budget, compiling included, after which a 
 def launch(run_id: str) -> None:
     try:
         start_apart("dbcea.runs.worker", run_id, lock_file=store.lock_files(run_id).server)
-        warm_up.start_plan_by_due_date(run_id)
     except OSError as error:
         journal.set_state(run_id, State.FAILED, f"The search could not be started: {error}.")
 

@@ -50,7 +50,7 @@ def _prepare(study: Study, compiles: bool) -> None:
     for method in study.design.methods:
         kind = algorithm_for(problem, method.algorithm)
         if compiles:
-            kind.compile(lambda: None)
+            kind.compile(problem, lambda: None)
 
 
 @contextmanager

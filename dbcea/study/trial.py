@@ -40,7 +40,7 @@ def run_trial(design: Design, trial: Trial, problem_bytes: bytes) -> Outcome:
     """On one core, and for kWh, whatever the algorithm."""
     problem, method = replace(decode_problem(problem_bytes), minimise="energy"), design.methods[trial.method]
     kind = algorithm_for(problem, method.algorithm)
-    kind.compile(lambda: None)
+    kind.compile(problem, lambda: None)
     began = time.process_time()
     budget = Budget(design.seconds, None if design.seconds else design.evaluations or paper_evaluations(problem))
     search, history = kind(Task(problem, budget, trial.seed, 1, method.settings)), list[list[Point]]()

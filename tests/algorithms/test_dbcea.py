@@ -17,8 +17,9 @@ from tests import slow
 
 @pytest.fixture(scope="module")
 def instance():
-    Dbcea.compile(lambda: None)
-    return generated()["20J3S2F (generated)"]
+    problem = generated()["20J3S2F (generated)"]
+    Dbcea.compile(problem, lambda: None)
+    return problem
 
 
 def benchmark(tmp_path, text):

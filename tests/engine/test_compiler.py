@@ -4,7 +4,7 @@ import numba
 import pytest
 
 from dbcea.algorithms.paper.kernels import decoder as paper_decoder
-from dbcea.algorithms.plus.ruled.kernels import decoder as list_decoder
+from dbcea.algorithms.plus.lists.kernels import decoder as list_decoder
 from dbcea.engine import compiler
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
@@ -17,7 +17,7 @@ def triple(number: int) -> int:
 def start():
     """As a new process would. Return the kernel's answer, and how often compiling was announced."""
     kernel, announced = compiler.entry(triple), []
-    compiler.compile_entries([kernel], lambda: announced.append(True), effort=0)
+    compiler.compile_entries([kernel], lambda: announced.append(True))
     return kernel(14), len(announced)
 
 

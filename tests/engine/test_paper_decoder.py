@@ -21,7 +21,7 @@ EXAMPLE_OPERATIONS = {
 
 
 def decoded(problem, sequence, factories, shifts):
-    Dbcea.compile(lambda: None)
+    Dbcea.compile(problem, lambda: None)
     decoder = new_decoder(new_plant(problem), shifts)
     schedule = check(schedule_of(problem, decoder, np.array([*sequence, *factories])))
     assert (decoder.tec, decoder.twd) == pytest.approx((schedule.tec, schedule.twd))

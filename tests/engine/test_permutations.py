@@ -6,12 +6,12 @@ import pytest
 
 from dbcea import check, solve
 from dbcea.algorithms.due_date import plan_by_due_date
-from dbcea.algorithms.plus import permutations
-from dbcea.algorithms.plus.kernels.full_decoding import AS_STORED, decode_genes
-from dbcea.algorithms.plus.kernels.state import new_state
-from dbcea.algorithms.plus.permutations import Plan, WindowAnnealer
-from dbcea.algorithms.plus.schedules import genes_of, schedule_of
-from dbcea.algorithms.plus.seasons import SeasonSearch
+from dbcea.algorithms.plus.flow_shop import permutations
+from dbcea.algorithms.plus.flow_shop.kernels.full_decoding import AS_STORED, decode_genes
+from dbcea.algorithms.plus.flow_shop.kernels.state import new_state
+from dbcea.algorithms.plus.flow_shop.permutations import SharedPermutation, WindowAnnealer
+from dbcea.algorithms.plus.flow_shop.schedules import genes_of, schedule_of
+from dbcea.algorithms.plus.flow_shop.seasons import SeasonSearch
 from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.engine.struct import ints
@@ -36,7 +36,7 @@ def line_with_changeovers(seed, num_jobs):
 
 def started(problem, seed, team=1):
     plant, generator, by_due_date = new_plant(problem), np.random.default_rng(seed), plan_by_due_date(problem)
-    plan = Plan(new_state(plant), genes_of(by_due_date, plant), team, generator)
+    plan = SharedPermutation(new_state(plant), genes_of(by_due_date, plant), team, generator)
     return plan, [WindowAnnealer(new_state(plant), 0, generator) for _ in range(team)]
 
 

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
+from dbcea.algorithms import kernel_sets
 from dbcea.algorithms.due_date import plan_by_due_date
-from dbcea.algorithms.plus.annealer import new_annealer, restart
-from dbcea.algorithms.plus.ingredients import Ingredients
-from dbcea.algorithms.plus.kernels.anneal import anneal
-from dbcea.algorithms.plus.kernels.construction import construct
-from dbcea.algorithms.plus.kernels.genes import MAX_BIAS, new_genes
-from dbcea.algorithms.plus.kernels.state import new_state, write_genes
-from dbcea.algorithms.plus.schedules import genes_of, schedule_of
-from dbcea.algorithms.plus.search import DbceaPlus
+from dbcea.algorithms.plus.flow_shop.annealer import new_annealer, restart
+from dbcea.algorithms.plus.flow_shop.ingredients import Ingredients
+from dbcea.algorithms.plus.flow_shop.kernels.anneal import anneal
+from dbcea.algorithms.plus.flow_shop.kernels.construction import construct
+from dbcea.algorithms.plus.flow_shop.kernels.genes import MAX_BIAS, new_genes
+from dbcea.algorithms.plus.flow_shop.kernels.state import new_state, write_genes
+from dbcea.algorithms.plus.flow_shop.schedules import genes_of, schedule_of
 from dbcea.engine.archive import new_archive
 from dbcea.engine.flow_shop.plant import new_plant
 from dbcea.model.calendar import HOUR
@@ -60,7 +60,7 @@ def test_partial_decoding_agrees_with_decoding_anew_and_with_the_slow_twin(seed)
 @pytest.mark.parametrize("seed", range(10))
 def test_the_shift_alone_never_raises_energy_or_delay(seed):
     problem = random_problem(seed, num_jobs=10)
-    DbceaPlus.compile(lambda: None)
+    kernel_sets.load(kernel_sets.FLOW_SHOP)
     state = new_state(new_plant(problem))
     construct(state, np.arange(10), np.zeros(problem.possible.shape))
     shifted = check(schedule_of(problem, state, state.genes))
@@ -83,7 +83,7 @@ def test_the_right_shift_saves_energy_for_nothing_and_holding_back_for_delay():
 
 @pytest.mark.parametrize(("energy_bias", "machine", "start"), [(0, 1, 10), (MAX_BIAS, 2, 11)])
 def test_a_high_energy_bias_makes_a_job_wait_for_the_machine_that_would_not_idle(energy_bias, machine, start):
-    DbceaPlus.compile(lambda: None)
+    kernel_sets.load(kernel_sets.FLOW_SHOP)
     machines = tuple(Machine("F", "S", name) for name in "ABC")
     problem = Problem((Job("J", 0, release_tick=10 * HOUR),), machines, np.full((1, 3), HOUR))
     state = new_state(new_plant(problem))

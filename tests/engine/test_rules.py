@@ -6,28 +6,28 @@ import pytest
 
 from dbcea import ScheduleError, check, solve
 from dbcea.algorithms.due_date import plan_by_due_date
-from dbcea.algorithms.plus.priced.kernels.anneal import anneal_timeline
-from dbcea.algorithms.plus.priced.rows import row_of, schedule_of
-from dbcea.algorithms.plus.ruled import lists
-from dbcea.algorithms.plus.ruled.kernels import moves
-from dbcea.algorithms.plus.ruled.kernels.anneal import anneal_list
-from dbcea.algorithms.plus.ruled.list_search import ListSearch
-from dbcea.algorithms.plus.ruled.search import RuledPlus
+from dbcea.algorithms.plus.lists import solutions
+from dbcea.algorithms.plus.lists.kernels import moves
+from dbcea.algorithms.plus.lists.kernels.anneal import anneal_list
+from dbcea.algorithms.plus.lists.search import ListSearch
+from dbcea.algorithms.plus.rows import row_of, schedule_of
+from dbcea.algorithms.plus.search import GeneralSearch
+from dbcea.algorithms.plus.timelines.kernels.anneal import anneal_timeline
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import HOUR
 from dbcea.model.carrying_over import started_at
 from tests import slow_rules
-from tests.problems import random_problem, with_random_locks, with_random_prices, with_random_rules
+from tests.problems import any_problem, random_problem, with_random_locks, with_random_prices, with_random_rules
 
 COMPILED = not os.environ.get("NUMBA_DISABLE_JIT")
-SEEDS = range(80 if COMPILED else 8)
+SEEDS = range(160 if COMPILED else 8)
 only_compiled = pytest.mark.skipif(not COMPILED, reason="too slow otherwise")
 
 
 def first_plan(seed, prices=False):
-    problem = with_random_rules(random_problem(seed), seed)
+    problem = with_random_rules(any_problem(seed), seed)
     plan = plan_by_due_date(with_random_prices(problem, seed) if prices else problem)
     return replace(plan, problem=with_random_locks(plan, seed)) if seed % 4 == 0 else plan
 
@@ -46,31 +46,31 @@ def sound(plan):
 def test_every_list_decodes_to_a_plan_within_the_rules_whether_in_part_or_whole(seed):
     plan = first_plan(seed)
     search = ListSearch(task_for(plan, seed))
-    (worker,), problem = search.workers, plan.problem
-    annealer, now, genes = worker.annealer, worker.decoder.board.now, worker.decoder.listed.now
-    worker.start_from(lists.in_time_order(plan, search.plant))
+    (worker,) = search.workers
+    annealer, now, genes = worker.annealer, worker.decoder.now, worker.decoder.listed.now
+    worker.start_from(solutions.in_time_order(plan.problem, plan))
     annealer.kinds[: len(moves.NAMES)], annealer.num_kinds = range(len(moves.NAMES)), len(moves.NAMES)
     for annealer.temperature in (100, 1, 0):
         anneal_list(annealer, 1000 if COMPILED else 40)
-        row = np.append(now.machine, now.begin)
+        row = np.append(now.mode, now.begin)
         if not now.overrun.any():
-            found = sound(schedule_of(row, problem, search.plant))
+            found = sound(worker.plan)
             assert (now.kwh.sum() + annealer.locked_kwh, now.twd.sum()) == pytest.approx((found.tec, found.twd))
-        worker.start_from(lists.Solution(genes.order, genes.forced_machine, genes.factory))
-        assert np.array_equal(row, np.append(now.machine, now.begin))
+        worker.start_from(solutions.Solution(genes.order, genes.forced_mode, genes.route))
+        assert np.array_equal(row, np.append(now.mode, now.begin))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_timeline_stays_within_the_rules_and_so_do_the_steps_to_it(seed):
     plan = first_plan(seed, prices=seed % 2 == 0)
-    search = RuledPlus(task_for(plan, seed))
+    search = GeneralSearch(task_for(plan, seed))
     (worker,), problem = search.workers, plan.problem
-    worker.start_from(row_of(plan, search.plant))
-    now, count = worker.annealer.timeline.now, worker.annealer.timeline.num_operations
+    worker.start_from(row_of(plan))
+    timeline, now = worker.annealer.timeline, worker.annealer.timeline.board.now
     for worker.annealer.temperature in (100, 1, 0):
         anneal_timeline(worker.annealer, 3000 if COMPILED else 100)
-        plan = sound(schedule_of(np.append(now.machine[:count], now.begin[:count]), problem, search.plant))
-        assert (now.amount.sum(), now.twd.sum()) == pytest.approx((plan.objective, plan.twd), abs=1e-5)
+        plan = sound(schedule_of(np.append(now.mode, now.begin), problem))
+        assert (timeline.amount.sum(), timeline.twd.sum()) == pytest.approx((plan.objective, plan.twd), abs=1e-5)
     before, shifted, _ = map(sound, steps_to(plan))
     assert (before.start <= plan.start).all()
     assert np.array_equal(shifted.past_target, before.past_target)
@@ -81,7 +81,7 @@ def test_the_checker_agrees_with_stepping_through_the_clock_on_plans_made_withou
     words = {"wait": "its wait", "after": "comes after", "pause": "pauses", "crew": "the crew", "power": "power limit"}
     seen = set()
     for seed in range(120):
-        loose = plan_by_due_date(random_problem(seed))
+        loose = plan_by_due_date(any_problem(seed))
         plan = started_at(with_random_rules(loose.problem, seed), loose.job, loose.machine, loose.start)
         try:
             faults = "" if check(plan) else None
@@ -116,7 +116,7 @@ def test_locks_are_met_and_a_run_goes_on_from_a_result_or_near_a_plan(seed):
 @only_compiled
 @pytest.mark.parametrize("seed", range(40))
 def test_the_rules_hold_at_any_prices_whether_jobs_are_late_or_on_time(seed):
-    problem = with_random_prices(with_random_rules(random_problem(seed), seed), seed, ("cost", "CO2")[seed % 3 == 0])
+    problem = with_random_prices(with_random_rules(any_problem(seed), seed), seed, ("cost", "CO2")[seed % 3 == 0])
     jobs = tuple(replace(job, due_tick=job.due_tick + seed % 2 * 300 * HOUR) for job in problem.jobs)
     result = solve(replace(problem, jobs=jobs), evaluations=4000, workers=2)
     assert sound(result.pick()).twd <= result.by_due_date.twd

@@ -7,38 +7,36 @@ import pytest
 
 from dbcea import check, solve
 from dbcea.algorithms.due_date import plan_by_due_date
-from dbcea.algorithms.plus.priced.kernels.anneal import anneal_timeline
-from dbcea.algorithms.plus.priced.rows import row_of, schedule_of
-from dbcea.algorithms.plus.priced.search import PricedPlus
+from dbcea.algorithms.plus.rows import row_of, schedule_of
+from dbcea.algorithms.plus.search import GeneralSearch
+from dbcea.algorithms.plus.timelines.kernels.anneal import anneal_timeline
 from dbcea.algorithms.search import Budget, Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.engine.retiming import right_shifted
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Job, Machine, Price, Problem
 from tests import slow_bill
-from tests.problems import line, random_problem, with_random_locks, with_random_prices
+from tests.problems import any_problem, line, random_problem, with_random_locks, with_random_prices
 
 COMPILED = not os.environ.get("NUMBA_DISABLE_JIT")
 only_compiled = pytest.mark.skipif(not COMPILED, reason="too slow otherwise")
 
 
-@pytest.mark.parametrize("seed", range(90 if COMPILED else 9))
+@pytest.mark.parametrize("seed", range(150 if COMPILED else 9))
 def test_every_timeline_can_be_run_and_costs_what_stepping_through_the_clock_gives(seed):
-    problem = with_random_prices(random_problem(seed), seed, ("cost", "CO2", "energy")[seed % 3])
+    problem = with_random_prices(any_problem(seed), seed, ("cost", "CO2", "energy")[seed % 3])
     plan = plan_by_due_date(problem)
     if seed % 4 == 0:
         problem = with_random_locks(plan, seed)
         plan = replace(plan, problem=problem)
-    search = PricedPlus(Task(problem, Budget(evaluations=1), seed, 1, DbceaSettings(), by_due_date=plan))
-    (worker,) = search.workers
-    worker.start_from(row_of(plan, search.plant))
+    (worker,) = GeneralSearch(Task(problem, Budget(evaluations=1), seed, 1, DbceaSettings(), by_due_date=plan)).workers
+    worker.start_from(row_of(plan))
     timeline = worker.annealer.timeline
-    now, count = timeline.now, timeline.num_operations
     for temperature in (100, 1, 0):
         worker.annealer.temperature = temperature
         anneal_timeline(worker.annealer, 3000 if COMPILED else 150)
-        plan = check(schedule_of(np.append(now.machine[:count], now.begin[:count]), problem, search.plant))
-        assert (now.amount.sum(), now.twd.sum()) == pytest.approx((plan.objective, plan.twd), abs=1e-5)
+        plan = check(schedule_of(np.append(timeline.board.now.mode, timeline.board.now.begin), problem))
+        assert (timeline.amount.sum(), timeline.twd.sum()) == pytest.approx((plan.objective, plan.twd), abs=1e-5)
     assert (plan.tec, plan.cost, plan.co2, plan.peak_kw) == pytest.approx(slow_bill.bill(plan), abs=1e-5)
 
 

@@ -6,7 +6,6 @@ import time
 
 import pytest
 
-from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis.choice import Choice
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.calendar import HOUR
@@ -54,7 +53,7 @@ def test_a_worker_searches_without_loading_the_libraries_that_slow_its_start(pla
     collects, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert (store.get(run_id).state, collects) == (State.FINISHED, "True")
     assert not {"openpyxl", "xlsxwriter", "pandas", "scipy.linalg", "scipy.linalg.cython_blas"} & set(loaded)
-    assert not [name for name in loaded if name.startswith(("dbcea.files.export.", "dbcea.algorithms.plus.ruled"))]
+    assert not [name for name in loaded if name.startswith(("dbcea.files.export.", "dbcea.algorithms.plus.lists"))]
 
 
 def test_stop_keeps_the_front_and_a_sequel_improves_on_it(plant):
@@ -106,11 +105,3 @@ def test_a_killed_worker_leaves_a_front_that_opens_exports_and_goes_on(plant):
         assert workbook_bytes(Choice(schedules[0], run.points, 0))
         front, run_id = run.front, store.create_sequel(run, "x", Request(seconds=60, seed=rng.randrange(99)))
     assert store.SILENCE < 10
-
-
-def test_the_plan_by_due_date_needs_no_compiler(plant, tmp_path):
-    run_id = store.create("x", plant, Request())
-    command = [sys.executable, "-m", "dbcea.runs.warm_up", run_id]
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}, check=True)
-    assert store.named_plan(run_id, store.RULE, plant).operations == plan_by_due_date(plant).operations
-    assert not list((tmp_path / "cache").rglob("*.nbc"))

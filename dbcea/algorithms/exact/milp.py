@@ -50,7 +50,7 @@ class Milp(Search):
         return Budget(seconds=60.0)
 
     @staticmethod
-    def compile(on_compile: Callable[[], object]) -> None:
+    def compile(problem: Problem, on_compile: Callable[[], object]) -> None:
         """There is nothing to compile."""
 
     @staticmethod
@@ -58,7 +58,7 @@ class Milp(Search):
         tables = {
             "shifts": any(calendar.week_work < WEEK for calendar in problem.calendars),
             "downtime": any(calendar.downtime for calendar in problem.calendars),
-            "changeovers": any(matrix.any() for matrix in problem.changeover_ticks.values()),
+            "changeovers": any(matrix.any() for matrix in problem.changeover_tables.tables),
             "progress": any(lock.start_tick < problem.now_tick for lock in problem.locks),
             "locked operations": bool(problem.locks),
             "switching off": bool(problem.can_restart.any()),
@@ -167,7 +167,7 @@ def _one_after_another(problem: Problem) -> Schedule:
     for job in np.argsort(problem.due, kind="stable").tolist():
         ready = max(int(problem.release[job]), problem.now_tick)
         for index in problem.stages_of(int(problem.route_kwh[job].argmin())):
-            if problem.stage_ticks[index, job]:
+            if problem.require_flow_shop().stage_ticks[index, job]:
                 machine = min(problem.stages[index].machines, key=lambda m: (kwh[job, m], free[m]))
                 start = max(ready, int(free[machine]))
                 free[machine] = ready = start + int(problem.ticks[job, machine])

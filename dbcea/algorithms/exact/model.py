@@ -53,7 +53,7 @@ def grain_of(problem: Problem) -> int:
 
 def horizon_of(problem: Problem) -> int:
     """Ticks. After the last release, no optimal schedule leaves a whole factory standing."""
-    longest = np.array([problem.ticks[:, stage.columns].max(axis=1).clip(0) for stage in problem.stages])
+    longest = np.array([problem.ticks[:, list(stage.machines)].max(axis=1).clip(0) for stage in problem.stages])
     work = max(longest[problem.stages_of(f)][:, problem.possible[:, f]].sum() for f in range(len(problem.factories)))
     return int(max(problem.release.max(), problem.now_tick) + work)
 
@@ -78,7 +78,9 @@ class Model:
     def _add_stage(self, index: int, stage: Stage) -> Any:
         """Return its energy. Of two identical machines, the first takes at least as many jobs."""
         problem, add, total = self.problem, self.highs.addConstr, self.highs.qsum
-        jobs = np.flatnonzero(problem.possible[:, stage.factory] & (problem.stage_ticks[index] > 0)).tolist()
+        jobs = np.flatnonzero(
+            problem.possible[:, stage.factory] & (problem.require_flow_shop().stage_ticks[index] > 0)
+        ).tolist()
         for job in jobs:
             self.starts[job, index] = self.highs.addVariable(0, max(self.earliest[index, job], self.latest[index, job]))
         energy, twins = [], dict[object, list[Any]]()
@@ -178,10 +180,10 @@ def _start_windows(problem: Problem, max_twd: float) -> Ticks:
     """[earliest or latest, stage, job], in ticks."""
     allowed = np.divide(max_twd * HOUR, problem.weights, np.full(len(problem.jobs), np.inf), where=problem.weights > 0)
     finish = np.minimum(problem.target + allowed, horizon_of(problem)).astype(np.int64)
-    windows = np.zeros((2, *problem.stage_ticks.shape), np.int64)
+    windows = np.zeros((2, *problem.require_flow_shop().stage_ticks.shape), np.int64)
     for factory in range(len(problem.factories)):
         stages = problem.stages_of(factory)
-        ticks = problem.stage_ticks[stages].clip(0)
+        ticks = problem.require_flow_shop().stage_ticks[stages].clip(0)
         before = ticks.cumsum(axis=0) - ticks
         windows[:, stages] = np.maximum(problem.release, problem.now_tick) + before, finish - ticks.sum(axis=0) + before
     return windows

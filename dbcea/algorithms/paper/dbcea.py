@@ -21,6 +21,7 @@ from dbcea.algorithms.search import Task
 from dbcea.algorithms.settings import DbceaSettings
 from dbcea.engine.archive import new_archive
 from dbcea.engine.compiler import compile_entries
+from dbcea.model.problem import Problem
 from dbcea.model.search_facts import OperatorUse
 
 _REDRAW_EVERY = 10  # generations
@@ -37,7 +38,7 @@ class Dbcea(GeneticSearch):
         self.local = self.new_local_search(BY_UCB if settings.ucb else AT_RANDOM, self.population.genes)
 
     @staticmethod
-    def compile(on_compile: Callable[[], object]) -> None:
+    def compile(problem: Problem, on_compile: Callable[[], object]) -> None:
         population = (evaluate_newcomers, update_archive, insert_archive, select_survivors)
         compile_entries((*population, breed_in_neighbourhoods, improve_in_place, insert_best), on_compile)
 

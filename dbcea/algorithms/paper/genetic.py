@@ -70,7 +70,7 @@ class GeneticSearch(Search):
         return Budget(evaluations=paper_evaluations(problem))
 
     @staticmethod
-    def compile(on_compile: Callable[[], object]) -> None:
+    def compile(problem: Problem, on_compile: Callable[[], object]) -> None:
         compile_entries(
             (evaluate_newcomers, update_archive, select_survivors, breed_couples, add_neighbours), on_compile
         )

@@ -27,7 +27,8 @@ def rank_order(problem: Problem) -> Ints:
 
 def _workloads(problem: Problem) -> np.ndarray:
     """[job, factory]: ticks on the quickest route; infinite where there is none."""
-    sums = [problem.stage_ticks[problem.stages_of(factory)].sum(axis=0) for factory in range(len(problem.factories))]
+    stage_ticks = problem.require_flow_shop().stage_ticks
+    sums = [stage_ticks[problem.stages_of(factory)].sum(axis=0) for factory in range(len(problem.factories))]
     return np.where(problem.possible, np.column_stack(sums), np.inf)
 
 

@@ -1,1 +1,1 @@
-"""dbcea-plus, the default search: DBCEA's frame around simulated annealing. Read `phases`, then `worker`."""
+"""dbcea-plus, the default search. `search` is for every problem, and `flow_shop` is quicker for plain flow shops."""

@@ -11,16 +11,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from dbcea.algorithms.plus.annealer import new_annealer, restart
-from dbcea.algorithms.plus.ingredients import Ingredients
-from dbcea.algorithms.plus.kernels import moves
-from dbcea.algorithms.plus.kernels.anneal import anneal, start_from_candidate
-from dbcea.algorithms.plus.kernels.full_decoding import decode_genes
-from dbcea.algorithms.plus.kernels.genes import new_genes, parts_of
-from dbcea.algorithms.plus.kernels.left_shift import left_shift
-from dbcea.algorithms.plus.kernels.state import new_state, write_genes
+from dbcea.algorithms.plus.flow_shop.annealer import new_annealer, restart
+from dbcea.algorithms.plus.flow_shop.ingredients import Ingredients
+from dbcea.algorithms.plus.flow_shop.kernels import moves
+from dbcea.algorithms.plus.flow_shop.kernels.anneal import anneal, start_from_candidate
+from dbcea.algorithms.plus.flow_shop.kernels.full_decoding import decode_genes
+from dbcea.algorithms.plus.flow_shop.kernels.genes import new_genes, parts_of
+from dbcea.algorithms.plus.flow_shop.kernels.left_shift import left_shift
+from dbcea.algorithms.plus.flow_shop.kernels.state import new_state, write_genes
+from dbcea.algorithms.plus.flow_shop.schedules import genes_of, schedule_of
 from dbcea.algorithms.plus.scales import between
-from dbcea.algorithms.plus.schedules import genes_of, schedule_of
 from dbcea.algorithms.search import Budget
 from dbcea.engine.archive import new_archive
 from dbcea.engine.compiler import compile_entries
@@ -39,7 +39,7 @@ _NO_DELAY = 1e-7  # weighted hours
 
 
 def load(on_compile: Callable[[], object] = lambda: None) -> None:
-    compile_entries((anneal, start_from_candidate, decode_genes, left_shift), on_compile, effort=1)
+    compile_entries((anneal, start_from_candidate, decode_genes, left_shift), on_compile)
 
 
 class DeadlineSearch:

@@ -6,9 +6,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
-from typing import Protocol, TypeVar
 
-from dbcea.algorithms.plus.allowance import Allowance
+from dbcea.algorithms.plus.archive_search import AnyWorker, Worker
 
 Work = Iterator[None]  # it pauses after every short slice
 
@@ -16,21 +15,7 @@ _ROUND_SECONDS = 0.025
 _ROUND_OPERATIONS = 1_000_000  # instead, when the budget is a count: about as long, in a measure that repeats
 
 
-class Member(Protocol):
-    allowance: Allowance
-
-    @property
-    def operations_timed(self) -> int:
-        """A rough measure of the time that it has worked, which repeats from run to run."""
-
-    def hand_in(self) -> None:
-        """Share its finds with the others."""
-
-
-AnyMember = TypeVar("AnyMember", bound=Member)
-
-
-def in_rounds(workers: Sequence[AnyMember], phases: Iterable[Callable[[AnyMember], Work]]) -> Iterator[None]:
+def in_rounds(workers: Sequence[AnyWorker], phases: Iterable[Callable[[AnyWorker], Work]]) -> Iterator[None]:
     """Take all workers through each phase together, until their budget is spent. Pause after each round."""
     with ThreadPoolExecutor(len(workers)) as threads:
         for phase in phases:
@@ -42,11 +27,11 @@ def in_rounds(workers: Sequence[AnyMember], phases: Iterable[Callable[[AnyMember
                 return
 
 
-def _spent(workers: Sequence[Member]) -> int:
+def _spent(workers: Sequence[Worker]) -> int:
     return sum(worker.allowance.evaluations for worker in workers)
 
 
-def _round(threads: ThreadPoolExecutor, workers: Sequence[Member], slices: list[Work]) -> bool:
+def _round(threads: ThreadPoolExecutor, workers: Sequence[Worker], slices: list[Work]) -> bool:
     """Return whether any worker has more to do."""
     until, spent = time.perf_counter() + _ROUND_SECONDS, _spent(workers)
     for worker in workers:
@@ -57,7 +42,7 @@ def _round(threads: ThreadPoolExecutor, workers: Sequence[Member], slices: list[
     return any(busy)
 
 
-def _work_for_a_round(worker: Member, slices: Work, until: float) -> bool:
+def _work_for_a_round(worker: Worker, slices: Work, until: float) -> bool:
     """Return whether the worker has more to do. A budget of seconds never ends before the first solution."""
     allowance, most_operations = worker.allowance, worker.operations_timed + _ROUND_OPERATIONS
     while allowance.fraction < 1 or (allowance.quota is None and not allowance.evaluations):

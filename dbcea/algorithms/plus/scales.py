@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from dbcea.algorithms.plus.rows import first_slots
 from dbcea.algorithms.search import Task
 from dbcea.analysis.figures import point_of
 from dbcea.analysis.recommendation import acceptable_delay, delay_margin, prices
 from dbcea.engine.archive import Archive
-from dbcea.engine.flow_shop.plant import Plant
 from dbcea.model.calendar import HOUR
 
 Range = tuple[float, float]  # of a figure that changes geometrically during an anneal
@@ -21,24 +23,27 @@ def between(ends: Range, done: float) -> float:
 
 
 class Scales:
-    def __init__(self, task: Task, plant: Plant, archive: Archive) -> None:
-        self.problem, self.archive = task.problem, archive
+    def __init__(self, task: Task, archive: Archive) -> None:
+        """It also tells the archive which plans a planner would choose from."""
+        problem, routing = task.problem, task.problem.routing
+        self.problem, self.archive = problem, archive
         self.by_due_date = point_of(task.by_due_date) if task.by_due_date else None
-        self.mean_delay = float(task.problem.weights.mean() or 1.0) * plant.mean_ticks / HOUR  # of one operation
-        self.mean_kwh = plant.mean_ticks / plant.ticks_per_kwh  # of idling for as long
-        self.mean_amount = (
-            task.problem.energy_floor / (plant.num_jobs * plant.max_steps) + self.mean_kwh
-        )  # working and idling
+        self.num_operations, self.longest_route = (
+            int(first_slots(problem)[-1]),
+            int(np.diff(routing.first_operation).max()),
+        )
+        self.mean_ticks = float(routing.by_operation(np.minimum, routing.ticks).mean())  # of one operation
+        self.mean_delay = float(problem.weights.mean() or 1.0) * self.mean_ticks / HOUR  # of being late by so much
+        idle_kw = problem.idle_kw.mean() or problem.processing_kw.mean() / 4 or 1.0
+        self.mean_kwh = self.mean_ticks / (HOUR / idle_kw)  # of idling for as long
+        self.mean_amount = problem.energy_floor / self.num_operations + self.mean_kwh  # working and idling
         self.natural_weight = self.mean_delay / self.mean_kwh  # at which an hour late costs as much as an hour idle
-        # With one stage and no changeovers, no order wastes a machine's time.
-        self.is_smooth = plant.max_steps == 1 and not plant.changeovers
-        rates = prices(task.problem)
+        # With one step and no changeovers, no order wastes a machine's time.
+        self.is_smooth = self.longest_route == 1 and not problem.changeover_tables.tables
+        rates = prices(problem)
         self.priced_weight = rates[0] / rates[1] if rates and min(rates) > 0 else 0.0
-
-    def inform_archive(self) -> None:
-        """Tell it which plans a planner would choose from."""
-        self.archive.yardstick_twd = self.by_due_date.twd if self.by_due_date else 0.0
-        self.archive.twd_margin, self.archive.tec_weight = delay_margin(self.problem), self.priced_weight
+        archive.yardstick_twd = self.by_due_date.twd if self.by_due_date else 0.0
+        archive.twd_margin, archive.tec_weight = delay_margin(problem), self.priced_weight
 
     @property
     def aim(self) -> Range:

@@ -96,7 +96,9 @@ def settle(board: Board, keeps: bool) -> None:
         undo(board)
 
 
+ENTRIES = (put_all, dispatch_all, windows_of, slide_all, settle, place_all, fit, predecessor_of, replay_all)
+
+
 def load_core(on_compile: Callable[[], object] = lambda: None) -> None:
     """Load the core from the cache, or call `on_compile` and compile it."""
-    entries = put_all, dispatch_all, windows_of, slide_all, settle, place_all, fit, predecessor_of, replay_all
-    compile_entries(entries, on_compile)
+    compile_entries(ENTRIES, on_compile)

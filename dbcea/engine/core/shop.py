@@ -7,8 +7,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dbcea.engine.clock import Clocks, clocks_of
-from dbcea.engine.compiler import inline
+from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.core.capacities import Capacities, new_capacities
+from dbcea.engine.rng import Rng, random_below
 from dbcea.engine.sentinels import NONE
 from dbcea.engine.struct import Floats, Ints, Ragged3, Struct, ints
 from dbcea.model.calendar import HOUR
@@ -153,3 +154,39 @@ def weighted_delay(shop: Shop, operation: int, finish: int) -> float:
     job = shop.job[operation]
     delay: float = shop.weight[job] * max(0, finish + shop.delivery[shop.route[operation]] - shop.due[job])
     return delay
+
+
+@kernel
+def mode_on(shop: Shop, operation: int, machine: int) -> int:
+    """Return an operation's mode on a machine, or NONE."""
+    first: int = shop.first_mode[operation]
+    guess: int = first + machine - shop.machine[first]  # right where it can run on a whole stage
+    if first <= guess < shop.first_mode[operation + 1] and shop.machine[guess] == machine:
+        return guess
+    for mode in range(first, shop.first_mode[operation + 1]):
+        if shop.machine[mode] == machine:
+            return mode
+    return NONE
+
+
+@kernel
+def route_in(shop: Shop, job: int, factory: int) -> int:
+    """Return the route that a job can take in a factory, or NONE."""
+    for index in range(shop.first_eligible[job], shop.first_eligible[job + 1]):
+        route: int = shop.eligible[index]
+        if shop.factory[route] == factory:
+            return route
+    return NONE
+
+
+@kernel
+def random_route(shop: Shop, rng: Rng, job: int) -> int:
+    first = shop.first_eligible[job]
+    route: int = shop.eligible[first + random_below(rng, shop.first_eligible[job + 1] - first)]
+    return route
+
+
+@kernel
+def random_mode(shop: Shop, rng: Rng, operation: int) -> int:
+    first: int = shop.first_mode[operation]
+    return first + random_below(rng, shop.first_mode[operation + 1] - first)

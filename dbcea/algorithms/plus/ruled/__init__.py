@@ -1,1 +1,0 @@
-"""The search for orders where rules tie stages and factories together. Operations are placed from a list."""
