@@ -1,4 +1,4 @@
-"""One plan of a front, with all that pages and exports set it against."""
+"""One plan of a front, with the plans that pages and exports compare it with."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _FEWEST_SHOWN = 3
 
 
 class Stamp(NamedTuple):
-    """What marks a plan as issued."""
+    """The revision, time and author of an issued plan."""
 
     revision: int
     issued: datetime  # by the planner's clock
@@ -32,6 +32,8 @@ class Stamp(NamedTuple):
 
 @dataclass(frozen=True)
 class Choice:
+    """A chosen schedule, its front, and the plans that it is compared with."""
+
     schedule: Schedule
     points: Sequence[Point]  # the front, rising in what is minimised
     index: int  # of the schedule's own point
@@ -47,7 +49,7 @@ class Choice:
 
     @property
     def measure(self) -> Measure:
-        """What the front trades against delay."""
+        """The measure that the front trades against delay."""
         return minimised(self.problem)
 
     @property
@@ -56,12 +58,12 @@ class Choice:
 
     @property
     def mark(self) -> str:
-        """What a printed page says of the plan."""
+        """The words on each printed page that say whether and when the plan was issued."""
         return str(self.stamp or "Not issued")
 
     @property
     def named_plans(self) -> dict[int, str]:
-        """By index. A plan that has two names goes by the first."""
+        """The names of the front's notable plans, by index. A plan that has two names goes by the first."""
         names = {recommendation.recommended(self.problem, self.points, self.by_due_date): RECOMMENDED}
         if self.by_due_date and (index := recommendation.leanest_within(self.points, self.by_due_date.twd)) is not None:
             names.setdefault(index, f"{self.measure.best.capitalize()} {WITHIN_DUE_DATE}")
@@ -70,7 +72,7 @@ class Choice:
 
     @property
     def first_acceptable(self) -> int:
-        """Where the part of the front begins that a planner could accept. It holds the recommended plan."""
+        """The index from which the plans have a delay that a planner could accept. They include the recommended one."""
         most_delay = recommendation.acceptable_delay(self.problem, self.points[-1].twd, self.by_due_date)
         first = recommendation.leanest_within(self.points, most_delay) or 0
         return max(0, min(first, next(iter(self.named_plans)), len(self.points) - _FEWEST_SHOWN))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dbcea.model.calendar import WEEK, Ticks
 from dbcea.model.carrying_over import matched, offset
+from dbcea.model.identification import modes_in
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 
@@ -18,7 +19,9 @@ KINDS = (NEW, REMOVED, CANCELLED, MOVED, SHIFTED, STRETCHED, SHORTENED, NEWLY_LA
 _FAR = 1 << 60
 
 
-class Change(NamedTuple):
+class JobChange(NamedTuple):
+    """How one job differs between two plans. `kinds` are some of KINDS."""
+
     job: str
     kinds: tuple[str, ...]
     old_factory: str
@@ -28,19 +31,19 @@ class Change(NamedTuple):
 
 
 class _Outcome(NamedTuple):
-    """What a plan makes of one job."""
+    """Where and when a plan makes one job."""
 
     factory: str
     finish: int | None
     late: bool
     cancelled: bool
-    ends: dict[tuple[int, str, str, str], int]  # by each operation's start, factory, stage and machine
+    ends: dict[tuple[int, int], int]  # by each operation's start, and its mode in the new problem
 
 
 _ABSENT = _Outcome("", None, False, False, {})
 
 
-def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[Change]:
+def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[JobChange]:
     """Return every job that either plan lacks, or of which any operation, or whether it is late, differs.
 
     Times count from the new plan's start, and what the new plan has left behind is not compared. With `shifts_apart`,
@@ -56,7 +59,7 @@ def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[Ch
             rest = tuple(kind for kind in kinds if kind != MOVED)
             kinds = (MOVED, *rest) if job in moved else (SHIFTED, *rest) if MOVED in kinds else rest
         if kinds:
-            found.append(Change(job, kinds, was.factory, now.factory, was.finish, now.finish))
+            found.append(JobChange(job, kinds, was.factory, now.factory, was.finish, now.finish))
     return found
 
 
@@ -86,6 +89,7 @@ def finishes_in(old: Schedule, problem: Problem) -> dict[str, int]:
 
 
 def arrivals_in(old: Schedule, problem: Problem) -> dict[str, int]:
+    """Return each job's arrival by its name, in the ticks of another problem."""
     return _by_name(old, old.arrival - offset(old.problem, problem))
 
 
@@ -107,18 +111,19 @@ def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _Outcome]:
     finishes = (schedule.finish - later).tolist()
     columns = zip(problem.jobs, schedule.factory, finishes, (schedule.delay > 0).tolist(), strict=True)
     outcomes = [_Outcome(problem.factories[f], finish, late, job.cancelled, {}) for job, f, finish, late in columns]
-    rows = np.column_stack((schedule.job, schedule.machine, schedule.start - later, schedule.end - later)).tolist()
-    for job, index, start, end in rows:
+    modes = schedule.mode if problem is frame else modes_in(frame, problem, schedule.mode)
+    rows = np.column_stack((schedule.job, schedule.machine, modes, schedule.start - later, schedule.end - later))
+    for job, index, mode, start, end in rows.tolist():
         machine = problem.machines[index]
         if start < cut < end and not later % WEEK:
             start = int(machine.calendar.begins(machine.calendar.worked(cut + later))) - later
         if end > cut:
-            outcomes[job].ends[start, machine.factory, machine.stage, machine.name] = end
+            outcomes[job].ends[start, mode] = end
     return {job.name: outcome for job, outcome in zip(problem.jobs, outcomes, strict=True)}
 
 
 def _kinds(was: _Outcome, now: _Outcome) -> tuple[str, ...]:
-    """Moved is another machine or start. Stretched and shortened are the same start with another end, or none."""
+    """Return how a job has changed. It is moved by another machine or start, and else stretched or shortened."""
     if now is _ABSENT:
         return (REMOVED,)
     if now.cancelled and not was.cancelled:

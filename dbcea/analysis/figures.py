@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ LONG_GAP = 2 * HOUR
 
 
 class Point(NamedTuple):
-    """What a list of a front's points shows of each."""
+    """The figures by which one plan of a front is listed."""
 
     tec: float
     twd: float
@@ -29,7 +29,7 @@ class Point(NamedTuple):
 
     @property
     def objective(self) -> float:
-        """What a front rises in."""
+        """The amount that is minimised beside delay: kWh, cost or CO2."""
         return self.tec if self.minimised is None else self.minimised
 
 
@@ -42,7 +42,7 @@ def point_of(schedule: Schedule) -> Point:
 
 
 def at_flat_rates(problem: Problem, point: Point) -> Point:
-    """A point of format 1 has no cost and no CO2. Its problem has at most one rate for each."""
+    """Return the point with its cost and CO2. One stored in format 1 lacks both, and its problem has flat rates."""
     if problem.prices or (point.cost, point.co2) != (None, None):
         return point
     rates = (problem.energy_price, problem.co2_per_kwh)
@@ -51,7 +51,7 @@ def at_flat_rates(problem: Problem, point: Point) -> Point:
 
 
 def priorities(problem: Problem) -> list[int]:
-    """The priorities in use, the most urgent first."""
+    """Return the priorities in use, the most urgent first."""
     weights: dict[int, list[float]] = {}
     for job in problem.jobs:
         if job.priority is not None:
@@ -60,7 +60,7 @@ def priorities(problem: Problem) -> list[int]:
 
 
 def urgent_jobs(problem: Problem) -> NDArray[np.bool_]:
-    """Those of the most urgent priority or, with no priorities, of the highest weight."""
+    """Return whether each job has the most urgent priority or, with no priorities, the highest weight."""
     levels = priorities(problem)
     if not levels:
         return np.asarray(problem.weights == problem.weights.max())
@@ -68,7 +68,7 @@ def urgent_jobs(problem: Problem) -> NDArray[np.bool_]:
 
 
 def late_by_priority(schedule: Schedule) -> dict[int, tuple[int, int]]:
-    """For each priority, its late jobs and all its jobs."""
+    """Return, for each priority, the counts of its late jobs and of all its jobs."""
     level, late = np.array([job.priority for job in schedule.problem.jobs]), schedule.delay > 0
     return {p: (int((late & (level == p)).sum()), int((level == p).sum())) for p in priorities(schedule.problem)}
 
@@ -78,14 +78,14 @@ def kwh_by_factory(schedule: Schedule) -> NDArray[np.float64]:
 
 
 def long_gap_kwh(schedule: Schedule) -> NDArray[np.float64]:
-    """What each machine that cannot be switched off draws in its idle gaps of LONG_GAP or more."""
+    """Return the kWh that each machine that cannot be switched off draws in its idle gaps of LONG_GAP or more."""
     problem, idle = schedule.problem, schedule.gap - schedule.changeover
     ticks = np.bincount(schedule.machine, np.where(idle >= LONG_GAP, idle, 0), len(problem.machines))
     return np.where(problem.can_restart, 0.0, ticks * problem.idle_kw / HOUR)
 
 
 def available(schedule: Schedule) -> Ticks:
-    """Each machine's working ticks from the plan's start until its factory's last operation ends."""
+    """Return each machine's working ticks from the plan's start until its factory's last operation ends."""
     problem = schedule.problem
     last = np.zeros(len(problem.factories), np.int64)
     np.maximum.at(last, problem.factory_of[schedule.machine], schedule.end)
@@ -93,11 +93,16 @@ def available(schedule: Schedule) -> Ticks:
 
 
 def bottlenecks(schedule: Schedule) -> dict[str, tuple[str, float]]:
-    """For each factory with work: the stage or crew that is occupied for the largest share of its working time."""
+    """Return, for each factory with work, the stage or crew that is busy for the largest share of its working time.
+
+    A machine that is in several stages is busy for each of them, whichever it works for.
+    """
     problem, use = schedule.problem, schedule.use
-    occupied = np.bincount(problem.stage_of, use.processing + use.changeover)
-    shares = (occupied / np.maximum(1, np.bincount(problem.stage_of, available(schedule)))).tolist()
-    stages = [(stage.factory, stage.name, share) for stage, share in zip(problem.stages, shares, strict=True)]
+    shares = _by_stage(problem, use.processing + use.changeover) / _by_stage(problem, available(schedule)).clip(1)
+    own_work = np.bincount(schedule.stage, schedule.work, len(problem.stages))
+    stages = [
+        (problem.stages[s].factory, problem.stages[s].name, shares.item(s)) for s in _busiest(problem, shares, own_work)
+    ]
     busiest: dict[str, tuple[str, float]] = {}
     for factory, name, share in (*stages, *_crew_shares(schedule)):
         if share > busiest.get(problem.factories[factory], ("", 0.0))[1]:
@@ -105,11 +110,29 @@ def bottlenecks(schedule: Schedule) -> dict[str, tuple[str, float]]:
     return busiest
 
 
+def _by_stage(problem: Problem, by_machine: NDArray[Any]) -> NDArray[np.float64]:
+    """Return the sum of a figure over each stage's machines."""
+    return np.array([by_machine[list(stage.machines)].sum() for stage in problem.stages], np.float64)
+
+
+def _busiest(problem: Problem, shares: NDArray[Any], own_work: NDArray[Any]) -> list[int]:
+    """Return each factory's stage with the largest share, among those with work of their own.
+
+    Of stages that share their machines and so are equal, the one with the most work of its own is taken.
+    """
+
+    def rank(stage: int) -> tuple[bool, float, float]:
+        is_shared = any(problem.machines[machine].other_stages for machine in problem.stages[stage].machines)
+        return own_work[stage] > 0, round(shares.item(stage), 9), own_work[stage] if is_shared else np.inf
+
+    return [max(problem.stages_of(factory), key=rank) for factory in range(len(problem.factories))]
+
+
 def _crew_shares(schedule: Schedule) -> Iterator[tuple[int, str, float]]:
-    """A crew's time counts while a machine that uses it works, until its factory's last operation ends."""
+    """Yield each crew's factory, name and busy share of the time in which a machine that uses it works."""
     problem = schedule.problem
-    for index, crew in enumerate(problem.sharing.resources if problem.crews else ()):
-        people = problem.sharing.amounts(index, schedule.job, schedule.machine)
+    for index, crew in enumerate(problem.resources):
+        people = problem.demands.amounts(index, schedule.mode)
         if crew.name and people.any():
             last = int(schedule.end[problem.factory_of[schedule.machine] == crew.factory].max())
             calendars = {problem.machines[machine].calendar for machine in np.unique(schedule.machine[people > 0])}
@@ -118,19 +141,29 @@ def _crew_shares(schedule: Schedule) -> Iterator[tuple[int, str, float]]:
             yield crew.factory, str(crew), min(1.0, float(people @ schedule.work) / max(1.0, there))
 
 
-class Load(NamedTuple):
-    """A factory's busiest stage if every job were shared evenly among the factories that can make it."""
+class StageLoad(NamedTuple):
+    """The work for a stage's machines, from all the stages that they are in, against their time."""
 
     stage: str
     work_hours: float
-    available_hours: float  # of the stage's machines, until the last due date
+    available_hours: float  # until the last due date
 
 
-def loads(problem: Problem) -> list[Load]:
-    shares = problem.possible / problem.possible.sum(axis=1, keepdims=True)
-    machines, last_due = np.arange(len(problem.machines)), problem.due[problem.due < NEVER_DUE].max(initial=0)
-    capacity = np.bincount(problem.stage_of, problem.worked(machines, np.full(len(machines), last_due)))
-    work = [float(problem.stage_ticks[index] @ shares[:, stage.factory]) for index, stage in enumerate(problem.stages)]
-    size = capacity if capacity.all() else np.bincount(problem.stage_of)
-    busiest = [max(problem.stages_of(f), key=lambda s: work[s] / size[s]) for f in range(len(problem.factories))]
-    return [Load(problem.stages[s].name, work[s] / HOUR, float(capacity[s]) / HOUR) for s in busiest]
+def loads(problem: Problem) -> list[StageLoad]:
+    """Return each factory's busiest stage.
+
+    Each job is shared evenly among the factories that can make it, and each operation, at its quickest time, among
+    the machines that can do it.
+    """
+    routing, machines = problem.routing, np.arange(len(problem.machines))
+    shares = (problem.possible / problem.possible.sum(axis=1, keepdims=True))[
+        routing.job_of_route, problem.route_factory
+    ]
+    each = routing.by_operation(np.minimum, routing.ticks) * shares[routing.route_of] / np.diff(routing.first_mode)
+    by_mode, last_due = each[routing.operation_of], problem.due[problem.due < NEVER_DUE].max(initial=0)
+    work = _by_stage(problem, np.bincount(routing.machine, by_mode, len(machines))).round(3)
+    own_work = np.bincount(problem.stage_of_modes(np.arange(len(by_mode))), by_mode, len(problem.stages))
+    capacity = _by_stage(problem, problem.worked(machines, np.full(len(machines), last_due)))
+    size = capacity if capacity.all() else _by_stage(problem, np.ones(len(machines)))
+    busiest = _busiest(problem, work / size, own_work)
+    return [StageLoad(problem.stages[s].name, work.item(s) / HOUR, capacity.item(s) / HOUR) for s in busiest]

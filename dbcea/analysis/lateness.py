@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dbcea.analysis.resource_use import SharedUse
 from dbcea.model.calendar import Ticks
 from dbcea.model.resources import Resource
+from dbcea.model.routing import Mask, firsts
 from dbcea.model.schedule import Schedule
 
 
 class Wait(NamedTuple):
+    """The time that a job spent behind other jobs, over all its visits to one stage."""
+
     stage: str
     ticks: int
     behind: tuple[str, ...]  # jobs, the longest wait first
 
 
 class Holdup(NamedTuple):
-    """Time in which the machine was free, but the operation could not have started and run to its end."""
+    """The time at one stage in which the machine was free, but the work could not have started and run to its end."""
 
     stage: str
     ticks: int
@@ -30,7 +32,7 @@ class Holdup(NamedTuple):
 
 
 class Account(NamedTuple):
-    """The ticks from a job's release to its arrival. The parts add up exactly."""
+    """The ticks from a job's release to its arrival. The parts add up exactly, and stages are in its route's order."""
 
     processing: int
     waits: tuple[Wait, ...]
@@ -58,91 +60,129 @@ class Account(NamedTuple):
 
 
 class Accounts:
-    """Each wait is read off the work clock of the machine that the job is waiting for."""
+    """The accounts of a schedule's jobs. Each wait is read off the work clock of the machine that the job waits for.
+
+    All arrays are by the schedule's rows. An operation's *queue* is what its machine does between the job's arrival
+    and its start: the rows from `queue_from` up to its own.
+    """
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.problem = schedule, schedule.problem
-        self.begin, self.end = (
-            self.problem.worked(schedule.machine, times) for times in (schedule.start, schedule.end)
+        self.use, self.setup = SharedUse(schedule), schedule.changeover
+        self._first_of_job = firsts(np.bincount(schedule.job, minlength=len(self.problem.jobs)))
+        self.ready, self.rest = self._ready_and_rest()
+        times = self.ready, schedule.start, schedule.end
+        self.arrives, self.begin, self.end = (self.problem.worked(schedule.machine, wall) for wall in times)
+        self.queue_from = np.concatenate(
+            [
+                rows[0] + np.searchsorted(self.end[rows], self.arrives[rows], "right")
+                for rows in schedule.rows_by_machine
+            ]
         )
-        self.setup, self.use = schedule.changeover, SharedUse(schedule)
+        first, work = self.queue_from, self.end - self.begin
+        work_before, setups_until = np.cumsum(work) - work, np.cumsum(self.setup)
+        self.behind = work_before - work_before[first] - np.maximum(0, self.arrives - self.begin[first])
+        self.setups = setups_until - setups_until[first] + (self.begin[first] - self.arrives).clip(0, self.setup[first])
+        self.free = self.begin - self.arrives - self.behind - self.setups
+        self.non_working = schedule.end - self.ready - (self.end - self.arrives)
 
-    def of(self, job: int) -> Account:
-        """Work that has started may have cut short the wait before it."""
-        schedule, problem, rows = self.schedule, self.problem, np.flatnonzero(self.schedule.job == job).tolist()
-        starts, release = [*schedule.start[rows].tolist(), int(schedule.finish[job])], int(problem.release[job])
-        part = max(problem.parts[job], key=schedule.finish.item, default=None)
-        ready = release if part is None else max(release, min(starts[0], int(schedule.finish[part])))
-        for_parts, last_part = ready - release, problem.jobs[part].name if part is not None and ready > release else ""
-        stages, rests = [], []
-        for row, next_start in zip(rows, starts[1:], strict=True):
-            stages.append(self._at_stage(row, ready))
-            machine, end = int(schedule.machine[row]), int(schedule.end[row])
-            if (rest := min(int(problem.wait[job, machine]), next_start - end)) > 0:
-                rests.append((problem.machines[machine].stage, rest))
-            ready = end + max(0, rest)
+    def _ready_and_rest(self) -> tuple[Ticks, Ticks]:
+        """Return when each operation's job is ready for it, and the wait after it. Begun work may cut that short."""
+        schedule, problem, order = self.schedule, self.problem, self.schedule.route_order
+        first, last, finish = order[self._first_of_job[:-1]], order[self._first_of_job[1:] - 1], schedule.finish
+        next_start, ready = np.empty_like(order), np.empty_like(order)
+        next_start[order[:-1]], next_start[last] = schedule.start[order[1:]], finish
+        rest = np.minimum(problem.waits[schedule.mode], next_start - schedule.end).clip(0)
+        parts_ready = [max(map(finish.item, parts), default=0) for parts in problem.parts]
+        ready[order[1:]] = (schedule.end + rest)[order[:-1]]
+        ready[first] = np.maximum(problem.release, np.minimum(schedule.start[first], parts_ready))
+        return ready, rest
+
+    def of(self, job: int, most_named: int | None = None) -> Account:
+        """Return a job's account. With `most_named`, its waits name jobs only from so many operations of each queue."""
+        schedule, problem = self.schedule, self.problem
+        rows = schedule.route_order[self._first_of_job[job] : self._first_of_job[job + 1]]
+        for_parts = int(self.ready[rows[0]] - problem.release[job])
+        queued, rests, held_up = (
+            defaultdict[str, list[int]](list),
+            Counter[str](),
+            Counter[tuple[str, Resource | None]](),
+        )
+        for row in rows.tolist():
+            stage = problem.stages[schedule.stage[row]].name
+            if self.behind[row]:
+                queued[stage].append(row)
+            if self.rest[row]:
+                rests[stage] += self.rest.item(row)
+            for lacking, ticks in self._holdups(row) if self.free[row] > 0 else ():
+                held_up[stage, lacking] += ticks
         return Account(
-            sum(stage.processing for stage in stages),
-            tuple(wait for stage in stages for wait in stage.waits),
-            sum(stage.changeover for stage in stages),
-            sum(stage.non_working for stage in stages),
-            sum(stage.held_back for stage in stages),
-            tuple(holdup for stage in stages for holdup in stage.holdups),
-            *(tuple(rests), for_parts, last_part, int(schedule.arrival[job] - schedule.finish[job])),
+            processing=int((self.end[rows] - self.begin[rows]).sum()),
+            waits=tuple(self._wait(stage, own, most_named) for stage, own in queued.items()),
+            changeover=int(self.setups[rows].sum()),
+            non_working=int(self.non_working[rows].sum()),
+            held_back=int(self.free[rows].sum()) - held_up.total(),
+            holdups=tuple(Holdup(stage, ticks, lacking) for (stage, lacking), ticks in held_up.items()),
+            rests=tuple(rests.items()),
+            for_parts=for_parts,
+            last_part=problem.jobs[max(problem.parts[job], key=schedule.finish.item)].name if for_parts else "",
+            delivery=int(schedule.arrival[job] - schedule.finish[job]),
         )
 
-    def _at_stage(self, row: int, ready: int) -> Account:
-        """From when the job could go on, to the end of this operation."""
-        schedule, machine = self.schedule, self.problem.machines[self.schedule.machine[row]]
-        arrives = machine.calendar.work_at(ready)
-        rows = slice(int(np.searchsorted(schedule.machine, schedule.machine[row])), row + 1)
-        behind = np.maximum(0, self.end[rows] - np.maximum(arrives, self.begin[rows]))[:-1]
-        ahead = schedule.job[rows][np.argsort(-behind, kind="stable")[: np.count_nonzero(behind)]]
-        wait = Wait(machine.stage, int(behind.sum()), tuple(self.problem.jobs[j].name for j in ahead.tolist()))
-        setups = int(np.clip(self.begin[rows] - arrives, 0, self.setup[rows]).sum())
-        free = int(self.begin[row]) - arrives - wait.ticks - setups
-        holdups = tuple(self._holdups(rows, arrives)) if free > 0 and self.problem.rules else ()
-        return Account(
-            processing=int(self.end[row] - self.begin[row]),
-            waits=(wait,) if wait.ticks else (),
-            changeover=setups,
-            non_working=int(schedule.end[row] - ready - (self.end[row] - arrives)),
-            held_back=free - sum(holdup.ticks for holdup in holdups),
-            holdups=holdups,
-        )
+    def _wait(self, stage: str, rows: list[int], most_named: int | None) -> Wait:
+        ahead = Counter[int]()
+        for row in rows:
+            queue = slice(max(self.queue_from[row], 0 if most_named is None else row - most_named), row)
+            ticks = self.end[queue] - np.maximum(self.arrives[row], self.begin[queue])
+            for job, own in zip(self.schedule.job[queue].tolist(), ticks.tolist(), strict=True):
+                ahead[job] += own
+        names = tuple(self.problem.jobs[job].name for job, _ in ahead.most_common())
+        return Wait(stage, sum(map(self.behind.item, rows)), names)
 
-    def _holdups(self, rows: slice, arrives: int) -> Iterator[Holdup]:
-        """Of the last of a machine's rows. A moment with several causes goes to the first, and a break comes first."""
-        row = rows.stop - 1
-        job, machine = int(self.schedule.job[row]), int(self.schedule.machine[row])
-        own, sharing = self.problem.machines[machine], self.problem.sharing
-        causes: list[tuple[Resource | None, Ticks]] = [] if own.can_pause else [(None, self.use.breaks(machine))]
-        for resource, amount in sharing.of(job, machine):
-            causes.append((sharing.resources[resource], self.use.shortages(machine, resource, amount)))
-        free = np.array([np.append(0, self.end[rows][:-1]), self.begin[rows] - self.setup[rows]])
+    def _holdups(self, row: int) -> Iterator[tuple[Resource | None, int]]:
+        """Yield what kept an operation from its free machine, and for how many ticks.
+
+        A moment with several causes goes to the first, and a break comes first.
+        """
+        problem, machine = self.problem, self.schedule.machine.item(row)
+        causes = list[tuple[Resource | None, Ticks]]()
+        if not problem.machines[machine].can_pause:
+            causes.append((None, self.use.breaks(machine)))
+        for resource, amount in problem.demands.of(self.schedule.mode.item(row)):
+            causes.append((problem.resources[resource], self.use.shortages(machine, resource, amount)))
+        if not causes:
+            return
+        arrives, queue = self.arrives[row], slice(self.queue_from[row], row + 1)
+        free = np.array([np.append(arrives, self.end[queue][:-1]), self.begin[queue] - self.setup[queue]])
+        free = free[:, free[1] > free[0]]
         too_late = np.array([[self.end[row] - self.begin[row]], [0]])  # to be through before an obstacle begins
-        blocked = [spans - too_late for _, spans in causes]
+        blocked = [_meeting(spans, arrives, self.end[row]) - too_late for _, spans in causes]
         edges = np.unique(np.concatenate([free, *blocked], axis=None).clip(arrives, self.begin[row]))
         left = np.diff(edges) * _within(free, edges[:-1])
         for (lacking, _), spans in zip(causes, blocked, strict=True):
             hit = _within(spans, edges[:-1])
             if ticks := int(left[hit].sum()):
-                yield Holdup(own.stage, ticks, lacking)
+                yield lacking, ticks
             left[hit] = 0
 
 
-def _within(spans: Ticks, times: Ticks) -> NDArray[np.bool_]:
-    """Whether each time lies in any of the spans, whose begins and whose ends both rise."""
+def _meeting(spans: Ticks, begin: int, end: int) -> Ticks:
+    """Return those of the spans, whose begins and whose ends both rise, that reach into a stretch of time."""
+    return spans[:, np.searchsorted(spans[1], begin) : np.searchsorted(spans[0], end, "right")]
+
+
+def _within(spans: Ticks, times: Ticks) -> Mask:
+    """Return whether each time lies in any of the spans, whose begins and whose ends both rise."""
     return np.asarray(np.searchsorted(spans[0], times, "right") > np.searchsorted(spans[1], times, "right"))
 
 
 def holdups_of_late_jobs(schedule: Schedule) -> Counter[Resource]:
-    """The ticks that the late jobs, and the parts that they waited for, wait for each crew and power supply."""
+    """Return the ticks that the late jobs, and the parts that they waited for, wait for each crew and power supply."""
     accounts, waited = Accounts(schedule), Counter[Resource]()
     numbers = {job.name: number for number, job in enumerate(schedule.problem.jobs)}
     seen = set(jobs := np.flatnonzero(schedule.delay).tolist())
     while jobs:
-        account = accounts.of(jobs.pop())
+        account = accounts.of(jobs.pop(), most_named=0)
         for _, ticks, lacking in account.holdups:
             if lacking:
                 waited[lacking] += ticks

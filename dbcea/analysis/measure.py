@@ -11,6 +11,8 @@ from dbcea.model.tariff import Curve
 
 
 class Measure(NamedTuple):
+    """Energy, cost or CO2, with its unit and the words that go with it."""
+
     name: str  # as in the setting Minimise
     field: str  # of a Point and a Schedule
     unit: str
@@ -25,12 +27,12 @@ class Measure(NamedTuple):
 
     @property
     def term(self) -> str:
-        """In running text."""
+        """Its name in running text."""
         return "energy (TEC)" if self == ENERGY else self.name
 
     @property
     def header(self) -> str:
-        """Of a column or an axis."""
+        """Its name and unit, for a column or an axis."""
         return "Energy, TEC (kWh)" if self == ENERGY else self.with_unit(self.title)
 
     @property
@@ -70,13 +72,13 @@ def cost(problem: Problem) -> Measure:
 
 
 def rated(problem: Problem) -> dict[Measure, tuple[Curve, ...]]:
-    """Those that have a rate, flat or not, with its curve in each factory."""
+    """Return the measures that have a rate, flat or not, each with its curve in every factory."""
     curves = {cost(problem): problem.price_curves, CO2: problem.co2_curves}
     return {measure: found for measure, found in curves.items() if found}
 
 
 def by_time(problem: Problem) -> list[Measure]:
-    """Those that the table Prices gives a rate for."""
+    """Return the measures for which the table Prices gives a rate."""
     given = (
         (cost(problem), any(row.price is not None for row in problem.prices)),
         (CO2, any(row.co2 is not None for row in problem.prices)),
@@ -85,21 +87,22 @@ def by_time(problem: Problem) -> list[Measure]:
 
 
 def follows_rates(problem: Problem) -> bool:
-    """Whether what is minimised depends on the hour."""
+    """Return whether the minimised measure depends on the hour."""
     return minimised(problem) in by_time(problem)
 
 
 def listed(problem: Problem) -> list[Measure]:
-    """What tables give of a plan: first what is minimised. A flat rate adds nothing to the kWh, and is left out."""
+    """Return the measures that tables show, the minimised one first. One with a flat rate is left out."""
     return list(dict.fromkeys([minimised(problem), ENERGY, *by_time(problem)]))
 
 
 def foremost(problem: Problem) -> list[Measure]:
-    """What a line of text has room for: what is minimised, and beside it the kWh, or else the cost."""
+    """Return the measures that a line of text has room for: the minimised one, and the kWh or else the cost."""
     return listed(problem)[:2]
 
 
 def what_sets_rates(problem: Problem) -> str:
+    """Return the words for what makes one kWh dearer than another."""
     local = len(problem.factories) > 1 and any(row.factory for row in problem.prices)
     return "hours or factories" if local else "hours"
 

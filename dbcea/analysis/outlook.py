@@ -17,7 +17,7 @@ AT_RISK = 0.2  # the chance of being late from which a job that is planned on ti
 
 
 class AtMachine(NamedTuple):
-    """Rows of the plan."""
+    """The operation that a machine is at and the one that follows, as rows of the plan."""
 
     machine: int
     current: int | None
@@ -27,13 +27,15 @@ class AtMachine(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
+    """An issued plan as it stands at `now_tick`."""
+
     issued: Schedule
     now_tick: int
     reported: Schedule | None = None  # the issued plan as the floor's last report leaves it, from the same start
 
     @property
     def plan(self) -> Schedule:
-        """What to expect."""
+        """The plan to expect: as last reported, or else as issued."""
         return self.reported or self.issued
 
     @property
@@ -42,12 +44,12 @@ class Outlook:
 
     @property
     def late(self) -> list[int]:
-        """The open jobs that will be, the earliest due first."""
+        """The open jobs that will be late, the earliest due first."""
         return self._by_due_date(self.open_jobs & (self.plan.delay > 0))
 
     @property
     def newly_late(self) -> list[int]:
-        """Those of them that were issued as on time."""
+        """The late jobs that were on time when the plan was issued."""
         known = {job.name for job, delay in zip(self.issued.problem.jobs, self.issued.delay, strict=True) if delay}
         return [job for job in self.late if self.plan.problem.jobs[job].name not in known]
 
@@ -64,7 +66,7 @@ class Outlook:
 
     @property
     def at_machines(self) -> list[AtMachine]:
-        """Of those that have work left."""
+        """The current and the next operation of each machine that has work left."""
         plan, found = self.plan, []
         for rows in plan.rows_by_machine:
             if left := rows[plan.end[rows] > self.now_tick][:2].tolist():
@@ -77,10 +79,18 @@ class Outlook:
 
     @property
     def expected_ends(self) -> Ticks:
-        """Of the issued plan's operations. One that the report has dropped is over."""
-        ends = dict(zip(_steps(self.plan), self.plan.end.tolist(), strict=True))
-        return np.array([ends.get(step, -1) for step in _steps(self.issued)], np.int64)
+        """The end to expect for each row of the issued plan, or -1 if the report has dropped its operation.
 
-
-def _steps(plan: Schedule) -> list[tuple[str, str]]:
-    return [(operation.job, operation.stage) for operation in plan.operations]
+        An operation is known by its step, or by its stage if its job has gone to another factory.
+        """
+        expected = list(zip(self.plan.operations, self.plan.end.tolist(), strict=True))
+        factories = {each.job: each.factory for each, _ in expected}
+        by_step = {(each.job, each.step): end for each, end in expected}
+        by_stage = {(each.job, each.stage): end for each, end in sorted(expected, key=lambda pair: pair[1])}
+        ends = [
+            by_step.get((each.job, each.step), -1)
+            if factories.get(each.job) == each.factory
+            else by_stage.get((each.job, each.stage), -1)
+            for each in self.issued.operations
+        ]
+        return np.array(ends, np.int64)

@@ -7,7 +7,7 @@ from dbcea.model.schedule import Schedule
 
 
 def missing_rate(schedule: Schedule) -> str:
-    """The fault, if the plan draws power in an hour that has no price, or no CO2 figure where that is minimised."""
+    """Return a message if the plan draws power in an hour with no price, or with no CO2 figure if CO2 is minimised."""
     problem = schedule.problem
     needs = [("price", "Energy price", problem.price_curves)]
     if problem.minimise == "CO2":

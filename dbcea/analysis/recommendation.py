@@ -11,7 +11,7 @@ from dbcea.model.problem import Problem
 
 
 def recommended(problem: Problem, points: Sequence[Point], by_due_date: Point | None) -> int:
-    """The cheapest plan if delay and energy both have a price, or else the leanest that is about as prompt as any."""
+    """Return the cheapest plan's index if delay and energy have prices, or else the leanest of the promptest plans."""
     costs = [total_cost(problem, point) for point in points]
     if min(costs) < math.inf:
         return max(index for index, cost in enumerate(costs) if cost == min(costs))
@@ -27,7 +27,7 @@ def recommended(problem: Problem, points: Sequence[Point], by_due_date: Point | 
 
 
 def total_cost(problem: Problem, point: Point) -> float:
-    """Of energy and delay together. Infinite unless both have a price."""
+    """Return the cost of energy and delay together. It is infinite unless both have a price."""
     cost = at_flat_rates(problem, point).cost
     if cost is None or problem.delay_cost is None:
         return math.inf
@@ -35,7 +35,7 @@ def total_cost(problem: Problem, point: Point) -> float:
 
 
 def prices(problem: Problem) -> tuple[float, float] | None:
-    """Of a kWh and of a weighted hour of delay, if the problem has both."""
+    """Return the prices of a kWh and of a weighted hour of delay, if the problem has both."""
     if problem.energy_price is None or problem.delay_cost is None:
         return None
     return problem.energy_price, problem.delay_cost
@@ -54,19 +54,19 @@ def leanest_with_urgent_on_time(points: Sequence[Point]) -> int | None:
 
 
 def acceptable_delay(problem: Problem, least_twd: float, by_due_date: Point | None) -> float:
-    """The most TWD that a planner might still accept: that of planning by due date, and an hour for every job."""
+    """Return the most TWD that a planner might accept: that of planning by due date, and an hour for every job."""
     return max(least_twd, by_due_date.twd if by_due_date else 0.0) + delay_margin(problem)
 
 
 def delay_margin(problem: Problem) -> float:
-    """The TWD of every job being an hour late."""
+    """Return the TWD of a plan in which every job is an hour late."""
     return float(problem.weights.sum()) or 1.0
 
 
 def shortlist(
     problem: Problem, front: Sequence[tuple[float, float]], by_due_date: Point | None, size: int
 ) -> list[int]:
-    """The indices of about `size` points: half along the whole front, half along its acceptable part.
+    """Return the indices of about `size` points: half along the whole front, half along its acceptable part.
 
     Even spacing alone would spend nearly all on the lean end, where delays are huge.
     """

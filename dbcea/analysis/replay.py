@@ -19,6 +19,8 @@ _MOST_DRAWS = 20_011  # for each replay. Beyond that, operations that are far ap
 
 @dataclass(frozen=True, eq=False)
 class Replay:
+    """A plan, and when its jobs finish in each of many runs with times that vary."""
+
     plan: Schedule
     finish: Ticks  # [replay, job]
 
@@ -33,12 +35,12 @@ class Replay:
 
     @property
     def late_jobs(self) -> float:
-        """How many to expect."""
+        """The number of late jobs to expect."""
         return float(self.risk.sum())
 
     @property
     def likely_arrival(self) -> Ticks:
-        """By when each job reaches its customer in nine replays of ten."""
+        """The time by which each job reaches its customer in nine replays of ten."""
         return np.asarray(np.quantile(self.arrival, 0.9, axis=0, method="higher"), np.int64)
 
 

@@ -12,7 +12,7 @@ from dbcea.model.schedule import Schedule
 
 
 class Use(NamedTuple):
-    """`held[i]` and `capacity[i]` hold from `ticks[i]` to `ticks[i + 1]`, from the plan's start to its end."""
+    """A resource's use over a whole plan. `held[i]` and `capacity[i]` hold from `ticks[i]` to `ticks[i + 1]`."""
 
     ticks: Ticks
     held: Ticks
@@ -20,7 +20,7 @@ class Use(NamedTuple):
 
 
 class SharedUse:
-    """A resource is an index into the problem's `sharing.resources`."""
+    """A schedule's use of its crews and power supplies. A resource is an index into the problem's `resources`."""
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.problem = schedule, schedule.problem
@@ -29,17 +29,18 @@ class SharedUse:
 
     @cached_property
     def _stretches(self) -> Ticks:
-        """The job, machine, start and end of each unbroken stretch of work."""
+        """The mode, machine, start and end of each unbroken stretch of work."""
         plan, machines = self.schedule, self.problem.machines
         begins = self.problem.worked(plan.machine, plan.start)
-        rows = np.column_stack((plan.job, plan.machine, begins, begins + plan.work)).tolist()
-        found = [(job, m, *span) for job, m, begin, end in rows for span in machines[m].calendar.stretches(begin, end)]
+        rows = np.column_stack((plan.mode, plan.machine, begins, begins + plan.work)).tolist()
+        found = [(mode, m, *span) for mode, m, *work in rows for span in machines[m].calendar.stretches(*work)]
         return np.array(found, np.int64).reshape(-1, 4).T
 
     def of(self, resource: int, without_machine: int = -1) -> Use:
-        job, machine, start, end = self._stretches
-        amounts = self.problem.sharing.amounts(resource, job, machine) * (machine != without_machine)
-        capacity, holds = self.problem.sharing.resources[resource].capacity, amounts > 0
+        """Return the use of a resource by all machines, or by all but one."""
+        mode, machine, start, end = self._stretches
+        amounts = self.problem.demands.amounts(resource, mode) * (machine != without_machine)
+        capacity, holds = self.problem.resources[resource].capacity, amounts > 0
         edges = capacity.edges_between(0, int(self.schedule.end.max()))
         ticks = np.unique(np.concatenate((edges, start[holds], end[holds])))
         steps = np.zeros(len(ticks), np.int64)
@@ -48,16 +49,17 @@ class SharedUse:
         return Use(ticks, np.cumsum(steps)[:-1], capacity.at(ticks[:-1]).astype(np.int64))
 
     def shortages(self, machine: int, resource: int, amount: int) -> Ticks:
-        """On a machine's work clock, the begins and the ends of the times when other machines leave less than that."""
+        """Return the begins and ends, on a machine's work clock, of the times when others leave less than `amount`."""
         if (key := (machine, resource, amount)) not in self._shortages:
             ticks, held, capacity = self.of(resource, machine)
             work = self.problem.machines[machine].calendar.worked(ticks)
             short = (capacity - held < amount) & (np.diff(work) > 0)
-            self._shortages[key] = np.array([work[:-1][short], work[1:][short]])
+            begins, ends = work[:-1][short], work[1:][short]
+            self._shortages[key] = np.array([np.setdiff1d(begins, ends, True), np.setdiff1d(ends, begins, True)])
         return self._shortages[key]
 
     def breaks(self, machine: int) -> Ticks:
-        """Likewise for its breaks, which take no time on that clock."""
+        """Return the begins and ends of a machine's breaks on its work clock, on which they take no time."""
         if machine not in self._breaks:
             calendar = self.problem.machines[machine].calendar
             rests = np.array(calendar.resting(0, int(self.schedule.end.max())), np.int64).reshape(-1, 2)

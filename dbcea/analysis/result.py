@@ -18,7 +18,7 @@ PICKS = ("recommended", "balanced", "energy", "delay")
 
 @dataclass(frozen=True)
 class Result:
-    """`solutions` are mutually non-dominated, and rise in what their problem minimises."""
+    """The outcome of a search. Its `solutions` are mutually non-dominated, and rise in what their problem minimises."""
 
     solutions: tuple[Schedule, ...]
     algorithm: str
@@ -36,12 +36,12 @@ class Result:
 
     @property
     def front(self) -> list[Point]:
-        """(TEC, TWD) of each solution."""
+        """The pair (TEC, TWD) of each solution."""
         return [(schedule.tec, schedule.twd) for schedule in self.solutions]
 
     @property
     def trade_offs(self) -> list[Point]:
-        """(objective, TWD) of each solution. It equals `front` where energy is minimised."""
+        """The pair (objective, TWD) of each solution. It equals `front` where energy is minimised."""
         return [(schedule.objective, schedule.twd) for schedule in self.solutions]
 
     @cached_property
@@ -53,7 +53,7 @@ class Result:
         return figures.point_of(self.by_due_date) if self.by_due_date else None
 
     def index(self, pick: str | int = "recommended") -> int:
-        """The place in `solutions` of "recommended", "balanced", "energy", "delay" or an index from 0."""
+        """Return the place in `solutions` of "recommended", "balanced", "energy", "delay" or an index from 0."""
         last = len(self.solutions) - 1
         if pick == "recommended":
             return recommended(self.problem, self.points, self._due_date_point)
@@ -64,7 +64,7 @@ class Result:
         return index
 
     def pick(self, pick: str | int = "recommended") -> Schedule:
-        """The schedule named as for `index`."""
+        """Return the schedule that `pick` names, as in `index`."""
         return self.solutions[self.index(pick)]
 
     def choice(self, pick: str | int = "recommended") -> Choice:

@@ -25,7 +25,7 @@ _CAUTION = 0.5  # a new search spends slack again, so the estimate must beat pla
 
 
 def with_margin(problem: Problem) -> str:
-    """What follows the word delay wherever TWD is shown."""
+    """Return the words that follow "delay" wherever TWD is shown, such as " with the 2 h margin"."""
     return f" with the {in_words(problem.safety_margin)} margin" if problem.safety_margin else ""
 
 
@@ -34,15 +34,15 @@ def in_words(margin: int) -> str:
 
 
 def under_margin(plan: Schedule, margin: int) -> Schedule:
-    """The same machines and order, with the slack that the right shift took given back as far as the margin asks."""
+    """Return the plan under another margin: the same machines and order, right-shifted only as far as that allows."""
     problem = replace(plan.problem, safety_margin=margin)
-    return check(right_shifted(Schedule(problem, plan.job, plan.machine, plan.start, plan.end).before_shift()))
+    return check(right_shifted(Schedule.of_modes(problem, plan.mode, plan.start).before_shift()))
 
 
 def suggested_margin(own: Replay, by_due_date: Replay | None) -> int | None:
-    """The least margin that saves most of the jobs that varying times make late, and does as well as by due date.
+    """Return the least margin that saves most jobs that varying times make late, and does as well as by due date.
 
-    None if a wider margin would save too few to speak of, or if the plan has one and does as well already.
+    It is None if a wider margin would save too few to speak of, or if the plan has one and does as well already.
     """
     if own.plan.problem.safety_margin and by_due_date and own.late_jobs <= by_due_date.late_jobs:
         return None
@@ -58,13 +58,12 @@ def suggested_margin(own: Replay, by_due_date: Replay | None) -> int | None:
 
 
 def late_jobs_with(own: Replay, margins: list[int]) -> list[float]:
-    """How many to expect if each job that is on time were brought forward to the margin, and overran as it does now.
+    """Return the late jobs to expect under each margin, if punctual jobs were brought forward to it and overran as now.
 
     Overruns count on the work clock of the job's last machine, since a margin of non-working time protects nothing.
     """
     plan, problem = own.plan, own.plan.problem
-    last = np.zeros(len(problem.jobs), np.int64)
-    np.maximum.at(last, plan.job, plan.machine)
+    last = plan.machine[plan.route_order[np.cumsum(np.bincount(plan.job)) - 1]]
     delivery = plan.arrival - plan.finish
     finishes, finish_by = problem.worked(np.broadcast_to(last, own.finish.shape), own.finish), problem.due - delivery
     overrun, due = finishes - problem.worked(last, plan.finish), problem.worked(last, finish_by.clip(0))

@@ -18,6 +18,8 @@ RIGHT_SHIFTING, HOLDING_BACK = "right-shifting", "holding back"
 
 
 class Steps(NamedTuple):
+    """One plan at each of the three points on the way to its times."""
+
     before: Schedule  # every operation as early as it can be
     shifted: Schedule  # with idle gaps closed, and no job any later past its due date
     plan: Schedule  # the same, unless the plan holds work back for cheap hours, or at a price in delay
@@ -28,7 +30,7 @@ class Steps(NamedTuple):
 
     @property
     def last_move(self) -> str:
-        """What leads from `shifted` to the plan."""
+        """The names of the moves that lead from `shifted` to the plan."""
         return " and ".join(list(moves(self))[1:])
 
 
@@ -50,7 +52,7 @@ def steps_to(plan: Schedule) -> Steps:
 
 
 def moves(steps: Steps) -> dict[str, Schedule]:
-    """Each move by its name, with the schedule that it leads to. The last one leads to the plan."""
+    """Return each move by its name, with the schedule that it leads to. The last one leads to the plan."""
     before, shifted, plan = steps
     found = {RIGHT_SHIFTING: shifted}
     if not steps.holds_back:

@@ -1,4 +1,3 @@
-from collections import Counter
 from dataclasses import replace
 from datetime import datetime
 
@@ -6,19 +5,22 @@ import numpy as np
 import pytest
 
 from dbcea import check, solve
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis import figures
 from dbcea.analysis.lateness import Accounts, holdups_of_late_jobs
 from dbcea.analysis.lower_bounds import arrival_alone, finish_alone
+from dbcea.engine.core import unhindered
+from dbcea.engine.retiming import right_shifted
 from dbcea.files.export.late_jobs import late_jobs
-from dbcea.legacy.occupancy import Occupancy
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, PowerLimit, Problem
 from dbcea.planning import what_if as amend
 from dbcea.planning.replanning import reportable
 from dbcea.planning.rescheduling import Events
 from dbcea.report.why_late import explanation
+from tests.analysis import slow_accounts
 from tests.planning.plans import random_plan as locked_or_shifted_plan
-from tests.problems import line, random_problem, schedule, with_random_rules
+from tests.problems import line, random_problem, schedule, with_random_locks, with_random_routes, with_random_rules
 from tests.progress.test_progress import after, random_reports
 
 
@@ -116,22 +118,40 @@ def test_they_add_up_too_after_the_floor_has_gone_its_own_way(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_a_holdup_is_the_free_time_from_which_the_operation_would_not_fit(seed):
     plan = random_plan(seed)
-    problem, accounts, expected = plan.problem, Accounts(plan), Counter()
-    ready = [
-        max([release, *plan.finish[list(own)]]) for release, own in zip(problem.release, problem.parts, strict=True)
-    ]
-    for machine, rows in ((int(plan.machine[rows[0]]), rows) for rows in plan.rows_by_machine):
-        occupancy, calendar = Occupancy(problem), problem.machines[machine].calendar
-        for other in np.flatnonzero(plan.machine != machine):
-            occupancy.take(plan.job[other], plan.machine[other], accounts.begin[other])
-        busy = list(zip((accounts.begin - accounts.setup)[rows], accounts.end[rows], strict=True))
-        for row, job in zip(rows, plan.job[rows], strict=True):
-            for begin in range(calendar.work_at(ready[job]) + HOUR // 2, accounts.begin[row], HOUR):
-                is_free = not any(first <= begin < last for first, last in busy)
-                expected[job] += HOUR * (is_free and not occupancy.fits(job, machine, begin))
-            ready[job] = plan.end[row] + problem.wait[job, machine]
+    for job in range(len(plan.problem.jobs)):
+        assert (
+            sum(holdup.ticks for holdup in Accounts(plan).of(job).holdups) == slow_accounts.account(plan, job).held_up
+        )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_part_is_as_counted_hour_by_hour_on_any_routes(seed):
+    problem = with_random_routes(random_problem(seed), seed)
+    problem = with_random_rules(problem, seed) if seed % 3 else problem
+    plan = check(right_shifted(plan_by_due_date(problem)) if seed % 2 else plan_by_due_date(problem))
+    accounts = Accounts(plan)
     for job in range(len(problem.jobs)):
-        assert sum(holdup.ticks for holdup in accounts.of(job).holdups) == expected[job]
+        account, slow = accounts.of(job), slow_accounts.account(plan, job)
+        assert account.total == plan.arrival[job] - problem.release[job]
+        assert [(wait.stage, wait.ticks) for wait in account.waits] == [(s, c.total()) for s, c in slow.behind.items()]
+        for wait in account.waits:
+            assert [slow.behind[wait.stage][name] for name in wait.behind] == sorted(slow.behind[wait.stage].values())[
+                ::-1
+            ]
+        assert (account.changeover, account.non_working, account.held_back) == slow[1:4]
+        assert (sum(holdup.ticks for holdup in account.holdups), dict(account.rests)) == slow[4:]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_earliest_finish_is_as_found_hour_by_hour_on_any_routes(seed, monkeypatch):
+    problem = with_random_rules(with_random_routes(random_problem(seed), seed), seed)
+    plan = plan_by_due_date(problem)
+    problem = with_random_locks(plan, seed) if seed % 2 else problem
+    expected = [slow_accounts.finish_alone(problem, job) for job in range(len(problem.jobs))]
+    assert finish_alone(problem).tolist() == expected
+    assert (arrival_alone(problem) <= plan.arrival).all()
+    monkeypatch.setattr(unhindered, "_MODES_WORTH_COMPILING", 0)
+    assert finish_alone(problem).tolist() == expected
 
 
 def test_one_more_person_or_a_higher_limit_lets_both_machines_work():
@@ -147,5 +167,5 @@ def test_one_more_person_joins_each_shift_once_and_no_empty_one():
         Crew("F", "Fitters", 1),
     )
     problem = amend.with_one_more(replace(WELDING, crews=crews, plan_start=datetime(2026, 1, 5)), "F", "Welders")
-    sizes = [each.capacity.at(np.array([1, 7, 21]) * HOUR).tolist() for each in problem.sharing.resources]
+    sizes = [each.capacity.at(np.array([1, 7, 21]) * HOUR).tolist() for each in problem.resources]
     assert sizes == [[3, 4, 0], [1, 1, 1]]

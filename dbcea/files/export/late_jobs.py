@@ -26,6 +26,7 @@ _PARTS: dict[str, Callable[[Account], int]] = {
     "Delivery (h)": lambda account: account.delivery,
 }
 _ALWAYS = ("Processing (h)", "Behind other jobs (h)", "Held back (h)")
+_MOST_NAMED = 100  # operations of each queue, among which the jobs that one waited behind are sought
 
 
 def late_jobs(schedule: Schedule) -> Grid:
@@ -34,7 +35,7 @@ def late_jobs(schedule: Schedule) -> Grid:
     accounts, alone = Accounts(schedule), arrival_alone(problem)
     rows: list[list[Entry]] = []
     for job in sorted(np.flatnonzero(delay).tolist(), key=lambda job: -delay[job] * problem.weights[job]):
-        account = accounts.of(job)
+        account = accounts.of(job, _MOST_NAMED)
         ticks = (int(delay[job]), account.total, *(part(account) for part in _PARTS.values()))
         earliest = when(problem, alone[job]) if alone[job] > problem.due[job] else None
         rows.append([problem.jobs[job].name, *(part / HOUR for part in ticks), _longest_wait(account), earliest])
