@@ -15,7 +15,7 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.orders import WorkOrder
 from dbcea.planning.following import follow
 from dbcea.planning.repair.search import repair
-from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events
 
 
@@ -54,7 +54,7 @@ def main() -> None:
         for seed in range(options.cases):
             generator = np.random.default_rng(seed)
             events = event(old, int(generator.choice(old.start[old.start <= np.median(old.start)])), generator)
-            state = situation(old, as_it_went(old, reportable(old, events), []), events)
+            state = prepare_replan(old, realise(old, reportable(old, events), []), events)
             seconds, repaired = timed(repair, old, state.problem)
             assert repaired is not None
             begun = Result((repaired,), "", 0, 0, 0.0)

@@ -22,7 +22,7 @@ from dbcea.planning.dragging import Edited, Move
 from dbcea.planning.quote import Enquiry
 from dbcea.planning.refusals import Refusal
 from dbcea.planning.repair.search import repair
-from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.replanning import prepare_replan, realise, reportable
 
 
 def with_rules(problem: Problem) -> Problem:
@@ -63,7 +63,7 @@ def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, 
 
     for event in (rush_order, breakdown):
         events, name = event(plan, now, generator), event.__name__.replace("_", " ")
-        state = situation(plan, as_it_went(plan, reportable(plan, events), []), events)
+        state = prepare_replan(plan, realise(plan, reportable(plan, events), []), events)
         seconds, repaired = timed(repair, plan, state.problem)
         assert repaired is not None
         yield f"{name}: repair, s", seconds

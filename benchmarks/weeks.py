@@ -13,7 +13,7 @@ from dbcea.files.codec import encode_problem
 from dbcea.model.calendar import WEEK
 from dbcea.model.carrying_over import offset
 from dbcea.planning.repair.search import repair
-from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Events
 
 
@@ -32,7 +32,7 @@ def job_list(first: Problem, plan: Schedule, week: int) -> Problem:
 
 
 def carried_over(plan: Schedule, events: Events) -> Problem:
-    return situation(plan, as_it_went(plan, reportable(plan, events), []), events).problem
+    return prepare_replan(plan, realise(plan, reportable(plan, events), []), events).problem
 
 
 def main() -> None:

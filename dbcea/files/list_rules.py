@@ -21,7 +21,7 @@ PLANS_OWN = ("Crews", "Delivery", "Power limits")
 
 
 def without_rule_tables(sheets: Sequence[Sheet], tables: list[Table], findings: Findings) -> list[Sheet]:
-    """The plan keeps its own."""
+    """Return the sheets without their crews, delivery times and power limits, for which the plan's own hold."""
     unused: dict[int, set[int]] = defaultdict(set)  # rows, by the id of their sheet
     for table in (table for table in tables if table.kind in PLANS_OWN):
         unused[id(table.sheet)] |= {table.header_row, *(row.number for row in table.rows)}
@@ -37,7 +37,7 @@ def without_rule_tables(sheets: Sequence[Sheet], tables: list[Table], findings: 
 
 
 def planned_needs(needs: Grid, tables: list[Table], answers: Answers) -> Grid:
-    """The jobs' rows unless the list gives needs by job, and likewise the products'."""
+    """Return the plan's needs: its jobs' unless the list gives needs by job, and likewise its products'."""
     stating = [table for table in tables if table.kind in ("Times", "Needs") and _states_needs(table, answers)]
     given = {field for table in stating for field in ("Job", "Product") if table.filled(table.columns.get(field, -1))}
     columns = [column for column, header in enumerate(needs.headers) if header in given]
@@ -52,7 +52,7 @@ def _states_needs(table: Table, answers: Answers) -> bool:
 
 
 def with_planned_terms(listed: Problem, tables: list[Table], planned: Problem) -> tuple[Job, ...]:
-    """A list with no column After or Destination leaves those of the plan's jobs as they are."""
+    """Return the listed jobs. If the list has no column After or Destination, the plan's jobs keep theirs."""
     headers = {
         header for table in tables if table.kind == "Jobs" for header in (*table.columns, *table.headers.values())
     }
@@ -67,14 +67,14 @@ def with_planned_terms(listed: Problem, tables: list[Table], planned: Problem) -
 
 
 def refuse_impossible(listed: Problem, tables: list[Table], planned: Problem, findings: Findings) -> None:
-    """Of the new jobs. The others may be under way."""
+    """Add a fault for a new job that the rules never leave room for. The other jobs may be under way."""
     known = {job.name for job in planned.jobs}
     new = [index for index, job in enumerate(listed.jobs) if job.name not in known]
     if not new or not (planned.rules or listed.rules):
         return
     jobs = tuple(replace(listed.jobs[index], after=()) for index in new)
     try:
-        replace(planned, jobs=jobs, ticks=listed.ticks[new], locks=(), detail_columns=listed.detail_columns)
+        replace(planned, jobs=jobs, routing=listed.routing.of_jobs(new), locks=(), detail_columns=listed.detail_columns)
     except ImpossibleWork as error:
         rows = ((table, row) for table in tables if table.kind in ("Jobs", "Times") for row in table.rows)
         places = (table.place(row, "Job") for table, row in rows if table.job_name(row) == jobs[error.job].name)

@@ -61,7 +61,8 @@ def _without(spans: Iterable[Span], holes: tuple[Span, ...]) -> list[Span]:
 class Calendar:
     """Working time, in ticks after the plan's start. The default always works.
 
-    `weekly` lies within the plan's first seven days and repeats for ever, so there is no horizon.
+    `weekly` lies within the plan's first seven days and repeats for ever, so there is no horizon. Downtime before
+    the plan's start counts only for `between`.
     """
 
     weekly: tuple[Span, ...] = ((0, WEEK),)
@@ -69,13 +70,13 @@ class Calendar:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weekly", merged(self.weekly))
-        object.__setattr__(self, "downtime", merged((max(0, a), b) for a, b in self.downtime))
+        object.__setattr__(self, "downtime", merged(self.downtime))
         if not self.weekly or self.weekly[0][0] < 0 or self.weekly[-1][1] > WEEK:
             raise ValueError("A calendar needs working time, within one week.")
 
     @cached_property
     def always(self) -> bool:
-        return self.weekly == ((0, WEEK),) and not self.downtime
+        return self.weekly == ((0, WEEK),) and not self.regular_from
 
     @cached_property
     def week_work(self) -> int:
@@ -83,8 +84,8 @@ class Calendar:
 
     @cached_property
     def regular_from(self) -> int:
-        """The start of the first week after the last downtime."""
-        return -(-self.downtime[-1][1] // WEEK) * WEEK if self.downtime else 0
+        """The start of the plan's first week after the last downtime."""
+        return max(0, -(-self.downtime[-1][1] // WEEK) * WEEK) if self.downtime else 0
 
     @cached_property
     def table(self) -> tuple[Ticks, Ticks]:
@@ -109,12 +110,12 @@ class Calendar:
         return np.asarray(weeks * self.week_work + before[span] + within)
 
     def between(self, begin: int, end: int) -> int:
-        """The working ticks between two wall-clock times. Before the plan's start, the weekly pattern holds."""
-        work = int(np.diff(self.worked((max(0, begin), max(0, end))))[0])
+        """Return the working ticks between two wall-clock times, which may be before the plan's start."""
         if min(begin, end) >= 0:
-            return work
+            return self.work_at(end) - self.work_at(begin)
         back = min(begin, end) // WEEK * WEEK
-        return work + Calendar(self.weekly).between(min(0, begin) - back, min(0, end) - back)
+        earlier = Calendar(self.weekly, tuple((a - back, b - back) for a, b in self.downtime if a < 0))
+        return self.between(max(0, begin), max(0, end)) + earlier.between(min(0, begin) - back, min(0, end) - back)
 
     def begins(self, work: ArrayLike) -> Ticks:
         """The wall-clock time at which work goes on once `work` ticks are done."""

@@ -8,24 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dbcea.legacy.matrices import matched
 from dbcea.model.assemblies import without_parts
-from dbcea.model.problem import Lock, Problem
-from dbcea.model.routing import Routing
+from dbcea.model.carrying_over import matched
+from dbcea.model.problem import Problem
+from dbcea.model.routing import Routing, items_of
 from dbcea.model.schedule import Schedule
 from dbcea.planning.following import follow
 from dbcea.planning.rescheduling import Events, at_now, replan
+from dbcea.planning.revised_routes import with_steps_of
 from dbcea.planning.rolling_horizon import without_finished_weeks
-from dbcea.progress.actuals import Actual, Expected, with_progress
+from dbcea.progress.actuals import ShopStatus, with_progress
 from dbcea.progress.reports import Report
+from dbcea.progress.timeline import Expected
 
 
-class Went(NamedTuple):
+class Realised(NamedTuple):
+    """A plan as it has been carried out so far."""
+
     plan: Schedule  # the past as reported, and the rest put off as far as that and the breakdowns demand
-    actual: Actual
+    status: ShopStatus
 
 
-class Situation(NamedTuple):
+class PreparedReplan(NamedTuple):
     problem: Problem  # what is left to plan, without the finished weeks
     unchanged: Schedule  # with no re-plan, new jobs in the gaps; its ticks and its past are the old plan's
     unfrozen: list[str]  # jobs with a frozen or locked operation that cannot stay
@@ -34,7 +38,7 @@ class Situation(NamedTuple):
 
 
 def reportable(old: Schedule, events: Events) -> Problem:
-    """What reports index into: the plan's jobs, and after them the new ones, which may have started already."""
+    """Return the problem that reports index into: the plan's jobs, and then the new list's, which may have started."""
     problem, known = at_now(old.problem, events), {job.name for job in old.problem.jobs}
     listed = events.job_list or problem
     new = [index for index, job in enumerate(listed.jobs) if job.name not in known]
@@ -45,57 +49,64 @@ def reportable(old: Schedule, events: Events) -> Problem:
     return replace(problem, jobs=jobs, routing=Routing.joined([problem.routing, listed.routing.of_jobs(new)]))
 
 
-def as_it_went(old: Schedule, problem: Problem, reports: Sequence[Report], rest_as_planned: bool = True) -> Went:
-    """`problem` is the `reportable` one. Work with no report went as planned, or else has not started since."""
-    problem, reports = _without_silent_newcomers(problem, len(old.problem.jobs), reports)
-    plan = list(map(Lock, old.job.tolist(), old.machine.tolist(), old.start.tolist()))
+def realise(old: Schedule, problem: Problem, reports: Sequence[Report], rest_as_planned: bool = True) -> Realised:
+    """Return the plan under the reports, which are for the `reportable` problem.
+
+    Work with no report went as planned, or else has not started since the plan was made.
+    """
+    problem, reports = _without_unreported_new_jobs(problem, len(old.problem.jobs), reports)
     expected = Expected(
-        plan=plan,
-        locks=old.problem.locks,
-        begun={lock for lock, has_begun in zip(plan, old.begun, strict=True) if has_begun},
+        mode=old.mode,
+        start=old.start,
+        is_locked=old.locked,
+        has_begun=old.begun,
         rest_as_planned=rest_as_planned,
         finished_by=old.problem.now_tick,
     )
-    actual = with_progress(problem, reports, expected)
-    while (followed := follow(old, actual.problem)).missed:
-        lost = [actual.problem.jobs[lock.job].name for lock in followed.missed]
-        locks = tuple(lock for lock in actual.problem.locks if lock not in followed.missed)
-        actual = actual._replace(problem=replace(actual.problem, locks=locks), unlocked=[*actual.unlocked, *lost])
-    return Went(followed.plan, actual)
+    status = with_progress(problem, reports, expected)
+    while (followed := follow(old, status.problem)).missed:
+        lost = [status.problem.jobs[lock.job].name for lock in followed.missed]
+        missed = set(followed.missed)
+        locks = tuple(lock for lock in status.problem.locks if lock not in missed)
+        status = status._replace(problem=replace(status.problem, locks=locks), unlocked=[*status.unlocked, *lost])
+    return Realised(followed.plan, status)
 
 
-def _without_silent_newcomers(
+def _without_unreported_new_jobs(
     problem: Problem, num_old: int, reports: Sequence[Report]
 ) -> tuple[Problem, list[Report]]:
     if len(problem.jobs) == num_old:
         return problem, list(reports)
-    kept = {job: n for n, job in enumerate(sorted({*range(num_old), *(report.job for report in reports)}))}
-    silent = {job.name for index, job in enumerate(problem.jobs) if index not in kept}
+    routing = problem.routing
+    kept = sorted({*range(num_old), *(routing.job_of.item(report.operation) for report in reports)})
+    silent = {job.name for job in problem.jobs} - {problem.jobs[job].name for job in kept}
     jobs = tuple(without_parts(problem.jobs[job], silent) for job in kept)
-    problem = replace(problem, jobs=jobs, ticks=problem.ticks[list(kept)])
-    return problem, [replace(report, job=kept[report.job]) for report in reports]
+    operations = items_of(routing.first_operation, items_of(routing.first_route, kept))
+    reports = [replace(report, operation=int(operations.searchsorted(report.operation))) for report in reports]
+    return replace(problem, jobs=jobs, routing=routing.of_jobs(kept)), reports
 
 
-def situation(old: Schedule, went: Went, events: Events) -> Situation:
-    """Raises ValueError with a plain message if the events leave no valid problem."""
-    outcome = replan(went.plan, replace(events, done={*events.done, *went.actual.finished}))
-    unfrozen = dict.fromkeys((*went.actual.unlocked, *_slipped(old, went.plan, events), *outcome.unfrozen))
-    problem, unchanged = without_finished_weeks(outcome.problem), follow(went.plan, outcome.problem).plan
-    return Situation(problem, unchanged, list(unfrozen), outcome.reopened, _cut_off(went.plan, events))
+def prepare_replan(old: Schedule, realised: Realised, events: Events) -> PreparedReplan:
+    """Return what is left to plan. Raises ValueError with a plain message if the events leave no valid problem."""
+    plan, status = with_steps_of(events.job_list, realised.plan), realised.status
+    outcome = replan(plan, replace(events, done={*events.done, *status.finished}))
+    unfrozen = dict.fromkeys((*status.unlocked, *_slipped(old, realised.plan, events), *outcome.unfrozen))
+    problem, unchanged = without_finished_weeks(outcome.problem), follow(plan, outcome.problem).plan
+    return PreparedReplan(problem, unchanged, list(unfrozen), outcome.reopened, _cut_off(plan, events))
 
 
-def _slipped(old: Schedule, went: Schedule, events: Events) -> list[str]:
-    """Frozen work keeps its machine and its place in the order, but not always its time."""
-    now, kept = events.now_tick, set(zip(went.job.tolist(), went.machine.tolist(), went.start.tolist(), strict=True))
-    frozen = (
-        row for row in np.column_stack(matched(old, went.problem)).tolist() if 0 <= row[2] - now < events.frozen_ticks
-    )
-    return [went.problem.jobs[row[0]].name for row in frozen if tuple(row) not in kept]
+def _slipped(old: Schedule, realised: Schedule, events: Events) -> list[str]:
+    """Return the jobs with frozen work that has lost its machine or its time."""
+    problem, (_, modes, starts) = realised.problem, matched(old, realised.problem)
+    kept = set(zip(realised.mode.tolist(), realised.start.tolist(), strict=True))
+    is_frozen = (starts >= events.now_tick) & (starts < events.now_tick + events.frozen_ticks)
+    frozen = zip(modes[is_frozen].tolist(), starts[is_frozen].tolist(), strict=True)
+    return [problem.jobs[problem.job_of(mode)].name for mode, start in frozen if (mode, start) not in kept]
 
 
-def _cut_off(went: Schedule, events: Events) -> list[str]:
+def _cut_off(plan: Schedule, events: Events) -> list[str]:
     if not events.job_list or not events.list_is_whole:
         return []
     named = {*(job.name for job in events.job_list.jobs), *events.done, *events.cancelled}
-    unfinished = (went.problem.jobs[job].name for job in np.unique(went.job[went.end > events.now_tick]))
+    unfinished = (plan.problem.jobs[job].name for job in np.unique(plan.job[plan.end > events.now_tick]))
     return [name for name in unfinished if name not in named]

@@ -15,10 +15,9 @@ from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem
 from dbcea.model.routing import NONE, Indices, ModeRows, Routing, Step, items_of
 from dbcea.model.schedule import Schedule
-from dbcea.progress.timings import timing_for
 
 
-class _Visit(NamedTuple):
+class _RouteStep(NamedTuple):
     step: Step
     stages: frozenset[str]
 
@@ -61,14 +60,14 @@ def _shared_jobs(plan: Schedule, listed: Problem) -> Iterator[_SharedJob]:
             yield _SharedJob(job, index, rows, range(0) if route == NONE else listed.routing.operations(route))
 
 
-def _visits(problem: Problem) -> list[_Visit]:
+def _visits(problem: Problem) -> list[_RouteStep]:
     """Return each operation's step, and the names of the stages that can do it."""
     routing, names = problem.routing, np.array([stage.name for stage in problem.stages], object)
     stages, first = names[problem.stage_of_modes(np.arange(len(routing.ticks)))].tolist(), routing.first_mode.tolist()
-    return [_Visit(step, frozenset(stages[first[n] : first[n + 1]])) for n, step in enumerate(routing.step)]
+    return [_RouteStep(step, frozenset(stages[first[n] : first[n + 1]])) for n, step in enumerate(routing.step)]
 
 
-def _new_steps(old: list[_Visit], new: list[_Visit], may_lack_steps: bool) -> dict[Step, Step]:
+def _new_steps(old: list[_RouteStep], new: list[_RouteStep], may_lack_steps: bool) -> dict[Step, Step]:
     """Return the list's step for each old one. An operation that it lacks keeps its own, starred if that is taken."""
     taken = {visit.step: visit.stages for visit in new}
     if all(visit.stages == taken.get(visit.step) for visit in old):
@@ -80,7 +79,7 @@ def _new_steps(old: list[_Visit], new: list[_Visit], may_lack_steps: bool) -> di
     }
 
 
-def _aligned(old: list[_Visit], new: list[_Visit], prefers_late: bool) -> Iterator[tuple[int, int]]:
+def _aligned(old: list[_RouteStep], new: list[_RouteStep], prefers_late: bool) -> Iterator[tuple[int, int]]:
     """Yield the pairs of positions of a best sequence alignment.
 
     A stage in common counts most. The same step comes next, and then an old step that is the new position from 1.
@@ -114,35 +113,50 @@ def orders_under_way(plan: Schedule, listed: Problem, now_tick: int) -> Iterator
     Each stays in its factory and keeps the times of what has started. The rest of its route is the list's.
     """
     problem, old_modes, new_modes = plan.problem, plan.problem.routing.rows, listed.routing.rows
-    for job, index, rows, operations in _shared_jobs(plan, listed):
-        before, terms = problem.jobs[job], listed.jobs[index]
-        if not (before.factory or before.timings or plan.start[rows[0]] < now_tick):
-            continue
-        started = [n for n, row in enumerate(rows) if plan.start[row] < now_tick or problem.timing_of(plan.mode[row])]
-        num_behind, steps = max(started, default=-1) + 1, problem.routing.step[plan.operation[rows]].tolist()
-        may_skip = bool(before.factory) and not (started and plan.end[rows[started[-1]]] > now_tick)
-        first_open = _first_open(steps, num_behind, listed.routing.step[operations].tolist(), may_skip)
-        if operations and not (num_behind or first_open):
-            continue
-        ahead, factory = operations[first_open:], problem.factory_of[plan.machine[rows[0]]]
-        behind = plan.operation[rows if not operations or not (ahead or num_behind) else rows[:num_behind]]
-        old = old_modes.only(items_of(problem.routing.first_mode, behind))
-        new = new_modes.only(listed.routing.modes_of_jobs([index]))
-        new = new.only((listed.route_factory[new.route] != factory) | np.isin(new.position, ahead))
-        modes = ModeRows.joined([old, new._replace(position=new.position + problem.routing.num_operations)])
-        modes = modes._replace(job=np.zeros_like(modes.job), route=problem.factory_of[modes.machine])
-        timed = ((mode, problem.timing_of(mode)) for mode in plan.mode[rows].tolist())
-        routing, route = Routing.of_rows(1, modes), modes.only(modes.route == factory)
-        terms = replace(
-            terms,
-            release_tick=min(terms.release_tick, plan.start.item(rows[0])),
-            factory=(terms.factory or before.factory) and problem.factories[factory],
-            timings=tuple(timing_for(problem, route, t, problem.step_of(mode)) for mode, t in timed if t),
-        )
-        yield WorkOrder(terms, routing)
+    for shared in _shared_jobs(plan, listed):
+        if parts := _route_under_way(plan, listed, shared, now_tick):
+            (behind, ahead), factory = parts, problem.factory_of.item(plan.machine[shared.rows[0]])
+            old = old_modes.only(items_of(problem.routing.first_mode, behind))
+            new = new_modes.only(listed.routing.modes_of_jobs([shared.listed]))
+            new = new.only((listed.route_factory[new.route] != factory) | np.isin(new.position, ahead))
+            modes = ModeRows.joined([old, new._replace(position=new.position + problem.routing.num_operations)])
+            modes = modes._replace(job=np.zeros_like(modes.job), route=problem.factory_of[modes.machine])
+            yield WorkOrder(_terms_under_way(plan, listed, shared, ahead), Routing.of_rows(1, modes))
 
 
-def _first_open(planned: list[Step], num_behind: int, listed: list[Step], may_skip: bool) -> int:
+def _route_under_way(
+    plan: Schedule, listed: Problem, shared: _SharedJob, now_tick: int
+) -> tuple[Indices, range] | None:
+    """Return the operations that stay as in the plan, and the list's that follow; or None if the job is not begun."""
+    problem, rows, job = plan.problem, shared.rows, plan.problem.jobs[shared.planned]
+    if not (job.factory or job.timings or plan.start[rows[0]] < now_tick):
+        return None
+    started = [n for n, row in enumerate(rows) if plan.start[row] < now_tick or problem.timing_of(plan.mode[row])]
+    num_behind, operations = max(started, default=-1) + 1, plan.operation[rows]
+    may_skip = bool(job.factory) and not (started and plan.end[rows[started[-1]]] > now_tick)
+    steps = problem.routing.step[operations].tolist(), listed.routing.step[shared.operations].tolist()
+    first_open = _first_open(*steps, num_behind, may_skip)
+    if not (num_behind or first_open):
+        return None
+    ahead = shared.operations[first_open:]
+    return operations[:num_behind] if shared.operations and (ahead or num_behind) else operations, ahead
+
+
+def _terms_under_way(plan: Schedule, listed: Problem, shared: _SharedJob, ahead: range) -> Job:
+    """Return the list's terms, with the plan's timings. Those at a stage that is still ahead name their steps."""
+    problem, terms, first = plan.problem, listed.jobs[shared.listed], shared.rows[0]
+    stages = {listed.stage_name_of(mode) for operation in ahead for mode in listed.routing.modes(operation)}
+    timed = [(t, problem.step_of(mode)) for mode in plan.mode[shared.rows].tolist() if (t := problem.timing_of(mode))]
+    is_tied = terms.factory or problem.jobs[shared.planned].factory
+    return replace(
+        terms,
+        release_tick=min(terms.release_tick, plan.start.item(first)),
+        factory=is_tied and problem.machines[plan.machine[first]].factory,
+        timings=tuple(timing._replace(step=step) if timing.stage in stages else timing for timing, step in timed),
+    )
+
+
+def _first_open(planned: list[Step], listed: list[Step], num_behind: int, may_skip: bool) -> int:
     """Return the position in the list's route from which its steps are still to be done.
 
     With `may_skip`, steps before the plan's next one are finished ones that have dropped out of the plan.

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from dbcea.legacy.matrices import is_history
 from dbcea.model.assemblies import released_by
 from dbcea.model.calendar import WEEK, Calendar
-from dbcea.model.jobs import Timing
 from dbcea.model.limits import MAX_TICKS
-from dbcea.model.problem import NEVER_DUE, SKIPS, Crew, Job, Lock, Problem
+from dbcea.model.problem import NEVER_DUE, Crew, Job, Problem
+from dbcea.model.routing import Mask
+from dbcea.progress.remainder import Remainder
+from dbcea.progress.timings import jobs_with_timings
+
+_REMEMBERED = 4 * WEEK  # of past downtime, which counts for work that is reported with an earlier start
 
 
 def without_finished_weeks(problem: Problem) -> Problem:
-    """Weeks count from the plan's start, which moves on if it is a date. Raises ValueError if no job is left."""
+    """Return the problem from the week of its now. Weeks count from the plan's start, which moves on if it is a date.
+
+    Raises ValueError if no job is left.
+    """
     cut = problem.now_tick // WEEK * WEEK
     if not cut:
         return problem
@@ -25,61 +30,50 @@ def without_finished_weeks(problem: Problem) -> Problem:
 
 
 def _without_work_before(problem: Problem, cut: int) -> Problem:
-    """A job keeps what is left of it, and stays in its factory."""
-    jobs, ticks, locks = list(problem.jobs), problem.ticks.copy(), []
-    dropped, factory_of = Counter[int](), dict[int, int]()
-    ready: dict[int, int] = {}  # by job: when the wait is over after the last stage that it loses
-    for lock in sorted(problem.locks, key=lambda lock: lock.start_tick) if problem.rules else problem.locks:
-        index, machine, start = lock
-        if start >= cut:
-            locks.append(lock)
-            continue
-        job, stage = jobs[index], problem.stages[problem.stage_of[machine]]
-        calendar, whole = problem.machines[machine].calendar, int(ticks[index, machine])
-        left = whole - calendar.between(start, cut)
-        timings = {timing.stage: timing for timing in job.timings}
-        if left > 0:
-            ticks[index, machine] = left
-            locks.append(lock._replace(start_tick=int(calendar.begins(calendar.worked(cut)))))
-            timings.setdefault(stage.name, Timing(stage.name, whole))
-        else:
-            ticks[index, stage.columns] = SKIPS
-            dropped[index] += 1
-            ready[index] = problem.end_of(*lock) + problem.wait.item(index, machine)
-            timings.pop(stage.name, None)
-        factory_of[index] = stage.factory
-        jobs[index] = replace(job, factory=problem.factories[stage.factory], timings=tuple(timings.values()))
-    over = {
-        job
-        for job, count in dropped.items()
-        if count == np.count_nonzero(problem.stage_ticks[problem.stages_of(factory_of[job]), job])
-    }
-    kept = {job: number for number, job in enumerate(job for job in range(len(jobs)) if job not in over)}
-    if not kept:
+    """Return the problem with what is left of each job at a time. Work that runs across it resumes there."""
+    routing, (operation, mode, start, _) = problem.routing, problem.locked
+    machine = routing.machine[mode]
+    at_cut = problem.worked(machine, np.full_like(start, cut))
+    done, ticks = np.maximum(0, at_cut - problem.worked(machine, start)), routing.ticks.copy()
+    ticks[mode] -= done
+    is_over = ticks[mode] <= 0
+    modes = np.flatnonzero(~np.isin(routing.operation_of, operation[is_over]))
+    remainder = Remainder(problem, _jobs_left(problem, start < cut, is_over), modes, np.maximum(1, ticks))
+    starts = np.column_stack((mode, np.where(start < cut, problem.begins(machine, at_cut), start)))
+    return replace(remainder.problem, locks=remainder.locks(starts[~is_over].tolist()))
+
+
+def _jobs_left(problem: Problem, is_cut: Mask, is_over: Mask) -> dict[int, Job]:
+    """Return the unfinished jobs by index, from which locks are cut short and which are over altogether.
+
+    A job stays in its factory. A wait that outlasts its operation becomes a release: its own, or its assemblies'.
+    """
+    routing, locked, now = problem.routing, problem.locked, problem.now_tick
+    jobs, job_of = jobs_with_timings(problem, locked.mode[is_cut & ~is_over].tolist()), routing.job_of[locked.operation]
+    for job, machine, _ in (problem.locks[index] for index in np.flatnonzero(is_cut)):
+        if not jobs[job].factory:
+            jobs[job] = replace(jobs[job], factory=problem.machines[machine].factory)
+    over, ready = locked.mode[is_over], np.zeros(len(jobs), np.int64)
+    np.maximum.at(ready, job_of[is_over], problem.end_of_modes(over, locked.start[is_over]) + problem.waits[over])
+    for mode in over.tolist():
+        if timing := problem.timing_of(mode):
+            job = problem.job_of(mode)
+            jobs[job] = replace(jobs[job], timings=tuple(other for other in jobs[job].timings if other != timing))
+    num_over = np.bincount(routing.route_of[locked.operation[is_over]], minlength=len(routing.job_of_route))
+    finished = routing.job_of_route[num_over == np.diff(routing.first_operation)].tolist()
+    if len(finished) == len(jobs):
         raise ValueError("Every job is finished, so none is left to plan. Upload the new job list.")
-    jobs = _still_waiting(problem, jobs, locks, ready, over) if problem.rules else jobs
-    return replace(
-        problem,
-        jobs=tuple(jobs[job] for job in kept),
-        ticks=ticks[list(kept)],
-        locks=tuple(lock._replace(job=kept[lock.job]) for lock in locks),
+    started, finishes = (
+        set(job_of[locked.has_begun & ~is_over].tolist()),
+        {jobs[j].name: ready.item(j) for j in finished},
     )
-
-
-def _still_waiting(
-    problem: Problem, jobs: list[Job], locks: list[Lock], ready: dict[int, int], over: set[int]
-) -> list[Job]:
-    """A wait that outlasts its operation's week becomes a release: the job's own, or that of the jobs after it."""
-    now, finishes = problem.now_tick, {jobs[job].name: ready[job] for job in over}
-    started = {lock.job for lock in locks if is_history(problem, lock, now)}
-    for job, until in ready.items():
-        if until > now and job not in started:
-            jobs[job] = replace(jobs[job], release_tick=until)
-    return [released_by(job, finishes, now, index in started) for index, job in enumerate(jobs)]
+    for job in set(np.flatnonzero(ready > now).tolist()) - started:
+        jobs[job] = replace(jobs[job], release_tick=ready.item(job))
+    return {n: released_by(job, finishes, now, n in started) for n, job in enumerate(jobs) if job.name not in finishes}
 
 
 def _crews_later(crews: tuple[Crew, ...], by: int) -> tuple[Crew, ...]:
-    """A crew whose rows are all past stays, with no one in it."""
+    """Return the rows for a later start. A crew whose rows are all past stays, with no one in it."""
     moved = (row._replace(start=row.start - by, end=row.end - by) if row.is_dated else row for row in crews)
     kept = [row for row in moved if not row.is_dated or row.end > 0]
     known = {(row.factory, row.name) for row in kept}
@@ -87,35 +81,26 @@ def _crews_later(crews: tuple[Crew, ...], by: int) -> tuple[Crew, ...]:
 
 
 def _starting_later(problem: Problem, by: int) -> Problem:
-    """By whole weeks, so that shifts and weekly prices stay as they are."""
-    calendars = {
-        calendar: Calendar(calendar.weekly, tuple((begin - by, end - by) for begin, end in calendar.downtime))
-        for calendar in problem.calendars
-    }
+    """Return the problem with a start that is whole weeks later, so that shifts and weekly prices stay as they are."""
+    calendars = {calendar: _calendar_later(calendar, by) for calendar in problem.calendars}
     prices = (
         price if price.days else price._replace(start=price.start - by, end=price.end - by) for price in problem.prices
     )
-    jobs = _with_started_work_timed(problem)
     return replace(
         problem,
-        jobs=tuple(_earlier(job, by) for job in jobs),
+        jobs=tuple(_earlier(job, by) for job in problem.jobs),
         crews=_crews_later(problem.crews, by),
         machines=tuple(replace(machine, calendar=calendars[machine.calendar]) for machine in problem.machines),
         plan_start=problem.date(by),
-        locks=tuple(Lock(job, machine, start - by) for job, machine, start in problem.locks),
+        locks=tuple(lock._replace(start_tick=lock.start_tick - by) for lock in problem.locks),
         now_tick=problem.now_tick - by,
         prices=tuple(price for price in prices if price.days or price.end > 0),
     )
 
 
-def _with_started_work_timed(problem: Problem) -> tuple[Job, ...]:
-    """Where now is the plan's very start, only a timing tells work that has started from work that is locked."""
-    jobs = list(problem.jobs)
-    for job, machine, start in (lock for lock in problem.locks if is_history(problem, lock, problem.now_tick)):
-        timing = Timing(problem.machines[machine].stage, problem.ticks.item(job, machine))
-        if start >= problem.now_tick and all(t.stage != timing.stage for t in jobs[job].timings):
-            jobs[job] = replace(jobs[job], timings=(*jobs[job].timings, timing))
-    return tuple(jobs)
+def _calendar_later(calendar: Calendar, by: int) -> Calendar:
+    downtime = ((begin - by, end - by) for begin, end in calendar.downtime if end > by - _REMEMBERED)
+    return Calendar(calendar.weekly, tuple(downtime))
 
 
 def _earlier(job: Job, by: int) -> Job:

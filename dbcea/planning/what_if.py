@@ -5,49 +5,68 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 
-from dbcea.legacy.matrices import product_row
 from dbcea.model.calendar import DAY, WEEK, Calendar, Span, into_week, merged, shift_spans
-from dbcea.model.problem import Crew, Job, Lock, Machine, Need, Problem
+from dbcea.model.problem import Changeover, Crew, Job, Machine, Need, Problem
 from dbcea.model.product import Product
+from dbcea.model.routing import Indices, Routing, firsts, items_of
 from dbcea.model.schedule import Schedule
 
 Needs = tuple[Need, ...]
 
 
 def with_job(problem: Problem, plan: Schedule, index: int, job: Job, locked: bool | None) -> Problem:
-    """New terms for a job. What it has not started is locked as in the plan, freed, or with None left alone."""
+    """Return the problem with new terms for a job.
+
+    What the job has not begun is locked as in the plan, or freed, or with None left alone.
+    """
+    has_begun = problem.locked.has_begun.tolist()
     locks = [
-        lock for lock in problem.locks if locked is None or lock.job != index or lock.start_tick < problem.now_tick
+        lock
+        for lock, begun in zip(problem.locks, has_begun, strict=True)
+        if locked is None or lock.job != index or begun
     ]
     if locked:
-        rows = np.flatnonzero((plan.job == index) & (plan.start >= problem.now_tick))
-        locks += [Lock(index, int(plan.machine[row]), int(plan.start[row])) for row in rows]
+        rows = np.flatnonzero((plan.job == index) & (plan.start >= problem.now_tick) & ~plan.begun)
+        locks += map(problem.lock, plan.mode[rows].tolist(), plan.start[rows].tolist())
     if any(job.factory not in ("", problem.machines[lock.machine].factory) for lock in locks if lock.job == index):
         raise ValueError(f"Job {job.name} is locked or has started, so it cannot go to another factory.")
     return replace(problem, jobs=(*problem.jobs[:index], job, *problem.jobs[index + 1 :]), locks=tuple(locks))
 
 
 def with_twin(problem: Problem, machine: int) -> Problem:
-    """One more machine like this one, with its shifts and the downtime that its whole factory has."""
-    model, stage = problem.machines[machine], problem.stages[problem.stage_of[machine]]
-    taken = {problem.machines[index].name for index in stage.machines}
-    taken |= {need.machine for job in problem.jobs for need in job.needs if need.stage == model.stage}
-    name = next(f"M{number}" for number in count(len(stage.machines) + 1) if f"M{number}" not in taken)
+    """Return the problem with one more machine like this one.
+
+    It has the same stages, times, needs, changeovers and shifts, and the downtime that its whole factory has.
+    """
+    model, name = problem.machines[machine], _free_name(problem, machine)
     shared = set.intersection(*(set(m.calendar.downtime) for m in problem.machines if m.factory == model.factory))
-    twin = replace(model, name=name, calendar=Calendar(model.calendar.weekly, tuple(shared)))
-    sources = list(range(len(problem.machines)))
-    sources.insert(stage.machines[-1] + 1, machine)
-    machines = list(problem.machines)
-    machines.insert(stage.machines[-1] + 1, twin)
+    place = 1 + int(np.flatnonzero(problem.stage_of == problem.stage_of[machine])[-1])
+    sources, machines = list(range(len(problem.machines))), list(problem.machines)
+    sources.insert(place, machine)
+    machines.insert(place, replace(model, name=name, calendar=Calendar(model.calendar.weekly, tuple(shared))))
+
+    def is_for_model(row: Need | Changeover) -> bool:
+        return row.factory in ("", model.factory) and row.stage in model.stages and row.machine == model.name
 
     def for_both(needs: Needs) -> Needs:
-        own = (need for need in needs if need[:3] in ((f, model.stage, model.name) for f in ("", model.factory)))
-        return (*needs, *(need._replace(factory=model.factory, machine=name) for need in own))
+        return *needs, *(need._replace(factory=model.factory, machine=name) for need in filter(is_for_model, needs))
 
-    return _with_machines(_with_needs(problem, for_both), machines, sources)
+    changeovers = (replace(row, machine=name) for row in filter(is_for_model, problem.changeovers))
+    return _with_machines(problem, machines, sources, for_both, changeovers=(*problem.changeovers, *changeovers))
+
+
+def _free_name(problem: Problem, machine: int) -> str:
+    """Return a name for a machine's twin that no machine, need or changeover of its stages has."""
+    model = problem.machines[machine]
+    taken = {m.name for m in problem.machines if m.factory == model.factory and set(m.stages) & set(model.stages)}
+    needs = (need for owner in (*problem.jobs, *problem.products) for need in owner.needs)
+    taken |= {row.machine for row in (*needs, *problem.changeovers) if row.stage in model.stages}
+    first = len(problem.stages[problem.stage_of[machine]].machines) + 1
+    return next(f"M{number}" for number in count(first) if f"M{number}" not in taken)
 
 
 def without_factory(problem: Problem, factory: str) -> Problem:
@@ -58,9 +77,11 @@ def without_factory(problem: Problem, factory: str) -> Problem:
         listed = ", ".join(names[:5]) + ("…" if len(names) > 5 else "")
         raise ValueError(f"{factory} cannot close: {len(names):,} of the jobs can be made only there ({listed}).")
     sources = [index for index, machine in enumerate(problem.machines) if machine.factory != factory]
-    problem = _with_machines(problem, [problem.machines[index] for index in sources], sources)
-    return replace(
-        _with_needs(problem, lambda needs: tuple(need for need in needs if need.factory != factory)),
+    return _with_machines(
+        problem,
+        [problem.machines[index] for index in sources],
+        sources,
+        lambda needs: tuple(need for need in needs if need.factory != factory),
         changeovers=tuple(row for row in problem.changeovers if row.factory != factory),
         deliveries=tuple(row for row in problem.deliveries if row.factory != factory),
         crews=tuple(row for row in problem.crews if row.factory != factory),
@@ -68,38 +89,41 @@ def without_factory(problem: Problem, factory: str) -> Problem:
     )
 
 
-def _with_needs(problem: Problem, changed: Callable[[Needs], Needs]) -> Problem:
+def _with_machines(
+    problem: Problem, machines: Sequence[Machine], sources: list[int], needs: Callable[[Needs], Needs], **changes: Any
+) -> Problem:
+    """Return the problem on other machines, each with the modes of the old one that `sources` gives.
+
+    A product that none of them can make is left out.
+    """
+    products = []
+    for product in problem.products:
+        routing, modes = _on_machines(product.routing, sources)
+        seconds, setup = (tuple(np.array(times)[modes].tolist()) for times in (product.seconds, product.setup))
+        products += [Product(product.name, routing, seconds, setup, needs(product.needs))] * bool(len(modes))
     return replace(
         problem,
-        jobs=tuple(replace(job, needs=changed(job.needs)) for job in problem.jobs),
-        products=tuple(replace(product, needs=changed(product.needs)) for product in problem.products),
-    )
-
-
-def _with_machines(problem: Problem, machines: Sequence[Machine], sources: list[int]) -> Problem:
-    """`sources` gives, for each machine, the old one whose times it has."""
-    return replace(
-        problem,
+        jobs=tuple(replace(job, needs=needs(job.needs)) for job in problem.jobs),
         machines=tuple(machines),
-        ticks=problem.ticks[:, sources],
-        products=tuple(
-            Product.in_flow_shop(
-                product.name,
-                machines,
-                *(
-                    product_row(product, problem, v)[sources].clip(low).tolist()
-                    for v, low in ((product.seconds, -1), (product.setup, 0))
-                ),
-                product.needs,
-            )
-            for product in problem.products
-        ),
+        routing=_on_machines(problem.routing, sources)[0],
+        products=tuple(products),
         locks=tuple(lock._replace(machine=sources.index(lock.machine)) for lock in problem.locks),
+        **changes,
     )
+
+
+def _on_machines(routing: Routing, sources: list[int]) -> tuple[Routing, Indices]:
+    """Return a routing on the new machines, and the old mode that each of its modes copies."""
+    by_machine = np.argsort(routing.machine, kind="stable")
+    first = firsts(np.bincount(routing.machine, minlength=max(sources) + 1))
+    modes, machine = by_machine[items_of(first, sources)], np.repeat(np.arange(len(sources)), np.diff(first)[sources])
+    order = np.lexsort((machine, routing.operation_of[modes]))
+    rows = routing.rows.only(modes[order])._replace(machine=machine[order])
+    return Routing.of_rows(routing.num_jobs, rows), modes[order]
 
 
 def with_one_more(problem: Problem, factory: str, crew: str) -> Problem:
-    """One more in each of a crew's shifts and periods, except those that have no one."""
+    """Return the problem with one more in each of a crew's shifts and periods, except those that have no one."""
     rows, raised = [], set()
     for row in problem.crews:
         times = (row.days, row.start, row.end) if row.days or row.is_dated else None
@@ -116,8 +140,9 @@ def with_power_limit(problem: Problem, factory: str, kw: float) -> Problem:
 
 
 def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: int) -> Problem:
-    """One more weekly shift for a factory's machines. Monday is 0; `begin` and `end` are seconds after midnight.
+    """Return the problem with one more weekly shift for a factory's machines.
 
+    Monday is 0, and `begin` and `end` are seconds after midnight.
     Where a crew has no one at that time, it gets as many as in its smallest shift.
     """
     if problem.plan_start is None:
@@ -132,7 +157,7 @@ def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: in
 
 
 def _staffed(problem: Problem, factory: str, spans: Sequence[Span], week_start: int) -> Iterator[Crew]:
-    for crew in problem.sharing.resources if problem.crews else ():
+    for crew in problem.resources if problem.crews else ():
         regular = int(crew.capacity.edges[-1])
         edges = crew.capacity.edges_between(regular, regular + WEEK)
         sizes, times = crew.capacity.at(edges[:-1]), (edges - regular).tolist()

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
-from dbcea.model.problem import Problem
+import numpy as np
+
+from dbcea.model.problem import Problem, Stage
 
 START, END = "Actual start", "Actual end"
 
 
-class State(Enum):
+class Status(Enum):
     WAITING = auto()
     RUNNING = auto()
     FINISHED = auto()
@@ -21,20 +22,20 @@ class State(Enum):
 
 @dataclass(frozen=True)
 class Report:
-    """One for each operation at most. `job`, `stage` and `machine` index into the problem."""
+    """What is said of one operation. A job's reports are all for one of its routes."""
 
-    job: int
-    stage: int
-    state: State
-    machine: int | None = None
+    operation: int  # an index into the problem's routing
+    status: Status
+    machine: int | None = None  # any of the route's factory, whether the operation has a mode on it or not
     start: int | None = None
     end: int | None = None
     left: float | None = None  # the share of a running operation's work
     is_timed: bool = True  # its start and end are more than days
+    stage: int | None = None  # where it was done, if that is said: an index into the problem's stages
 
     @property
     def has_started(self) -> bool:
-        return self.state != State.WAITING
+        return self.status != Status.WAITING
 
 
 class Contradiction(NamedTuple):
@@ -45,45 +46,78 @@ class Contradiction(NamedTuple):
     other: tuple[int, str] | None = None
 
 
-def completed(reports: Sequence[Report]) -> list[Report]:
-    """The stages before any that has started are finished, whatever is said of them."""
-    reached = furthest_stages(reports)
-    return [replace(r, state=State.FINISHED) if r.stage < reached.get(r.job, 0) else r for r in reports]
+def stages_for(problem: Problem, report: Report) -> list[Stage]:
+    """Return the stage that a report names, or else all at which its operation has a mode."""
+    if report.stage is not None:
+        return [problem.stages[report.stage]]
+    stages = problem.stage_of_modes(np.array(problem.routing.modes(report.operation)))
+    return [problem.stages[stage] for stage in dict.fromkeys(stages.tolist())]
 
 
-def furthest_stages(reports: Sequence[Report]) -> dict[int, int]:
-    """By job, for those that have started."""
-    return {r.job: r.stage for r in sorted(reports, key=lambda r: r.stage) if r.has_started}
+def machines_for(problem: Problem, report: Report) -> list[int]:
+    """Return all machines of those stages, whether the operation has a mode on them or not."""
+    return sorted({machine for stage in stages_for(problem, report) for machine in stage.machines})
+
+
+def furthest_operations(problem: Problem, reports: Sequence[Report]) -> dict[int, int]:
+    """Return the last operation that has started, by job."""
+    started = sorted(report.operation for report in reports if report.has_started)
+    return dict(zip(problem.routing.job_of[started].tolist(), started, strict=True))
+
+
+def completed(problem: Problem, reports: Sequence[Report]) -> list[Report]:
+    """Return the reports with those as finished that come before one that has started, whatever they say."""
+    furthest, job_of = furthest_operations(problem, reports), problem.routing.job_of
+    return [
+        replace(r, status=Status.FINISHED) if r.operation < furthest.get(job_of.item(r.operation), 0) else r
+        for r in reports
+    ]
 
 
 def contradictions(problem: Problem, reports: Sequence[Report]) -> list[Contradiction]:
-    """Those that leave the state at the problem's now in doubt."""
+    """Return the faults that leave the state at the problem's now in doubt."""
     found = []
     for index, report in enumerate(reports):
-        what = f"Job {problem.jobs[report.job].name} at {problem.stages[report.stage].name}"
         for fact, verb, tick in ((START, "starts", report.start), (END, "ends", report.end)):
             if tick is not None and tick > problem.now_tick:
-                found.append(Contradiction(f"{what} {verb} after Now. Correct this time, or Now.", (index, fact)))
+                message = f"{_named(problem, report)} {verb} after Now. Correct this time, or Now."
+                found.append(Contradiction(message, (index, fact)))
         if report.start is not None and report.end is not None and report.end < report.start:
-            found.append(Contradiction(f"{what} ends before it starts. Correct a time.", (index, END), (index, START)))
-    return [*found, *_crowded(problem, completed(reports))]
+            message = f"{_named(problem, report)} ends before it starts. Correct a time."
+            found.append(Contradiction(message, (index, END), (index, START)))
+    return [*found, *_crowded(problem, completed(problem, reports))]
+
+
+def _job_name(problem: Problem, report: Report) -> str:
+    return problem.jobs[problem.routing.job_of[report.operation]].name
+
+
+def _stage_names(problem: Problem, report: Report) -> str:
+    return " or ".join(stage.name for stage in stages_for(problem, report))
+
+
+def _named(problem: Problem, report: Report) -> str:
+    return f"Job {_job_name(problem, report)} at {_stage_names(problem, report)}"
 
 
 def _crowded(problem: Problem, reports: Sequence[Report]) -> Iterator[Contradiction]:
-    running: dict[int, list[int]] = defaultdict(list)
-    for index in (index for index, report in enumerate(reports) if report.state == State.RUNNING):
-        report, others = reports[index], running[reports[index].stage]
-        stage = problem.stages[report.stage]
-        machine = stage.machines[0] if len(stage.machines) == 1 else report.machine
-        rivals = [i for i in others if len(stage.machines) == 1 or reports[i].machine == machine]
-        name, advice = problem.jobs[report.job].name, "Give the end of one that is finished."
-        if machine is not None and rivals:
-            jobs = f"Jobs {problem.jobs[reports[rivals[0]].job].name} and {name}"
-            message = f"{jobs} are both running on {problem.machines[machine]}. {advice}"
+    """Yield a fault for each running operation for which the earlier ones leave no machine."""
+    running: dict[int, set[int]] = {}  # by report: the machines that it may be on
+    for index, report in enumerate(reports):
+        if report.status != Status.RUNNING:
+            continue
+        pool = set(machines_for(problem, report))
+        own = pool if report.machine is None else {report.machine}
+        rivals = [other for other, machines in running.items() if machines == own]
+        others = [other for other, machines in running.items() if machines <= pool]
+        name, advice = _job_name(problem, report), "Give the end of one that is finished."
+        if len(own) == 1 and rivals:
+            jobs = f"Jobs {_job_name(problem, reports[rivals[0]])} and {name}"
+            message = f"{jobs} are both running on {problem.machines[min(own)]}. {advice}"
             yield Contradiction(message, (index, START), (rivals[0], START))
-        elif len(others) == len(stage.machines):
-            where = f"{problem.factories[stage.factory]} / {stage.name}"
-            message = f"With job {name}, more jobs are running at {where} than its {len(others)} machines. {advice}"
+        elif own <= pool and len(others) >= len(pool):
+            where = f"{problem.machines[min(own)].factory} / {_stage_names(problem, report)}"
+            message = f"With job {name}, more jobs are running at {where} than its {len(pool)} machines. {advice}"
             yield Contradiction(message, (index, START), (others[-1], START))
         else:
-            others.append(index)
+            running[index] = own

@@ -10,15 +10,15 @@ from dbcea.runs.database import transaction
 _PARTS = ("floor problem", "floor")
 
 
-def save(run_id: str, went: Schedule) -> None:
-    blobs = codec.encode_problem(went.problem), codec.encode_schedule(check(went))
+def save(run_id: str, realised: Schedule) -> None:
+    blobs = codec.encode_problem(realised.problem), codec.encode_schedule(check(realised))
     with transaction(write=True) as db:
         query = "INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?"
         db.executemany(query, [(*part, run_id) for part in zip(_PARTS, blobs, strict=True)])
 
 
 def latest(run_id: str) -> Schedule | None:
-    """The plan with its past as reported, and the rest put off to match. Its problem's now is the report's time."""
+    """Return the plan with its past as reported and the rest put off to match. Its now is the report's time."""
     with transaction() as db:
         parts = dict(db.execute("SELECT name, data FROM parts WHERE run = ? AND name IN (?, ?)", (run_id, *_PARTS)))
     return codec.decode_schedule(parts[_PARTS[1]], codec.decode_problem(parts[_PARTS[0]])) if parts else None

@@ -51,13 +51,13 @@ def render(pick: Pick) -> None:
 
 
 def _shared(pick: Pick) -> None:
-    """For a plant with crews or power limits. What the late jobs wait for longest is offered first."""
+    """Offer more of a crew or of power, if there are such. What late jobs wait for longest comes first."""
     problem = pick.problem
-    needed = sorted({demand.resource for demands in problem.sharing.demands for demand in demands})
+    needed = sorted({demand.resource for demands in problem.demands.sets for demand in demands})
     if not needed:
         return
     waited = holdups_of_late_jobs(pick.schedule)
-    resources = sorted((problem.sharing.resources[index] for index in needed), key=lambda each: -waited[each])
+    resources = sorted((problem.resources[index] for index in needed), key=lambda each: -waited[each])
     kinds = {
         _one_more_person: [each for each in resources if each.name],
         _another_limit: [each for each in resources if not each.name],
@@ -138,7 +138,7 @@ def _another_tariff(pick: Pick) -> None:
 
 
 def _try(pick: Pick, label: str, what: str, changed: Callable[[], Problem]) -> None:
-    """With the same effort as the run itself, so that the comparison is fair."""
+    """Offer to optimise a changed problem, with the run's own effort so that the comparison is fair."""
     if not st.button(label):
         return
     try:

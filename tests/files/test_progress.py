@@ -16,7 +16,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import HOUR
 from dbcea.planning.replanning import reportable
 from dbcea.planning.rescheduling import Events
-from dbcea.progress.reports import State
+from dbcea.progress.reports import Status
 
 HEADERS = ["Job", "Stage", "Actual start", "Actual end", "Done"]
 START = datetime(2027, 3, 1)
@@ -203,5 +203,8 @@ def test_our_own_dispatch_list_is_filled_in_with_ticks_and_times_of_day(tmp_path
     plan, findings = result.pick(), Findings()
     problem = reportable(plan, Events(now_tick=10 * HOUR))
     reported = read_progress(open_paths([path], Answers(), findings), Answers(), findings, plan, problem).reported
-    assert {(r.job, r.state, r.start) for r, _ in reported} == {(0, State.RUNNING, 7 * HOUR), (1, State.FINISHED, None)}
+    assert {(job, r.status, r.start) for job, r, _ in reported} == {
+        (0, Status.RUNNING, 7 * HOUR),
+        (1, Status.FINISHED, None),
+    }
     assert not findings.blocked

@@ -10,9 +10,9 @@ from dbcea.model.calendar import DAY, HOUR, WEEK
 from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, Need, PowerLimit, Problem
 from dbcea.planning import what_if as amend
 from dbcea.planning.repair.search import repair
-from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events, replan
-from dbcea.progress.reports import State
+from dbcea.progress.reports import Status
 from tests.planning.plans import (
     DAYS,
     DRYING,
@@ -26,7 +26,7 @@ from tests.planning.plans import (
     random_plan,
 )
 from tests.problems import order_on_line, random_calendar, schedule
-from tests.progress.test_progress import after, random_reports, times, told
+from tests.progress.test_progress import after, job_and_step, random_reports, times, told
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -86,8 +86,8 @@ def test_frozen_work_gives_way_to_a_crew_that_a_breakdown_holds_up():
 def test_work_that_cannot_pause_waits_for_a_breakdown_to_end_unless_it_has_started():
     old = schedule(plant([4], [99], {"can_pause": False, "calendar": DAYS}), (0, 0, 2, 6))
     down = {"breakdowns": [Breakdown(0, 3 * HOUR, 5 * HOUR)], "frozen_ticks": DAY}
-    went, state = after(old, 1, **down)
-    assert (times(went), state.unfrozen) == ({"A1": (24, 28)}, ["A"])
+    realised, state = after(old, 1, **down)
+    assert (times(realised), state.unfrozen) == ({"A1": (24, 28)}, ["A"])
     assert times(after(old, 4, **down)[0]) == {"A1": (2, 8)}
 
 
@@ -116,8 +116,8 @@ def test_a_wait_runs_from_an_end_that_was_reported_before_the_plans_start():
 @pytest.mark.parametrize("seed", range(15))
 def test_with_no_news_the_plan_stands(seed):
     old = random_plan(seed)
-    went, state = after(old, min(WEEK - 1, int(np.quantile(old.start, 0.4))) / HOUR, frozen_ticks=5 * HOUR)
-    assert went.operations == state.unchanged.operations == repair(old, state.problem).operations == old.operations
+    realised, state = after(old, min(WEEK - 1, int(np.quantile(old.start, 0.4))) / HOUR, frozen_ticks=5 * HOUR)
+    assert realised.operations == state.unchanged.operations == repair(old, state.problem).operations == old.operations
     assert state.unfrozen == []
 
 
@@ -140,18 +140,18 @@ def test_whatever_happens_every_plan_passes_the_checker(seed):
         if now >= old.end.max():
             break
         reports = random_reports(rng, old, problem)
-        went = as_it_went(old, problem, reports, rest_as_planned=seed % 3 > 0)
-        state = situation(old, went, events)
-        check(went.plan)
+        realised = realise(old, problem, reports, rest_as_planned=seed % 3 > 0)
+        state = prepare_replan(old, realised, events)
+        check(realised.plan)
         check(state.unchanged)
         repaired = check(repair(old, state.problem, effort=100_000))
         assert (check(repaired.before_shift()).start <= repaired.start).all()
         assert (
             replay(replace(repaired, problem=replace(state.problem, time_spread=0))).finish == repaired.finish
         ).all()
-        ahead = {op[:3:2] for op in repaired.operations if op.end * HOUR > state.problem.now_tick + 0.5}
-        finished = (report for report in reports if report.state == State.FINISHED)
-        assert not ahead & {(problem.jobs[r.job].name, problem.stages[r.stage].name) for r in finished}
+        ahead = {(op.job, op.step) for op in repaired.operations if op.end * HOUR > state.problem.now_tick + 0.5}
+        finished = (report for report in reports if report.status == Status.FINISHED)
+        assert not ahead & {job_and_step(problem, report) for report in finished}
         old = repaired
 
 
@@ -160,7 +160,7 @@ def test_a_twin_machine_has_the_jobs_own_needs_and_a_closed_factory_leaves_no_ro
     rows = {"crews": ONE_WELDER, "deliveries": (Delivery("F", "", HOUR),), "power_limits": (PowerLimit("F", 9),)}
     problem = Problem((job,), (Machine("F", "S", "M1"), Machine("G", "S", "M1")), np.full((1, 2), HOUR), **rows)
     twins, closed = amend.with_twin(problem, 0), amend.without_factory(problem, "F")
-    assert (twins.wait.tolist(), twins.sharing.of(0, 1)) == ([[HOUR, HOUR, 0]], twins.sharing.of(0, 0))
+    assert (twins.waits.tolist(), twins.demands.of(1)) == ([HOUR, HOUR, 0], twins.demands.of(0))
     assert (closed.crews, closed.deliveries, closed.power_limits, closed.jobs[0].needs) == ((), (), (), ())
 
 

@@ -14,9 +14,9 @@ from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover, Job, Lock
 from dbcea.model.tariff import Price
 from dbcea.planning.repair.search import repair
-from dbcea.planning.replanning import as_it_went, reportable, situation
+from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events
-from dbcea.progress.reports import Report, State, contradictions
+from dbcea.progress.reports import Report, Status, contradictions
 from tests.problems import line, order_on_line, random_problem, schedule, with_random_locks
 
 MONDAY = datetime(2027, 3, 1, 6)
@@ -28,15 +28,30 @@ OLD = schedule(
 )
 
 
-def told(job, stage, start=None, end=None, left=None, state=None):
-    state = state or (State.RUNNING if end is None else State.FINISHED)
-    return Report(job, stage, state, None, *(None if t is None else round(t * HOUR) for t in (start, end)), left)
+def told(job, stage, start=None, end=None, left=None, state=None, machine=None):
+    """What is said of a job at a stage, or of its (stage, step) if it comes back. `after` makes a report of it."""
+    state = state or (Status.RUNNING if end is None else Status.FINISHED)
+    stage, step = stage if isinstance(stage, tuple) else (stage, None)
+
+    def report(problem):
+        modes = problem.routing.modes_of_jobs([job])
+        mode = next(m for m in modes[problem.stage_of_modes(modes) == stage] if step in (None, problem.step_of(m)))
+        ticks = (None if t is None else round(t * HOUR) for t in (start, end))
+        return Report(problem.routing.operation_of.item(mode), state, machine, *ticks, left)
+
+    return report
 
 
-def after(old, now, *reports, rest_as_planned=True, **events):
+def after(old, now, *said, rest_as_planned=True, **events):
     events = Events(now_tick=round(now * HOUR), **events)
-    went = as_it_went(old, reportable(old, events), reports, rest_as_planned)
-    return check(went.plan), situation(old, went, events)
+    problem = reportable(old, events)
+    reports = [each if isinstance(each, Report) else each(problem) for each in said]
+    realised = realise(old, problem, reports, rest_as_planned)
+    return check(realised.plan), prepare_replan(old, realised, events)
+
+
+def job_and_step(problem, report):
+    return problem.jobs[problem.routing.job_of[report.operation]].name, problem.routing.step[report.operation]
 
 
 def times(plan):
@@ -44,26 +59,26 @@ def times(plan):
 
 
 def test_with_nothing_reported_the_plan_stands():
-    went, state = after(OLD, 5)
-    assert times(went) == times(OLD) == times(repair(OLD, state.problem))
+    realised, state = after(OLD, 5)
+    assert times(realised) == times(OLD) == times(repair(OLD, state.problem))
     assert len(state.problem.locks) == 3
 
 
 def test_one_exception_puts_off_all_that_waits_for_it():
-    went, _ = after(OLD, 7, told(0, 0, 0, 6))
-    assert times(went) == {"A1": (0, 6), "B1": (6, 8), "C1": (8, 11), "A2": (6, 9), "B2": (9, 11), "C2": (11, 12)}
-    assert (went.delay / HOUR).tolist() == [2, 2, 2]
-    assert went.begun.sum() == 3
+    realised, _ = after(OLD, 7, told(0, 0, 0, 6))
+    assert times(realised) == {"A1": (0, 6), "B1": (6, 8), "C1": (8, 11), "A2": (6, 9), "B2": (9, 11), "C2": (11, 12)}
+    assert (realised.delay / HOUR).tolist() == [2, 2, 2]
+    assert realised.begun.sum() == 3
 
 
 def test_work_that_a_file_does_not_mention_has_not_started():
-    went, _ = after(OLD, 7, told(0, 0, 0, 4), rest_as_planned=False)
-    assert (times(went)["A2"], times(went)["B1"]) == ((7, 10), (7, 9))
+    realised, _ = after(OLD, 7, told(0, 0, 0, 4), rest_as_planned=False)
+    assert (times(realised)["A2"], times(realised)["B1"]) == ((7, 10), (7, 9))
 
 
 def test_a_job_that_did_not_start_lets_the_next_one_pass():
-    went, _ = after(OLD, 7, told(1, 0, state=State.WAITING))
-    assert (times(went)["C1"], times(went)["B1"]) == ((6, 9), (9, 11))
+    realised, _ = after(OLD, 7, told(1, 0, state=Status.WAITING))
+    assert (times(realised)["C1"], times(realised)["B1"]) == ((6, 9), (9, 11))
 
 
 def test_a_second_report_is_a_share_of_the_planned_time_and_silence_keeps_the_estimate():
@@ -171,17 +186,17 @@ def random_reports(rng, plan, problem):
     """With overlaps, other machines, times outside the shifts and before the plan's start."""
     reports, now = [], problem.now_tick
     for row in np.flatnonzero((rng.random(len(plan.job)) < 0.4) & (plan.start < now + 5 * HOUR)):
-        stage, state = int(problem.stage_of[plan.machine[row]]), rng.choice(list(State), p=[0.1, 0.3, 0.6])
+        stage, state = int(plan.stage[row]), rng.choice(list(Status), p=[0.1, 0.3, 0.6])
         start = min(now, int(plan.start[row] + rng.integers(-3, 4) * HOUR))
-        end = min(now, start + int(rng.integers(12)) * HOUR) if state == State.FINISHED else None
+        end = min(now, start + int(rng.integers(12)) * HOUR) if state == Status.FINISHED else None
         facts = (
             int(rng.choice(problem.stages[stage].machines)),
             start,
             end,
-            rng.random() if state == State.RUNNING else None,
+            rng.random() if state == Status.RUNNING else None,
         )
-        facts = [fact if rng.random() < 0.7 and state != State.WAITING else None for fact in facts]
-        report = Report(int(plan.job[row]), stage, state, *facts)
+        facts = [fact if rng.random() < 0.7 and state != Status.WAITING else None for fact in facts]
+        report = Report(int(plan.operation[row]), state, *facts)
         reports += [] if contradictions(problem, [*reports, report]) else [report]
     return reports
 
@@ -200,16 +215,16 @@ def test_whatever_is_reported_every_plan_passes_the_checker_and_finished_work_is
         events = Events(now_tick=now, frozen_ticks=int(rng.integers(3)) * HOUR, added=[rush], breakdowns=down)
         problem = reportable(old, events)
         reports = random_reports(rng, old, problem)
-        went = as_it_went(old, problem, reports, rest_as_planned=seed % 3 > 0)
-        state = situation(old, went, events)
+        realised = realise(old, problem, reports, rest_as_planned=seed % 3 > 0)
+        state = prepare_replan(old, realised, events)
         repaired = repair(old, state.problem, effort=100_000)
         searched = solve(state.problem, evaluations=200, workers=1, stay_near=old) if not seed % 2 else None
-        for plan in (check(went.plan), repaired, *(searched.solutions if searched else ())):
-            ahead = {(op.job, op.stage) for op in plan.operations if op.end * HOUR > plan.problem.now_tick + 0.5}
-            waiting = {(op.job, op.stage) for op, begun in zip(plan.operations, plan.begun, strict=True) if not begun}
+        for plan in (check(realised.plan), repaired, *(searched.solutions if searched else ())):
+            ahead = {(op.job, op.step) for op in plan.operations if op.end * HOUR > plan.problem.now_tick + 0.5}
+            waiting = {(op.job, op.step) for op, begun in zip(plan.operations, plan.begun, strict=True) if not begun}
             for report in reports:
-                key = problem.jobs[report.job].name, problem.stages[report.stage].name
-                assert key not in (ahead if report.state == State.FINISHED else waiting if report.has_started else ())
+                key = job_and_step(problem, report)
+                assert key not in (ahead if report.status == Status.FINISHED else waiting if report.has_started else ())
             check(plan.before_shift())
         old = repaired
 

@@ -57,7 +57,7 @@ class Milp(Search):
     def refusal(problem: Problem) -> str:
         tables = {
             "shifts": any(calendar.week_work < WEEK for calendar in problem.calendars),
-            "downtime": any(calendar.downtime for calendar in problem.calendars),
+            "downtime": any(calendar.regular_from for calendar in problem.calendars),
             "changeovers": any(matrix.any() for matrix in problem.changeover_tables.tables),
             "progress": any(lock.start_tick < problem.now_tick for lock in problem.locks),
             "locked operations": bool(problem.locks),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 from dbcea.files.findings import Place
@@ -13,11 +13,10 @@ from dbcea.files.tables.progress.state import as_reported
 from dbcea.files.tables.rules.delivery import check_deliveries
 from dbcea.files.tables.rules.lifted import lifted
 from dbcea.files.tables.rules.plant_rules import PlantRules
-from dbcea.legacy.matrices import is_history
 from dbcea.model.feasibility import ImpossibleWork
-from dbcea.model.jobs import Timing
 from dbcea.model.lock_conflicts import LockError, without_conflicts
 from dbcea.model.problem import Lock, Problem
+from dbcea.progress.timings import jobs_with_timings
 
 Fields = dict[str, Any]  # of a Problem
 
@@ -25,7 +24,7 @@ Fields = dict[str, Any]  # of a Problem
 def with_facts(
     context: Context, rules: PlantRules, given: Fields, locks: list[tuple[Lock, Place]], orders: list[Order]
 ) -> Problem | None:
-    """None if there is a fault."""
+    """Return the problem, or None if there is a fault."""
     try:
         if given["deliveries"]:
             check_deliveries(context, Problem(**given | lifted(given["machines"], given["crews"])), orders)
@@ -49,11 +48,7 @@ def with_facts(
 
 
 def _bound(state: Problem, rules: Fields) -> Fields:
-    """Under the rules again, with a timing that marks each started operation as one that they do not forbid."""
-    jobs = list(state.jobs)
-    for job, machine, _ in (lock for lock in state.locks if is_history(state, lock, state.now_tick)):
-        stage, timings = state.machines[machine].stage, jobs[job].timings
-        if all(timing.stage != stage for timing in timings):
-            jobs[job] = replace(jobs[job], timings=(*timings, Timing(stage, int(state.ticks[job, machine]))))
+    """Return the state under the rules again. A timing marks each started operation as one that they do not forbid."""
+    jobs = jobs_with_timings(state, state.locked.mode[state.locked.has_begun].tolist())
     bound = {field.name: getattr(state, field.name) for field in fields(state)} | rules | {"jobs": tuple(jobs)}
     return bound | {"locks": without_conflicts(lambda own: Problem(**bound | {"locks": own}), state.locks).locks}

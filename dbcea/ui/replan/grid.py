@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,13 +14,16 @@ from dbcea.files.editing import Edits, typed_cell
 from dbcea.files.findings import Findings
 from dbcea.files.sheet import Cell, Row, Sheet, tidy
 from dbcea.files.tables.answers import Answers
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
+from dbcea.files.tables.progress.operations import has_own_steps
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import Problem
+from dbcea.model.routing import NONE, Step
 from dbcea.model.schedule import Schedule
-from dbcea.progress.reports import END, START, State
+from dbcea.progress.reports import END, START, Status
 from dbcea.ui.data import cells
 from dbcea.ui.replan.draft import TYPED, Draft
 
@@ -30,42 +33,42 @@ _AHEAD = DAY  # work that is planned this soon may have started early
 Typed = dict[str, str]  # by column
 
 
-class _Operation(NamedTuple):
+class _GridRow(NamedTuple):
+    """An operation of a plan, by its names and its indices."""
+
+    key: str  # under which what is typed for it is kept
     job: str
     factory: str
+    step: Step
     stage: str
     machine: str
+    operation: int
+    mode: int
     start: int
     end: int
-    work: int
-    order: int  # of its stage
-
-    @property
-    def key(self) -> str:
-        return f"{self.job}\t{self.stage}"
 
 
 class ProgressGrid:
-    def __init__(self, draft: Draft, plan: Schedule, now: int, reported: Collection[tuple[int, int]]) -> None:
-        """Its rows are the work around now, and any that is typed or `reported` (by job and stage)."""
+    def __init__(self, draft: Draft, plan: Schedule, now: int, reported: Collection[int]) -> None:
+        """Its rows are the work around now, and any operation that is typed or `reported`."""
         self.draft, self.problem, self.now = draft, plan.problem, now
         self.typed: dict[str, Typed] = draft.get(TYPED, {})
-        stages = plan.problem.stage_of[plan.machine].tolist()
         is_near = (plan.end > plan.problem.now_tick) & (plan.start < _horizon(plan, now))
-        rows = zip(_operations(plan), is_near, zip(plan.job.tolist(), stages, strict=True), strict=True)
-        shown = (op for op, near, key in rows if near or op.key in self.typed or key in reported)
+        rows = zip(_rows(plan), is_near.tolist(), strict=True)
+        shown = (op for op, near in rows if near or op.key in self.typed or op.operation in reported)
         self.rows = dict(enumerate(sorted(shown, key=self._rank), 1))
-        sites = ["Factory"] if len(plan.problem.factories) > 1 else []
-        self.fields = ["Job", *sites, "Stage", _MACHINE, START, END, _DONE]
+        sites, steps = ["Factory"] * (len(plan.problem.factories) > 1), ["Step"] * bool(plan.problem.route_features)
+        self.fields = ["Job", *sites, *steps, "Stage", _MACHINE, START, END, _DONE]
 
-    def _rank(self, op: _Operation) -> tuple[int, int]:
+    def _rank(self, op: _GridRow) -> tuple[int, int]:
         """What should be running comes first, then what should be finished, the latest first, and then the rest."""
         return (2, op.start) if op.start >= self.now else (1, -op.end) if op.end <= self.now else (0, 0)
 
     def read(self, problem: Problem, findings: Findings) -> list[Reported]:
-        """A row whose end and Done are untouched takes its planned time from its start."""
+        """Return the typed rows as reports. One whose end and Done are untouched takes its planned time."""
         columns = {
-            field: column for column, field in enumerate(dict.fromkeys((*self.fields, "Factory", "Start", "To")))
+            field: column
+            for column, field in enumerate(dict.fromkeys((*self.fields, "Factory", "Step", "Start", "To")))
         }
         rows = [
             Row(n, {columns[f]: c for f, c in self._cells(op).items() if c}) for n, op in self._exceptions().items()
@@ -77,21 +80,32 @@ class ProgressGrid:
             self._by_its_time(problem, reported) for reported in read_reports(context, [table], problem, Background())
         ]
 
-    def _exceptions(self) -> dict[int, _Operation]:
+    def _exceptions(self) -> dict[int, _GridRow]:
         return {number: op for number, op in self.rows.items() if op.key in self.typed}
 
     def _header(self, field: str) -> str:
         return f"{field} (h)" if field in (START, END) and not self.problem.plan_start else field
 
-    def _cells(self, op: _Operation) -> dict[str, Cell | None]:
+    def _cells(self, op: _GridRow) -> dict[str, Cell | None]:
         typed = self.typed[op.key]
         start, end, done = self._start(typed), typed.get(END, ""), typed.get(_DONE, "")
+        machine = typed.get(_MACHINE) or op.machine
         near = (self.problem.date(min(tick, self.now)) for tick in (op.start, op.end))
         return {
-            **{"Job": op.job, "Factory": op.factory, "Stage": op.stage, _MACHINE: typed.get(_MACHINE) or op.machine},
+            **{"Job": op.job, "Factory": op.factory, "Step": str(op.step)},
+            **{"Stage": self._stage_with(op, machine), _MACHINE: machine},
             **{START: start, END: end, _DONE: (typed_cell(done) or "0%") if done or not (start or end) else None},
             **dict(zip(("Start", "To"), near, strict=True)),
         }
+
+    def _stage_with(self, op: _GridRow, machine: str) -> str:
+        """Return the planned stage, unless only another of the operation's stages has a machine of this name."""
+        problem = self.problem
+        modes = problem.routing.modes(op.operation)
+        stages = [problem.stages[stage] for stage in problem.stage_of_modes(np.array([op.mode, *modes]))]
+        return next(
+            (s.name for s in stages if Names(problem.machines[m].name for m in s.machines).find(machine)), op.stage
+        )
 
     @staticmethod
     def _start(typed: Typed) -> str:
@@ -101,15 +115,14 @@ class ProgressGrid:
         report, op = reported.report, self.rows[int(re.sub(r"\D", "", reported.places[START].cell))]
         if report.start is None or report.machine is None or self.typed[op.key].keys() & {END, _DONE}:
             return reported
-        work = problem.ticks[report.job, report.machine]
-        is_over = problem.machines[report.machine].calendar.between(report.start, self.now) >= (
-            work if work > 0 else op.work
-        )
-        return reported._replace(report=replace(report, state=State.FINISHED)) if is_over else reported
+        mode = int(problem.routing.mode_on(report.operation, report.machine))
+        work = problem.routing.ticks[op.mode if mode == NONE else mode]
+        is_over = problem.machines[report.machine].calendar.between(report.start, self.now) >= work
+        return reported._replace(report=replace(report, status=Status.FINISHED)) if is_over else reported
 
-    def show(self, went: Schedule, findings: Findings) -> None:
-        now = {op.key: op for op in _operations(went)}
-        assumed = {number: self._texts(op, now.get(op.key), went) for number, op in self.rows.items()}
+    def show(self, realised: Schedule, findings: Findings) -> None:
+        now = _counterparts(self.rows, realised)
+        assumed = {number: self._texts(op, now[number], realised) for number, op in self.rows.items()}
         faults = {
             (int(cell[2]), ord(cell[1]) - ord("A")): message
             for place, _, message in findings.faults
@@ -127,27 +140,25 @@ class ProgressGrid:
         else:
             st.info("No work is planned around Now.")
 
-    def _texts(self, planned: _Operation, op: _Operation | None, went: Schedule) -> Typed:
-        """An operation that the plan no longer holds is finished."""
-        texts = dict.fromkeys((*self.fields, _SEEN), "") | {"Job": planned.job, "Stage": planned.stage}
-        texts |= {_MACHINE: (op or planned).machine} | (
-            {"Factory": (op or planned).factory} if "Factory" in texts else {}
-        )
+    def _texts(self, planned: _GridRow, op: _GridRow | None, realised: Schedule) -> Typed:
+        """Return a row's cells as it went. An operation that the plan no longer holds is finished."""
+        shown = op or planned
+        texts = dict.fromkeys((*self.fields, _SEEN), "") | {"Job": shown.job, "Factory": shown.factory}
+        texts |= {"Step": str(shown.step), "Stage": shown.stage, _MACHINE: shown.machine}
         if op is None:
             return texts | {_DONE: "100%"}
         if op.start < self.now:
-            done = "100%" if op.end <= self.now else f"{self._share_done(op, went.problem):.0%}"
+            done = "100%" if op.end <= self.now else f"{self._share_done(op, realised.problem):.0%}"
             texts |= {START: self._text(op.start), END: self._text(op.end) * (op.end <= self.now), _DONE: done}
             texts[_SEEN] = self._exact_text(op.start)
         elif planned.start < self.now:
             texts[_DONE] = "0%"
         return texts
 
-    def _share_done(self, op: _Operation, problem: Problem) -> float:
-        job = next(job for job in problem.jobs if job.name == op.job)
-        machine = next(m for m in problem.machines if (m.factory, m.stage, m.name) == op[1:4])
-        planned = next((timing.planned for timing in job.timings if timing.stage == op.stage), op.work)
-        return float(np.clip(1 - machine.calendar.between(self.now, op.end) / planned, 0, 0.99))
+    def _share_done(self, op: _GridRow, problem: Problem) -> float:
+        timing, machine = problem.timing_of(op.mode), problem.machines[problem.routing.machine[op.mode]]
+        planned = timing.planned if timing else problem.routing.ticks.item(op.mode)
+        return min(0.99, max(0.0, 1 - machine.calendar.between(self.now, op.end) / planned))
 
     def _text(self, tick: int) -> str:
         date = self.problem.date(tick)
@@ -159,7 +170,7 @@ class ProgressGrid:
         return f"{date:%Y-%m-%d %H:%M:%S}" if date else f"{tick / HOUR:.6f}"
 
     def _take(self, edits: Edits, assumed: dict[int, Typed]) -> None:
-        """Of an end and a share done, the one typed last holds. Unfinished work takes back its job's later stages."""
+        """Of an end and a share done, the one typed last holds. Unfinished work takes back its job's later steps."""
         typed: dict[str, Typed] = self.draft.get(TYPED, {})
         for (number, column), text in edits.items():
             field, op, text = self.fields[column], self.rows.get(number), tidy(text)
@@ -171,23 +182,34 @@ class ProgressGrid:
                     row.pop(other, None)
             row[field] = text
             if field != _MACHINE and (not text or (field == _DONE and text != "100%")):
-                for later in (o for o in self.rows.values() if o.job == op.job and o.order > op.order):
+                for later in (o for o in self.rows.values() if o.job == op.job and o.operation > op.operation):
                     typed.pop(later.key, None)
         self.draft.put(TYPED, typed, {})
 
 
 def _horizon(plan: Schedule, now: int) -> int:
-    """A day beyond the next start, which may be after a weekend."""
+    """Return the time a day beyond the next start, which may be after a weekend."""
     return int(plan.start[plan.start >= now].min(initial=max(now, int(plan.start.max())))) + _AHEAD
 
 
-def _operations(plan: Schedule) -> list[_Operation]:
-    problem, found = plan.problem, []
-    for job, index, start, end, work in np.column_stack(
-        (plan.job, plan.machine, plan.start, plan.end, plan.work)
-    ).tolist():
-        machine, order = problem.machines[index], int(problem.stage_of[index])
-        found.append(
-            _Operation(problem.jobs[job].name, machine.factory, machine.stage, machine.name, start, end, work, order)
-        )
+def _rows(plan: Schedule) -> list[_GridRow]:
+    problem, found, has_steps = plan.problem, [], has_own_steps(plan.problem)
+    columns = plan.job, plan.machine, plan.stage, plan.operation, plan.mode, plan.start, plan.end
+    for job, index, stage, operation, *rest in np.column_stack(columns).tolist():
+        name, machine, step = problem.jobs[job].name, problem.machines[index], problem.routing.step[operation]
+        stage_name = problem.stages[stage].name
+        key = f"{name}\t{stage_name}\t{step}" if has_steps else f"{name}\t{stage_name}"
+        found.append(_GridRow(key, name, machine.factory, step, stage_name, machine.name, operation, *rest))
     return found
+
+
+def _counterparts(planned: Mapping[int, _GridRow], realised: Schedule) -> dict[int, _GridRow | None]:
+    """Return each row's operation as it went: the same step, or in another factory the one at the same stage."""
+    rows = _rows(realised)
+    by_step, by_stage = {(op.job, op.factory, op.step): op for op in rows}, {(op.job, op.stage): op for op in rows}
+
+    def counterpart(op: _GridRow) -> _GridRow | None:
+        other = by_stage.get((op.job, op.stage))
+        return other if other and other.factory != op.factory else by_step.get((op.job, op.factory, op.step))
+
+    return {number: counterpart(op) for number, op in planned.items()}

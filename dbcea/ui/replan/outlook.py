@@ -10,7 +10,7 @@ from dbcea.analysis.differences import finishes_in
 from dbcea.files.findings import counted, some
 from dbcea.model.calendar import HOUR
 from dbcea.model.schedule import Schedule
-from dbcea.planning.replanning import Situation
+from dbcea.planning.replanning import PreparedReplan
 from dbcea.report.sentences import late_jobs
 from dbcea.report.text import brief, moment
 from dbcea.ui.common.markdown import plain
@@ -18,13 +18,13 @@ from dbcea.ui.common.markdown import plain
 _NAMED = 4
 
 
-def render(issued: Schedule, situation: Situation) -> None:
-    plan, problem = situation.unchanged, situation.unchanged.problem
+def render(issued: Schedule, prepared: PreparedReplan) -> None:
+    plan, problem = prepared.unchanged, prepared.unchanged.problem
     was, was_late = (
         finishes_in(issued, problem),
         {j.name for j, d in zip(issued.problem.jobs, issued.delay, strict=True) if d},
     )
-    counted_jobs = {job.name for job in situation.problem.jobs}
+    counted_jobs = {job.name for job in prepared.problem.jobs}
     rows = [
         row
         for row in zip(problem.jobs, plan.finish.tolist(), plan.delay.tolist(), strict=True)
@@ -40,9 +40,9 @@ def render(issued: Schedule, situation: Situation) -> None:
     if newly := [f"{name} ({brief(delay / HOUR)} h)" for delay, name in late if name not in was_late]:
         lines.append(plain(f"Newly late: {some(newly, _NAMED)}."))
     (st.warning if newly else st.success)("  \n".join(lines))
-    _warn(situation.unfrozen, "cannot keep all frozen or locked times")
-    _warn(situation.cut_off, "unfinished, but no longer listed, and so counted as done")
-    _warn(situation.reopened, "finished by the plan but still listed, and so made again in full unless marked as done")
+    _warn(prepared.unfrozen, "cannot keep all frozen or locked times")
+    _warn(prepared.cut_off, "unfinished, but no longer listed, and so counted as done")
+    _warn(prepared.reopened, "finished by the plan but still listed, and so made again in full unless marked as done")
 
 
 def _warn(jobs: Sequence[str], remark: str) -> None:
@@ -50,8 +50,8 @@ def _warn(jobs: Sequence[str], remark: str) -> None:
         st.markdown(f":orange[:material/error:] {counted(len(jobs), 'job')} {remark}: {plain(some(jobs, _NAMED))}.")
 
 
-def what_stays(situation: Situation) -> str:
-    plan, left = situation.unchanged, situation.problem
+def what_stays(prepared: PreparedReplan) -> str:
+    plan, left = prepared.unchanged, prepared.problem
     text = f"Nothing else starts before {moment(left, left.now_tick)}."
     dropped = len(plan.problem.jobs) - len(left.jobs)
     weeks = f" Past weeks drop out, with {counted(dropped, 'finished job')}." if dropped else ""

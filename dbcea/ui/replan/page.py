@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.planning.replanning import Situation, Went, reportable, situation
+from dbcea.planning.replanning import PreparedReplan, Realised, prepare_replan, reportable
 from dbcea.planning.rescheduling import Events
 from dbcea.report.text import moment
 from dbcea.runs import floor
@@ -51,21 +51,21 @@ def _show(draft: Draft) -> None:
     top = right.container()
     try:
         with tabs[0]:
-            went = progress.render(draft, plan, reportable(plan, events))
-        state = situation(plan, went, events) if went and is_sound else None
+            realised = progress.render(draft, plan, reportable(plan, events))
+        state = prepare_replan(plan, realised, events) if realised and is_sound else None
     except ValueError as error:
         top.error(plain(error))
         return
     with top:
-        if went and state:
+        if realised and state:
             outlook.render(draft.pick.schedule, state)
-            _offer_next(draft, plan, went, state)
+            _offer_next(draft, plan, realised, state)
         else:
-            st.error(f"Something must be put right first, under {_TABS[0] if went is None else _TABS[-1]}.")
+            st.error(f"Fix the error on the {_TABS[0] if realised is None else _TABS[-1]} tab before you re-plan.")
 
 
 def _base(draft: Draft) -> Schedule:
-    """The plan as last reported. A draft that has made that report itself goes on from where it began."""
+    """Return the plan as last reported. A draft that has made that report itself goes on from where it began."""
     if draft.pick.stamp is None:
         return draft.pick.schedule
     return (draft.plan(BASE) if draft.has(BASE) else floor.latest(draft.pick.run.id)) or draft.pick.schedule
@@ -94,7 +94,7 @@ def _when(draft: Draft, plan: Schedule) -> tuple[int, int]:
 
 
 def _by_the_clock(problem: Problem) -> int:
-    """The planner's, once the plan has begun."""
+    """Return the time on the planner's clock, but none before the plan's own now."""
     tick = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else -1
     return max(tick, problem.now_tick)
 
@@ -116,7 +116,7 @@ def _offer_resets(draft: Draft, plan: Schedule, later: int | None) -> None:
 
 
 def _events(draft: Draft, plan: Schedule, when: Events, tabs: Sequence[DeltaGenerator]) -> tuple[Events, bool]:
-    """With whether the job list, if there is one, can be read."""
+    """Show the tabs of news. Return the events, and whether the job list, if there is one, can be read."""
     problem, now = plan.problem, when.now_tick
     with tabs[0]:
         orders = news.rush_orders(draft, problem, now)
@@ -134,8 +134,8 @@ def _events(draft: Draft, plan: Schedule, when: Events, tabs: Sequence[DeltaGene
     return replace(events, unlisted_parts=listed.unlisted_parts), listed.is_sound
 
 
-def _offer_next(draft: Draft, plan: Schedule, went: Went, state: Situation) -> None:
-    now = went.plan.problem.now_tick
+def _offer_next(draft: Draft, plan: Schedule, realised: Realised, state: PreparedReplan) -> None:
+    now = realised.plan.problem.now_tick
     is_reported, is_recorded = draft.has(TYPED) or bool(draft.progress.sources), draft.recorded_for == now
     if run := proposals.made_for(draft, state.problem):
         proposals.render(draft, run)
@@ -156,7 +156,7 @@ def _offer_next(draft: Draft, plan: Schedule, went: Went, state: Situation) -> N
             seconds = starting.effort()
     st.caption(outlook.what_stays(state))
     if is_kept or (is_started and is_reported and draft.pick.stamp):
-        floor.save(draft.pick.run.id, went.plan)
+        floor.save(draft.pick.run.id, realised.plan)
         draft.mark_recorded(None if plan is draft.pick.schedule else plan, now)
     if is_started:
         proposals.start(draft, state.problem, seconds)

@@ -12,8 +12,8 @@ from dbcea.files.tables.progress.confirmations import Reported
 from dbcea.files.tables.progress.state import describe, refuse_contradictions
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.planning.replanning import Went, as_it_went
-from dbcea.progress.reports import State
+from dbcea.planning.replanning import Realised, realise
+from dbcea.progress.reports import Status
 from dbcea.ui.common import widgets
 from dbcea.ui.data import findings, mapping, sources
 from dbcea.ui.replan.draft import TYPED, Draft
@@ -22,14 +22,17 @@ from dbcea.ui.replan.grid import ProgressGrid
 _REST = {False: "has not started", True: "went as planned"}
 
 
-def render(draft: Draft, plan: Schedule, problem: Problem) -> Went | None:
-    """None while something is at fault. Each part has a container, so that the grid keeps its place and its focus."""
+def render(draft: Draft, plan: Schedule, problem: Problem) -> Realised | None:
+    """Show the progress, and return the plan under it, or None while something is at fault.
+
+    Each part has a container, so that the grid keeps its place and its focus.
+    """
     top, files, table, below = (st.container() for _ in range(4))
     work = draft.progress
     found = work.opening_findings()
     reading = read_progress(work.sheets, work.answers, found, plan, problem) if work.sources else None
     uploaded = reading.reported if reading else []
-    grid = ProgressGrid(draft, plan, problem.now_tick, {(report.job, report.stage) for report, _ in uploaded})
+    grid = ProgressGrid(draft, plan, problem.now_tick, {each.report.operation for each in uploaded})
     reported = _overruled(uploaded, grid.read(problem, found))
     refuse_contradictions(problem, reported, found)
     with top:
@@ -38,25 +41,25 @@ def render(draft: Draft, plan: Schedule, problem: Problem) -> Went | None:
         rest_as_planned = _files(draft) if work.sources else True
     at_fault = {fault.place for fault in found.faults}
     sound = [entry for entry in reported if at_fault.isdisjoint(entry.places.values())]
-    went = as_it_went(plan, problem, [report for report, _ in sound], rest_as_planned)
-    describe(went.actual, sound, found)
+    realised = realise(plan, problem, [each.report for each in sound], rest_as_planned)
+    describe(realised.status, sound, found)
     with table:
-        grid.show(went.plan, found)
+        grid.show(realised.plan, found)
     with below:
         findings.settle(work, found)
         findings.cautions(work, found.cautions, found.mends)
-        _real_times(went.actual.problem)
+        _real_times(realised.status.problem)
         if reading:
             _how_it_was_read(draft, Reading(None, found, reading.tables))
-    return None if found.blocked else went
+    return None if found.blocked else realised
 
 
 def _overruled(uploaded: list[Reported], typed: list[Reported]) -> list[Reported]:
-    """What is typed holds over the file, also for the stages after one that is not finished."""
-    keys = {(report.job, report.stage) for report, _ in typed}
-    stuck = {report.job: report.stage for report, _ in typed if report.state != State.FINISHED}
-    kept = (r for r in uploaded if (r.report.job, r.report.stage) not in keys)
-    return [*(r for r in kept if r.report.stage <= stuck.get(r.report.job, r.report.stage)), *typed]
+    """Return all reports. What is typed holds over the file, also for the steps after one that is not finished."""
+    operations = {each.report.operation for each in typed}
+    stuck = {job: report.operation for job, report, _ in typed if report.status != Status.FINISHED}
+    kept = (each for each in uploaded if each.report.operation not in operations)
+    return [*(each for each in kept if each.report.operation <= stuck.get(each.job, each.report.operation)), *typed]
 
 
 def _head(draft: Draft, num_typed: int) -> None:
@@ -74,7 +77,7 @@ def _head(draft: Draft, num_typed: int) -> None:
 
 
 def _files(draft: Draft) -> bool:
-    """Whether work that they do not mention went as planned."""
+    """Show the files, and return whether work that they do not mention went as planned."""
     with st.container(horizontal=True, vertical_alignment="center"):
         sources.chips(draft.progress)
         st.markdown("Work with no report", width="content")

@@ -19,14 +19,14 @@ _DAY = timedelta(days=1)
 _PLANNED = {START: "Start", END: "To"}
 
 
-class Times(NamedTuple):
+class ActualTimes(NamedTuple):
     start: int | None
     end: int | None
     is_timed: bool  # neither is a mere day
 
 
-def read_times(context: Context, table: Table, now_tick: int) -> list[Times]:
-    """For each row. An end that is today's bare date is now."""
+def read_times(context: Context, table: Table, now_tick: int) -> list[ActualTimes]:
+    """Return each row's times. An end that is today's bare date is now."""
     if context.plan_start:
         table = _with_days(context, table, context.plan_start + timedelta(seconds=now_tick))
     starts = read_ticks(context, table, START, day_ends=False, required=False)
@@ -43,19 +43,19 @@ def read_times(context: Context, table: Table, now_tick: int) -> list[Times]:
             is_day(tick) and (are_days or ":" not in table.text(row, f)) for f, tick in ((START, start), (END, end))
         ]
         is_today = end is not None and is_bare[1] and now_tick < end <= now_tick + DAY
-        times.append(Times(start, now_tick if is_today else end, not any(is_bare)))
+        times.append(ActualTimes(start, now_tick if is_today else end, not any(is_bare)))
     return times
 
 
 def _clock(cell: Cell | None) -> timedelta | None:
-    """A bare number is a time after the plan's start."""
+    """Return the time of day in a cell, if it holds one. A bare number is a time after the plan's start."""
     is_clock = isinstance(cell, timedelta | datetime) or (isinstance(cell, str) and (":" in cell or cell[-1] in "mM"))
     seconds = clock_seconds(cell) if is_clock else None
     return None if seconds is None else timedelta(seconds=seconds)
 
 
 def _with_days(context: Context, table: Table, now: datetime) -> Table:
-    """A time of day alone is on the row's Date, or else near the planned time, or else within the last 24 hours."""
+    """Return the table with a day for each bare time: the row's Date, or near the planned time, or just before now."""
     fields = [field for field in (START, END) if any(_clock(table.cell(row, field)) for row in table.rows)]
     if not fields:
         return table

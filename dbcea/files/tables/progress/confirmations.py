@@ -13,18 +13,21 @@ from dbcea.files.tables.cells.labels import CANCELLED, CLOSED, status_of, yes_or
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
-from dbcea.files.tables.progress.actual_times import Times, read_times
+from dbcea.files.tables.progress.actual_times import ActualTimes, read_times
 from dbcea.files.tables.progress.done import Done, read_done
+from dbcea.files.tables.progress.operations import OperationFinder, Whereabouts
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
 from dbcea.files.tables.vocabulary.words import is_word
 from dbcea.model.problem import Problem
-from dbcea.progress.reports import END, START, Report, State
+from dbcea.model.routing import NONE
+from dbcea.progress.reports import END, START, Report, Status
 
 _SHORT = 0.9  # of a finished operation's pieces; a smaller loss is scrap
 
 
 class Reported(NamedTuple):
+    job: int
     report: Report
     places: dict[str, Place]  # of its start and its end, or of the nearest thing to them
 
@@ -41,10 +44,11 @@ class Background:
 class _Line(NamedTuple):
     table: Table
     row: Row
-    machines: list[int]  # that it may mean
-    times: Times
+    machines: Sequence[int]  # that it may mean
+    times: ActualTimes
     done: Done | None
     is_closed: bool  # by its status
+    stage: int = NONE  # once its operation is known
 
     @property
     def is_partial(self) -> bool:
@@ -57,17 +61,18 @@ class _Line(NamedTuple):
 
 
 def read_reports(context: Context, tables: list[Table], problem: Problem, background: Background) -> list[Reported]:
-    reader = _Reader(context, problem, background)
+    reader = _ProgressReader(context, problem, background)
     for table in tables:
         reader.take(table)
     return [reported for job, lines in reader.lines.items() for reported in reader.reports(job, lines)]
 
 
-class _Reader:
+class _ProgressReader:
     def __init__(self, context: Context, problem: Problem, background: Background) -> None:
         self.context, self.findings, self.problem, self.background = context, context.findings, problem, background
         self.layout, self.index = Layout(list(problem.machines)), {j.name: i for i, j in enumerate(problem.jobs)}
         self.names, self.closed = Names(self.index), Names(background.closed)
+        self.finder = OperationFinder(problem, context.findings)
         self.lines: dict[int, list[_Line]] = defaultdict(list)
 
     def take(self, table: Table) -> None:
@@ -86,7 +91,7 @@ class _Reader:
                 self.lines[self.index[name]].append(line)
         self._name_strangers(table, strangers, is_any_known=num_known > 0)
 
-    def _line(self, table: Table, row: Row, index: int, times: Times, is_closed: bool) -> _Line | None:
+    def _line(self, table: Table, row: Row, index: int, times: ActualTimes, is_closed: bool) -> _Line | None:
         job = self.problem.jobs[index]
         quantity = job.quantity if isinstance(job.quantity, int | float) else None
         done = read_done(self.context, table, row, quantity, self.background.ordered.get(job.name))
@@ -108,30 +113,30 @@ class _Reader:
             )
 
     def reports(self, job: int, lines: list[_Line]) -> Iterator[Reported]:
-        problem, factory = self.problem, self._factory(job, lines)
-        by_stage: dict[int, list[_Line]] = defaultdict(list)
-        for line in lines if factory is not None else ():
+        if (factory := self._factory(job, lines)) is None:
+            return
+        problem, route = self.problem, self.problem.route_in.item(job, factory)
+        grouped: dict[tuple[int | None, int], list[_Line]] = defaultdict(list)  # by operation, or else by stage
+        for line in lines:
             machines = [machine for machine in line.machines if problem.factory_of[machine] == factory]
-            if len(set(problem.stage_of[machines])) > 1:
-                message = "Several stages have this machine. Add a Stage column."
-                self.findings.fault(line.table.place(line.row, "Machine"), "no stage", message)
-            else:
-                by_stage[int(problem.stage_of[machines[0]])].append(line._replace(machines=machines))
-        for stage, own in by_stage.items():
-            reported = self._merged(job, stage, own)
-            if problem.stage_ticks[stage, job] > 0:
+            if meant := self.finder.find(route, Whereabouts(line.table, line.row, machines)):
+                key = meant.operation, meant.stage if meant.operation is None else NONE
+                grouped[key].append(line._replace(machines=meant.machines, stage=meant.stage))
+        for (operation, stage), own in grouped.items():
+            reported = self._merged(job, NONE if operation is None else operation, own)
+            if operation is not None:
                 yield reported
-            elif reported.report.state == State.RUNNING:
-                what = f"job {problem.jobs[job].name} has no work left at {problem.stages[stage].name}"
+            elif reported.report.status == Status.RUNNING:
+                step = own[0].table.text(own[0].row, "Step")
+                where = f"{problem.stages[stage].name}{f' for step {step}' if step else ''}"
+                what = f"job {problem.jobs[job].name} has no work left at {where}"
                 self.findings.caution(f"{reported.places[START]} is not used: {what}.")
 
     def _factory(self, job: int, lines: list[_Line]) -> int | None:
         problem, name = self.problem, self.problem.jobs[job].name
-        possible = {
-            f for f in range(len(problem.factories)) if (problem.stage_ticks[problem.stages_of(f), job] >= 0).all()
-        }
+        possible = set(problem.route_factory[problem.routing.routes(job)].tolist())
         for line in lines:
-            named, first = set(problem.factory_of[line.machines].tolist()), lines[0].place("Factory", "Machine")
+            named, first = set(map(problem.factory_of.item, line.machines)), lines[0].place("Factory", "Machine")
             if not possible & named:
                 trouble = "has no times for this factory." if line is lines[0] else f"is in another factory in {first}."
                 self.findings.fault(line.place("Factory", "Machine", "Stage"), "factory", f"Job {name} {trouble}")
@@ -151,8 +156,8 @@ class _Reader:
             )
         return possible.pop()
 
-    def _merged(self, job: int, stage: int, lines: list[_Line]) -> Reported:
-        """The first start, the last end and all the pieces. A row that ends before it starts stands for them all."""
+    def _merged(self, job: int, operation: int, lines: list[_Line]) -> Reported:
+        """Return the first start, the last end and all pieces. A row that ends before it starts stands for all."""
         backwards = [line for line in lines if None not in line.times[:2] and line.times[:2] > line.times[1::-1]]
         lines = backwards[:1] or lines
         first = min(lines, key=lambda line: (line.times.start is None, line.times.start or 0))
@@ -165,27 +170,28 @@ class _Reader:
         ]
         is_partial = last.is_partial and share is not None and not backwards
         if (share or 0) >= 1 or any(line.is_closed for line in lines) or not (end is None or resumed or is_partial):
-            state, left = State.FINISHED, None
+            state, left = Status.FINISHED, None
             self._doubt_end(last, share)
         else:
             has_started = start is not None or end is not None or bool(share)
             state, left, end = (
-                State.RUNNING if has_started else State.WAITING,
+                Status.RUNNING if has_started else Status.WAITING,
                 None if share is None else 1 - share,
                 None,
             )
         named = [line for line in (*lines, last, *resumed) if line.table.cell(line.row, "Machine") is not None]
         is_timed = all(line.times.is_timed for line in lines) and sum(line.times.end is not None for line in lines) < 2
-        report = Report(job, stage, state, named[-1].machines[0] if named else None, start, end, left, is_timed)
-        return Reported(report, {START: first.place(START, END), END: last.place(END, START)})
+        machine, stage = named[-1].machines[0] if named else None, (named or resumed or [last])[-1].stage
+        report = Report(operation, state, machine, start, end, left, is_timed, stage)
+        return Reported(job, report, {START: first.place(START, END), END: last.place(END, START)})
 
     def _doubt_end(self, line: _Line, share: float | None) -> None:
         if share and share < _SHORT:
             self.findings.caution(f"{line.place(END)}: this counts as finished, though only {share:.0%} is done.")
 
 
-def _unless_planned(table: Table, row: Row, times: Times) -> Times:
-    """Under a plain Start and End, an ERP shows planned times until the status says otherwise."""
+def _unless_planned(table: Table, row: Row, times: ActualTimes) -> ActualTimes:
+    """Return the times that are real. Under a plain Start and End, an ERP shows planned ones until work starts."""
     headers = [(field, table.headers[table.columns[field]]) for field in (START, END) if field in table.columns]
     status = table.text(row, "Status")
     if not status or status_of(status) == CLOSED or any(meanings(h).get(f, 0) < VAGUE_RANK for f, h in headers):
@@ -194,7 +200,7 @@ def _unless_planned(table: Table, row: Row, times: Times) -> Times:
 
 
 def _share(lines: list[_Line]) -> float | None:
-    """Of several steps at one stage, that of the one with the fewest pieces."""
+    """Return the share that is done. Of several ERP steps in one operation, the one with the fewest pieces counts."""
     pieces: dict[str, float] = {}
     for line in lines:
         if line.done and line.done.are_pieces:

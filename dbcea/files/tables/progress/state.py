@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from dbcea.files.findings import Findings, Place, Question, counted, some
 from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.context import Context
@@ -12,9 +14,11 @@ from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.locked import refuse_conflicts
 from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
 from dbcea.model.lock_conflicts import LockError
+from dbcea.model.locks import modes_named
 from dbcea.model.problem import Lock, Problem
-from dbcea.progress.actuals import Actual, Expected, with_progress
+from dbcea.progress.actuals import ShopStatus, with_progress
 from dbcea.progress.reports import END, START, contradictions
+from dbcea.progress.timeline import Expected
 
 NOW = "Now"
 _OVERLAPS_NAMED = 3
@@ -23,7 +27,7 @@ _OVERLAPS_NAMED = 3
 def as_reported(
     context: Context, problem: Problem, locks: list[tuple[Lock, Place]], orders: list[Order]
 ) -> Problem | None:
-    """Locks in the past went as they say, unless a report says otherwise."""
+    """Return the problem under its progress, or None after a fault. Past locks with no report went as they say."""
     findings, tables = context.findings, [table for table in context.tables_of("Progress") if table.rows]
     if NOW not in context.settings_given:
         _ask_for_now(context, tables[0].sheet.place(tables[0].header_row))
@@ -41,15 +45,24 @@ def as_reported(
     refuse_contradictions(problem, reported, findings)
     if findings.blocked:
         return None
-    held = [lock for lock, _ in locks]
     try:
-        actual = with_progress(problem, [report for report, _ in reported], Expected(plan=held, locks=held))
+        status = with_progress(problem, [each.report for each in reported], _as_locked(problem, locks))
     except ValueError as error:
         findings.fault(tables[0].sheet.place(), "problem", str(error))
         return None
-    describe(actual, reported, findings)
-    _describe_jobs(problem, actual, reported, findings)
-    return actual.problem
+    describe(status, reported, findings)
+    _describe_jobs(problem, status, reported, findings)
+    return status.problem
+
+
+def _as_locked(problem: Problem, locks: list[tuple[Lock, Place]]) -> Expected:
+    modes = [modes_named(problem, lock)[0] for lock, _ in locks]
+    return Expected(
+        mode=np.array(modes, np.int64),
+        start=np.array([lock.start_tick for lock, _ in locks], np.int64),
+        is_locked=np.ones(len(modes), bool),
+        has_begun=np.array([problem.timing_of(mode) is not None for mode in modes], bool),
+    )
 
 
 def _ask_for_now(context: Context, place: Place) -> None:
@@ -61,7 +74,7 @@ def _ask_for_now(context: Context, place: Place) -> None:
 
 
 def refuse_contradictions(problem: Problem, reported: Sequence[Reported], findings: Findings) -> None:
-    for message, (index, fact), other in contradictions(problem, [report for report, _ in reported]):
+    for message, (index, fact), other in contradictions(problem, [each.report for each in reported]):
         place = reported[index].places[fact]
         also = f" See also {_beside(place, reported[other[0]].places[other[1]])}." if other else ""
         findings.fault(place, f"progress {message.split()[-1]}", message + also)
@@ -71,18 +84,21 @@ def _beside(place: Place, other: Place) -> str:
     return f"cell {other.cell}" if other[:2] == place[:2] else str(other)
 
 
-def describe(actual: Actual, reported: Sequence[Reported], findings: Findings) -> None:
-    """What was reported otherwise than the plan can show it."""
-    for later, earlier in actual.overlaps[:_OVERLAPS_NAMED]:
+def describe(status: ShopStatus, reported: Sequence[Reported], findings: Findings) -> None:
+    """Add a caution for whatever the plan cannot show as it was reported."""
+    for later, earlier in status.oddities.overlaps[:_OVERLAPS_NAMED]:
         place, other = reported[later].places[START], reported[earlier].places[END]
-        why = "on the same machine" if reported[later].report.job != reported[earlier].report.job else "of the same job"
+        why = "on the same machine" if reported[later].job != reported[earlier].job else "of the same job"
         findings.caution(
             f"{place}: this starts before the end in {_beside(place, other)}, {why}. It is shown from then."
         )
     remarks = (
-        ([later for later, _ in actual.overlaps[_OVERLAPS_NAMED:]], "more start before other work has ended"),
-        (actual.overdue, "running for longer than planned, and taken to end at Now. Give Done to allow more time"),
-        (actual.off_shift, "done outside working time, and not shown"),
+        ([later for later, _ in status.oddities.overlaps[_OVERLAPS_NAMED:]], "more start before other work has ended"),
+        (
+            status.oddities.overdue,
+            "running for longer than planned, and taken to end at Now. Give Done to allow more time",
+        ),
+        (status.oddities.off_shift, "done outside working time, and not shown"),
     )
     for indices, remark in remarks:
         if places := [reported[index].places[START] for index in indices]:
@@ -90,14 +106,14 @@ def describe(actual: Actual, reported: Sequence[Reported], findings: Findings) -
             findings.caution(f"{places[0]._replace(cell='')}: {counted(len(places), 'operation')} {remark} ({cells}).")
 
 
-def _describe_jobs(problem: Problem, actual: Actual, reported: Sequence[Reported], findings: Findings) -> None:
-    num_started = len({report.job for report, _ in reported if report.has_started})
-    num_finished = len(actual.finished)
+def _describe_jobs(problem: Problem, status: ShopStatus, reported: Sequence[Reported], findings: Findings) -> None:
+    num_started = len({each.job for each in reported if each.report.has_started})
+    num_finished = len(status.finished)
     findings.note(
         f"By the progress, {counted(num_finished, 'job')} finished and {num_started - num_finished:,} under way."
     )
-    kept = {job.name for job in actual.problem.jobs}
+    kept = {job.name for job in status.problem.jobs}
     if gone := [job.name for job in problem.jobs if job.name not in kept]:
         findings.note(f"Left out {counted(len(gone), 'finished job')} with no end within the plan: {some(gone)}.")
-    if actual.unlocked:
-        findings.caution(f"After the progress, these jobs cannot keep their locks: {some(actual.unlocked)}.")
+    if status.unlocked:
+        findings.caution(f"After the progress, these jobs cannot keep their locks: {some(status.unlocked)}.")

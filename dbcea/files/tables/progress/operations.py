@@ -1,0 +1,128 @@
+"""Which operation a Progress row is about."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dbcea.files.findings import Findings, some
+from dbcea.files.sheet import Row
+from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.steps import step_in
+from dbcea.files.tables.table import Table
+from dbcea.model.problem import Problem
+from dbcea.model.routing import Step
+
+
+class Whereabouts(NamedTuple):
+    """Where a row says that work was done, within one factory."""
+
+    table: Table
+    row: Row
+    machines: Sequence[int]  # that it may mean
+
+
+class Meant(NamedTuple):
+    operation: int | None  # None if the job has no such work left
+    stage: int
+    machines: Sequence[int]
+
+
+def has_own_steps(problem: Problem) -> bool:
+    """Return whether the steps are the planner's, and not just the places of a flow shop's stages."""
+    if problem.route_features:
+        return True
+    factories = np.array([stage.factory for stage in problem.stages])
+    places = np.arange(len(factories)) - np.searchsorted(factories, factories) + 1
+    return bool(
+        problem.routing.step.tolist() != places[problem.stage_of_modes(problem.routing.first_mode[:-1])].tolist()
+    )
+
+
+class OperationFinder:
+    """A row needs a Step only where its stage and machine leave a doubt."""
+
+    def __init__(self, problem: Problem, findings: Findings) -> None:
+        self.problem, self.routing, self.findings = problem, problem.routing, findings
+        self.stage_names = Names(stage.name for stage in problem.stages)
+        self.stage_numbers = {(problem.factories[s.factory], s.name): n for n, s in enumerate(problem.stages)}
+
+    @cached_property
+    def _reads_steps(self) -> bool:
+        """An ERP's steps mean nothing to a problem that was given none."""
+        return has_own_steps(self.problem)
+
+    def find(self, route: int, where: Whereabouts) -> Meant | None:
+        """Return what a row means for one route, or None if that is at fault."""
+        (table, row, machines), stages = where, self._stages(where)
+        modes = np.arange(*self.routing.first_mode[self.routing.first_operation[route : route + 2]])
+        stage_of = self.problem.stage_of_modes(modes)
+        is_there = np.any([stage_of == stage for stage in stages], axis=0)
+        visits = dict(
+            zip(self.routing.operation_of[modes[is_there]].tolist(), stage_of[is_there].tolist(), strict=True)
+        )
+        cell = table.cell(row, "Step")
+        step = step_in(cell) if cell is not None and self._reads_steps else None
+        if stepped := [operation for operation in visits if self.routing.step[operation] == step]:
+            return self._meant(stepped[0], visits, machines)
+        if table.cell(row, "Stage") is None and len(machines) > 1:
+            return self._fault(where, "Machine", "Several stages have this machine. Add a Stage column.")
+        if step is not None:
+            return self._at_odd_step(route, where, step, visits, stages[0])
+        if len(visits) > 1 and table.cell(row, "Machine") is not None:
+            able = self.routing.operation_of[modes[self.routing.machine[modes] == machines[0]]].tolist()
+            visits = {operation: stage for operation, stage in visits.items() if operation in able} or visits
+        if len(visits) > 1:
+            advice = "Say which in its column Step." if "Step" in table.columns else "Say which in a column Step."
+            return self._fault(where, "Step", f"{self._visits_in_words(visits)} {advice}")
+        return self._meant(min(visits), visits, machines) if visits else Meant(None, stages[0], machines)
+
+    def _stages(self, where: Whereabouts) -> list[int]:
+        """Return the stage that the row names, or else all of its machines' stages."""
+        named = self.stage_names.find(where.table.text(where.row, "Stage"))
+        machines = [self.problem.machines[index] for index in where.machines]
+        keys = dict.fromkeys((m.factory, stage) for m in machines for stage in m.stages)
+        return [self.stage_numbers[key] for key in [key for key in keys if key[1] == named] or keys]
+
+    def _meant(self, operation: int, visits: dict[int, int], machines: Sequence[int]) -> Meant:
+        members = self.problem.stages[visits[operation]].machines
+        return Meant(operation, visits[operation], [machine for machine in machines if machine in members])
+
+    def _at_odd_step(
+        self, route: int, where: Whereabouts, step: Step, visits: dict[int, int], stage: int
+    ) -> Meant | None:
+        """Return what a row means whose Step is not one of the job's at that stage."""
+        problem, operations = self.problem, self.routing.operations(route)
+        job, steps = problem.jobs[self.routing.job_of_route[route]], self.routing.step[operations].tolist()
+        place, name = where.table.place(where.row, "Step"), problem.stages[stage].name
+        if step in steps and not visits:
+            self.findings.caution(
+                f"{place}: step {step} of job {job.name} is not planned for {name}, but was done there."
+            )
+            return Meant(operations[steps.index(step)], stage, where.machines)
+        may_have_dropped_out = step not in steps and bool(job.factory)
+        if not visits or may_have_dropped_out:
+            if visits and not _comes_before(step, steps[-1]):
+                self.findings.caution(f"{place} is not used: job {job.name} has no step {step} left.")
+            return Meant(None, stage, where.machines)
+        if step in steps or len(visits) > 1:
+            return self._fault(where, "Step", f"{self._visits_in_words(visits)} Correct the Step or the Stage.")
+        self.findings.caution(f"{place}: job {job.name} has no step {step}. This is taken as its work at {name}.")
+        return self._meant(min(visits), visits, where.machines)
+
+    def _visits_in_words(self, visits: dict[int, int]) -> str:
+        job, stage = self.problem.jobs[self.routing.job_of[min(visits)]], self.problem.stages[visits[min(visits)]]
+        steps = [str(self.routing.step[operation]) for operation in visits]
+        return f"Job {job.name} is at {stage.name} at step{'s' * (len(steps) > 1)} {some(steps)}."
+
+    def _fault(self, where: Whereabouts, field: str, message: str) -> Meant | None:
+        column = next(each for each in (field, "Stage", "Machine") if each in where.table.columns)
+        self.findings.fault(where.table.place(where.row, column), "no step" if field == "Step" else "no stage", message)
+        return None
+
+
+def _comes_before(step: Step, other: Step) -> bool:
+    return step < other if isinstance(step, int) and isinstance(other, int) else str(step) < str(other)
