@@ -63,7 +63,8 @@ def _free_name(problem: Problem, machine: int) -> str:
     """Return a name for a machine's twin that no machine, need or changeover of its stages has."""
     model = problem.machines[machine]
     taken = {m.name for m in problem.machines if m.factory == model.factory and set(m.stages) & set(model.stages)}
-    needs = (need for owner in (*problem.jobs, *problem.products) for need in owner.needs)
+    needs = [need for job in problem.jobs for need in job.needs]
+    needs += [need for product in problem.products for need in product.needs]
     taken |= {row.machine for row in (*needs, *problem.changeovers) if row.stage in model.stages}
     first = len(problem.stages[problem.stage_of[machine]].machines) + 1
     return next(f"M{number}" for number in count(first) if f"M{number}" not in taken)

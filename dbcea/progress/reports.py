@@ -89,7 +89,7 @@ def contradictions(problem: Problem, reports: Sequence[Report]) -> list[Contradi
 
 
 def _job_name(problem: Problem, report: Report) -> str:
-    return problem.jobs[problem.routing.job_of[report.operation]].name
+    return problem.jobs[problem.routing.job_of.item(report.operation)].name
 
 
 def _stage_names(problem: Problem, report: Report) -> str:

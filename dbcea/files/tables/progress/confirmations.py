@@ -134,7 +134,7 @@ class _ProgressReader:
 
     def _factory(self, job: int, lines: list[_Line]) -> int | None:
         problem, name = self.problem, self.problem.jobs[job].name
-        possible = set(problem.route_factory[problem.routing.routes(job)].tolist())
+        possible = set[int](problem.route_factory[problem.routing.routes(job)].tolist())
         for line in lines:
             named, first = set(map(problem.factory_of.item, line.machines)), lines[0].place("Factory", "Machine")
             if not possible & named:
