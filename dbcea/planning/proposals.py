@@ -183,6 +183,6 @@ class Drag:
         """Return the other jobs' operations that a locked one waits for, and that do not wait for the pin."""
         problem, plan, last_lock = self.problem, self.plan, np.full(len(self.problem.jobs), NONE)
         np.maximum.at(last_lock, plan.job[plan.locked], plan.operation[plan.locked])
-        parts = [part for job in np.flatnonzero(last_lock != NONE) for part in linked(job, problem.parts)[:-1]]
+        parts = [part for job in np.unique(plan.job[plan.locked]).tolist() for part in linked(job, problem.parts)[:-1]]
         leads = (plan.operation < last_lock[plan.job]) | np.isin(plan.job, parts)
         return np.setdiff1d(plan.operation[leads & (plan.job != self.job)], self.downstream)

@@ -1,19 +1,23 @@
 """The Gantt chart in Chromium."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import DAY, HOUR, Calendar
+from dbcea.model.problem import Job, Machine, Problem, Routing
 from dbcea.report.gantt.bundle import gantt_html
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.gantt.strips import Strip
 from dbcea.report.text import brief, deadline, moment
-from dbcea.runs import revisions, store
+from dbcea.runs import journal, revisions, store
 from dbcea.runs.edits import History
+from dbcea.runs.run import Request, State
 from tests.problems import line, schedule
-from tests.ui.browsing import bars, chart, click, export, gantt, query, saved_run, sees, settled, widest_bar
+from tests.ui.browsing import bars, chart, click, click_bar, export, gantt, query, saved_run, sees, settled, widest_bar
 from tests.waiting import until
 from tests.workbooks import figures_from_operations, records
 
@@ -123,6 +127,46 @@ def test_moves_by_mouse_and_keys_are_explained_kept_exported_issued_undone_and_o
     until(lambda: query(page, "run") != run)
     assert store.problem(query(page, "run")).locks == ((bar.job, bar.machine, landed.start),)
     store.delete(query(page, "run"))
+
+
+def shop_with_a_return():
+    """A is milled, sawn and milled again, the second time on Mill or on Drill, which mills too. G does likewise."""
+    machines = [Machine("F", "Sawing", "Saw"), Machine("F", "Milling", "Mill"), Machine("F", "Turning", "Lathe")]
+    machines += [Machine("F", "Drilling", "Drill", other_stages=("Milling",))]
+    machines += [Machine("G", "Sawing", "Saw"), Machine("G", "Milling", "Mill")]
+    routes = [{1: 2 * HOUR}, {0: HOUR}, {1: 2 * HOUR, 3: 3 * HOUR}], [{5: HOUR}, {4: HOUR}, {5: HOUR}]
+    routing = replace(Routing.of([routes, [[{2: 12 * HOUR}]]]), nth_stage=np.array([0, 0, 0, 1, 0, 0, 0, 0]))
+    problem = Problem((Job("A", 99 * HOUR), Job("B", 99 * HOUR)), tuple(machines), routing=routing)
+    return schedule(problem, (0, 1, 0, 2), (0, 0, 2, 3), (0, 1, 3, 5), (1, 2, 0, 12))
+
+
+def test_a_second_visit_is_followed_in_order_and_moved_among_its_own_machines(server, page):
+    plan = shop_with_a_return()
+    run = store.create("Routes", plan.problem, Request(seconds=1))
+    journal.save_front(run, [plan], (), State.FINISHED)
+    page.goto(f"{server.url}/choose?run={run}")
+    chart(page, "front")
+    settled(page)
+    _, first, second, _ = bars(page)
+    click_bar(page, first)
+    expect(said(page)).to_contain_text("Step 1 of 3. F / Milling / Mill")
+    page.keyboard.press("Shift+ArrowDown")
+    expect(said(page)).to_contain_text("Milling has no machine below that can take A.")
+    page.keyboard.press("Enter")
+    expect(said(page)).to_contain_text("Step 2 of 3. F / Sawing / Saw")
+
+    drag(page, second, second.x + second.right - second.left, second.y)
+    sees(page, "Moved step 3 of A to Mill, hour 5")
+    gantt(page).press("Shift+ArrowDown")
+    sees(page, "Moved step 3 of A to Drill, hour 5")
+    on_drill = bars(page)[-1]
+    page.mouse.move(on_drill.x, on_drill.y)
+    sees(page, "F / Milling / Drill")
+
+    lanes = "({ chart: { scene } }) => scene.y(scene.lanes.get(5)) + 8"
+    drag(page, on_drill, on_drill.x, gantt(page).bounding_box()["y"] + gantt(page).evaluate(lanes))
+    sees(page, "Moved step 3 of A to G, Mill, hour 5")
+    assert [(bar.machine, bar.start / HOUR) for bar in bars(page) if bar.job == 0] == [(4, 4), (5, 3), (5, 5)]
 
 
 def colours_at(page, *hours):

@@ -1,13 +1,16 @@
+import json
 from datetime import datetime
 
 import numpy as np
 import pytest
 
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import DAY, HOUR, Calendar
-from dbcea.report.gantt.data import chart_data, open_hours
+from dbcea.planning.dragging import Edited
+from dbcea.report.gantt.data import chart_data, editing_data, open_hours
 from dbcea.report.gantt.strips import Strip
-from tests.problems import line, random_calendar, schedule
+from tests.problems import job_shop, line, random_calendar, schedule
 
 TWO_STAGES = line([[1, 1], [5, 1]], [4, 6], stages=2)
 
@@ -53,3 +56,23 @@ def test_a_strip_joins_equal_steps_and_keeps_its_gaps():
     strip = Strip(0, "Price", "EUR/kWh", [0, 10, 20, 30, 40], [0.2, 0.2, np.nan, -0.1])
     (step,) = chart_data(schedule(line([4], [9]), (0, 0, 0, 4)), lambda _: [strip])["steps"]
     assert [(found["ticks"], found["values"]) for found in step["strips"]] == [([0, 20, 30, 40], [0.2, None, -0.1])]
+
+
+def test_rows_carry_their_steps_only_in_a_plant_with_routes():
+    data = chart_data(schedule(job_shop([(1, 1), (0, 1), (1, 1)]), (0, 1, 0, 1), (0, 0, 1, 2), (0, 1, 2, 3)))
+    assert (data["operation"], data["routeStep"], data["stage"]) == ([1, 0, 2], ["2", "1", "3"], [0, 1, 1])
+    assert chart_data(plan_by_due_date(TWO_STAGES))["routeStep"] is None
+
+
+def test_each_operation_is_offered_just_its_modes():
+    data = editing_data(Edited(plan_by_due_date(job_shop([{0: 1, 2: 3}, (1, 2)], [{0: 2, 2: 2}]))), "")
+    assert [data["choices"][choice]["machines"] for choice in data["choice"]] == [[0, 2], [1], [0, 2]]
+    assert data["ticks"] == [[HOUR, 3 * HOUR], 2 * HOUR, 2 * HOUR]
+
+
+def test_the_data_grows_with_the_operations_and_not_with_jobs_times_machines():
+    def size(count):
+        plan = plan_by_due_date(job_shop(*([(job, 1), ((job + 1) % count, 1)] for job in range(count))))
+        return len(json.dumps([chart_data(plan), editing_data(Edited(plan), "")]))
+
+    assert size(200) < 4.4 * size(50)

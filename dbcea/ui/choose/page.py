@@ -7,6 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dbcea.analysis.choice import EDITED
 from dbcea.analysis.shift_steps import steps_to
+from dbcea.engine.core.entries import load_core
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
 from dbcea.files.export.workbook import workbook_bytes
@@ -46,6 +47,7 @@ def render() -> None:
     if steps:
         timeline.render_steps(steps)
     details.render(pick)
+    load_core()  # so that the first drop need not wait for it
 
 
 def _headline(pick: Pick) -> DeltaGenerator:
