@@ -17,6 +17,7 @@ from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry
+from dbcea.planning.warm_up import load_planning
 
 
 def lead_times(plan: Schedule, like: int) -> tuple[float, float]:
@@ -25,7 +26,7 @@ def lead_times(plan: Schedule, like: int) -> tuple[float, float]:
     enquiry = Enquiry(
         plan, WorkOrder(Job("New order", NEVER_DUE, family=problem.jobs[like].family), problem.routing.of_jobs([like]))
     )
-    finish = quoting.earliest(enquiry, quoting.Effort()).finish
+    finish = quoting.earliest(enquiry, quoting.SearchLimit()).finish
     return int(enquiry.in_place.finish[enquiry.job]) / DAY, finish / DAY
 
 
@@ -54,7 +55,7 @@ if __name__ == "__main__":
     parser.add_argument("plants", nargs="+", type=Path, help="a workbook each, with products")
     parser.add_argument("--orders", type=int, default=8)
     options = parser.parse_args()
-    quoting.load_engine()
+    load_planning()
     row("plant", "median lead time in place", "with the search", "slowest quote", "slowest command")
     for path in options.plants:
         measure(path, options.orders)

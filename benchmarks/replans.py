@@ -14,7 +14,7 @@ from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
 from dbcea.model.orders import WorkOrder
 from dbcea.planning.following import follow
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events
 

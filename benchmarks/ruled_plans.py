@@ -21,8 +21,9 @@ from dbcea.planning import quoting
 from dbcea.planning.dragging import Edited, Move
 from dbcea.planning.quote import Enquiry
 from dbcea.planning.refusals import Refusal
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
+from dbcea.planning.warm_up import load_planning
 
 
 def with_rules(problem: Problem) -> Problem:
@@ -55,7 +56,7 @@ def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, 
         problem.routing.of_jobs([plan.job[at]]),
     )
     asking, enquiry = timed(Enquiry, plan, order, now)
-    seconds, quote = timed(quoting.earliest, enquiry, quoting.Effort())
+    seconds, quote = timed(quoting.earliest, enquiry, quoting.SearchLimit())
     yield "quote, s", asking + seconds
     yield "lead time with no change of places, h", (enquiry.in_place.arrival[enquiry.job] - now) / HOUR
     yield "lead time quoted, h", (quote.arrival - now) / HOUR
@@ -79,9 +80,9 @@ def main() -> None:
     parser.add_argument("--cases", type=int, default=8)
     parser.add_argument("--seconds", type=float, default=10, help="of the search for each plan")
     options = parser.parse_args()
+    load_planning()
     problem, found = read_problem(*options.files), dict[str, list[str]]()
     for each in (problem, with_rules(problem)):
-        quoting.load_engine(bool(each.rules))
         plan, figures = solve(each, seconds=options.seconds).pick(), dict[str, list[float]]()
         print(f"{'With' if each.rules else 'Without'} rules, the plan has {np.count_nonzero(plan.delay)} late jobs.")
         for seed in range(options.cases):

@@ -12,7 +12,7 @@ from dbcea import Problem, Schedule, read_problem, solve
 from dbcea.files.codec import encode_problem
 from dbcea.model.calendar import WEEK
 from dbcea.model.carrying_over import offset
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Events
 

@@ -6,9 +6,7 @@ import argparse
 import gc
 import json
 import math
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,6 +22,7 @@ from dbcea.model.problem import NEVER_DUE
 from dbcea.model.schedule import Schedule
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry, Quote
+from dbcea.planning.warm_up import load_planning
 from dbcea.report.text import deadline, moment
 
 _LEAST_SECONDS = 0.25  # for each order of a long list, by default
@@ -51,6 +50,8 @@ def _run(options: argparse.Namespace) -> int:
     _refuse_unquoted_parts(plan, orders, options.together)
     if now_tick > plan.problem.now_tick:
         print(f"Work that the plan starts before {moment(plan.problem, now_tick)} stays as it is.")
+    with in_a_hurry():
+        load_planning(_on_compile)
     seconds = options.seconds or max(quoting.SECONDS, _LEAST_SECONDS * len(orders))
     entries = []
     for order, quote in zip(orders, _quotes(plan, orders, now_tick, seconds, options.together), strict=True):
@@ -77,16 +78,14 @@ def _refuse_unquoted_parts(plan: Schedule, orders: Sequence[WorkOrder], together
 def _quotes(
     plan: Schedule, orders: Sequence[WorkOrder], now_tick: int, seconds: float, together: bool
 ) -> Iterator[Quote]:
-    """Time that one order leaves goes to the rest."""
+    """Yield each order's quote. Time that one order leaves goes to the rest."""
     share, stopwatch = seconds / len(orders), Stopwatch()
     for number, order in enumerate(orders, 1):
         try:
             enquiry = Enquiry(plan, order, now_tick)
         except ValueError as error:
             raise InputError([str(error)]) from error
-        effort = quoting.Effort(max(share, number * share - stopwatch.read()), on_compile=_on_compile)
-        with nullcontext() if "numba" in sys.modules else in_a_hurry():
-            quote = quoting.earliest(enquiry, effort)
+        quote = quoting.earliest(enquiry, quoting.SearchLimit(max(share, number * share - stopwatch.read())))
         yield quote
         if together:
             plan = quote.as_promised(replace(quote.plan.problem.jobs[quote.job], due_tick=quote.arrival))

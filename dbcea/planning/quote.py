@@ -8,10 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dbcea.engine.retiming import latest
-from dbcea.legacy.board import Board
-from dbcea.legacy.insertion import insertions, under_rules
-from dbcea.legacy.making_room import calm
+from dbcea.engine.retiming import left_shifted
 from dbcea.model.calendar import Ticks
 from dbcea.model.carrying_over import carried_over
 from dbcea.model.checker import ScheduleError, check
@@ -19,6 +16,7 @@ from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.model.schedule import Schedule
 from dbcea.planning.following import follow
+from dbcea.planning.insertion import insertions, restore_old_starts
 from dbcea.planning.rescheduling import Events, replan
 
 
@@ -34,7 +32,7 @@ class Quote:
 
     @property
     def arrival(self) -> int:
-        """What is promised."""
+        """When the order reaches its customer. This is what is promised."""
         return int(self.plan.arrival[self.job])
 
     @property
@@ -42,7 +40,7 @@ class Quote:
         return self.plan.problem.factories[int(self.plan.factory[self.job])]
 
     def as_promised(self, job: Job) -> Schedule:
-        """The plan, with the id and the due date that the order was given."""
+        """Return the plan with the id and the due date that the order was given."""
         jobs = list(self.plan.problem.jobs)
         jobs[self.job] = job
         return replace(self.plan, problem=replace(self.plan.problem, jobs=tuple(jobs)))
@@ -66,54 +64,49 @@ class Enquiry:
 
     @cached_property
     def in_place(self) -> Schedule:
-        """The earliest for which no other job changes its machines or its place, or misses its deadline."""
+        """The earliest insertion for which no other job changes its machines or its place, or misses its deadline."""
         return insertions(self.before, self.job, self.deadlines)[0]
 
     @cached_property
     def overtaking(self) -> Schedule:
-        """The same, but jobs that have the slack may go behind others on their machines."""
-        return under_rules(self.before, self.job, self.deadlines, overtakes=True)[0]
+        """The earliest insertion if jobs that have the slack may also go behind others on their machines."""
+        return insertions(self.before, self.job, self.deadlines, overtakes=True)[0]
 
     @cached_property
     def at_any_cost(self) -> list[Schedule]:
-        """Ahead of all that has not started and is not locked: one for each factory, the earliest first."""
-        plans = insertions(self.before, self.job, np.full_like(self.deadlines, NEVER_DUE))
+        """Plans with the order ahead of all that has not started and is not locked, the earliest first."""
+        plans = [self.in_place, *insertions(self.before, self.job, np.full_like(self.deadlines, NEVER_DUE))]
         if self.problem.parts[self.job] and not (hurried := follow(self.before, self.problem, [self.job])).missed:
-            plans.append(hurried.plan)
-        if not self.problem.rules:
-            return plans
-        return sorted([self.in_place, *(plan.as_early_as(0) for plan in plans)], key=lambda s: s.arrival[self.job])
+            plans.append(left_shifted(hurried.plan))
+        return sorted(plans, key=self.arrival_in)
 
     @property
     def soonest(self) -> int:
-        return int(self.at_any_cost[0].arrival[self.job])
+        """When the order arrives if it goes ahead of all other work."""
+        return self.arrival_in(self.at_any_cost[0])
+
+    def arrival_in(self, plan: Schedule) -> int:
+        return int(plan.arrival[self.job])
 
     def promise(self, arrival: int) -> int:
-        """The date to give for an arrival: with any margin that is kept, and up to a whole minute."""
+        """Return the date to give for an arrival: with any margin that is kept, and up to a whole minute."""
         start = self.problem.plan_start
         return arrival + self.margin + -(arrival + self.margin + (start.second if start else 0)) % 60
 
-    def inserted_anew(self, plan: Schedule) -> Schedule:
-        """The order may fit in earlier, between the other jobs as this plan has them."""
-        rows = plan.job != self.job
-        others = Schedule(self.problem, plan.job[rows], plan.machine[rows], plan.start[rows], plan.end[rows])
-        if self.harm(early := others.as_early_as(0)).any() or (early.start != others.start)[others.locked].any():
-            return plan  # the order had spared a changeover
-        with suppress(ScheduleError):
-            return min(plan, check(insertions(early, self.job, self.deadlines)[0]), key=lambda s: s.arrival[self.job])
+    def reinserted(self, plan: Schedule) -> Schedule:
+        """Return the plan with the order inserted anew between the other jobs, if it then arrives earlier."""
+        with suppress(ScheduleError):  # the order may have spared its neighbours a changeover
+            found = check(insertions(plan.only(plan.job != self.job), self.job, self.deadlines)[0])
+            return plan if self.harm(found).any() else min(plan, found, key=self.arrival_in)
         return plan
 
     def harm(self, plan: Schedule) -> Ticks:
+        """Return how long after its deadline each job arrives."""
         return np.asarray(np.maximum(0, plan.arrival - self.deadlines))
 
     def quote(self, plan: Schedule) -> Quote:
-        """From a plan with every operation early. Work goes back to its old time as far as the dates allow."""
-        deadlines, old = np.maximum(self.deadlines, plan.arrival), self.before.starts_by_stage
+        """Return the quote of a plan that has all work early. Work goes back to its old time as far as dates allow."""
+        deadlines = np.maximum(self.deadlines, plan.arrival)
         deadlines[self.job] = plan.arrival[self.job]
-        if self.problem.rules:
-            calm(board := Board.of(plan), board.unlocked(), old, deadlines)
-            plan = board.schedule
-        else:
-            starts = old[self.problem.stage_of[plan.machine], plan.job]
-            plan = plan.as_early_as(np.minimum(starts, latest(plan, deadlines).start))
-        return Quote(check(plan), self.job, self.harm(plan))
+        plan = check(restore_old_starts(plan, self.before, deadlines))
+        return Quote(plan, self.job, self.harm(plan))

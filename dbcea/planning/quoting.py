@@ -1,74 +1,76 @@
-"""Search for a new order's delivery date. The engine is loaded only where a plain insertion leaves a doubt."""
+"""Search for a new order's delivery date, where a plain insertion leaves a doubt."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from dbcea.algorithms.search import Budget
+from dbcea.engine.retiming import left_shifted
 from dbcea.model.schedule import Schedule
+from dbcea.model.tariff import Rates
+from dbcea.planning.local_search.costs import costs_of
+from dbcea.planning.local_search.search import MOVES_A_STEP, LocalSearch
 from dbcea.planning.quote import Enquiry, Quote
-
-if TYPE_CHECKING:
-    from dbcea.algorithms.plus.deadlines import DeadlineSearch
-    from dbcea.algorithms.plus.list_deadlines import RuledDeadlineSearch
 
 SECONDS = 1.0
 _CLOSE = 0.03  # of the lead time: dates that differ by less are not worth halving
-_FIRST_MOVES, _MOST_MOVES = 30, 500  # of one try, × jobs². So a small problem is settled before the time is up.
+_FIRST_MOVES, _MOST_MOVES = 10, 500  # of one try, × jobs². So a small problem is settled before the time is up.
 _FEWEST_JOBS, _MOST_JOBS = 6, 20  # in those squares: moves are drawn from few jobs, however many there are
+_HEAT = (0.1, 0.03)  # at the start and the end of a try, in mean operations of delay
+_ENERGY = 0.2  # mean operations of delay, for a mean operation's energy
+_OWN_WEIGHT, _OVERRIDING_WEIGHT = 4.0, 1000.0
+_GROWTH, _GROW_EVERY, _MOST_GROWTH = 1.5, 8, 1000.0
 
 
 @dataclass(frozen=True)
-class Effort:
-    """A count of evaluations overrules the seconds, and gives the same quote every time."""
+class SearchLimit:
+    """How long a quote may search. A count of evaluations overrules the seconds, and gives the same quote each time."""
 
     seconds: float = SECONDS
     evaluations: int | None = None
-    on_compile: Callable[[], object] = lambda: None
 
 
-def earliest(enquiry: Enquiry, effort: Effort) -> Quote:
-    """The earliest arrival found that harms no other job."""
-    best, job = enquiry.in_place, enquiry.job
-    if best.arrival[job] > enquiry.soonest and enquiry.problem.rules:
-        best = min(best, enquiry.overtaking, key=lambda plan: plan.arrival[job])
-    if best.arrival[job] > enquiry.soonest:
-        best = enquiry.inserted_anew(_bisect(enquiry, best, _search(enquiry, effort)))
+def earliest(enquiry: Enquiry, limit: SearchLimit) -> Quote:
+    """Return the earliest arrival found that harms no other job."""
+    best = enquiry.in_place
+    if enquiry.arrival_in(best) > enquiry.soonest:
+        best = min(best, enquiry.overtaking, key=enquiry.arrival_in)
+    if enquiry.arrival_in(best) > enquiry.soonest:
+        best = enquiry.reinserted(_bisect(enquiry, best, _DeadlineSearch(enquiry, limit)))
     return enquiry.quote(best)
 
 
-def _bisect(enquiry: Enquiry, best: Schedule, search: DeadlineSearch | RuledDeadlineSearch) -> Schedule:
+def _bisect(enquiry: Enquiry, best: Schedule, search: _DeadlineSearch) -> Schedule:
     """Halve the ratio of the lead times that were met and missed. A miss proves nothing, so each round tries harder."""
-    job, problem = enquiry.job, enquiry.problem
-    bound, ready = enquiry.soonest, max(problem.now_tick, int(problem.release[job]))
+    bound, ready = enquiry.soonest, max(enquiry.problem.now_tick, int(enquiry.problem.release[enquiry.job]))
     aim, missed, (num_moves, most_moves) = bound, bound, _tries(enquiry)
-    while best.arrival[job] > bound and not search.is_spent and num_moves <= most_moves:
-        found = search.without_delay(aim, [best, *enquiry.at_any_cost] if aim == bound else [best], num_moves)
-        if found and found.arrival[job] <= aim and not enquiry.harm(found).any():
+    grain = int(np.gcd.reduce(enquiry.problem.routing.ticks))
+    while enquiry.arrival_in(best) > bound and not search.is_spent and num_moves <= most_moves:
+        if found := search.without_delay(aim, [best, *enquiry.at_any_cost] if aim == bound else [best], num_moves):
             best = found
         else:
             missed = aim
-        met = int(best.arrival[job])
-        if missed == met - 1:
+        met = enquiry.arrival_in(best)
+        if missed >= met - 1:
             aim, missed, num_moves = bound, bound, 2 * num_moves
-        elif met - missed <= max(_CLOSE * (met - ready), search.plant.grain):
+        elif met - missed <= max(_CLOSE * (met - ready), grain):
             aim, missed = met - 1, bound
         else:
             aim = ready + math.isqrt((missed - ready) * (met - ready))
     return best
 
 
-def by_date(enquiry: Enquiry, finish_by: int, harmless: Quote, effort: Effort) -> Quote | None:
-    """The least harm found that meets a date, or None if nothing does. `harmless` is the earliest that does none."""
-    job = enquiry.job
-    if enquiry.in_place.arrival[job] <= finish_by:
+def by_date(enquiry: Enquiry, arrive_by: int, harmless: Quote, limit: SearchLimit) -> Quote | None:
+    """Return the least harm found that meets a date, or None if nothing does. `harmless` is the earliest with none."""
+    if enquiry.arrival_in(enquiry.in_place) <= arrive_by:
         return enquiry.quote(enquiry.in_place)
-    if harmless.arrival <= finish_by:
+    if harmless.arrival <= arrive_by:
         return harmless
-    plans = [plan for plan in enquiry.at_any_cost if plan.arrival[job] <= finish_by]
+    plans = [plan for plan in enquiry.at_any_cost if enquiry.arrival_in(plan) <= arrive_by]
     if not plans:
         return None
 
@@ -76,37 +78,67 @@ def by_date(enquiry: Enquiry, finish_by: int, harmless: Quote, effort: Effort) -
         harm = enquiry.harm(plan)
         return float(harm @ enquiry.problem.weights), int(harm.sum())
 
-    search, best, (num_moves, most_moves) = _search(enquiry, effort), min(plans, key=cost), _tries(enquiry)
-    starts = [[harmless.plan], *([plan] for plan in plans)]
+    search, best, (num_moves, most_moves) = _DeadlineSearch(enquiry, limit), min(plans, key=cost), _tries(enquiry)
+    starts = [left_shifted(harmless.plan), *plans]
     while any(cost(best)) and not search.is_spent and num_moves <= most_moves:
-        found = search.with_least_delay(finish_by, starts.pop(0) if starts else [best], num_moves)
-        if found and found.arrival[job] <= finish_by:
+        found = search.with_least_delay(arrive_by, starts.pop(0) if starts else best, num_moves)
+        if enquiry.arrival_in(found) <= arrive_by:
             best = min(best, found, key=cost)
         num_moves *= 1 if starts else 2
     return enquiry.quote(best)
 
 
 def _tries(enquiry: Enquiry) -> tuple[int, int]:
-    """The moves of the first try, and of the longest."""
+    """Return the moves of the first try, and of the longest."""
     jobs = max(_FEWEST_JOBS, len(enquiry.problem.jobs))
     return _FIRST_MOVES * min(jobs, _MOST_JOBS) ** 2, _MOST_MOVES * jobs**2
 
 
-def load_engine(
-    with_rules: bool = False, on_compile: Callable[[], object] = lambda: None
-) -> type[DeadlineSearch | RuledDeadlineSearch]:
-    if with_rules:
-        from dbcea.algorithms.plus.lists import deadlines as ruled
+class _DeadlineSearch:
+    """Tries at bringing the order in by a date, which share one budget."""
 
-        ruled.load(on_compile)
-        return ruled.RuledDeadlineSearch
-    from dbcea.algorithms.plus import deadlines
+    def __init__(self, enquiry: Enquiry, limit: SearchLimit) -> None:
+        self.enquiry, self.evaluations, self.generator = enquiry, 0, np.random.default_rng(1)
+        self.budget = Budget(evaluations=limit.evaluations) if limit.evaluations else Budget(limit.seconds)
 
-    deadlines.load(on_compile)
-    return deadlines.DeadlineSearch
+    @property
+    def is_spent(self) -> bool:
+        return self.budget.fraction(self.evaluations) >= 1
 
+    def without_delay(self, arrive_by: int, starts: Sequence[Schedule], num_moves: int) -> Schedule | None:
+        """Return a plan in which the order arrives by then and all others meet their deadlines, if one is found.
 
-def _search(enquiry: Enquiry, effort: Effort) -> DeadlineSearch | RuledDeadlineSearch:
-    kind = load_engine(bool(enquiry.problem.rules), effort.on_compile)
-    budget = Budget(evaluations=effort.evaluations) if effort.evaluations else Budget(effort.seconds)
-    return kind(enquiry.in_place, enquiry.job, enquiry.deadlines, budget)
+        A job that stays late comes to weigh more, as in the breakout method. That passes the delay on to jobs that can
+        get rid of it.
+        """
+        search = self._new_search(arrive_by, np.ones(len(self.enquiry.deadlines)), _OWN_WEIGHT, starts)
+        self._anneal(search, num_moves, _GROWTH)
+        return None if len(search.late_jobs) else search.current
+
+    def with_least_delay(self, arrive_by: int, start: Schedule, num_moves: int) -> Schedule:
+        """Return the best plan found, by the order's date first and then the others' weighted hours past deadlines."""
+        weights = self.enquiry.problem.weights
+        weights = np.maximum(weights / (weights.mean() or 1.0), 0.01)
+        search = self._new_search(arrive_by, weights, _OVERRIDING_WEIGHT, [start])
+        self._anneal(search, num_moves, 1.0)
+        return search.best if len(search.late_jobs) else search.current
+
+    def _new_search(self, arrive_by: int, weights: Rates, own_weight: float, starts: Sequence[Schedule]) -> LocalSearch:
+        """Return a search from the start that has the least weighted delay."""
+        deadlines, job = self.enquiry.deadlines.copy(), self.enquiry.job
+        deadlines[job], weights[job] = arrive_by, own_weight
+        start = min(starts, key=lambda plan: float(np.maximum(0, plan.arrival - deadlines) @ weights))
+        per_kwh = _ENERGY / (float(start.problem.processing_kw[start.machine].mean()) or 1.0)
+        return LocalSearch(start, costs_of(start, deadlines, weights, per_kwh), self.generator)
+
+    def _anneal(self, search: LocalSearch, num_moves: int, growth: float) -> None:
+        weight, steps, job = search.costs.weight, max(1, num_moves // MOVES_A_STEP), self.enquiry.job
+        most = weight * _MOST_GROWTH
+        for number in range(steps):
+            if not len(late := search.late_jobs) or self.is_spent:
+                return
+            if number % _GROW_EVERY == _GROW_EVERY - 1:
+                weight[late] = np.minimum(most[late], weight[late] * growth)
+            heat = _HEAT[0] * (_HEAT[1] / _HEAT[0]) ** (number / steps)
+            search.step(job if job in late else late.item(self.generator.integers(len(late))), heat)
+            self.evaluations += MOVES_A_STEP

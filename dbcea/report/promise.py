@@ -23,7 +23,7 @@ def headline(enquiry: Enquiry, quote: Quote) -> str:
 
 
 def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
-    """What the earliest date rests on."""
+    """Return sentences on what the earliest date rests on."""
     problem, lines = enquiry.problem, ["No other job is late because of it."]
     if enquiry.margin:
         lines[0] += f" The date includes the safety margin of {in_words(enquiry.margin)}."
@@ -41,7 +41,7 @@ def conditions(enquiry: Enquiry, quote: Quote) -> list[str]:
 
 
 def verdict(enquiry: Enquiry, wanted: int, quote: Quote | None) -> str:
-    """On a wanted date. `quote` is None if nothing meets it."""
+    """Return whether a wanted date can be met, and at what price. `quote` is None if nothing meets it."""
     problem, date = enquiry.problem, deadline(enquiry.problem, wanted)
     if quote is None:
         soonest = moment(problem, enquiry.soonest)
@@ -61,12 +61,12 @@ def _ends(enquiry: Enquiry) -> str:
 
 
 def made_late(enquiry: Enquiry, quote: Quote) -> NDArray[np.bool_]:
-    """Whether each job is later past its true due date than it was."""
+    """Return whether each job is later past its true due date than it was."""
     return np.asarray(quote.plan.delay > enquiry.before.delay)
 
 
 def late_for_it(enquiry: Enquiry, quote: Quote) -> Grid:
-    """The largest weighted delay first, with the first of the planner's own columns, such as the customer."""
+    """Return the jobs made late, the largest weighted delay first, with the first of the planner's own columns."""
     problem, added = enquiry.problem, quote.plan.delay - enquiry.before.delay
     rows: list[list[Entry]] = []
     for index in sorted(np.flatnonzero(made_late(enquiry, quote)), key=lambda j: -added[j] * problem.weights[j]):

@@ -30,7 +30,7 @@ WELDER = {"holds": (Hold("Welder"),)}
 ONE_WELDER = (Crew("F", "Welder", 1),)
 
 
-EFFORT = quoting.Effort(evaluations=2000)
+EFFORT = quoting.SearchLimit(evaluations=2000)
 
 
 def plant(hours, dues, *machines, after=None, **more):

@@ -63,4 +63,4 @@ def test_with_one_welder_no_order_of_the_jobs_gives_an_earlier_quote(seed):
     finishes = (np.cumsum(hours[list(jobs)])[np.argsort(jobs)] for jobs in permutations(range(6)))
     best = min(finish[5] for finish in finishes if (finish[:5] <= np.maximum(ends, dues)).all())
     enquiry = Enquiry(plan, order_on_line(Job("New", NEVER_DUE), *ticks[5]))
-    assert quoting.earliest(enquiry, quoting.Effort(evaluations=30_000)).arrival == best * HOUR
+    assert quoting.earliest(enquiry, quoting.SearchLimit(evaluations=30_000)).arrival == best * HOUR

@@ -13,10 +13,10 @@ from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job, Lock
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from tests.problems import line, order_on_line, random_problem, schedule, with_random_locks, with_random_prices
 
-EFFORT = quoting.Effort(evaluations=30_000)
+EFFORT = quoting.SearchLimit(evaluations=30_000)
 
 
 def order(*hours, **terms):
@@ -91,7 +91,7 @@ def test_with_every_rule_a_quote_comes_with_a_plan_that_keeps_it(seed):
     plan = right_shifted(plan_by_due_date(problem))
     problem = with_random_locks(plan, seed, 0.15)
     plan = check(carried_over(plan, with_random_prices(problem, seed) if seed % 4 == 0 else problem))
-    now, effort = int(plan.end.max()) * (seed % 3) // 4, quoting.Effort(evaluations=3000)
+    now, effort = int(plan.end.max()) * (seed % 3) // 4, quoting.SearchLimit(evaluations=3000)
     enquiry = Enquiry(plan, WorkOrder(Job("New", NEVER_DUE, family="red"), problem.routing.of_jobs([0])), now)
     quote = quoting.earliest(enquiry, effort)
     assert (check(quote.plan).delay[:-1] <= plan.delay).all()

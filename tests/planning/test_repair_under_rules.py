@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from dbcea.analysis.differences import moved_jobs
 from dbcea.model.calendar import HOUR
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.planning.rescheduling import Breakdown
 from tests.planning.plans import (
     ONE_WELDER,

@@ -9,7 +9,7 @@ from dbcea.analysis.replay import replay
 from dbcea.model.calendar import DAY, HOUR, WEEK
 from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, Need, PowerLimit, Problem
 from dbcea.planning import what_if as amend
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events, replan
 from dbcea.progress.reports import Status

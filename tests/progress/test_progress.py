@@ -13,7 +13,7 @@ from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover, Job, Lock
 from dbcea.model.tariff import Price
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events
 from dbcea.progress.reports import Report, Status, contradictions

@@ -24,12 +24,12 @@ _PROMISED_ON = "promised on"
 
 class Basis(NamedTuple):
     draft: Draft
-    reported: Schedule
-    plan: Schedule
+    reported: Schedule  # as the floor last reported it
+    plan: Schedule  # the same, with the orders accepted since
 
     @property
     def now_tick(self) -> int:
-        """By the clock, but never before a moment that has been planned from."""
+        """The time on the clock, but never before a moment that has been planned from."""
         start = self.plan.problem.plan_start
         on_clock = int((clock.now() - start).total_seconds()) if start else 0
         return max(on_clock, self.plan.problem.now_tick, int(self.draft.get("now", 0)))
@@ -47,7 +47,7 @@ class Basis(NamedTuple):
 
 
 def basis_of(draft: Draft) -> Basis:
-    """Accepted orders count for as long as the re-plan holds them all, and no other progress is reported."""
+    """Return the basis. Accepted orders count while the re-plan holds them all and no other progress is reported."""
     pick, promised = draft.pick, draft.promised
     reported = (floor.latest(pick.run.id) if pick.stamp else None) or pick.schedule
     if promised is None or draft.get(_PROMISED_ON) != fingerprint(reported):
@@ -57,7 +57,7 @@ def basis_of(draft: Draft) -> Basis:
 
 
 def describe(basis: Basis) -> None:
-    """What counts beyond the plan, and what does not."""
+    """Say which progress and orders the quote counts beyond the plan, and warn of news that it does not."""
     draft, reported, plan = basis
     known, facts = _ids(plan.problem), []
     if reported is not draft.pick.schedule:

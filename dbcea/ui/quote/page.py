@@ -13,6 +13,7 @@ from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.planning import new_orders as orders
 from dbcea.planning import quoting
 from dbcea.planning.quote import Enquiry, Quote
+from dbcea.planning.warm_up import load_planning
 from dbcea.report import promise
 from dbcea.report.text import deadline
 from dbcea.ui.choose.job_panel import priority_weights
@@ -27,7 +28,7 @@ _ANSWER = "quote"
 
 @dataclass
 class _Answer:
-    """It is kept for as long as the plan and the goods stay the same, since a timed search does not repeat."""
+    """A quote, which is kept for as long as the plan and the goods stay the same, since a timed search does not repeat."""
 
     subject: tuple[object, ...]
     enquiry: Enquiry
@@ -39,7 +40,7 @@ def render() -> None:
     pick = current.in_use()
     if pick is None:
         return
-    _load_engine(bool(pick.problem.rules))
+    _load_engine()
     basis = basis_of(Draft(pick))
     describe(basis)
     question, is_put = ask(pick.problem, basis.now_tick, pick.run.id)
@@ -57,9 +58,9 @@ def render() -> None:
 
 
 @st.cache_resource(show_spinner=False)
-def _load_engine(with_rules: bool) -> None:
-    """While the planner types."""
-    threading.Thread(target=quoting.load_engine, args=(with_rules,), daemon=True).start()
+def _load_engine() -> None:
+    """Load the kernels while the planner types."""
+    threading.Thread(target=load_planning, daemon=True).start()
 
 
 def _answer(subject: tuple[object, ...], basis: Basis, goods: Goods) -> _Answer:
@@ -69,7 +70,7 @@ def _answer(subject: tuple[object, ...], basis: Basis, goods: Goods) -> _Answer:
     order = orders.order_of(basis.draft.pick.problem, job, goods.model, goods.quantity)
     with st.spinner("Looking for room in the plan"):
         enquiry = Enquiry(basis.plan, order, goods.now_tick, goods.keep_margin)
-        return _Answer(subject, enquiry, quoting.earliest(enquiry, quoting.Effort()))
+        return _Answer(subject, enquiry, quoting.earliest(enquiry, quoting.SearchLimit()))
 
 
 def _show(basis: Basis, answer: _Answer, question: Question) -> None:
@@ -89,12 +90,15 @@ def _show(basis: Basis, answer: _Answer, question: Question) -> None:
 
 
 def _for_date(answer: _Answer, wanted: int) -> Quote | None:
-    """The order gives up its own margin only where it must. The search may turn up a better earliest date."""
+    """Return the quote for a wanted date, and keep it as the earliest if it turns out better than that.
+
+    The order gives up its own margin only where it must.
+    """
     enquiry = answer.enquiry
     if wanted not in answer.by_date:
         finish_by = max(wanted - enquiry.margin, min(wanted, enquiry.soonest))
         with st.spinner("Looking for the least harm"):
-            quote = answer.by_date[wanted] = quoting.by_date(enquiry, finish_by, answer.earliest, quoting.Effort())
+            quote = answer.by_date[wanted] = quoting.by_date(enquiry, finish_by, answer.earliest, quoting.SearchLimit())
         if quote and not quote.harm.any() and quote.arrival < answer.earliest.arrival:
             answer.earliest = quote
     return answer.by_date[wanted]

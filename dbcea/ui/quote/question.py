@@ -29,7 +29,7 @@ class Question(NamedTuple):
 
 
 def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
-    """The question as it stands, and whether it has just been put."""
+    """Show the form. Return the question as it stands, and whether it has just been put."""
     places = orders.destinations_of(problem)
     widths = [5, 2, *([2] if problem.changeovers else []), *([3] if places else []), 5, 4]
     first, second, *more, wanted_in, now_in = st.columns(widths)

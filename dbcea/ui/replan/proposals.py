@@ -12,7 +12,7 @@ from dbcea.analysis.measure import ENERGY, foremost
 from dbcea.files import codec
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.planning.repair.search import repair
+from dbcea.planning.repair import repair
 from dbcea.report.text import brief, electricity, moment
 from dbcea.runs import journal, store
 from dbcea.runs.database import transaction
