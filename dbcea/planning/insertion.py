@@ -34,9 +34,11 @@ def insertions(plan: Schedule, job: int, deadlines: Ticks, overtakes: bool = Fal
     rows = rows[~np.isin(plan.job[rows], linked(job, problem.parts))]
     working.push(plan.operation[rows], horizon, _finish_by(plan, deadlines)[plan.job[rows]], overtakes)
     working.commit()
-    late = _in_time_order(working)
+    late, forwards = _in_time_order(working), np.argsort(plan.start, kind="stable")
     for route in routes:
         sweep_in(working.board, Sweep(size=len(late), operation=late), route)
+        if overtakes:  # what need not have changed places goes back
+            working.pull(plan.operation[forwards], plan.start[forwards], overtakes)
         working.pull(_in_time_order(working))
         found.append(working.schedule)
         working.undo()
@@ -48,8 +50,8 @@ def restore_old_starts(plan: Schedule, old: Schedule, deadlines: Ticks) -> Sched
 
     In `plan` all work is as early as it can be, and meets the deadlines. New work is as early as the rest allows.
     """
-    problem, wanted, order = plan.problem, _wanted_starts(plan, old), np.argsort(plan.start, kind="stable")
-    unhurried, working = WorkingPlan(problem), WorkingPlan.of(plan)
+    problem, wanted = plan.problem, _wanted_starts(plan, old)
+    unhurried, working, order = WorkingPlan(problem), WorkingPlan.of(plan), _rows_by_priority(plan, wanted)
     unhurried.place(plan.operation[order], plan.mode[order], wanted[plan.operation[order]], in_order=True)
     backwards = _in_time_order(unhurried)[::-1]
     ends = unhurried.ready[backwards] - problem.waits[unhurried.mode[backwards]]
@@ -68,6 +70,17 @@ def _wanted_starts(plan: Schedule, old: Schedule) -> Ticks:
     behind = np.minimum.accumulate((apart + np.where(np.isin(plan.mode, mode), own, _MACHINE_APART - 1))[::-1])[::-1]
     wanted[plan.operation] = np.minimum(own, behind - apart)
     return wanted
+
+
+def _rows_by_priority(plan: Schedule, wanted: Ticks) -> Indices:
+    """Return the rows by their wanted starts, but each after the work before it on its machine, route and parts."""
+    rank, parts = wanted[plan.operation].tolist(), plan.problem.parts
+    of_job, of_machine = [0] * len(parts), [0] * len(plan.problem.machines)
+    order = np.argsort(plan.start, kind="stable")
+    for row, job, machine in np.column_stack((order, plan.job[order], plan.machine[order])).tolist():
+        rank[row] = max(rank[row], of_job[job], of_machine[machine], *(of_job[part] for part in parts[job]))
+        of_job[job] = of_machine[machine] = rank[row]
+    return np.lexsort((plan.start, rank))
 
 
 def _finish_in_gaps(working: WorkingPlan, route: int) -> int:

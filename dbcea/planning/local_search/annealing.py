@@ -107,7 +107,7 @@ def _try_move(state: Annealing, threshold: float) -> None:
     for index in range(state.num_late):  # what could be gained
         job = state.late[index]
         zone = zone_of(listing, listing.route[job])
-        if (zone == source or zone == target) and listing.start[last_operation(listing, job)] >= move.time:
+        if zone in (source, target) and listing.start[last_operation(listing, job)] >= move.time:
             threshold += delay_cost(costs, job, listing.arrival[job])
     were_moved = state.moved_in[source] + state.moved_in[target] * (target != source)
     threshold += costs.per_move * were_moved
