@@ -143,13 +143,12 @@ def _give_way(drag: Drag, proposal: Proposal, drawn: Mask, deferred: Mask) -> It
     working, operations, (mode, start, end, fixed) = drag.working, drag.operations, proposal
     order = np.argsort(start, kind="stable")
     order = order[mode[order] != drag.pin_mode]
-    queued, last, free = order[~deferred[order]], order[deferred[order]], order[~fixed[order]]
+    queued, last = order[~deferred[order]], order[deferred[order]]
     back = queued[(drawn & ~fixed)[queued]][::-1]
     working.insert(mode[fixed], start[fixed])
     working.place(operations[queued], mode[queued], np.where(drawn, 0, start)[queued], in_order=True)
     working.push(operations[back], end[back])
     working.place(operations[last], mode[last], start[last])
-    working.pull(operations[free], start[free])
     is_sound = not len(working.missed_locks) and (working.windows(operations[fixed])[0] <= start[fixed]).all()
     outcome = _Outcome(_change(drag), mode, working.starts(operations))
     working.undo()

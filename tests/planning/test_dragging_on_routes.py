@@ -6,7 +6,7 @@ import pytest
 from dbcea import check
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Changeover, Job, Lock, Machine, Problem, Routing
-from dbcea.planning.dragging import Edited, Move, Send, moved
+from dbcea.planning.dragging import Edited, Move, Send, moved, sent
 from dbcea.planning.refusals import Refusal
 from dbcea.report import edits as words
 from tests.planning.test_dragging import random_plan
@@ -96,6 +96,23 @@ def test_a_later_step_takes_a_gap_rather_than_make_others_late():
     problem = job_shop([(0, 1), (1, 2)], [(1, 2)], [(1, 2)], dues=[99, 5, 7])
     plan = schedule(problem, (0, 0, 0, 1), (0, 1, 1, 3), (1, 1, 3, 5), (2, 1, 5, 7))
     assert starts(moved(plan, Move(0, 0, 2 * HOUR))) == "A2 A7 B3 C5"
+
+
+def test_a_later_step_forces_its_way_rather_than_be_late():
+    problem = job_shop([(0, 3), (1, 1)], [(1, 3)], dues=[9, 99])
+    plan = schedule(problem, (0, 0, 2, 5), (0, 1, 5, 6), (1, 1, 6, 9))
+    assert starts(moved(plan, Move(0, 0, 5 * HOUR))) == "A5 A8 B5"
+
+
+def test_the_work_in_the_way_parts_to_both_sides():
+    plan = schedule(job_shop([(0, 2), (0, 3)], [(0, 3)], dues=[99, 99]), (1, 0, 1, 4), (0, 0, 4, 6), (0, 0, 6, 9))
+    assert starts(moved(plan, Move(2, 0, 5 * HOUR))) == "A3 A8 B5"
+
+
+def test_a_job_that_is_sent_to_a_slower_factory_starts_early_rather_than_be_late():
+    machines = Machine("F", "S", "M1"), Machine("G", "S", "M1")
+    plan = schedule(Problem((Job("A", 11 * HOUR),), machines, [[HOUR, 4 * HOUR]]), (0, 0, 10, 11))
+    assert starts(sent(plan, Send(0, 1))) == "A0"
 
 
 def test_work_that_leads_up_to_a_lock_is_not_pushed_past_it():
