@@ -48,7 +48,7 @@ def opened(browser: Browser, server: Server, run: str) -> Page:
 
 
 def drops(page: Page) -> list[float]:
-    """Seconds until the sentence under the chart, which comes after the headline, is painted. Refusals do not count."""
+    """Return the seconds until the sentence under the chart, which comes after the headline, is painted."""
     generator, times = np.random.default_rng(1), []
     while len(times) < _DROPS:
         box = gantt(page).bounding_box()
@@ -61,13 +61,13 @@ def drops(page: Page) -> list[float]:
         page.mouse.move(bar.x + int(generator.integers(30, 120)), bar.y, steps=3)
         page.mouse.up()
         milliseconds, said = page.evaluate("window.answered")
-        times += [milliseconds / 1000] * said.startswith("Moved")
+        times += [milliseconds / 1000] * said.startswith("Moved")  # refusals do not count
         settled(page)
     return times
 
 
 def panning(page: Page) -> tuple[float, float]:
-    """Frames a second, and the longest frame in milliseconds."""
+    """Return the frames a second, and the longest frame in milliseconds."""
     gaps = np.diff(gantt(page).evaluate(_PAN))
     return float(1000 / gaps.mean()), float(gaps.max())
 
@@ -78,7 +78,7 @@ def main(folder: Path) -> None:
     with sync_playwright() as playwright, Server(folder) as server:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         times = drops(page := opened(browser, server, saved_run(medium)))
-        row(f"500 jobs: median and longest of {_DROPS} drops (s)", median(times), max(times))
+        row(f"500 jobs: first, median and longest of {_DROPS} drops (s)", times[0], median(times), max(times))
         page.context.close()
         page = opened(browser, server, saved_run(large))
         page.get_by_role("button", name="All factories").click()

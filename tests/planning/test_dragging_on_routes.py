@@ -104,6 +104,12 @@ def test_a_later_step_forces_its_way_rather_than_be_late():
     assert starts(moved(plan, Move(0, 0, 5 * HOUR))) == "A5 A8 B5"
 
 
+def test_later_steps_keep_their_turn_on_a_machine_where_that_adds_the_least_delay():
+    problem = job_shop([(1, 1), (1, 3)], [(0, 1), (1, 2), (0, 1), (1, 1)], dues=[99, 5])
+    plan = schedule(problem, (0, 1, 1, 2), (0, 1, 6, 9), (1, 0, 1, 2), (1, 1, 2, 4), (1, 0, 4, 5), (1, 1, 5, 6))
+    assert starts(moved(plan, Move(3, 1, 4 * HOUR))) == "A1 A8 B1 B4 B6 B7"
+
+
 def test_the_work_in_the_way_parts_to_both_sides():
     plan = schedule(job_shop([(0, 2), (0, 3)], [(0, 3)], dues=[99, 99]), (1, 0, 1, 4), (0, 0, 4, 6), (0, 0, 6, 9))
     assert starts(moved(plan, Move(2, 0, 5 * HOUR))) == "A3 A8 B5"

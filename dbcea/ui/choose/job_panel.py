@@ -19,12 +19,15 @@ from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 
 _ANY = "Any factory"
+_MOST_LINES, _SCROLL_HEIGHT = 18, 420  # a longer explanation scrolls within so many pixels
 
 
 def render(pick: Pick, index: int) -> None:
     with st.container(border=True):
         left, right = st.columns(2, gap="medium")
-        left.markdown(_explanation(pick, index))
+        text = _explanation(pick, index)
+        is_long = text.count("\n") > _MOST_LINES
+        left.container(height=_SCROLL_HEIGHT if is_long else "content", border=False).markdown(text)
         if not pick.problem.jobs[index].cancelled:
             with right:
                 _change(pick, index)

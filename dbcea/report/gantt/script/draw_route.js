@@ -7,8 +7,10 @@ import { block, FONT, tag, widthOf, write } from "./pen.js";
 
 /** @import { Scene } from "./scene.js" */
 
-const MOST_LINKS = 24; // in view. With more, only those around the selected operation are drawn
-const LINKS_AROUND = 3;
+// With more steps in view than these, only those around the selected one are joined, or outlined and numbered.
+const MOST_JOINED = 24;
+const MOST_NUMBERED = 60;
+const AROUND = 3;
 const NUMBER_HEIGHT = 13;
 
 /**
@@ -27,12 +29,12 @@ export function drawRoute(pen, scene) {
   }
   pen.setLineDash([]);
   const inView = route.filter((row) => isInView(scene, row));
-  const reach = inView.length > MOST_LINKS ? LINKS_AROUND : Infinity;
   const position = route.indexOf(selected);
-  for (const [index, row] of route.entries()) {
-    if (index && Math.abs(index - 0.5 - position) < reach) drawLink(pen, scene, route[index - 1], row);
-    drawOutline(pen, scene, row, row === selected ? 2.5 : 1.25);
-  }
+  const around = route.slice(Math.max(0, position - AROUND), position + AROUND + 1);
+  const joined = inView.length > MOST_JOINED ? around : route;
+  const numbered = inView.length > MOST_NUMBERED ? around.filter((row) => isInView(scene, row)) : inView;
+  for (const [index, row] of joined.slice(1).entries()) drawLink(pen, scene, joined[index], row);
+  for (const row of numbered) drawOutline(pen, scene, row, row === selected ? 2.5 : 1.25);
   for (const row of [...parts.flatMap((part) => plan.routes[part].slice(-1)), ...route]) {
     const box = placeOf(scene, row);
     if (box?.wait) drawSpell(pen, scene, [box.right, box.goesOn], box.middle, ["wait", box.wait]);
@@ -43,7 +45,7 @@ export function drawRoute(pen, scene) {
     const arrives = withinReach(scene, scene.axis.x(scene.step.arrival[view.job]));
     drawSpell(pen, scene, [last.goesOn, arrives], last.middle, ["delivery", delivery]);
   }
-  drawNumbers(pen, scene, inView);
+  drawNumbers(pen, scene, numbered);
 }
 
 /** @type {(scene: Scene, row: number) => boolean} */
