@@ -92,7 +92,12 @@ def prepare_replan(old: Schedule, realised: Realised, events: Events) -> Prepare
     outcome = replan(plan, replace(events, done={*events.done, *status.finished}))
     unfrozen = dict.fromkeys((*status.unlocked, *_slipped(old, realised.plan, events), *outcome.unfrozen))
     problem, unchanged = without_finished_weeks(outcome.problem), follow(plan, outcome.problem).plan
-    return PreparedReplan(problem, unchanged, list(unfrozen), outcome.reopened, _cut_off(plan, events))
+    kept, listed = ({job.name for job in each.jobs} for each in (plan.problem, outcome.problem))
+    reopened = [
+        *outcome.reopened,
+        *(job.name for job in old.problem.jobs if job.name in listed and job.name not in kept),
+    ]
+    return PreparedReplan(problem, unchanged, list(unfrozen), reopened, _cut_off(plan, events))
 
 
 def _slipped(old: Schedule, realised: Schedule, events: Events) -> list[str]:

@@ -29,9 +29,9 @@ def record_timed_reports(timeline: Timeline, reports: Sequence[Report]) -> Oddit
     for index in sorted(ends, key=lambda index: (ends[index], timeline.routing.position_of[reports[index].operation])):
         report, mode, calendar = reports[index], modes[index], timeline.calendar(modes[index])
         begin, end = _begin(timeline, report, mode), calendar.work_at(max(0, until := ends[index]))
+        left = 0
         if report.status == Status.RUNNING:
-            left = _ticks_left(timeline, report, mode)
-            end = calendar.work_at(timeline.now) + max(0, left)
+            left, end = _ticks_left(timeline, report, mode), calendar.work_at(timeline.now)
             oddities.overdue.extend([index] * (left <= 0))
         elif end <= begin and report.is_timed and until > max(0, until if report.start is None else report.start):
             oddities.off_shift.append(index)
@@ -41,6 +41,7 @@ def record_timed_reports(timeline: Timeline, reports: Sequence[Report]) -> Oddit
             if report.start is not None and report.is_timed and free - report.start >= _MINUTE:
                 oddities.overlaps.append((index, other))
             begin = max(begin, calendar.work_at(free))
+        end = max(begin, end) + max(0, left)
         if end > begin:
             timeline.record(mode, begin, end, _real_ticks(timeline, report, mode))
             last |= dict.fromkeys(sides, index)
@@ -72,10 +73,11 @@ def _modes(timeline: Timeline, reports: Sequence[Report], ends: dict[int, int]) 
             overlap // _MINUTE,
         )
 
-    for index in sorted(ends, key=lambda index: (reports[index].machine is None, -ends[index], index)):
+    possible = {index: timeline.possible_modes(reports[index].operation) for index in ends}
+    for index in sorted(ends, key=lambda i: (reports[i].machine is None, -ends[i], len(possible[i]), i)):
         report, end, mode = reports[index], ends[index], timeline.usual_mode(reports[index].operation)
         start = min(end - 1, timeline.calendar(mode).begins(_begin(timeline, report, mode)).item())
-        if len(modes := timeline.possible_modes(report.operation)) > 1:
+        if len(modes := possible[index]) > 1:
             *_, mode = min((demerits(each, start, end), each != mode, each) for each in modes)
         chosen[index] = mode
         spans[machine_of(mode)].append((start, end))

@@ -13,6 +13,7 @@ from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.planning.replanning import PreparedReplan, Realised, prepare_replan, reportable
 from dbcea.planning.rescheduling import Events
+from dbcea.planning.revised_routes import with_steps_of
 from dbcea.report.text import moment
 from dbcea.runs import floor
 from dbcea.ui.common import clock, current, frame, starting, widgets, workspace
@@ -59,7 +60,7 @@ def _show(draft: Draft) -> None:
     with top:
         if realised and state:
             outlook.render(draft.pick.schedule, state)
-            _offer_next(draft, plan, realised, state)
+            _offer_next(draft, plan, realised, state, events.job_list)
         else:
             st.error(f"Fix the error on the {_TABS[0] if realised is None else _TABS[-1]} tab before you re-plan.")
 
@@ -134,11 +135,13 @@ def _events(draft: Draft, plan: Schedule, when: Events, tabs: Sequence[DeltaGene
     return replace(events, unlisted_parts=listed.unlisted_parts), listed.is_sound
 
 
-def _offer_next(draft: Draft, plan: Schedule, realised: Realised, state: PreparedReplan) -> None:
+def _offer_next(
+    draft: Draft, plan: Schedule, realised: Realised, state: PreparedReplan, listed: Problem | None
+) -> None:
     now = realised.plan.problem.now_tick
     is_reported, is_recorded = draft.has(TYPED) or bool(draft.progress.sources), draft.recorded_for == now
     if run := proposals.made_for(draft, state.problem):
-        proposals.render(draft, run)
+        proposals.render(with_steps_of(listed, draft.pick.schedule), run)
     elif is_recorded:
         st.markdown(":green[:material/check:] The progress is recorded. Today and Quote now allow for it.")
     is_news = not is_recorded and (is_reported or now > plan.problem.now_tick)
@@ -159,6 +162,6 @@ def _offer_next(draft: Draft, plan: Schedule, realised: Realised, state: Prepare
         floor.save(draft.pick.run.id, realised.plan)
         draft.mark_recorded(None if plan is draft.pick.schedule else plan, now)
     if is_started:
-        proposals.start(draft, state.problem, seconds)
+        proposals.start(draft, with_steps_of(listed, draft.pick.schedule), state.problem, seconds)
     if is_started or is_kept:
         st.rerun()

@@ -30,24 +30,24 @@ def _fingerprint(draft: Draft, problem: Problem) -> str:
 
 
 def made_for(draft: Draft, problem: Problem) -> Run | None:
-    """The search that was started for just this problem."""
+    """Return the search that was started for just this problem, if there is one."""
     fingerprint, run_id = draft.get(_PROPOSAL, ("", ""))
     return store.get(run_id) if run_id and fingerprint == _fingerprint(draft, problem) else None
 
 
 def is_on_offer(draft: Draft, run: Run) -> bool:
-    """Whether the Re-plan page has this search beside its repair."""
+    """Return whether the Re-plan page has this search beside its repair."""
     return bool(draft.get(_PROPOSAL, ("", ""))[1] == run.id)
 
 
-def start(draft: Draft, problem: Problem, seconds: float) -> None:
-    """The search goes on from the repair, so it ends no worse."""
+def start(draft: Draft, old: Schedule, problem: Problem, seconds: float) -> None:
+    """Repair the old plan, and start a search that goes on from the repair and so ends no worse."""
     pick = draft.pick
     with st.spinner("Repairing…"):
-        repaired = repair(pick.schedule, problem, draft.promised)
+        repaired = repair(old, problem, draft.promised)
         name = starting.sequel_name(pick.run.name, f"re-planned from {moment(problem, problem.now_tick)}")
         request = starting.sequel_request(pick.run.request, seconds)
-        run_id = store.create(name, problem, request, previous=pick.schedule, parent=pick.run.id)
+        run_id = store.create(name, problem, request, previous=old, parent=pick.run.id)
         if repaired:
             store.save_named_plan(run_id, _REPAIR, repaired)
             journal.save_front(run_id, [repaired], (), State.QUEUED)
@@ -55,17 +55,17 @@ def start(draft: Draft, problem: Problem, seconds: float) -> None:
         draft.put(_PROPOSAL, (_fingerprint(draft, problem), run_id))
 
 
-def render(draft: Draft, run: Run) -> None:
+def render(old: Schedule, run: Run) -> None:
     left, right = st.columns(2, gap="xsmall", border=True)
     with left:
         st.markdown("**Repair**  \n:gray[The least change]")
-        _repair(draft, run)
+        _repair(old, run)
     with right:
         st.markdown("**Re-optimise**  \n:gray[The best plan found]")
         if run.active:
             _watch(run.id)
         else:
-            _searched(draft, run)
+            _searched(old, run)
     st.caption("A job is moved if its factory, a machine or its place in the order changes.")
 
 
@@ -81,12 +81,12 @@ def _figures(old: Schedule, plan: Schedule) -> None:
     st.container(height="stretch").markdown("  \n".join(lines))
 
 
-def _repair(draft: Draft, run: Run) -> None:
+def _repair(old: Schedule, run: Run) -> None:
     plan = store.named_plan(run.id, _REPAIR, current.problem_of(run.id))
     if plan is None:
         st.markdown("A small change cannot keep all the locks.")
         return
-    _figures(draft.pick.schedule, plan)
+    _figures(old, plan)
     if st.button("Take the repair", type="primary", width="stretch"):
         name = starting.sequel_name(run.name, f"repaired from {moment(plan.problem, plan.problem.now_tick)}")
         with transaction(write=True) as db:
@@ -94,11 +94,11 @@ def _repair(draft: Draft, run: Run) -> None:
         frame.go("Choose", **_carried(taken))
 
 
-def _searched(draft: Draft, run: Run) -> None:
+def _searched(old: Schedule, run: Run) -> None:
     if not run.points or run.state == State.FAILED:
         st.markdown(plain(run.error or "The search ended before it found a plan."))
         return
-    _figures(draft.pick.schedule, current.pick_of(run).schedule)
+    _figures(old, current.pick_of(run).schedule)
     if st.button("Take this plan", width="stretch"):
         frame.go("Choose", **_carried(run.id))
 
