@@ -45,6 +45,13 @@ def broken_rules(plan):
         ready[job] = end + own(problem, job, machine, "wait_ticks")
         if any(start < finish[name] for name in problem.jobs[job].after):
             found.add("after")
+    return found | broken_on_machines(plan)
+
+
+def broken_on_machines(plan):
+    """The rules that a part of a plan can break too."""
+    problem, rows, found = plan.problem, rows_of(plan), set()
+    for start, end, _, machine in rows:
         if not machine.can_pause and not all(works(machine, tick) for tick in range(start, end, HOUR)):
             found.add("pause")
     for tick in {tick for start, end, _, _ in rows for tick in range(start, end, HOUR)}:

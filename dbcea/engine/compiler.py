@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -10,17 +11,17 @@ from typing import Any, TypeVar, cast, get_type_hints
 import numba
 from filelock import FileLock, Timeout
 from numba.core import event
-from numba.extending import register_jitable
 
 from dbcea.engine.cache_folder import cache_folder
 from dbcea.engine.checked_cache import CheckedCache
-from dbcea.engine.inner_compiler import InnerCompiler
+from dbcea.engine.inner_compiler import EntryCompiler, register_inner
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and pays nothing for reference counts.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_EFFORT = 1  # LLVM's optimisation level; more only compiles longer
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_EFFORT = 2  # LLVM's optimisation level; 3 only compiles longer
+_GARBAGE = 50_000  # objects between two collections while compiling; at the usual 700 they take a sixth of the time
 _PATIENCE = 120  # seconds to wait for another process
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
@@ -39,7 +40,7 @@ def _configured(**settings: object) -> Iterator[None]:
 def entry(function: Function) -> Function:
     """Make a kernel that Python calls. It is cached on disk and releases the GIL."""
     vars(function)["is_entry"] = True
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = CheckedCache(function, cache_folder())
     return cast(Function, dispatcher)
@@ -47,13 +48,15 @@ def entry(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Make a function that kernels call. Called from Python, it runs uncompiled."""
-    return cast(Function, register_jitable(pipeline_class=InnerCompiler, **_OPTIONS)(function))
+    register_inner(function, is_inlined=False)
+    return function
 
 
 def inline(function: Function) -> Function:
     """Make a kernel that is small or hot enough to be copied into its callers."""
     vars(function)["is_inlined"] = True
-    return cast(Function, register_jitable(pipeline_class=InnerCompiler, forceinline=True, **_OPTIONS)(function))
+    register_inner(function, is_inlined=True)
+    return function
 
 
 class _Compilation(event.Listener):
@@ -83,6 +86,8 @@ def compile_entries(entries: Sequence[Any], on_compile: Callable[[], object], wa
     with ExitStack() as stack:
         if not is_cached(entries):
             announce()
+            stack.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(_GARBAGE)
             try:
                 stack.enter_context(FileLock(f"{entries[0]._cache.path}.lock", timeout=_PATIENCE if waits else 0))
             except OSError as error:

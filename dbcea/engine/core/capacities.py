@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dbcea.engine.compiler import kernel
+from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.sentinels import NEVER
 from dbcea.engine.struct import Ints, Ragged2, Struct
 from dbcea.model.problem import Problem
@@ -58,11 +58,8 @@ def _array(numbers: object) -> Ints:
 
 
 @kernel
-def capacity_at(capacities: Capacities, resource: int, time: int) -> tuple[int, int, int]:
-    """Return the capacity at a time, and two times between which it holds."""
+def _varying_capacity(capacities: Capacities, resource: int, time: int) -> tuple[int, int, int]:
     edges, low, high, beyond = capacities.edges[resource], 0, capacities.num_steps[resource], 0
-    if high == 1:
-        return capacities.capacity[resource][0], 0, NEVER
     repeats_from = 0
     if time >= edges[high]:
         beyond = ((time - edges[high]) // capacities.period[resource] + 1) * capacities.period[resource]
@@ -74,3 +71,11 @@ def capacity_at(capacities: Capacities, resource: int, time: int) -> tuple[int, 
         else:
             high = middle
     return capacities.capacity[resource][low], max(edges[low], repeats_from) + beyond, edges[high] + beyond
+
+
+@inline
+def capacity_at(capacities: Capacities, resource: int, time: int) -> tuple[int, int, int]:
+    """Return the capacity at a time, and two times between which it holds."""
+    if capacities.num_steps[resource] == 1:
+        return capacities.capacity[resource][0], 0, NEVER
+    return _varying_capacity(capacities, resource, time)

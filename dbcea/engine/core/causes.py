@@ -27,7 +27,7 @@ def obstacle(board: Board, mode: int, ticks: int, begin: int) -> tuple[int, int]
         return CHANGEOVER, after
     if not shop.can_pause[machine] and ends(shop.clocks, clock, end) - begins(shop.clocks, clock, begin) != ticks:
         return BREAK, NONE
-    resource = find_shortage(board.profiles, mode, begin, end, 0)
+    resource = find_shortage(board.profiles, mode, begin, end, 0)[0]
     return FITS if resource == NONE else RESOURCE, resource
 
 

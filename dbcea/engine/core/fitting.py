@@ -5,7 +5,7 @@ from __future__ import annotations
 from dbcea.engine.clock import unbroken
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.core.board import Board, last_of, operation_before, start_of
-from dbcea.engine.core.profiles import find_shortage
+from dbcea.engine.core.profiles import find_shortage, first_room
 from dbcea.engine.core.shop import changeover, is_first, is_last
 from dbcea.engine.sentinels import NEVER, NONE
 
@@ -62,13 +62,15 @@ def earliest_room(board: Board, mode: int, ticks: int, begin: int, limit: int) -
 
     If there is none up to the limit, the result is beyond that. Other work on the machine does not count.
     """
-    shop, machine = board.shop, board.shop.machine[mode]
-    while begin <= limit:
-        if not shop.can_pause[machine]:
-            begin = unbroken(shop.clocks, shop.clock[machine], begin, ticks, limit)
-        if not shop.kind[mode] or find_shortage(board.profiles, mode, begin, begin + ticks, 0) == NONE:
-            break
-        begin = board.profiles.shortage_end
+    shop, machine, first_demand = board.shop, board.shop.machine[mode], board.shop.capacities.first_demand
+    first, beyond = first_demand[shop.kind[mode]], first_demand[shop.kind[mode] + 1]
+    count, turn, agreed = beyond - first + (not shop.can_pause[machine]), 0, 0
+    while agreed < count and begin <= limit:  # each demand has its say in turn, and then the need not to pause
+        if first + turn < beyond:
+            room = first_room(board.profiles, first + turn, machine, begin, ticks, limit)
+        else:
+            room = unbroken(shop.clocks, shop.clock[machine], begin, ticks, limit)
+        begin, agreed, turn = room, agreed + 1 if room == begin else 1, turn + 1 if turn + 1 < count else 0
     return begin
 
 
@@ -79,9 +81,10 @@ def latest_room(board: Board, mode: int, ticks: int, begin: int, limit: int) -> 
     while begin >= limit:
         if not shop.can_pause[machine]:
             begin = unbroken(shop.clocks, shop.clock[machine], begin, ticks, limit - 1)
-        if begin < limit or find_shortage(board.profiles, mode, begin, begin + ticks, 0) == NONE:
+        resource, since = find_shortage(board.profiles, mode, max(0, begin), begin + ticks, 0)
+        if begin < limit or resource == NONE:
             break
-        begin = board.profiles.shortage_begin - ticks
+        begin = since - ticks
     return begin
 
 
@@ -111,11 +114,11 @@ def earliest_fit(board: Board, mode: int, ticks: int, begin: int, limit: int) ->
         after, fit = board.now.after[before], max(begin, first_begin(board, machine, before, operation))
         latest = last_end(board, machine, operation, after) - ticks
         if is_bound and fit <= latest:
-            fit = earliest_room(board, mode, ticks, fit, limit)
+            begin = fit = earliest_room(board, mode, ticks, fit, limit)
         if fit <= min(latest, limit) or after >= shop.num_operations:
             return fit
-        if board.now.end[after] > limit:
-            fit = board.now.end[after]
+        if max(begin, board.now.end[after]) > limit:
+            fit = max(begin, board.now.end[after])
             return fit
         before = after
 

@@ -6,7 +6,7 @@ So some order gives the least delay there is.
 
 from __future__ import annotations
 
-from dbcea.engine.clock import ends, worked
+from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.core.board import Board, insert, remove
 from dbcea.engine.core.fitting import earliest_fit, ready_time
@@ -30,13 +30,16 @@ def _recent(board: Board, mode: int, begin: int, look_back: int) -> int:
         resource = capacities.resource[demand]
         step, clock = profiles.before[capacities.num_resources + resource], clock_for(shop, resource, machine)
         left = _STEPS_AN_OPERATION * look_back + 4 * capacities.num_users[resource] + profiles.num_fixed
-        while left and worked(shop.clocks, clock, profiles.time[step]) > begin:
+        moment = begins(shop.clocks, clock, begin)
+        while left and profiles.time[step] > moment:
             step, left = profiles.before[step], left - 1
-        begin, profiles.last_seen[resource] = max(begin, worked(shop.clocks, clock, profiles.time[step])), step
+        profiles.last_seen[resource] = step
+        if profiles.time[step] > moment:
+            begin = worked(shop.clocks, clock, profiles.time[step])
     return begin
 
 
-@kernel
+@inline
 def added_kwh(board: Board, mode: int, begin: int) -> float:
     """Return the energy that a mode would add. A machine idles from its first operation to its last."""
     shop, now, machine = board.shop, board.now, board.shop.machine[mode]

@@ -34,8 +34,6 @@ class Profiles(Struct):
     last_seen: Ints  # by resource: the step that was found last
     seen_near: Ints2  # [resource][time >> bucket_bits]
     bucket_bits: int
-    shortage_begin: int = 0  # what `find_shortage` found, on the machine's work clock
-    shortage_end: int = 0
 
 
 def new_profiles(problem: Problem, shop: Shop, bucket_bits: int) -> Profiles:
@@ -79,7 +77,7 @@ def clock_for(shop: Shop, resource: int, machine: int) -> int:
     return clock
 
 
-@kernel
+@inline
 def _step_at(profiles: Profiles, resource: int, moment: int) -> int:
     """Return the step that holds at a moment. The search sets out from the nearer of two that were seen before."""
     time, bucket = profiles.time, min(BUCKETS - 1, moment >> profiles.bucket_bits)
@@ -95,7 +93,7 @@ def _step_at(profiles: Profiles, resource: int, moment: int) -> int:
     return step
 
 
-@kernel
+@inline
 def _split(profiles: Profiles, step: int, moment: int) -> int:
     """Return the step that begins at a moment within this one, adding it if need be."""
     if profiles.time[step] == moment:
@@ -119,7 +117,7 @@ def _split(profiles: Profiles, step: int, moment: int) -> int:
     return new
 
 
-@kernel
+@inline
 def _merge(profiles: Profiles, step: int) -> None:
     """Give a step back if it holds as much as the one before it."""
     before, after, resource = profiles.before[step], profiles.after[step], profiles.resource[step]
@@ -148,14 +146,45 @@ def hold(profiles: Profiles, mode: int, begin: int, end: int, sign: int) -> None
         resource, work = capacities.resource[demand], begin
         clock, amount = clock_for(shop, resource, shop.machine[mode]), sign * capacities.amount[demand]
         while work < end:
-            until = min(end, span_around(shop.clocks, clock, work)[1])
+            until = end if clock == ALWAYS else min(end, span_around(shop.clocks, clock, work)[1])
             _add(profiles, resource, begins(shop.clocks, clock, work), ends(shop.clocks, clock, until), amount)
             work = until
 
 
+@inline
+def _stretch_at(profiles: Profiles, step: int, clock: int, work: int) -> tuple[int, int, int, int]:
+    """Look from a step onwards for the stretch of even supply around a machine's working time.
+
+    Return its step, how much is spare in it, when it begins in the resource's time, and when it ends in the machine's.
+    """
+    shop, moment = profiles.shop, begins(profiles.shop.clocks, clock, work)
+    while profiles.time[profiles.after[step]] <= moment:
+        step = profiles.after[step]
+    capacity, since, until = capacity_at(shop.capacities, profiles.resource[step], moment)
+    end = worked(shop.clocks, clock, min(until, profiles.time[profiles.after[step]]))
+    return step, capacity - profiles.held[step], max(since, profiles.time[step]), end
+
+
+@inline
+def first_room(profiles: Profiles, demand: int, machine: int, begin: int, ticks: int, limit: int) -> int:
+    """Return the first begin from this one at which one demand is met throughout, or else one beyond the limit."""
+    shop, resource, amount = (
+        profiles.shop,
+        profiles.shop.capacities.resource[demand],
+        profiles.shop.capacities.amount[demand],
+    )
+    clock = clock_for(shop, resource, machine)
+    work, step = begin, _step_at(profiles, resource, begins(shop.clocks, clock, begin))
+    while work < begin + ticks and begin <= limit:
+        step, spare, _, work = _stretch_at(profiles, step, clock, work)
+        if spare < amount:
+            begin = work
+    return begin
+
+
 @kernel
-def find_shortage(profiles: Profiles, mode: int, begin: int, end: int, is_held: int) -> int:
-    """Return a resource that is too short for a mode's work, or NONE, and note when its first shortage lies.
+def find_shortage(profiles: Profiles, mode: int, begin: int, end: int, is_held: int) -> tuple[int, int]:
+    """Return a resource that is too short for a mode's work and since when, or else NONE and 0.
 
     `is_held` says whether the profiles count this very work already.
     """
@@ -165,13 +194,7 @@ def find_shortage(profiles: Profiles, mode: int, begin: int, end: int, is_held: 
         clock, amount = clock_for(shop, resource, shop.machine[mode]), 0 if is_held else capacities.amount[demand]
         work, step = begin, _step_at(profiles, resource, begins(shop.clocks, clock, begin))
         while work < end:
-            moment = begins(shop.clocks, clock, work)
-            while profiles.time[profiles.after[step]] <= moment:
-                step = profiles.after[step]
-            capacity, since, until = capacity_at(capacities, resource, moment)
-            work = worked(shop.clocks, clock, min(until, profiles.time[profiles.after[step]]))
-            if profiles.held[step] + amount > capacity:
-                profiles.shortage_begin = worked(shop.clocks, clock, max(since, profiles.time[step]))
-                profiles.shortage_end = work
-                return resource
-    return NONE
+            step, spare, since, work = _stretch_at(profiles, step, clock, work)
+            if spare < amount:
+                return resource, worked(shop.clocks, clock, since)
+    return NONE, 0

@@ -214,6 +214,6 @@ def overloads(board: Board) -> bool:
         operation = board.touched[index]
         mode, begin = now.mode[operation], now.begin[operation]
         has_moved = mode != NONE and (mode != saved.mode[operation] or begin != saved.begin[operation])
-        if has_moved and find_shortage(board.profiles, mode, begin, now.end[operation], 1) != NONE:
+        if has_moved and find_shortage(board.profiles, mode, begin, now.end[operation], 1)[0] != NONE:
             return True
     return False
