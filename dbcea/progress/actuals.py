@@ -22,7 +22,7 @@ from dbcea.progress.implied_work import record_implied_work
 from dbcea.progress.remainder import Remainder
 from dbcea.progress.reports import Report, completed
 from dbcea.progress.timed_reports import Oddities, record_timed_reports
-from dbcea.progress.timeline import Expected, Timeline
+from dbcea.progress.timeline import ActualTimeline, Expected
 
 
 class ShopStatus(NamedTuple):
@@ -38,7 +38,7 @@ def with_progress(problem: Problem, reports: Sequence[Report], expected: Expecte
     Raises ValueError if no job is left.
     """
     reports = completed(problem, reports)
-    timeline = Timeline(problem, reports, expected)
+    timeline = ActualTimeline(problem, reports, expected)
     oddities = record_timed_reports(timeline, reports)
     record_implied_work(timeline)
     state, unlocked = _problem_and_lost_locks(timeline)
@@ -47,7 +47,7 @@ def with_progress(problem: Problem, reports: Sequence[Report], expected: Expecte
     return ShopStatus(state, finished, unlocked, oddities)
 
 
-def _problem_and_lost_locks(timeline: Timeline) -> tuple[Problem, list[str]]:
+def _problem_and_lost_locks(timeline: ActualTimeline) -> tuple[Problem, list[str]]:
     problem, waits = timeline.problem, _skip_to_running_waits(timeline)
     gone = {timeline.job_of(op) for op in timeline.skipped if op == timeline.route_of(op)[-1]}
     if len(gone) == len(problem.jobs):
@@ -61,7 +61,7 @@ def _problem_and_lost_locks(timeline: Timeline) -> tuple[Problem, list[str]]:
     return state, _lost_locks(timeline, state, gone)
 
 
-def _skip_to_running_waits(timeline: Timeline) -> dict[int, int]:
+def _skip_to_running_waits(timeline: ActualTimeline) -> dict[int, int]:
     """Return by job the end of a running wait after work that is skipped.
 
     It becomes the job's release, so all of the job's earlier work is skipped too.
@@ -75,14 +75,14 @@ def _skip_to_running_waits(timeline: Timeline) -> dict[int, int]:
     return waits
 
 
-def _modes_left(timeline: Timeline) -> Indices:
+def _modes_left(timeline: ActualTimeline) -> Indices:
     """Return the modes of the operations that are not skipped. Of those that were added, only the used ones stay."""
     stays = ~timeline.is_added & ~np.isin(timeline.routing.operation_of, list(timeline.skipped))
     stays[[recorded.mode for recorded in timeline.recorded.values()]] = True
     return np.flatnonzero(stays)
 
 
-def _jobs(timeline: Timeline, waits: Mapping[int, int], gone: set[int]) -> dict[int, Job]:
+def _jobs(timeline: ActualTimeline, waits: Mapping[int, int], gone: set[int]) -> dict[int, Job]:
     """Return the jobs that stay, by index. One that has lost an operation is tied to its factory."""
     problem, recorded = timeline.problem, defaultdict[int, list[int]](list)
     for operation in sorted(timeline.recorded):
@@ -105,7 +105,7 @@ def _jobs(timeline: Timeline, waits: Mapping[int, int], gone: set[int]) -> dict[
     return {index: updated(index, job) for index, job in enumerate(problem.jobs) if index not in gone}
 
 
-def _lost_locks(timeline: Timeline, state: Problem, gone: set[int]) -> list[str]:
+def _lost_locks(timeline: ActualTimeline, state: Problem, gone: set[int]) -> list[str]:
     """Return the names of the jobs with a lock that has neither started nor been kept."""
     problem, held = timeline.problem, {(state.jobs[job].name, machine, start) for job, machine, start in state.locks}
     lost = {}

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dbcea.engine.core.working_plan import Cause
-from dbcea.progress.timeline import Planned, Timeline
+from dbcea.progress.timeline import ActualTimeline, Planned
 
 
-def record_implied_work(timeline: Timeline) -> None:
+def record_implied_work(timeline: ActualTimeline) -> None:
     """Fill the gaps between timed reports: first with work that has a reported start, then in the plan's order."""
     for operation, report in sorted(timeline.reports.items()):
         if report.start is not None and timeline.is_finished(operation) and timeline.is_open(operation):
@@ -24,18 +24,18 @@ def record_implied_work(timeline: Timeline) -> None:
             timeline.skip(operation)
 
 
-def _has_arrived(timeline: Timeline, operation: int) -> bool:
+def _has_arrived(timeline: ActualTimeline, operation: int) -> bool:
     """Return whether all earlier operations of the route have started."""
     is_first = operation == timeline.route_of(operation).start
     return is_first or not timeline.is_open(operation - 1) or timeline.is_finished(operation - 1)
 
 
-def _was_finished(timeline: Timeline, planned: Planned) -> bool:
+def _was_finished(timeline: ActualTimeline, planned: Planned) -> bool:
     by = timeline.expected.finished_by
     return planned.start < by and timeline.problem.end_of_mode(planned.mode, planned.start) <= by
 
 
-def _record_finished(timeline: Timeline, operation: int, start: int, keeps_start: bool) -> None:
+def _record_finished(timeline: ActualTimeline, operation: int, start: int, keeps_start: bool) -> None:
     """Put it after the job's step before, and cut it short at its next step, at other work or at now."""
     mode = timeline.usual_mode(operation)
     work_at, ticks = timeline.calendar(mode).work_at, timeline.ticks.item(mode)
@@ -48,7 +48,7 @@ def _record_finished(timeline: Timeline, operation: int, start: int, keeps_start
         timeline.skip(operation)
 
 
-def _record_as_planned(timeline: Timeline, operation: int, planned: Planned) -> None:
+def _record_as_planned(timeline: ActualTimeline, operation: int, planned: Planned) -> None:
     """Start it once its job and its machine are free. If reported work would cut off more than half, it waits."""
     mode, arrival = planned.mode, timeline.end_before(operation)
     work_at, ticks = timeline.calendar(mode).work_at, timeline.ticks.item(mode)
@@ -60,7 +60,7 @@ def _record_as_planned(timeline: Timeline, operation: int, planned: Planned) -> 
         timeline.record(mode, begin, min(begin + ticks, timeline.first_gap(mode, begin)[1]))
 
 
-def _first_long_gap(timeline: Timeline, mode: int, earliest: int, ticks: int) -> int:
+def _first_long_gap(timeline: ActualTimeline, mode: int, earliest: int, ticks: int) -> int:
     """Return where the first gap begins if it holds half the work, or else the first that holds all of it."""
     (begin, taken), needed = timeline.first_gap(mode, earliest), ticks / 2
     while taken - begin < needed:
@@ -68,7 +68,7 @@ def _first_long_gap(timeline: Timeline, mode: int, earliest: int, ticks: int) ->
     return begin
 
 
-def _assumed_begin(timeline: Timeline, job: int, planned: Planned, arrival: int) -> int:
+def _assumed_begin(timeline: ActualTimeline, job: int, planned: Planned, arrival: int) -> int:
     """Return when work began that has no report. What could start on time did so, whatever rule it broke later."""
     mode, parts = planned.mode, timeline.problem.parts[job]
     work_at, ticks = timeline.calendar(mode).work_at, timeline.ticks.item(mode)
@@ -82,7 +82,7 @@ def _assumed_begin(timeline: Timeline, job: int, planned: Planned, arrival: int)
     return fit if timeline.first_fit(mode, begin, needed)[1] in (Cause.BREAK, Cause.RESOURCE) else begin
 
 
-def _is_through(timeline: Timeline, job: int) -> bool:
+def _is_through(timeline: ActualTimeline, job: int) -> bool:
     """Return whether the job's last operation has started."""
     operation = timeline.last_started.get(job)
     return operation is not None and operation == timeline.route_of(operation)[-1]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from dbcea.progress.reports import Report, Status
-from dbcea.progress.timeline import Timeline
+from dbcea.progress.timeline import ActualTimeline
 
 _MINUTE = 60  # times are typed no more exactly
 
@@ -21,7 +21,7 @@ class Oddities:
     off_shift: list[int] = field(default_factory=list)  # work that lies wholly outside working time
 
 
-def record_timed_reports(timeline: Timeline, reports: Sequence[Report]) -> Oddities:
+def record_timed_reports(timeline: ActualTimeline, reports: Sequence[Report]) -> Oddities:
     """Record them in order of their ends. Where two overlap, the later end keeps the rest."""
     ends, oddities = _ends(timeline, reports), Oddities()
     modes = _modes(timeline, reports, ends)
@@ -38,7 +38,7 @@ def record_timed_reports(timeline: Timeline, reports: Sequence[Report]) -> Oddit
         sides = ("machine", timeline.routing.machine.item(mode)), ("job", timeline.job_of(report.operation))
         for other in [last[side] for side in sides if side in last]:
             free = timeline.recorded[reports[other].operation].end
-            if report.start is not None and report.is_timed and free - report.start >= _MINUTE:
+            if free > timeline.now or (report.start is not None and report.is_timed and free - report.start >= _MINUTE):
                 oddities.overlaps.append((index, other))
             begin = max(begin, calendar.work_at(free))
         end = max(begin, end) + max(0, left)
@@ -50,7 +50,7 @@ def record_timed_reports(timeline: Timeline, reports: Sequence[Report]) -> Oddit
     return oddities
 
 
-def _ends(timeline: Timeline, reports: Sequence[Report]) -> dict[int, int]:
+def _ends(timeline: ActualTimeline, reports: Sequence[Report]) -> dict[int, int]:
     """Return the ends by report. None is after that of a later step, and running work ends just after now."""
     ends, latest = {}, dict[int, int]()
     for index, report in sorted(enumerate(reports), key=lambda pair: -pair[1].operation):
@@ -60,7 +60,7 @@ def _ends(timeline: Timeline, reports: Sequence[Report]) -> dict[int, int]:
     return ends
 
 
-def _modes(timeline: Timeline, reports: Sequence[Report], ends: dict[int, int]) -> dict[int, int]:
+def _modes(timeline: ActualTimeline, reports: Sequence[Report], ends: dict[int, int]) -> dict[int, int]:
     """Return the modes by report. One that names no machine gets the planned one, unless another was freer then."""
     chosen, spans, machine_of = {}, defaultdict[int, list[tuple[int, int]]](list), timeline.routing.machine.item
 
@@ -84,7 +84,7 @@ def _modes(timeline: Timeline, reports: Sequence[Report], ends: dict[int, int]) 
     return chosen
 
 
-def _begin(timeline: Timeline, report: Report, mode: int) -> int:
+def _begin(timeline: ActualTimeline, report: Report, mode: int) -> int:
     """Return the start on the work clock. One that is not reported is the planned one, or is worked back."""
     work_at, planned = timeline.calendar(mode).work_at, timeline.planned.get(report.operation)
     until = timeline.now if report.end is None else report.end
@@ -96,7 +96,7 @@ def _begin(timeline: Timeline, report: Report, mode: int) -> int:
     return max(0, work_at(until) - round(share * timeline.planned_ticks(mode)))
 
 
-def _ticks_left(timeline: Timeline, report: Report, mode: int) -> int:
+def _ticks_left(timeline: ActualTimeline, report: Report, mode: int) -> int:
     """Return a running operation's working ticks from now. An earlier estimate holds while nothing new is said."""
     ticks, planned = timeline.planned_ticks(mode), timeline.planned.get(report.operation)
     between = timeline.calendar(mode).between
@@ -107,7 +107,7 @@ def _ticks_left(timeline: Timeline, report: Report, mode: int) -> int:
     return ticks - (0 if report.start is None else between(report.start, timeline.now))
 
 
-def _real_ticks(timeline: Timeline, report: Report, mode: int) -> int | None:
+def _real_ticks(timeline: ActualTimeline, report: Report, mode: int) -> int | None:
     if report.start is None or report.end is None or not report.is_timed:
         return None
     return timeline.calendar(mode).between(report.start, report.end) or None

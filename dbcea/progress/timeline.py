@@ -45,7 +45,7 @@ class Recorded(NamedTuple):
     end: int
 
 
-class Timeline:
+class ActualTimeline:
     """An operation is *open* until it is recorded, or is skipped as finished work that has no place on the timeline.
 
     Its problem has the given one's operations, and more modes: on every machine that reported work may have run on.
