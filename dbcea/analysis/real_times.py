@@ -19,12 +19,12 @@ class RealTime(NamedTuple):
 
     @property
     def excess(self) -> float:
-        """As a share of the planned time."""
+        """The time beyond the planned one, as a share of that."""
         return self.real / self.planned - 1
 
 
 def real_times(problem: Problem) -> list[RealTime]:
-    """By product and stage, the largest difference in hours first."""
+    """Return the sums by product and stage, with the largest difference in hours first."""
     pairs: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
     for job in problem.jobs:
         for stage, planned, real, _ in job.timings:

@@ -28,7 +28,7 @@ class Enquiries(NamedTuple):
 
 
 def read_export(path: Path) -> Schedule:
-    """Raises InputError."""
+    """Return the plan in an exported workbook, or raise InputError."""
     answers, findings = Answers(), Findings()
     sheets = open_paths([path], answers, findings, with_views=False)
     if not findings.blocked and not export_formats(sheets):
@@ -40,7 +40,7 @@ def read_export(path: Path) -> Schedule:
 
 
 def read_enquiries(path: Path, planned: Problem, answers: Answers) -> Enquiries:
-    """Raises InputError."""
+    """Return the new orders in a file, for the planned problem's machines, or raise InputError."""
     findings = Findings()
     sheets = open_paths([path], answers, findings)
     if findings.blocked:
@@ -61,7 +61,7 @@ def read_enquiries(path: Path, planned: Problem, answers: Answers) -> Enquiries:
 
 
 def _with_due_column(path: Path, sheets: list[Sheet], answers: Answers) -> list[Sheet]:
-    """The reader knows a job list by its column Due, so the likeliest table gets an empty one if none has it."""
+    """Return the sheets with a column Due, by which the reader knows a job list. It may be added, and empty."""
     tables = [table for sheet in sheets if not sheet.hidden for table in locate(sheet, answers, Findings())]
     if any(table.kind == "Jobs" or "Due" in fields_of(table, answers) for table in tables):
         return sheets

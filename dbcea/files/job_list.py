@@ -24,7 +24,7 @@ CURRENT_PLAN = "The current plan"  # what messages call the tables that the plan
 
 
 def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings, planned: Problem) -> Reading:
-    """The plan's own machines, product times and settings fill in for those that the sheets lack."""
+    """Read a job list. The plan's machines, product times and settings fill in for those that the sheets lack."""
     tables = [table for sheet in sheets for table in locate(sheet, answers, Findings())]
     withdraw_guesses(tables, answers, Findings())
     given = {table.kind for table in tables if table.kind != "Times" or "Product" in table.columns}
@@ -69,7 +69,7 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
 
 
 def _without_prices(answers: Answers, tables: list[Table], findings: Findings) -> Answers:
-    """The plan keeps its own, so nothing about them is asked."""
+    """Return answers that leave out the list's prices. The plan keeps its own, so nothing about them is asked."""
     for table in (table for table in tables if table.kind == "Prices" and table.rows):
         findings.caution(f"{table}: only the jobs and their times are taken; the prices stay as in the plan.")
         answers = answers.with_answer("Table", NO_TABLE, table.layout)
@@ -81,13 +81,13 @@ def _setting(text: str) -> str:
 
 
 def _moved(job: Job, later: int) -> Job:
-    """From a list whose own start is that much later than the plan's."""
+    """Return a job in the plan's ticks, from a list whose own start is that much later."""
     due = job.due_tick if job.due_tick == NEVER_DUE else job.due_tick + later
     return replace(job, due_tick=due, release_tick=max(0, job.release_tick + later) if job.release_tick else 0)
 
 
 def _with_planned_lines(answers: Answers, tables: list[Table], planned: Problem) -> Answers:
-    """A job keeps its name, such as S-7/20, when it is the last line of its order."""
+    """Return answers by which a job keeps its name, such as S-7/20, when it is the last line of its order."""
     names = {job.name for job in planned.jobs}
     for table in (table for table in tables if table.kind == "Jobs" and "Line" not in table.columns):
         for column in fields_of(table, answers).get("Line", ()):
@@ -97,7 +97,7 @@ def _with_planned_lines(answers: Answers, tables: list[Table], planned: Problem)
 
 
 def _planned_times(planned: Problem) -> Grid:
-    """For a list that brings no times."""
+    """Return the planned jobs' times as a table, for a list that brings none."""
     times = job_times(planned)
     return Grid(
         "Times", ["Job", *times.headers], [[job.name, *row] for job, row in zip(planned.jobs, times.rows, strict=True)]

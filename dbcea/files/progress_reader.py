@@ -29,7 +29,7 @@ class ProgressReading(NamedTuple):
 def read_progress(
     sheets: Sequence[Sheet], answers: Answers, findings: Findings, plan: Schedule, problem: Problem
 ) -> ProgressReading:
-    """`problem` has the plan's machines and jobs, perhaps more jobs after them, and the time of the report as now."""
+    """Return the reports in the sheets. They are for `problem`: the plan's jobs and any new ones, at their now."""
     exports = export_formats(sheets)
     own = [sheet for sheet in sheets if sheet.file not in exports and not sheet.name.startswith(INPUT_PREFIX)]
     tables = [table for sheet in own for table in locate(sheet, answers, findings)]
@@ -50,7 +50,7 @@ def read_progress(
 
 
 def _as_progress(tables: list[Table], answers: Answers) -> list[Table]:
-    """The planner has said what the files are for, so any table that can be progress is, unless another surely is."""
+    """Return the tables with each that can be progress marked as such, unless another surely is."""
     is_any_sure = any(table.kind == "Progress" for table in tables)
 
     def will_do(table: Table) -> bool:

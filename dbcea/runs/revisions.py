@@ -37,7 +37,7 @@ class Overtaken(Exception):
 
 
 def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp, edited: bool = False) -> Revision:
-    """`plan` need not be on the front of `origin`. Raises Overtaken unless the stamp has the plant's next number."""
+    """Record a plan as the plant's next revision. Raises Overtaken unless the stamp has that number."""
     check(plan)
     before = latest(plant)
     replaced = schedule(before) if before else None
@@ -63,7 +63,7 @@ def _stages(problem: Problem) -> frozenset[tuple[str, str]]:
 
 
 def _select(condition: str, *values: object) -> list[Revision]:
-    """The last one issued comes first, whatever the clocks said. Asking creates no store."""
+    """Return revisions, the last one issued first, whatever the clocks said. Asking creates no store."""
     if not store_path().exists():
         return []
     with transaction() as db:
@@ -84,24 +84,24 @@ def of_plant(plant: str) -> list[Revision]:
 
 
 def of_run(run_id: str) -> Revision | None:
-    """The revision that this run holds."""
+    """Return the revision that this run holds, if any."""
     return next(iter(_select("run = ?", run_id)), None)
 
 
 def stamp_of(run: Run, plan: Schedule) -> Stamp | None:
-    """That of the revision which the run holds or, failing that, of the last that was issued from it as this plan."""
+    """Return the stamp of the run's own revision, or else of the last that was issued from it as this plan."""
     same = "run IN (SELECT id FROM runs JOIN schedules ON run = id WHERE ? IN (id, parent) AND data = ?)"
     found = _select(same, run.id, codec.encode_schedule(plan))
     return min(found, key=lambda revision: revision.run != run.id).stamp if found else None
 
 
 def ancestor(run: Run) -> Revision | None:
-    """The revision that the run holds, or was last derived from."""
+    """Return the revision that the run holds, or was last derived from."""
     return next(filter(None, map(of_run, store.lineage(run.id))), None)
 
 
 def came_after(revision: Revision, run: Run) -> bool:
-    """Whether the run was made without regard to the revision."""
+    """Return whether the run was made without regard to the revision."""
     if basis := ancestor(run):
         return basis != revision
     query = "SELECT (SELECT rowid FROM runs WHERE id = ?) > (SELECT rowid FROM runs WHERE id = ?)"
@@ -110,13 +110,13 @@ def came_after(revision: Revision, run: Run) -> bool:
 
 
 def last_replan(revision: Revision) -> Run | None:
-    """Of those made from the revision. A what-if is none: it replaces no plan."""
+    """Return the latest finished re-plan of the revision. A what-if is none, since it replaces no plan."""
     ready = (run for run in store.recent(20) if run.points and not run.active and store.has_previous(run.id))
     return next((run for run in ready if revision.run in store.lineage(run.id)), None)
 
 
 def in_force() -> list[Revision]:
-    """Each plant's latest."""
+    """Return each plant's latest revision."""
     return _select("rowid IN (SELECT max(rowid) FROM revisions GROUP BY plant)")
 
 
@@ -125,7 +125,7 @@ def latest(plant: str) -> Revision | None:
 
 
 def in_force_for(run: Run, problem: Problem) -> Revision | None:
-    """That of the plant that the run was derived from or, failing that, of one with mostly the same stages."""
+    """Return the latest revision of the run's own plant, or else of one with mostly the same stages."""
     if basis := ancestor(run):
         return latest(basis.plant)
     stages = _stages(problem)
@@ -138,7 +138,7 @@ def in_force_for(run: Run, problem: Problem) -> Revision | None:
 
 
 def new_plant_name(problem: Problem) -> str:
-    """After its factories or, where it has only the one without a name, its stages."""
+    """Return a free name, made of the plant's factories or, if it has only an unnamed one, of its stages."""
     names = [stage.name for stage in problem.stages] if problem.factories == (SOLE_FACTORY,) else problem.factories
     stem, taken = ", ".join(names)[:_NAME_LENGTH], {revision.plant for revision in in_force()}
     candidates = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(taken) + 2))
@@ -153,6 +153,6 @@ def schedule(revision: Revision) -> Schedule:
 
 
 def delete_plant(plant: str) -> None:
-    """With all its revisions."""
+    """Delete a plant with all its revisions."""
     with transaction(write=True) as db:
         db.execute("DELETE FROM runs WHERE id IN (SELECT run FROM revisions WHERE plant = ?)", (plant,))

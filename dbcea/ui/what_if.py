@@ -28,7 +28,7 @@ _MONDAY_TO_FRIDAY, _SATURDAY = range(5), (5,)
 
 
 def render(pick: Pick) -> None:
-    """A night shift and another tariff are offered only to a plant that has prices by time."""
+    """Show the what-ifs. A night shift and another tariff are offered only to a plant that has prices by time."""
     st.markdown(
         "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
     )

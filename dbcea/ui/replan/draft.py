@@ -27,7 +27,7 @@ _FROM_THE_FLOOR = (TYPED, NEW_BREAKDOWN, "breakdowns")
 
 
 class Draft:
-    """Values by name. One that is as the page starts is not kept, so a mere visit leaves nothing behind."""
+    """The page's values by name. Defaults are not kept, so a mere visit leaves nothing behind."""
 
     def __init__(self, pick: Pick) -> None:
         self.pick = pick
@@ -76,7 +76,7 @@ class Draft:
         return int(now_tick) if report == self._report else None
 
     def move_on(self) -> None:
-        """To a later Now. What was recorded held for the old one: 40% done then is not 40% done a day later."""
+        """Drop what was recorded for the old Now: 40% done then is not 40% done a day later."""
         if self.recorded_for is not None:
             for prefix in (*_FROM_THE_FLOOR, BASE):
                 self.drop(prefix)
@@ -90,7 +90,7 @@ class Draft:
         return [typed, list(self.progress.sources)]
 
     def field(self, name: str, default: Value, widget: Callable[[Value, str], Value]) -> Value:
-        """`widget` takes a first value and a key. It is made anew only if the value has changed behind its back."""
+        """Show a widget, made from a first value and a key, and return its value, which the draft keeps."""
         slot, wanted = f"re-plan {self.pick.run.id} {name}", self.get(name, default)
         first, generation, last = st.session_state.get(slot, (wanted, 0, wanted))
         if wanted != last or f"{slot} {generation}" not in st.session_state:

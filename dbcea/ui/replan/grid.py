@@ -61,7 +61,7 @@ class ProgressGrid:
         self.fields = ["Job", *sites, *steps, "Stage", _MACHINE, START, END, _DONE]
 
     def _rank(self, op: _GridRow) -> tuple[int, int]:
-        """What should be running comes first, then what should be finished, the latest first, and then the rest."""
+        """Return a row's sort key: running work, then finished work with the latest first, then the rest."""
         return (2, op.start) if op.start >= self.now else (1, -op.end) if op.end <= self.now else (0, 0)
 
     def read(self, problem: Problem, findings: Findings) -> list[Reported]:
@@ -165,12 +165,12 @@ class ProgressGrid:
         return f"{date:%Y-%m-%d %H:%M}" if date else f"{tick / HOUR:.2f}".rstrip("0").rstrip(".")
 
     def _exact_text(self, tick: int) -> str:
-        """A start that is not typed over must stay to the second, or it would cut into the work before it."""
+        """Return a time to the second. A start that was rounded could cut into the work before it."""
         date = self.problem.date(tick)
         return f"{date:%Y-%m-%d %H:%M:%S}" if date else f"{tick / HOUR:.6f}"
 
     def _take(self, edits: Edits, assumed: dict[int, Typed]) -> None:
-        """Of an end and a share done, the one typed last holds. Unfinished work takes back its job's later steps."""
+        """Keep edits. Of an end and Done, the one typed last holds. Unfinished work takes back its later steps."""
         typed: dict[str, Typed] = self.draft.get(TYPED, {})
         for (number, column), text in edits.items():
             field, op, text = self.fields[column], self.rows.get(number), tidy(text)

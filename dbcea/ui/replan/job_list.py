@@ -58,7 +58,7 @@ def render(draft: Draft, plan: Schedule, now: int) -> JobList:
 
 
 def offer_carry_over(work: Workspace, problem: Problem) -> None:
-    """On the Data page: a plan made afresh would know nothing of the work that the issued plan has under way."""
+    """Offer, on the Data page, to re-plan instead if the issued plan still has work under way."""
     if work.run_id or not usual_plant.is_own(work) or problem.now_tick or not problem.plan_start:
         return
     stages = frozenset((machine.factory, machine.stage) for machine in problem.machines)

@@ -106,7 +106,7 @@ def breakdowns(draft: Draft, problem: Problem, now: int) -> list[Breakdown]:
 
 
 def closed_jobs(draft: Draft, problem: Problem) -> tuple[list[str], list[str]]:
-    """Those done, and those cancelled."""
+    """Ask which jobs are done and which are cancelled, and return their names."""
     names = [job.name for job in problem.jobs]
     st.caption("What they have started stays, cut off at Now. The rest is dropped.")
 
@@ -120,7 +120,7 @@ def closed_jobs(draft: Draft, problem: Problem) -> tuple[list[str], list[str]]:
 
 
 def chips(draft: Draft, problem: Problem, orders: list[WorkOrder], down: list[Breakdown]) -> None:
-    """The last of either list may be the one in its form."""
+    """Show a button that removes each order and breakdown. The last of either may be the one in its form."""
     for index, (job, _) in enumerate(orders):
         if _chip(f"Rush order {job.name}, due by {deadline(problem, job.due_tick)}", f"order {index}"):
             draft.drop(_ORDER if index == len(draft.orders) else "promised")

@@ -52,7 +52,7 @@ class _Line(NamedTuple):
 
     @property
     def is_partial(self) -> bool:
-        """An ERP stamps the end of each confirmation, and marks the last as final."""
+        """Whether the row has a column Final and no mark in it. An ERP stamps an end on each confirmation."""
         return "Final" in self.table.columns and not yes_or_no(self.table.cell(self.row, "Final") or "-")
 
     def place(self, *fields: str) -> Place:
@@ -102,7 +102,7 @@ class _ProgressReader:
         return _Line(table, row, machines, times, done, is_closed) if machines else None
 
     def _name_strangers(self, table: Table, strangers: list[tuple[Row, bool]], is_any_known: bool) -> None:
-        """Confirmations reach back to orders that are long closed. But one that is running holds a machine."""
+        """Name the rows of unknown jobs. Those that are running are faults, since they hold a machine."""
         for row in (row for row, is_running in strangers if is_running or not is_any_known):
             text = table.job_name(row)
             message = f"There is no job {quoted(text)}. {self.names.hint(text)}"

@@ -15,7 +15,7 @@ from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
 
 class Done(NamedTuple):
-    """Each is a share of the job's work at the stage."""
+    """What a cell says is done, in shares of the operation's work."""
 
     share: float
     are_pieces: bool = False  # so that those of several confirmations add up
@@ -23,7 +23,7 @@ class Done(NamedTuple):
 
 
 def read_done(context: Context, table: Table, row: Row, quantity: float | None, ordered: float | None) -> Done | None:
-    """`quantity` is what the job makes, and `ordered` the whole order's if that is more."""
+    """Return what a row says is done. `quantity` is what the job makes, and `ordered` the whole order's if more."""
     cell = context.cell(table, row, table.columns.get("Done"))
     if cell is None:
         return None
