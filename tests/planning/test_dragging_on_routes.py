@@ -104,10 +104,10 @@ def test_a_later_step_forces_its_way_rather_than_be_late():
     assert starts(moved(plan, Move(0, 0, 5 * HOUR))) == "A5 A8 B5"
 
 
-def test_later_steps_keep_their_turn_on_a_machine_where_that_adds_the_least_delay():
-    problem = job_shop([(1, 1), (1, 3)], [(0, 1), (1, 2), (0, 1), (1, 1)], dues=[99, 5])
-    plan = schedule(problem, (0, 1, 1, 2), (0, 1, 6, 9), (1, 0, 1, 2), (1, 1, 2, 4), (1, 0, 4, 5), (1, 1, 5, 6))
-    assert starts(moved(plan, Move(3, 1, 4 * HOUR))) == "A1 A8 B1 B4 B6 B7"
+def test_an_earlier_step_keeps_its_turn_on_a_machine_where_that_shifts_the_least():
+    problem = job_shop([(1, 1), (0, 1), (1, 1), (0, 1)], [(0, 3), (1, 3)], dues=[5, 99])
+    plan = schedule(problem, (0, 1, 2, 3), (0, 0, 3, 4), (0, 1, 4, 5), (0, 0, 5, 6), (1, 0, 6, 9), (1, 1, 9, 12))
+    assert starts(moved(plan, Move(5, 1, 8 * HOUR))) == "A1 A2 A3 A4 B5 B8"
 
 
 def test_the_work_in_the_way_parts_to_both_sides():
