@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from dbcea.report.gantt.strips import Strips, strip_data
 from dbcea.report.text import brief
 
 Data = dict[str, Any]
+
+_ROUTINGS: WeakKeyDictionary[Problem, Data] = WeakKeyDictionary()  # every edit of a plan has the same
 
 
 def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
@@ -58,12 +61,18 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
 
 def editing_data(edited: Edited, version: str) -> Data:
     """Return what lets a chart's operations be moved: every route, and the modes that each operation can take."""
-    problem, routing = edited.schedule.problem, edited.schedule.problem.routing
-    routes = {"firstRoute": routing.first_route, "firstOperation": routing.first_operation}
-    routes["routeFactory"] = problem.route_factory
-    return (
-        {"version": version, "moved": edited.moved_rows} | {k: v.tolist() for k, v in routes.items()} | _modes(problem)
-    )
+    problem = edited.schedule.problem
+    if problem not in _ROUTINGS:
+        _ROUTINGS[problem] = _routes(problem) | _modes(problem)
+    return {"version": version, "moved": edited.moved_rows} | _ROUTINGS[problem]
+
+
+def _routes(problem: Problem) -> Data:
+    return {
+        "firstRoute": problem.routing.first_route.tolist(),
+        "firstOperation": problem.routing.first_operation.tolist(),
+        "routeFactory": problem.route_factory.tolist(),
+    }
 
 
 def _modes(problem: Problem) -> Data:
