@@ -119,7 +119,7 @@ class _ProgressReader:
         grouped: dict[tuple[int | None, int], list[_Line]] = defaultdict(list)  # by operation, or else by stage
         for line in lines:
             machines = [machine for machine in line.machines if problem.factory_of[machine] == factory]
-            if meant := self.finder.find(route, Whereabouts(line.table, line.row, machines)):
+            if meant := self.finder.find(route, Whereabouts(line.table, line.row, machines, line.times.end)):
                 key = meant.operation, meant.stage if meant.operation is None else NONE
                 grouped[key].append(line._replace(machines=meant.machines, stage=meant.stage))
         for (operation, stage), own in grouped.items():

@@ -23,6 +23,7 @@ class Whereabouts(NamedTuple):
     table: Table
     row: Row
     machines: Sequence[int]  # that it may mean
+    end: int | None
 
 
 class Meant(NamedTuple):
@@ -57,7 +58,7 @@ class OperationFinder:
 
     def find(self, route: int, where: Whereabouts) -> Meant | None:
         """Return what a row means for one route, or None if that is at fault."""
-        (table, row, machines), stages = where, self._stages(where)
+        (table, row, machines, _), stages = where, self._stages(where)
         modes = np.arange(*self.routing.first_mode[self.routing.first_operation[route : route + 2]])
         stage_of = self.problem.stage_of_modes(modes)
         is_there = np.any([stage_of == stage for stage in stages], axis=0)
@@ -78,7 +79,18 @@ class OperationFinder:
         if len(visits) > 1:
             advice = "Say which in its column Step." if "Step" in table.columns else "Say which in a column Step."
             return self._fault(where, "Step", f"{self._visits_in_words(visits)} {advice}")
-        return self._meant(min(visits), visits, machines) if visits else Meant(None, stages[0], machines)
+        if not visits:
+            return Meant(None, stages[0], machines)
+        self._doubt_visit(where, visits)
+        return self._meant(min(visits), visits, machines)
+
+    def _doubt_visit(self, where: Whereabouts, visits: dict[int, int]) -> None:
+        """Add a caution if the row may be about an earlier visit, which has dropped out of the plan."""
+        job = self.problem.jobs[self.routing.job_of[min(visits)]]
+        if self.problem.route_features and job.factory and where.end is not None and where.end <= 0:
+            step, place = self.routing.step[min(visits)], where.table.place(where.row, "Job")
+            advice = "If it is an earlier visit to that stage, give its Step."
+            self.findings.caution(f"{place}: this ended before the plan's start, and counts as step {step}. {advice}")
 
     def _stages(self, where: Whereabouts) -> list[int]:
         """Return the stage that the row names, or else all of its machines' stages."""
@@ -115,8 +127,8 @@ class OperationFinder:
 
     def _visits_in_words(self, visits: dict[int, int]) -> str:
         job, stage = self.problem.jobs[self.routing.job_of[min(visits)]], self.problem.stages[visits[min(visits)]]
-        steps = [str(self.routing.step[operation]) for operation in visits]
-        return f"Job {job.name} is at {stage.name} at step{'s' * (len(steps) > 1)} {some(steps)}."
+        *others, last = (str(self.routing.step[operation]) for operation in visits)
+        return f"Job {job.name} is at {stage.name} at {f'steps {some(others)} and' if others else 'step'} {last}."
 
     def _fault(self, where: Whereabouts, field: str, message: str) -> Meant | None:
         column = next(each for each in (field, "Stage", "Machine") if each in where.table.columns)
