@@ -5,6 +5,7 @@ The old plan's machines and order are kept, and single jobs go elsewhere for as 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -23,13 +24,16 @@ from dbcea.planning.insertion import insertions, restore_old_starts
 from dbcea.planning.local_search.costs import Costs, costs_of
 from dbcea.planning.local_search.search import LocalSearch
 
-EFFORT = 12_000_000  # operations timed
-_EFFORT_AN_OPERATION = 20_000  # at most, so that a small plan is repaired at once
+EFFORT = 12_000_000  # operations placed
+_EFFORT_AN_OPERATION = 10_000  # at most, so that a small plan is repaired at once
 _INSERTION = 100  # the effort of inserting a job, for each operation of the plan
 _MOST_MOVED = 0.2  # of the old plan's jobs that have work ahead; but two may always change places
 _LATE_JOB, _MOVED_JOB = 4.0, 0.25  # each counts as a delay of so many mean operations
 _KWH = 1e-3  # weighted hours for a kWh: it only breaks ties
-_HEAT = (0.3, 0.02)  # at the start and the end, in mean operations of delay
+_HEATS = (0.0, 0.3, 0.0, 1.0)  # of each search in turn, in mean operations of delay
+_LEAST_EFFORT = 1000  # of one search, for each operation of the plan
+_DESCENT = 0.6  # the share of a search's effort in which a move must mend some share of the delay
+_FIRST_GAIN, _LAST_GAIN = 0.6, 0.02  # that share at first, and the factor by which it shrinks
 _RETURN_EVERY = 8  # steps
 
 
@@ -43,8 +47,8 @@ def repair(old: Schedule, problem: Problem, hint: Schedule | None = None, effort
     if not starts:
         return None
     harm = _Harm(starts[0], old)
-    search = min((_searched(plan, harm, effort // len(starts)) for plan in starts), key=lambda each: each.least_cost)
-    found = _near_old_times(search.best, harm)
+    searches = (search for plan in starts for search in _searches(plan, harm, effort // len(starts)))
+    found = _near_old_times(min(searches, key=lambda search: search.least_cost).best, harm)
     with suppress(ScheduleError):
         if hint and not harm.is_as_good(found, promised := check(follow(hint, problem).plan)):
             return promised
@@ -98,20 +102,32 @@ def _keeping_locks(start: Schedule, problem: Problem) -> Schedule | None:
     return None
 
 
-def _searched(plan: Schedule, harm: _Harm, effort: int) -> LocalSearch:
-    """Return a search from a plan, once it has spent its effort or no job is harmed."""
+def _searches(plan: Schedule, harm: _Harm, effort: int) -> Iterator[LocalSearch]:
+    """Yield finished searches that each set out from the plan anew, since the first moves decide much."""
     effort, generator = min(effort, _EFFORT_AN_OPERATION * len(plan.job)), np.random.default_rng(0)
     plan = _with_new_jobs_inserted(left_shifted(plan), harm, -(-effort // (2 * _INSERTION * len(plan.job))))
-    search, number = LocalSearch(plan, harm.as_costs(plan), generator), 0
     others = np.count_nonzero(harm.is_old[np.unique(plan.job[~plan.begun])])
-    search.costs.most_moved = max(2, int(_MOST_MOVED * others), search.state.num_moved)
-    while search.state.operations_timed < effort and len(late := search.late_jobs):
-        heat = _HEAT[0] * (_HEAT[1] / _HEAT[0]) ** (search.state.operations_timed / effort)
-        search.step(late.item(generator.integers(len(late))), heat)
+    for heat in _HEATS[: max(1, effort // (_LEAST_EFFORT * len(plan.job)))]:
+        search = LocalSearch(plan, harm.as_costs(plan), generator)
+        search.costs.most_moved = max(2, int(_MOST_MOVED * others), search.state.num_moved)
+        _improve(search, heat, max(effort // len(_HEATS), min(effort, _LEAST_EFFORT * len(plan.job))))
+        yield search
+        if search.least_cost <= search.costs.per_move:
+            return
+
+
+def _improve(search: LocalSearch, heat: float, effort: int) -> None:
+    """Take only moves that mend much at first, so that few are needed. Then anneal."""
+    number = 0
+    while (spent := search.state.effort) < effort and len(late := search.late_jobs):
+        job, progress = late.item(search.generator.integers(len(late))), spent / effort / _DESCENT
+        if progress < 1:
+            search.step(job, 0.0, _FIRST_GAIN * _LAST_GAIN**progress)
+        else:
+            search.step(job, heat * (1 - spent / effort))
         if (number := number + 1) % _RETURN_EVERY == 0:
             search.take_back_moves()
     search.take_back_moves()
-    return search
 
 
 def _with_new_jobs_inserted(plan: Schedule, harm: _Harm, most: int) -> Schedule:

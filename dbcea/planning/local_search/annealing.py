@@ -18,6 +18,8 @@ from dbcea.planning.local_search.costs import Costs, count_moved, delay_cost
 from dbcea.planning.local_search.listing import Listing, adopt, last_operation, seek, zone_of
 from dbcea.planning.local_search.moves import JobMove, draw_move, draw_return
 
+_WITH_RESOURCES = 3  # the effort of placing an operation that needs a crew or power
+
 
 class Annealing(Struct):
     listing: Listing
@@ -25,8 +27,9 @@ class Annealing(Struct):
     move: JobMove
     rng: Rng
     temperature: float = 0.0
+    least_gain: float = 0.0  # what a move must save, as a share of the cost of delay
     evaluations: int = 0
-    operations_timed: int = 0  # a measure of the time spent that repeats from run to run
+    effort: int = 0  # operations placed: a measure of the time spent that repeats from run to run
     delay: float = 0.0  # the plan's cost of delay
     kwh: float = 0.0  # the energy that processing takes beyond the first plan's
     num_moved: int = 0
@@ -46,7 +49,7 @@ def anneal(state: Annealing, job: int, reach: int, num_moves: int) -> None:
     """
     listing, shop, rng = state.listing, state.listing.board.shop, state.rng
     seek(listing, NEVER)
-    state.operations_timed += listing.size
+    state.effort += listing.size + num_moves
     _note_late_jobs(state)
     length = _note_moved_jobs(state) if job == NONE else _note_critical_path(state, job, reach)
     for number in range(min(num_moves, length) if job == NONE else num_moves):
@@ -60,7 +63,7 @@ def anneal(state: Annealing, job: int, reach: int, num_moves: int) -> None:
             if listing.mode[operation] == NONE or shop.lock_start[operation] != NONE:
                 continue
             draw_move(state.move, listing, rng, operation, int(shop.job[operation] == job))
-        _try_move(state, -state.temperature * math.log(random_uniform(rng)))
+        _try_move(state, -state.temperature * math.log(random_uniform(rng)) - state.least_gain * state.delay)
         if job != NONE and not state.num_late:
             break
 
@@ -148,15 +151,17 @@ def _route_kwh(shop: Shop, route: int, modes: Ints) -> float:
 def _place_rest(state: Annealing, source: int, target: int, limit: float) -> float:
     """Place the list after the cursor in two zones, with the move made. Each machine keeps the order of the list.
 
-    Return the cost of delay of the jobs that are finished by that, or INFEASIBLE once it passes the limit.
+    Return the cost of delay of the jobs that are finished by that, or INFEASIBLE if that passes the limit or the move
+    changes nothing.
     """
-    listing, move, shop, cost = state.listing, state.move, state.listing.board.shop, 0.0
+    listing, move, shop, now, cost = state.listing, state.move, state.listing.board.shop, state.listing.board.now, 0.0
     for machine in range(shop.num_machines):
         state.free_from[machine] = listing.free_from[machine]
     moved, beyond, position = shop.first_operation[move.route], shop.first_operation[move.route + 1], listing.cursor
     while moved < beyond and listing.mode[moved] != NONE and listing.start[moved] < move.time:
         moved += 1
-    while cost <= limit and (position < listing.size or moved < beyond):
+    differs = False
+    while cost <= limit and (moved < beyond or (position < listing.size and differs)):
         if moved < beyond and (position == listing.size or _goes_ahead(state, moved, listing.operation[position])):
             operation, moved = moved, moved + 1
             is_placed = _place_moved(state, operation)
@@ -167,13 +172,15 @@ def _place_rest(state: Annealing, source: int, target: int, limit: float) -> flo
             if is_moving or (zone != source and zone != target):
                 continue
             is_placed = _place_listed(state, operation)
-        state.operations_timed += 1
         if not is_placed:
             return INFEASIBLE
+        state.effort += _WITH_RESOURCES if shop.kind[now.mode[operation]] else 1
+        differs = differs or now.begin[operation] != listing.begin[operation]
+        differs = differs or now.mode[operation] != listing.mode[operation]
         if is_last(shop, operation):
-            arrival = listing.board.now.ready[operation] + shop.delivery[shop.route[operation]]
+            arrival = now.ready[operation] + shop.delivery[shop.route[operation]]
             cost += delay_cost(state.costs, shop.job[operation], arrival)
-    return cost if cost <= limit else INFEASIBLE
+    return cost if differs and cost <= limit else INFEASIBLE
 
 
 @inline

@@ -65,16 +65,19 @@ class LocalSearch:
     def _schedule(self, mode: Indices, start: Ticks) -> Schedule:
         return Schedule.of_modes(self.problem, mode[mode != NONE], start[mode != NONE])
 
-    def step(self, job: int, heat: float) -> None:
-        """Try some moves that could bring a job forward. The temperature is `heat` times a mean operation's hours."""
+    def step(self, job: int, heat: float, least_gain: float = 0.0) -> None:
+        """Try some moves that could bring a job forward. 
+
+        The temperature is `heat` times a mean operation's hours. A move must save `least_gain` of the cost of delay.
+        """
         reach = round(_REACH[0] * (_REACH[1] / _REACH[0]) ** self.generator.random())
-        self.state.temperature = heat * self.mean_hours
+        self.state.temperature, self.state.least_gain = heat * self.mean_hours, least_gain
         anneal(self.state, job, reach, MOVES_A_STEP)
         self._keep_if_best()
 
     def take_back_moves(self) -> None:
         """Return each moved job to its old places if that lessens the cost."""
-        self.state.temperature = 0.0
+        self.state.temperature = self.state.least_gain = 0.0
         anneal(self.state, NONE, 0, len(self.problem.jobs))
         self._keep_if_best()
 
