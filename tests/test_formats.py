@@ -100,5 +100,5 @@ def test_a_study_of_format_1():
 
 def test_a_workbook_of_a_newer_format_is_refused():
     sheets = {"Input - Jobs": forms.JOBS, "Input - Factories": forms.FACTORIES}
-    data = forms.xlsx(sheets | {"Input - Settings": [["Setting", "Value"], ["Export format", 4]]})
-    assert "format 4, from a newer dbcea" in forms.refusal(forms.read_files({"plan.xlsx": data}))
+    data = forms.xlsx(sheets | {"Input - Settings": [["Setting", "Value"], ["Export format", 5]]})
+    assert "format 5, from a newer dbcea" in forms.refusal(forms.read_files({"plan.xlsx": data}))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from dbcea.model.calendar import Ticks
@@ -11,7 +11,11 @@ from dbcea.model.problem import Lock, Machine
 
 
 def with_started_work_marked(
-    jobs: Sequence[Job], machines: Sequence[Machine], ticks: Ticks, locks: Sequence[Lock], now_tick: int
+    jobs: Sequence[Job],
+    machines: Sequence[Machine],
+    ticks: Ticks | Mapping[tuple[int, int], int],
+    locks: Sequence[Lock],
+    now_tick: int,
 ) -> tuple[Job, ...]:
     """Return the jobs with a timing for each lock at the first working moment from now.
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dbcea.files.export.grid import Grid
-from dbcea.files.export.inputs import input_grids, job_times
+from dbcea.files.export.inputs import input_grids
+from dbcea.files.export.route_tables import job_times
 from dbcea.files.findings import Findings, Place
 from dbcea.files.list_rules import PLANS_OWN, planned_needs, refuse_impossible, with_planned_terms, without_rule_tables
 from dbcea.files.reader import Reading, read_sheets
@@ -42,7 +42,7 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
         elif grid.name in PLANS_OWN or (grid.name in ("Factories", "Times") and grid.name not in given):
             plant.append(grid)
     if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
-        plant.append(_planned_times(planned))
+        plant.append(job_times(planned))
     answers = _without_prices(_with_planned_lines(answers, tables, planned), tables, findings)
     own = without_rule_tables(sheets, tables, findings)
     reading = read_sheets(
@@ -94,11 +94,3 @@ def _with_planned_lines(answers: Answers, tables: list[Table], planned: Problem)
             if any(f"{table.text(row, 'Job')}/{as_text(row.cells.get(column))}" in names for row in table.rows):
                 answers = answers.with_answer("Line column", f"column {column_letters(column)}", table.layout)
     return answers
-
-
-def _planned_times(planned: Problem) -> Grid:
-    """Return the planned jobs' times as a table, for a list that brings none."""
-    times = job_times(planned)
-    return Grid(
-        "Times", ["Job", *times.headers], [[job.name, *row] for job, row in zip(planned.jobs, times.rows, strict=True)]
-    )

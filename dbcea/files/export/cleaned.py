@@ -9,7 +9,18 @@ from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.export.prices import price_grid
 from dbcea.files.sheet import as_text
 from dbcea.files.tables.answers import NO_COLUMN, Answers
-from dbcea.files.tables.schema import COLUMNS, KINDS, NAME_FIELDS, OWN_PREFIX, PRICES_IN, RULE_KINDS, Holds
+from dbcea.files.tables.cells.names import loose
+from dbcea.files.tables.schema import (
+    COLUMNS,
+    DIFFERENT,
+    KINDS,
+    NAME_FIELDS,
+    OWN_PREFIX,
+    PRICES_IN,
+    RULE_KINDS,
+    SAME_NAME,
+    Holds,
+)
 from dbcea.files.tables.table import Table, Tariff
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.headers import header_measure, own_part
@@ -21,7 +32,7 @@ _THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
 
 
 def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
-    """A sheet a table, under headers that need no mapping, with the answers given among the Settings."""
+    """Return a sheet for each table, under headers that need no mapping, with the answers among the Settings."""
     used = [table for table in tables if table.kind and (table.rows or table.kind not in RULE_KINDS)]
     settings: dict[str, tuple[Entry, Entry]] = {}
     for name, value in (
@@ -31,6 +42,8 @@ def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
     for table in (table for table in used if table.kind == "Settings"):
         for row in table.rows:
             settings[key(as_text(table.cell(row, "Setting")))] = table.cell(row, "Setting"), table.cell(row, "Value")
+    if any(map(_has_old_namesakes, used)):
+        settings[key(SAME_NAME)] = SAME_NAME, DIFFERENT
     settings |= {key(name): (name, value) for name, value in answers.general.items()}
     rows = [row for name, row in settings.items() if not re.search("column$|^table$|^encoding$|^joblist$", name)]
     if all(table.tariff or not table.rows for table in used if table.kind == "Prices"):
@@ -41,8 +54,15 @@ def cleaned(tables: Sequence[Table], answers: Answers) -> list[Grid]:
     ]
 
 
+def _has_old_namesakes(table: Table) -> bool:
+    """Return whether a plant of an earlier format has machines of one name, which were different ones then."""
+    rows = table.rows if table.kind == "Factories" and not table.knows_routes else []
+    names = [(table.text(row, "Factory"), loose(name)) for row in rows if (name := table.text(row, "Machine"))]
+    return len(set(names)) < len(names)
+
+
 def plant_only(grids: Sequence[Grid]) -> list[Grid]:
-    """What next week's job list can be planned with. The plan's start is asked for anew."""
+    """Return the tables that next week's job list can be planned with. The plan's start is asked for anew."""
     plant = []
     for grid in grids:
         if grid.name == "Settings":
@@ -68,13 +88,15 @@ def _holds_products(grid: Grid) -> bool:
 
 
 def _header(table: Table, answers: Answers, column: int, field: str | None) -> str:
-    """A field's own name, unless the header says more, as "Cycle time" and "Delivery week" do."""
+    """Return a field's own name, unless the header says more, as "Cycle time" and "Delivery week" do."""
     header = table.headers[column]
     if field is None:
         rivals = meanings(header).keys() & set(KINDS[table.kind].fields)
         is_declined = any(answers.get(f"{rival} column", table.layout) for rival in rivals)
         unknown = rivals if table.is_format_1 else set() if table.knows_rules else rivals & set(KINDS[table.kind].rules)
-        is_new = unknown - table.columns.keys()
+        is_new = (
+            unknown if table.knows_routes else unknown | rivals & set(KINDS[table.kind].routes)
+        ) - table.columns.keys()
         return OWN_PREFIX + header if is_declined or is_new else header
     is_telling = COLUMNS[field] in (Holds.TIME, Holds.DATE, Holds.UNIT) or field == "Per"
     if is_telling and field in meanings(header) and not (field == "Time" and "Setup" in meanings(header)):
@@ -86,7 +108,7 @@ def _header(table: Table, answers: Answers, column: int, field: str | None) -> s
 
 
 def _prices(table: Table) -> list[Grid]:
-    """Per kWh and on the plant's clock. Weekly rows stand apart, since they outlast the dated ones."""
+    """Return the prices per kWh, on the plant's clock. Weekly rows stand apart, since they outlast the dated ones."""
     tariff = table.tariff or Tariff()
     parts = (tuple(row for row in tariff.rows if bool(row.days) == is_weekly) for is_weekly in (True, False))
     return [price_grid(tariff._replace(rows=rows)) for rows in parts if rows]

@@ -4,41 +4,39 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dbcea.files.export.grid import Entry, Grid, time_unit, until, when
 from dbcea.files.export.prices import day_names, price_grid
+from dbcea.files.export.route_tables import RouteTables
 from dbcea.files.export.rule_tables import job_rules, machine_rules, rule_grids
 from dbcea.files.tables.cells.labels import CANCELLED
-from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.names import loose
+from dbcea.files.tables.plant.shared_machines import is_bare_label
 from dbcea.files.tables.recognise.headers import disguised
-from dbcea.files.tables.schema import KINDS
+from dbcea.files.tables.routings.stage_order import common_order
+from dbcea.files.tables.schema import DIFFERENT, KINDS, SAME_NAME
 from dbcea.files.tables.table import Tariff
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES
-from dbcea.legacy.matrices import product_row
 from dbcea.model.calendar import DAY, WEEK, Span, into_week, merged
-from dbcea.model.problem import CANNOT, USUAL_SPREAD, Machine, Problem
-from dbcea.model.product import Product
+from dbcea.model.problem import USUAL_SPREAD, Machine, Problem, Stage
 
 Trait = TypeVar("Trait", bound=Hashable)
-_BARRED = -2  # as CANNOT, where a blank would stand for the time of the job's product
 
 
 def input_grids(problem: Problem) -> list[Grid]:
-    weights = _usual_weights(problem)
-    grids = [_jobs(problem, weights), _factories(problem), _product_times(problem), _settings(problem, weights)]
-    grids += [_shifts(problem), _downtime(problem), _changeovers(problem), _locked(problem), _prices(problem)]
-    return [grid for grid in (*grids, *rule_grids(problem)) if grid.rows]
+    weights, routes = _usual_weights(problem), RouteTables(problem)
+    grids = [_jobs(problem, weights, routes), _factories(problem), routes.product_times(), routes.job_steps()]
+    grids += [_settings(problem, weights, routes), _shifts(problem), _downtime(problem), _changeovers(problem)]
+    return [grid for grid in (*grids, _locked(problem), _prices(problem), *rule_grids(problem)) if grid.rows]
 
 
 def _grid(kind: str, rows: Sequence[Sequence[Entry]], units: Mapping[str, str] | None = None) -> Grid:
-    """Under the kind's usual columns, some of which have a unit."""
+    """Return a table with the kind's usual columns, some of which have a unit."""
     units = units or {}
     return Grid(kind, [f"{field} ({units[field]})" if field in units else field for field in KINDS[kind].usual], rows)
 
@@ -52,48 +50,7 @@ def _usual_weights(problem: Problem) -> dict[int, float]:
     return dict(sorted({level: weight for (level, weight), _ in reversed(pairs) if level is not None}.items()))
 
 
-def _own_times(problem: Problem) -> NDArray[np.int64]:
-    """The ticks, blank for a job that has its product's times and in a factory that lacks a stage for the job."""
-    ticks = problem.ticks.copy()
-    for factory in range(len(problem.factories)):
-        blocked = (problem.stage_ticks[problem.stages_of(factory)] == CANNOT).any(axis=0)
-        ticks[np.ix_(blocked, problem.factory_of == factory)] = CANNOT
-    size = _product_unit(problem)[1]
-    products = {product.name: _as_written(product, size) for product in problem.products}
-    names = Names(products)
-    for index, job in enumerate(problem.jobs):
-        if product := products.get(names.find(job.product) or ""):
-            quantity = job.quantity if isinstance(job.quantity, int | float) else 0
-            if quantity > 0 and np.array_equal(
-                problem.ticks[index], product_row(product, problem, product.for_quantity(quantity).ticks)
-            ):
-                ticks[index] = CANNOT
-            else:
-                ticks[index, (ticks[index] == CANNOT) & (product_row(product, problem, product.seconds) != CANNOT)] = (
-                    _BARRED
-                )
-    return ticks
-
-
-def _product_unit(problem: Problem) -> tuple[str, int]:
-    return time_unit(np.array([time for product in problem.products for time in (*product.seconds, *product.setup)]))
-
-
-def _as_written(product: Product, size: int) -> Product:
-    """A workbook keeps 16 digits, which can turn the rounding of a job's time."""
-    return replace(product, seconds=tuple(s if s <= 0 else float(f"{s / size:.16g}") * size for s in product.seconds))
-
-
-def _time_columns(problem: Problem, times: NDArray[Any]) -> Iterator[tuple[tuple[str, str, str], int]]:
-    """A name and a machine for each stage whose machines take the same times, and otherwise for each machine."""
-    for stage in problem.stages:
-        same = not np.ptp(times[:, stage.columns], axis=1).any()
-        for index in stage.machines[:1] if same else stage.machines:
-            machine = problem.machines[index]
-            yield (machine.factory, machine.stage, "" if same else machine.name), index
-
-
-def _jobs(problem: Problem, weights: dict[int, float]) -> Grid:
+def _jobs(problem: Problem, weights: dict[int, float], routes: RouteTables) -> Grid:
     rows: list[list[Entry]] = []
     for job in problem.jobs:
         usual = weights[job.priority] if job.priority is not None else None if weights else 1.0
@@ -114,35 +71,9 @@ def _jobs(problem: Problem, weights: dict[int, float]) -> Grid:
     if any(job.cancelled for job in problem.jobs):
         parts.append(Grid("", ["Status"], [[CANCELLED if job.cancelled else None] for job in problem.jobs]))
     parts.append(Grid("", list(map(disguised, problem.detail_columns)), [job.details for job in problem.jobs]))
-    parts.append(job_times(problem))
+    parts.append(routes.job_columns())
     joined = [[cell for row in own for cell in row] for own in zip(*(part.rows for part in parts), strict=True)]
     return Grid("Jobs", [header for part in parts for header in part.headers], joined)
-
-
-def job_times(problem: Problem) -> Grid:
-    """A row for each job, with those of its times that are not its product's."""
-    ticks = _own_times(problem)
-    unit, size = time_unit(ticks)
-    columns = list(_time_columns(problem, ticks)) if (ticks != CANNOT).any() else []
-    words: dict[int, Entry] = {CANNOT: None, _BARRED: "no"}
-    times = ticks[:, [index for _, index in columns]].tolist()
-    rows = [[time / size if time >= 0 else words[time] for time in row] for row in times]
-    return Grid("Times", [f"{' / '.join(filter(None, name))} ({unit})" for name, _ in columns], rows)
-
-
-def _product_times(problem: Problem) -> Grid:
-    unit, size = _product_unit(problem)
-    setups = [product_row(p, problem, p.setup).clip(0).tolist() for p in problem.products]
-    runs = [product_row(p, problem, p.seconds).tolist() for p in problem.products]
-    times = np.array([*runs, *setups]).reshape(-1, len(problem.machines))
-    columns = list(_time_columns(problem, times))
-    rows: list[list[Entry]] = [
-        [product.name, *name, run[index] / size, setup[index] / size or None]
-        for product, run, setup in zip(problem.products, runs, setups, strict=True)
-        for name, index in columns
-        if run[index] != CANNOT
-    ]
-    return _grid("Times", rows, {"Time": unit, "Setup": unit}).without_empty(f"Setup ({unit})")
 
 
 def _factories(problem: Problem) -> Grid:
@@ -157,17 +88,37 @@ def _factories(problem: Problem) -> Grid:
         restart = [m.restart_kwh, None if m.restart_ticks is None else m.restart_ticks / size]
         return [m.processing_kw, m.idle_kw, *restart[: len(restarts)], *rules.rows[index]]
 
+    def row(stage: Stage, index: int) -> list[Entry]:
+        m = problem.machines[index]
+        return [m.factory, stage.name, None, m.name, *figures(index), None if m.stage == stage.name else m.stage]
+
     rows: list[list[Entry]] = []
-    for stage in problem.stages:
-        factory, first = problem.factories[stage.factory], figures(stage.machines[0])
-        if all((problem.machines[m].name, figures(m)) == (f"M{n}", first) for n, m in enumerate(stage.machines, 1)):
-            rows.append([factory, stage.name, len(stage.machines), None, *first])
-        else:
-            rows += [[factory, stage.name, None, problem.machines[m].name, *figures(m)] for m in stage.machines]
-    return Grid("Factories", [*KINDS["Factories"].usual, *restarts, *rules.headers], rows)
+    for stage in _stages_in_order(problem):
+        own = [row(stage, machine) for machine in stage.machines]
+        is_shared = any(problem.machines[machine].other_stages for machine in stage.machines)
+        if not is_shared and all(each[3:] == [f"M{n}", *own[0][4:]] for n, each in enumerate(own, 1)):
+            own = [[*own[0][:2], len(own), None, *own[0][4:]]]
+        rows += own
+    headers = [*KINDS["Factories"].usual, *restarts, *rules.headers, "Shared with"]
+    return Grid("Factories", headers, rows).without_empty("Shared with")
 
 
-def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
+def _stages_in_order(problem: Problem) -> Iterator[Stage]:
+    """Yield the stages. One that has only other stages' machines comes where the routes have it, if they agree."""
+    own = set(problem.stage_of.tolist())
+    if len(own) == len(problem.stages):
+        yield from problem.stages
+        return
+    routing, names = problem.routing, np.array([stage.name for stage in problem.stages], object)
+    routes = np.split(names[problem.stage_of_modes(routing.first_mode[:-1])], routing.first_operation[1:-1])
+    for factory in range(len(problem.factories)):
+        stages = {problem.stages[index].name: index for index in problem.stages_of(factory)}
+        passed = {tuple(routes[route]) for route in np.flatnonzero(problem.route_factory == factory)}
+        order = common_order(list(stages), [*passed, [name for name, index in stages.items() if index in own]])
+        yield from (problem.stages[stages[name]] for name in order or stages)
+
+
+def _settings(problem: Problem, weights: dict[int, float], routes: RouteTables) -> Grid:
     rows: list[Sequence[Entry]] = [("Plan start", problem.plan_start), ("Time unit", UNIT_NAMES[problem.time_unit])]
     rows += [(f"Priority {level} weight", weight) for level, weight in weights.items()]
     rows += [
@@ -181,6 +132,8 @@ def _settings(problem: Problem, weights: dict[int, float]) -> Grid:
         ("Safety margin", _duration(problem.safety_margin) if problem.safety_margin else None),
         ("Time spread", None if problem.time_spread == USUAL_SPREAD else f"{100 * problem.time_spread:.10g}%"),
     ]
+    names = Counter((m.factory, loose(m.name)) for m in problem.machines if not is_bare_label(m.name))
+    rows += [*routes.settings(), (SAME_NAME, DIFFERENT if len(names) < names.total() else None)]
     if problem.now_tick:
         rows.append(("Now", problem.date(problem.now_tick) or f"{problem.now_tick} s"))
     return _grid("Settings", [row for row in rows if row[1] is not None])
@@ -192,20 +145,18 @@ def _duration(ticks: int) -> str:
 
 
 def _by_scope(problem: Problem, trait: Callable[[Machine], Trait]) -> Iterator[tuple[tuple[str, str, str], Trait]]:
-    """A trait for each whole factory or stage whose machines share it, and otherwise for each machine."""
-    for factory, in_factory in groupby(problem.machines, lambda machine: machine.factory):
-        machines = list(in_factory)
-        if len(set(map(trait, machines))) == 1:
-            yield (factory, "", ""), trait(machines[0])
+    """Yield a trait for each whole factory or stage whose machines share it, and otherwise for each machine."""
+    for number, group in groupby(problem.stages, lambda stage: stage.factory):
+        factory = problem.factories[number]
+        stages = {s.name: {problem.machines[m].name: trait(problem.machines[m]) for m in s.machines} for s in group}
+        if len(shared := {own for traits in stages.values() for own in traits.values()}) == 1:
+            yield (factory, "", ""), shared.pop()
             continue
-        for stage, in_stage in groupby(machines, lambda machine: machine.stage):
-            traits = {machine.name: trait(machine) for machine in in_stage}
-            shared = set(traits.values())
-            yield from (
-                [((factory, stage, ""), shared.pop())]
-                if len(shared) == 1
-                else (((factory, stage, n), t) for n, t in traits.items())
-            )
+        for stage, traits in stages.items():
+            if len(shared := set(traits.values())) == 1:
+                yield (factory, stage, ""), shared.pop()
+            else:
+                yield from (((factory, stage, name), own) for name, own in traits.items())
 
 
 def _shifts(problem: Problem) -> Grid:
@@ -239,8 +190,8 @@ def _downtime(problem: Problem) -> Grid:
 
 def _changeovers(problem: Problem) -> Grid:
     unit, size = time_unit(np.array([rule.ticks for rule in problem.changeovers]))
-    rows = [(c.factory, c.stage, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
-    return _grid("Changeovers", rows, {"Time": unit})
+    rows = [(c.factory, c.stage, c.machine, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
+    return _grid("Changeovers", rows, {"Time": unit}).without_empty("Machine")
 
 
 def _prices(problem: Problem) -> Grid:
@@ -249,11 +200,14 @@ def _prices(problem: Problem) -> Grid:
 
 
 def _locked(problem: Problem) -> Grid:
+    """Return the locks. One has a step only where it, or its timing, needs one."""
     rows: list[list[Entry]] = []
-    for index, machine, start in problem.locks:
-        job, m = problem.jobs[index], problem.machines[machine]
-        times = next((timing[1:] for timing in job.timings if timing.stage == m.stage), (None, None))
-        rows.append([job.name, m.factory, m.stage, m.name, when(problem, start), *(t and t / 60 for t in times)])
-    timed = ("Time as planned (min)", "Time as reported (min)")
+    for lock, mode in zip(problem.locks, problem.locked.mode.tolist(), strict=True):
+        job, m, timing = problem.jobs[lock.job], problem.machines[lock.machine], problem.timing_of(mode)
+        has_step = lock.step is not None or (timing is not None and timing.step is not None)
+        times = (timing.planned / 60, timing.real and timing.real / 60) if timing else (None, None)
+        where = m.factory, problem.stage_name_of(mode), m.name, when(problem, lock.start_tick)
+        rows.append([job.name, *where, (problem.step_of(mode) or "0") if has_step else None, *times])
+    more = ("Step", "Time as planned (min)", "Time as reported (min)")
     grid = _grid("Locked", rows, _hours_unless_dated(problem, "Start"))
-    return grid._replace(headers=[*grid.headers, *timed]).without_empty(*timed)
+    return grid._replace(headers=[*grid.headers, *more]).without_empty(*more)

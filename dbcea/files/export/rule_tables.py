@@ -13,9 +13,9 @@ from dbcea.files.tables.cells.holds import hold_in
 from dbcea.files.tables.cells.lists import joined_list
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.plant.factories import Layout
-from dbcea.files.tables.rules.needs import Terms, as_needs
-from dbcea.legacy.matrices import holds_of
+from dbcea.files.tables.rules.terms import StepsByStage, Terms, as_needs, on_route, steps_by_stage, terms_of
 from dbcea.model.calendar import HOUR
+from dbcea.model.needs import holds_of
 from dbcea.model.problem import Delivery, Hold, Job, Need, Problem
 from dbcea.model.schedule import Schedule
 
@@ -28,7 +28,7 @@ def rule_grids(problem: Problem) -> list[Grid]:
 
 
 def job_rules(problem: Problem) -> Grid:
-    """A row for each job."""
+    """Return a row for each job."""
     names = Names(job.name for job in problem.jobs)
     rows = [
         (joined_list(job.after, names.find) if job.after else None, job.destination if problem.deliveries else None)
@@ -38,7 +38,7 @@ def job_rules(problem: Problem) -> Grid:
 
 
 def machine_rules(problem: Problem) -> Grid:
-    """A row for each machine."""
+    """Return a row for each machine."""
     unit, size = time_unit(np.array([machine.wait_ticks for machine in problem.machines]))
     crews = _crew_names(problem)
     rows = [
@@ -50,13 +50,13 @@ def machine_rules(problem: Problem) -> Grid:
 
 
 def operation_rules(schedule: Schedule) -> Grid:
-    """A row for each operation: who works on it, and how long the job then rests."""
+    """Return a row for each operation: who works on it, and how long the job then rests."""
     problem, crews = schedule.problem, _crew_names(schedule.problem)
     if not problem.rules:
         return Grid("", (), [()] * len(schedule.job))
     holds, held = holds_of(problem)
-    cells, operations = [_held(own or None, crews) for own in holds], (schedule.job, schedule.machine)
-    pairs = zip(held[operations].tolist(), problem.wait[operations].tolist(), strict=True)
+    cells = [_held(own or None, crews) for own in holds]
+    pairs = zip(held[schedule.mode].tolist(), problem.waits[schedule.mode].tolist(), strict=True)
     headers = ("Crew", "People", "Wait after (h)")
     return Grid("", headers, [(*cells[kind], wait / HOUR or None) for kind, wait in pairs]).without_empty(*headers)
 
@@ -66,7 +66,7 @@ def _crew_names(problem: Problem) -> Names:
 
 
 def _held(holds: Sequence[Hold] | None, crews: Names) -> tuple[str | None, int | None]:
-    """The cells Crew and People."""
+    """Return the cells Crew and People."""
     if not holds:
         return None if holds is None else _NO_CREW, None
     if len(holds) == 1:
@@ -76,45 +76,42 @@ def _held(holds: Sequence[Hold] | None, crews: Names) -> tuple[str | None, int |
 
 
 def _needs(problem: Problem) -> Grid:
-    """A job has rows only where it differs from its product."""
-    layout, crews = Layout(list(problem.machines)), _crew_names(problem)
+    """Return the products' needs, and a job's where it differs from its product."""
+    layout, crews, machines = Layout(list(problem.machines)), _crew_names(problem), problem.machines
     usual = {product.name: product.needs for product in problem.products}
-    names = Names(usual)
-    owned = [("", name, need) for name, needs in usual.items() for need in _restated(problem, layout, needs, ())]
-    for job in problem.jobs:
+    names, owned = Names(usual), list[tuple[str, str, Need]]()
+    for product in (product for product in problem.products if product.needs):
+        needs = _restated(problem, layout, product.needs, (), steps_by_stage(machines, product.routing, 0))
+        owned += [("", product.name, need) for need in needs]
+    for index, job in enumerate(problem.jobs):
         inherited = usual.get(names.find(job.product) or "", ()) if job.product else ()
         if job.needs != inherited:
-            owned += [(job.name, "", need) for need in _restated(problem, layout, job.needs, inherited)]
+            needs = _restated(problem, layout, job.needs, inherited, steps_by_stage(machines, problem.routing, index))
+            owned += [(job.name, "", need) for need in needs]
     unit, size = time_unit(np.array([need.wait_ticks or 0 for *_, need in owned]))
-    rows: list[list[Entry]] = [
-        [*owner, *need[:3], None if need.wait_ticks is None else need.wait_ticks / size, *_held(need.holds, crews)]
-        for *owner, need in owned
-    ]
-    optional = ("Job", "Product", "Factory", "Machine", "Crew", "People")
-    headers = ("Job", "Product", "Factory", "Stage", "Machine", f"Wait after ({unit})", "Crew", "People")
+    rows: list[list[Entry]] = []
+    for *owner, need in owned:
+        step, wait = None if need.step is None else need.step or "0", need.wait_ticks and need.wait_ticks / size
+        rows.append([*owner, need.factory, step, need.stage, need.machine, wait, *_held(need.holds, crews)])
+    optional = ("Job", "Product", "Factory", "Step", "Machine", "Crew", "People")
+    headers = ("Job", "Product", "Factory", "Step", "Stage", "Machine", f"Wait after ({unit})", "Crew", "People")
     return Grid("Needs", headers, rows).without_empty(*optional)
 
 
-def _restated(problem: Problem, layout: Layout, needs: Sequence[Need], inherited: Sequence[Need]) -> tuple[Need, ...]:
-    """For the machines and crews that there are. To undo an inherited need, the machine's own is stated."""
-    terms, crews = _terms(problem, needs), {row[:2] for row in problem.crews}
-    for index, (wait, holds) in _terms(problem, inherited).items():
-        machine = problem.machines[index]
+def _restated(
+    problem: Problem, layout: Layout, needs: Sequence[Need], inherited: Sequence[Need], steps: StepsByStage
+) -> tuple[Need, ...]:
+    """Return needs for the machines, crews and steps that there are. The machine's own undoes an inherited one."""
+    terms, crews = on_route(layout, terms_of(layout, needs), steps), {row[:2] for row in problem.crews}
+    general = dict(terms)
+    for key, (wait, holds) in on_route(layout, terms_of(layout, inherited), steps).items():
+        machine = problem.machines[layout.stations[key[0]].machine]
         own = Terms(None if wait is None else machine.wait_ticks, None if holds is None else machine.holds)
-        terms[index] = terms.get(index, Terms()).over(own)
-    for index, (wait, holds) in terms.items():
-        factory = problem.machines[index].factory
-        terms[index] = Terms(wait, holds and tuple(hold for hold in holds if (factory, hold.crew) in crews))
+        terms[key] = terms.get(key, Terms()).over(general.get((key[0], None), Terms())).over(own)
+    for key, (wait, holds) in terms.items():
+        factory = layout.stations[key[0]].factory
+        terms[key] = Terms(wait, holds and tuple(hold for hold in holds if (factory, hold.crew) in crews))
     return as_needs(layout, terms)
-
-
-def _terms(problem: Problem, needs: Sequence[Need]) -> dict[int, Terms]:
-    terms: dict[int, Terms] = {}
-    for need in sorted(needs, key=lambda need: (bool(need.machine), bool(need.factory))):
-        for index, m in enumerate(problem.machines):
-            if need.stage == m.stage and need.factory in ("", m.factory) and need.machine in ("", m.name):
-                terms[index] = Terms(need.wait_ticks, need.holds).over(terms.get(index, Terms()))
-    return terms
 
 
 def _crews(problem: Problem) -> Grid:
@@ -144,6 +141,6 @@ def _delivery(problem: Problem) -> Grid:
 
 
 def _unlisted(problem: Problem, index: int, job: Job, routes: set[tuple[str, str]]) -> list[Delivery]:
-    """A problem takes these as 0, but the reader wants that said."""
+    """Return the deliveries that a problem takes as 0, and that the reader wants stated."""
     factories = (problem.factories[f] for f in np.flatnonzero(problem.capable[index]) if job.destination)
     return [Delivery(f, job.destination, 0) for f in factories if routes.isdisjoint({(f, job.destination), (f, "")})]

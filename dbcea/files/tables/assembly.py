@@ -17,7 +17,8 @@ from dbcea.files.tables.plant.calendars import with_calendars
 from dbcea.files.tables.plant.changeovers import read_changeovers
 from dbcea.files.tables.plant.factories import Layout, read_factories
 from dbcea.files.tables.plant.from_routings import plant_from_routings
-from dbcea.files.tables.plant.locked import cut_to_locks, read_locks, with_timings
+from dbcea.files.tables.plant.locked import read_locked_rows, with_locks
+from dbcea.files.tables.plant.shared_machines import with_shared_machines
 from dbcea.files.tables.plausibility import implausible
 from dbcea.files.tables.prices.tariff import read_prices
 from dbcea.files.tables.prices.terms import with_prices
@@ -25,10 +26,10 @@ from dbcea.files.tables.recognise import review, selection
 from dbcea.files.tables.recognise.rules import withdraw_guesses
 from dbcea.files.tables.routings.entries import TableTimes
 from dbcea.files.tables.routings.example import worked_example
-from dbcea.files.tables.routings.routes import Routes, read_routes
-from dbcea.files.tables.routings.ticks import resolve
+from dbcea.files.tables.routings.operations import resolve
+from dbcea.files.tables.routings.routes import PlantOrder, read_routes
 from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_times, long_parts
-from dbcea.files.tables.routings.times import Times
+from dbcea.files.tables.routings.times import GivenTimes
 from dbcea.files.tables.routings.wide import stage_columns
 from dbcea.files.tables.rules.after import with_parts
 from dbcea.files.tables.rules.delivery import with_destinations
@@ -54,12 +55,13 @@ class Reading:
 
 
 def assemble(context: Context, all_opened: bool) -> Reading:
-    """Unless `all_opened`, a table that is missing may be in the file that could not be opened."""
+    """Read the tables. Unless `all_opened`, a table that is missing may be in the file that could not be opened."""
     withdraw_guesses(context.tables, context.answers, context.findings)
     selection.drop_doubles(context)
     review.refuse_half_mapped(context)
     selection.settle_plant(context)
-    settings, layout = read_settings(context), read_factories(context)
+    settings = read_settings(context)
+    layout = with_shared_machines(context, read_factories(context))
     listed = selection.settle_orders_and_times(context, layout)
     review.refuse_unrecognised(context)
 
@@ -68,7 +70,10 @@ def assemble(context: Context, all_opened: bool) -> Reading:
     products = Names(text for table in job_tables for row in table.rows if (text := table.text(row, "Product")))
     jobs = Names(table.job_name(row) for table in job_tables for row in table.rows)
     routes = read_routes(context, layout, {"Job": jobs, "Product": products})
-    layout = _final_layout(context, layout, routes)
+    if routes.stages and not context.tables_of("Factories") and "Factories" not in context.in_doubt:
+        layout = plant_from_routings(context, routes)
+    order = PlantOrder(context, layout, routes)
+    layout = order.layout
 
     tariff = read_prices(context, layout.factories, settings) if layout.machines else Tariff()
 
@@ -79,7 +84,7 @@ def assemble(context: Context, all_opened: bool) -> Reading:
         review.refuse_lacking_tables(context, missing, listed, layout, has_routings=bool(routes.stages))
     review.describe_tables(context)
     reading = Reading(None, context.findings, context.tables, missing, routes.stages, tuple(products.names))
-    if not _within_limits(context, layout, job_tables):
+    if not _within_limits(context, job_tables):
         return reading
     time_columns = {times.table: times.stage_columns for times in time_tables}
     orders, details = read_jobs(context, job_tables, layout, settings.weights, time_columns)
@@ -88,25 +93,19 @@ def assemble(context: Context, all_opened: bool) -> Reading:
     if not layout.machines:
         return reading
     rules = PlantRules(context, layout)
-    layout = with_machine_rules(context, layout, rules.crews)
+    layout, by_stage = with_machine_rules(context, layout, rules.crews)
     orders = with_destinations(context, orders, rules.deliveries)
-    times = Times(context, layout, orders, quantities)
+    times = GivenTimes(context, order, routes, orders, quantities)
     if orders and time_tables:
-        times.read(time_tables, routes)
-    needs = Needs(context, layout, rules.crews, {t.table: list(t.waits) for t in time_tables if t.parts}, routes)
+        times.read(time_tables)
+    needs = Needs(times, layout, rules.crews, {t.table: list(t.waits) for t in time_tables if t.parts}, by_stage)
     problem = _problem(context, rules, needs, settings, times, details, is_timed=bool(time_tables))
     problem = problem and with_prices(context, problem, tariff, settings)
     return _reviewed(replace(reading, problem=problem, planned_parts=context.planned_parts), times, time_tables)
 
 
-def _final_layout(context: Context, layout: Layout, routes: Routes) -> Layout:
-    if routes.stages and not context.tables_of("Factories") and "Factories" not in context.in_doubt:
-        return plant_from_routings(context, routes.stages)
-    return layout.in_order(routes.stages) if routes.is_reordered else layout
-
-
 def _time_tables(context: Context, layout: Layout, job_tables: list[Table], quantities: Quantities) -> list[TableTimes]:
-    """Job lists with columns of times, and Times tables. Whatever no table uses is named."""
+    """Return the job lists with columns of times, and the Times tables. Name every column that no table uses."""
     has_long_times = any("Stage" in table.columns for table in context.tables_of("Times"))
     found = []
     for table in [*job_tables, *(table for table in context.tables if table.kind not in ("", "Jobs", "Prices"))]:
@@ -133,7 +132,7 @@ def _time_tables(context: Context, layout: Layout, job_tables: list[Table], quan
 
 
 def _missing(context: Context, job_tables: list[Table], time_tables: list[TableTimes]) -> tuple[str, ...]:
-    """With no plant, columns headed Factory / Stage cannot be told for what they are."""
+    """Return the kinds of table that are lacking. With no plant, columns headed Factory / Stage may be times."""
     has_plant = bool(context.tables_of("Factories"))
     may_be_wide = not has_plant and any(sum(" / " in h for h in t.headers.values()) > 1 for t in context.tables)
     has = {
@@ -144,18 +143,12 @@ def _missing(context: Context, job_tables: list[Table], time_tables: list[TableT
     return tuple(kind for kind, tables in has.items() if not tables)
 
 
-def _within_limits(context: Context, layout: Layout, job_tables: list[Table]) -> bool:
+def _within_limits(context: Context, job_tables: list[Table]) -> bool:
     num_jobs = sum(len(table.rows) for table in job_tables)
-    sizes = (
-        (num_jobs, limits.MAX_JOBS, "jobs"),
-        (num_jobs * len(layout.machines), limits.MAX_TIME_CELLS, "jobs × machines"),
-    )
-    for size, limit, what in sizes:
-        if size > limit:
-            message = f"{size:,} is over the limit of {limit:,} {what}. Plan a shorter period."
-            context.findings.fault(job_tables[0].sheet.place(), "size", message)
-            return False
-    return True
+    if num_jobs > limits.MAX_JOBS:
+        message = f"{num_jobs:,} is over the limit of {limits.MAX_JOBS:,} jobs. Plan a shorter period."
+        context.findings.fault(job_tables[0].sheet.place(), "size", message)
+    return num_jobs <= limits.MAX_JOBS
 
 
 def _problem(
@@ -163,26 +156,27 @@ def _problem(
     rules: PlantRules,
     needs: Needs,
     settings: Settings,
-    times: Times,
+    times: GivenTimes,
     details: tuple[str, ...],
     is_timed: bool,
 ) -> Problem | None:
-    layout, orders = times.layout, times.orders
+    layout, orders = needs.layout, times.orders
     machines = with_calendars(context, layout)
     changeovers = read_changeovers(context, layout, orders)
     if not orders or not is_timed:
         return None
-    ticks, products = resolve(context, orders, layout, times)
+    routing, products = resolve(times)
     orders, products = needs.applied(orders, products)
-    locks = read_locks(context, context.tables_of("Locked"), layout, [order.job.name for order in orders])
-    jobs = with_timings(context, [order.job for order in orders], layout)
+    locked = read_locked_rows(context, context.tables_of("Locked"), layout, [order.job.name for order in orders])
+    if routing is None:
+        return None
+    routing, jobs, locks = with_locks(context, locked, orders, machines, routing, settings.now_tick)
     if context.findings.blocked:
         return None
-    cut_to_locks(ticks, [index for index, order in enumerate(orders) if order.is_closed], locks, layout)
     given = {
         "jobs": jobs,
         "machines": tuple(machines),
-        "ticks": ticks,
+        "routing": routing,
         "changeovers": changeovers,
         "plan_start": context.plan_start,
         "deliveries": rules.deliveries,
@@ -202,7 +196,7 @@ def _problem(
     return with_facts(context, rules, given, locks, orders)
 
 
-def _reviewed(reading: Reading, times: Times, time_tables: list[TableTimes]) -> Reading:
+def _reviewed(reading: Reading, times: GivenTimes, time_tables: list[TableTimes]) -> Reading:
     if reading.problem is None:
         return reading
     example = worked_example(reading.problem, times)

@@ -69,9 +69,9 @@ class Context:
     def text(self, table: Table, row: Row, field: str, required: bool = False) -> str:
         return as_text(self.cell(table, row, table.columns.get(field), required))
 
-    def name(self, table: Table, row: Row, field: str, names: Names, where: str = "") -> str | None:
-        """A name from another table. It must be filled in."""
-        text = self.text(table, row, field, required=True)
+    def name(self, table: Table, row: Row, field: str, names: Names, where: str = "", text: str = "") -> str | None:
+        """Return the name from another table that a cell gives, or that `text` gives, which is a part of the cell."""
+        text = text or self.text(table, row, field, required=True)
         found = names.find(text)
         if text and found is None and _LISTED_IN[field] not in self.in_doubt:
             message = f"There is no {field.lower()} {quoted(text)}{where}. {names.hint(text)}"

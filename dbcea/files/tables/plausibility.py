@@ -20,7 +20,7 @@ _MANY_JOBS = 5  # fewer may well leave a plant idle
 
 
 def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Mend | None]:
-    """A caution and the likeliest mend, or "" if the load makes sense."""
+    """Return a caution and the likeliest mend, or "" if the load makes sense."""
     dues = np.sort(problem.due[problem.due < NEVER_DUE])
     if not len(dues) or problem.now_tick:
         return "", None
@@ -46,18 +46,25 @@ def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Me
 
 
 def _load(problem: Problem, until: int) -> tuple[float, str]:
-    """The busiest stage's work that is due by then over its working time. Jobs are shared evenly among factories."""
+    """Return the busiest stage's work that is due by then over its working time, and that stage's name.
+
+    A job is shared evenly among its factories, and an operation among its machines.
+    """
     shares = problem.possible / problem.possible.sum(axis=1, keepdims=True) * (_needed_by(problem) <= until)[:, None]
-    machines = np.arange(len(problem.machines))
-    capacity = np.bincount(problem.stage_of, problem.worked(machines, np.full(len(machines), until)))
-    work = [float(problem.stage_ticks[index] @ shares[:, stage.factory]) for index, stage in enumerate(problem.stages)]
+    routing, machines = problem.routing, np.arange(len(problem.machines))
+    working = problem.worked(machines, np.full(len(machines), until))
+    capacity = [float(working[list(stage.machines)].sum()) for stage in problem.stages]
+    share = shares[routing.job_of_route, problem.route_factory][routing.route_of]
+    each = share * routing.by_operation(np.minimum, routing.ticks) / np.diff(routing.first_mode)
+    stages = problem.stage_of_modes(np.arange(len(routing.ticks)))
+    work = np.bincount(stages, each[routing.operation_of], len(problem.stages)).tolist()
     return max(
         (w / c if c else np.inf, stage.name) for w, c, stage in zip(work, capacity, problem.stages, strict=True) if w
     )
 
 
 def _needed_by(problem: Problem) -> Ticks:
-    """A part is due when the job that it goes into is."""
+    """Return the due dates, with each part due when the job that it goes into is."""
     due = problem.due.copy()
     for job in problem.parts_first[::-1].tolist() if problem.rules else ():
         for part in problem.parts[job]:
@@ -66,7 +73,7 @@ def _needed_by(problem: Problem) -> Ticks:
 
 
 def _guesses(problem: Problem, times: TableTimes) -> list[tuple[float, str, Mend]]:
-    """What the reader took for granted in a table: the factor on the load if it is otherwise, the cause, the mend."""
+    """Return what was assumed about a table, each as the factor on the load if it is wrong, a cause and a mend."""
     table, guesses = times.table, []
     if times.took_default_unit:
         taken = time_unit(times.context.answers.get(UNIT_SETTING, table.layout)) or problem.time_unit

@@ -28,12 +28,12 @@ class Holds(Enum):
 
 NAME_FIELDS = (
     *("Job", "Product", "Factory", "Stage", "Machine", "Family", "From family", "To family"),
-    *("After", "Destination", "Crew"),
+    *("After", "Destination", "Crew", "Alternative", "Shared with"),
 )
 NEED_FIELDS = ("Wait after", "Crew", "People")
 COLUMNS = {
     **dict.fromkeys(NAME_FIELDS, Holds.NAME),
-    **dict.fromkeys(("Setting", "Value", "Days", "Operation"), Holds.TEXT),
+    **dict.fromkeys(("Setting", "Value", "Days", "Operation", "Whole route"), Holds.TEXT),
     **dict.fromkeys(("Quantity", "Weight", "Per", "Machines", "Processing kW", "Idle kW"), Holds.NUMBER),
     **dict.fromkeys(("Time", "Setup"), Holds.TIME),
     **dict.fromkeys(("Due", "Release", "From", "To", "Start", "Date"), Holds.DATE),
@@ -71,6 +71,7 @@ class Kind(NamedTuple):
     stand_ins: tuple[tuple[str, str], ...] = ()  # a required column, and one that will do in its place
     goes_by_headers: bool = True  # they alone tell that a table is of this kind
     rules: tuple[str, ...] = ()  # as `rare`, for the further rules
+    routes: tuple[str, ...] = ()  # those of the columns above that sheets of formats 1 to 3 pass through unread
 
     @property
     def fields(self) -> list[str]:
@@ -85,23 +86,26 @@ class Kind(NamedTuple):
 KINDS = {
     "Settings": Kind(usual=("Setting", "Value"), required=("Setting", "Value")),
     "Changeovers": Kind(
-        usual=("Factory", "Stage", "From family", "To family", "Time"),
+        usual=("Factory", "Stage", "Machine", "From family", "To family", "Time"),
         required=("From family", "To family", "Stage", "Time"),
         rare=("Unit",),
-        stand_ins=(("Time", "Setup"),),
+        stand_ins=(("Time", "Setup"), ("Stage", "Machine")),
+        routes=("Machine",),
     ),
     "Shifts": Kind(usual=("Factory", "Stage", "Machine", "Days", "From", "To"), required=("Days", "From", "To")),
     "Times": Kind(
-        usual=("Product", "Factory", "Stage", "Machine", "Time", "Setup"),
+        usual=("Product", "Factory", "Step", "Stage", "Machine", "Time", "Setup"),
         required=("Job|Product", "Stage", "Time"),
-        rare=("Job", "Fixed", "Per", "Step", "Line", "Operation", "Unit"),
+        rare=("Job", "Fixed", "Per", "Line", "Operation", "Unit", "Alternative", "Whole route"),
         stand_ins=(("Stage", "Machine"), ("Time", "Setup")),
         rules=NEED_FIELDS,
+        routes=("Alternative", "Whole route"),
     ),
     "Locked": Kind(
         usual=("Job", "Factory", "Stage", "Machine", "Start"),
         required=("Job", "Stage", "Machine", "Start"),
-        rare=("Start time", "Time as planned", "Time as reported"),
+        rare=("Step", "Start time", "Time as planned", "Time as reported"),
+        routes=("Step",),
     ),
     "Jobs": Kind(
         usual=("Job", "Due", "Priority", "Weight", "Release", "Product", "Quantity", "Family", "Factory"),
@@ -118,7 +122,8 @@ KINDS = {
     "Factories": Kind(
         usual=("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
         required=("Stage", "Machines|Machine"),
-        rare=("Restart kWh", "Restart time"),
+        rare=("Restart kWh", "Restart time", "Shared with"),
+        routes=("Shared with",),
         rules=("Wait after", "Pause", "Crew", "People"),
     ),
     "Prices": Kind(
@@ -163,6 +168,8 @@ KINDS = {
     "Needs": Kind(
         usual=("Job", "Product", "Factory", "Stage", "Machine", *NEED_FIELDS),
         required=("Job|Product", "Stage", "|".join(NEED_FIELDS)),
+        rare=("Step",),
+        routes=("Step",),
         goes_by_headers=False,
     ),
 }
@@ -172,6 +179,15 @@ SOLE_FACTORY = "Plant"  # its name where no table gives one
 PRICES_IN = "Prices in "  # with a file's name, the setting that says which factory its prices are for
 USE_OF = "Use of "  # followed by a header, it is a setting
 OWN_PREFIX = "Your "  # keeps a column of the user's own from being read as a field
+
+# Settings that say how routes are read, each with its values.
+SAME_NAME, SAME, DIFFERENT = "Machines of one name", "the same", "different"
+STAGE_ORDER, BY_ROUTINGS, BY_FACTORIES = "Stage order", "as in the routings", "as in Factories"
+STEPS_IN_A_ROW, SEPARATE = "Steps in a row", "separate operations"
+UNNUMBERED_ROWS, IN_ORDER, ALTERNATIVES = "Rows with no Step", "steps in this order", "alternatives"
+LISTS, ONE_NAME = "Lists in a cell", "one name"
+ROUTE_SETTINGS = (SAME_NAME, STAGE_ORDER, STEPS_IN_A_ROW, UNNUMBERED_ROWS, LISTS)
+YES, AS_LISTED = "yes", "in this order"  # under Whole route
 
 USUAL_SETTINGS = (
     "Plan start",

@@ -17,7 +17,7 @@ from dbcea.files.tables.cells.zones import zone_name, zone_names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.from_routings import FROM_ROUTINGS
 from dbcea.files.tables.safety import read_margin, read_spread
-from dbcea.files.tables.schema import FIELDS, PRICES_IN, USE_OF
+from dbcea.files.tables.schema import FIELDS, PRICES_IN, ROUTE_SETTINGS, SAME_NAME, USE_OF
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.files.tables.vocabulary.units import time_unit
@@ -28,7 +28,7 @@ from dbcea.model.tariff import Minimise
 _ANSWERS = (
     *("Date order", "Digit order", "Periods", "Large numbers", "Decimal mark", "Encoding"),
     *("Job list", "Most urgent priority", "Closed statuses", "Job times are for"),
-    *("Unit of times", "Unit of rates", "Times are", "Stage order", BUILD_PLANT),
+    *("Unit of times", "Unit of rates", "Times are", *ROUTE_SETTINGS, BUILD_PLANT),
     *("Price unit", "CO2 unit", "Price area", "Price sequence"),
 )
 _VALUES = (
@@ -41,6 +41,7 @@ _SPELT_OUT = (
     "Date order",
     "Decimal mark",
     "Most urgent priority",
+    SAME_NAME,
 )  # a near miss is a slip
 _BY_KEY = {key(name): name for name in (*_VALUES, *_ANSWERS, FORMAT_SETTING, *(f"{field} column" for field in FIELDS))}
 _CURRENCY = re.compile(r"[€$£¥₹]|\b(?!KWH|MWH|PER)[A-Z]{3}\b")

@@ -13,7 +13,7 @@ from dbcea.files.sheet import FORMAT, Cell, Row, Sheet, as_text
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.model.tariff import Price
 
-RULES_FORMAT = 3
+RULES_FORMAT, ROUTES_FORMAT = 3, 4
 
 
 class Tariff(NamedTuple):
@@ -51,6 +51,10 @@ class Table:
     @property
     def knows_rules(self) -> bool:
         return self.format >= RULES_FORMAT
+
+    @property
+    def knows_routes(self) -> bool:
+        return self.format >= ROUTES_FORMAT
 
     def cell(self, row: Row, field: str) -> Cell | None:
         return row.cells.get(self.columns.get(field, -1))

@@ -1,4 +1,4 @@
-"""Cells that hold a word or a code: statuses, priorities, ticks in a box, and the numbers of operations."""
+"""Cells that hold a word or a code: statuses, priorities, and ticks in a box."""
 
 from __future__ import annotations
 
@@ -60,11 +60,3 @@ def may_pause(text: str) -> bool | None:
     if is_dash(text):
         return True
     return False if is_word("cannot", text) or look_up("day_groups", text) == "none" else yes_or_no(text)
-
-
-def step_number(cell: Cell | None) -> float | None:
-    """Of 10, 0010 or OP10."""
-    if type(cell) is float:
-        return cell
-    match = re.fullmatch(r"[^\W\d]{0,4}[ .-]?(\d{1,9}(?:[.,]\d+)?)\.?", as_text(cell))
-    return float(match[1].replace(",", ".")) if match else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from datetime import date, datetime, timedelta
+from operator import itemgetter
 
 from dbcea.files.findings import counted, quoted, some
 from dbcea.files.sheet import Broken, Cell, Row, as_text
@@ -14,7 +15,7 @@ from dbcea.files.tables.cells.weekdays import Days, read_weekdays
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.table import Table
-from dbcea.model.calendar import DAY, WEEK, Calendar, Span, shift_spans
+from dbcea.model.calendar import DAY, WEEK, Calendar, Span, merged, shift_spans
 from dbcea.model.problem import Machine
 
 
@@ -39,25 +40,46 @@ def with_calendars(context: Context, layout: Layout) -> list[Machine]:
 def _shifts(context: Context, layout: Layout) -> dict[int, list[Span]]:
     """Each machine's working spans in the plan's first week, from the most specific rows that cover it."""
     levels: dict[int, dict[int, list[Span]]] = {}
-    closed: dict[tuple[int, int], tuple[Table, Row]] = {}
+    deciding: dict[int, tuple[int, Table, Row]] = {}
     for table in context.tables_of("Shifts"):
         _note_all_factories(context, table, layout)
         days = read_weekdays({table.text(row, "Days") for row in table.rows})
         for row in table.rows:
             level = 2 if table.cell(row, "Machine") is not None else int(table.cell(row, "Stage") is not None)
             spans = _spans(context, table, row, days[table.text(row, "Days")])
-            for machine in layout.choose(context, table, row, required=("Factory",)) if spans is not None else ():
-                levels.setdefault(machine, {}).setdefault(level, []).extend(spans or ())
-                closed[machine, level] = table, row
-    weekly = {machine: spans[max(spans)] for machine, spans in levels.items()}
-    for machine in (machine for machine, spans in weekly.items() if not spans):
-        (table, row), idle = closed[machine, max(levels[machine])], layout.machines[machine]
+            chosen = layout.choose_stations(context, table, row, ("Factory",)) if spans is not None else ()
+            if level == 2:  # it is for the machine, in whichever stages it works
+                machines = {layout.stations[station].machine for station in chosen}
+                chosen = tuple(index for index, station in enumerate(layout.stations) if station.machine in machines)
+            for station in chosen:
+                levels.setdefault(station, {}).setdefault(level, []).extend(spans or ())
+                deciding[station] = max(deciding.get(station, (-1, table, row)), (level, table, row), key=itemgetter(0))
+    by_station = {station: spans[max(spans)] for station, spans in levels.items()}
+    _refuse_two_shift_patterns(context, layout, by_station, deciding)
+    for station in (station for station, spans in by_station.items() if not spans):
+        (_, table, row), idle = deciding[station], layout.stations[station]
         message = (
             f"This leaves {idle.factory} / {idle.stage} with no working time. "
             "Give it days, or take it out of Factories."
         )
         context.findings.fault(table.place(row, "Days"), "no working time", message)
-    return weekly
+    return {layout.stations[station].machine: spans for station, spans in by_station.items()}
+
+
+def _refuse_two_shift_patterns(
+    context: Context, layout: Layout, weekly: dict[int, list[Span]], deciding: dict[int, tuple[int, Table, Row]]
+) -> None:
+    """Refuse shifts that differ between the stages of one machine. Both mappings are by station."""
+    firsts: dict[int, int] = {}
+    for index, station in enumerate(layout.stations):
+        pair = firsts.setdefault(station.machine, index), index
+        if pair[0] != index and len({merged(weekly.get(own, [(0, WEEK)])) for own in pair}) > 1:
+            _, table, row = max((deciding[own] for own in pair if own in deciding), key=itemgetter(0))
+            message = (
+                f"{quoted(station.name)} is one machine, but {layout.stations[pair[0]].stage} and {station.stage} "
+                "have different shifts. Give it shifts of its own, with its name under Machine."
+            )
+            context.findings.fault(table.place(row, "Stage"), "shared machine", message)
 
 
 def _spans(context: Context, table: Table, row: Row, days: Days | None) -> list[Span] | None:

@@ -7,9 +7,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import groupby
+from typing import NamedTuple
 
 from dbcea.files import limits
 from dbcea.files.findings import Place, Question, counted, quoted
@@ -28,23 +27,61 @@ _DEFAULT_KW = {"Processing kW": Machine.processing_kw, "Idle kW": Machine.idle_k
 _FEW_MACHINES = 6  # more may be the hours of a day
 
 
+class Station(NamedTuple):
+    """A machine in one of its stages, which is what a row of Factories lists."""
+
+    factory: str
+    stage: str
+    name: str
+    machine: int
+    nth_stage: int
+
+    def __str__(self) -> str:
+        return f"{self.factory} / {self.stage} / {self.name}"
+
+
+Stations = tuple[int, ...]  # indices into a layout's stations
+
+
 @dataclass(frozen=True)
 class Layout:
-    """The machines in the Problem's order, with their indices by factory, stage and name."""
+    """The machines in the Problem's order, and ways to find them by factory, stage and name."""
 
     machines: list[Machine]
     rows: Mapping[tuple[str, str, str], tuple[Table, Row]] = dataclasses.field(default_factory=dict)
+    stage_order: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)  # by factory, if it is known
 
-    def row_of(self, machine: Machine) -> tuple[Table, Row]:
-        """In the Factories table."""
+    def row_of(self, machine: Machine | Station) -> tuple[Table, Row]:
+        """Return the row of the Factories table that lists it."""
         return self.rows[machine.factory, machine.stage, machine.name]
 
     @cached_property
     def index(self) -> dict[str, dict[str, dict[str, int]]]:
+        """Each machine's index by factory, stage and name."""
         index: dict[str, dict[str, dict[str, int]]] = {}
+        for machine in self.machines:
+            if machine.factory not in index:
+                index[machine.factory] = {stage: {} for stage in self.stage_order.get(machine.factory, ())}
+            index[machine.factory].setdefault(machine.stage, {})
         for number, machine in enumerate(self.machines):
-            index.setdefault(machine.factory, {}).setdefault(machine.stage, {})[machine.name] = number
-        return index
+            for stage in machine.stages:
+                index[machine.factory].setdefault(stage, {})[machine.name] = number
+        return {factory: {stage: own for stage, own in stages.items() if own} for factory, stages in index.items()}
+
+    @cached_property
+    def stations(self) -> list[Station]:
+        return [
+            Station(factory, stage, name, machine, self.machines[machine].stages.index(stage))
+            for factory, stages in self.index.items()
+            for stage, machines in stages.items()
+            for name, machine in machines.items()
+        ]
+
+    @cached_property
+    def stations_by_stage(self) -> dict[tuple[str, str], Stations]:
+        """The stations of each factory's each stage."""
+        groups = groupby(range(len(self.stations)), lambda index: self.stations[index][:2])
+        return {stage: tuple(group) for stage, group in groups}
 
     @cached_property
     def factories(self) -> Names:
@@ -52,46 +89,59 @@ class Layout:
 
     @cached_property
     def stages(self) -> Names:
-        return Names(machine.stage for machine in self.machines)
-
-    @cached_property
-    def stage_numbers(self) -> NDArray[np.int64]:
-        """Each machine's index into the names of `stages`."""
-        return np.array([self.stages.names.index(machine.stage) for machine in self.machines])
+        return Names(station.stage for station in self.stations)
 
     def in_order(self, stages: Mapping[str, Sequence[str]]) -> Layout:
-        """With the stages of the given factories in another order."""
-        ordered = ((own, stages.get(factory, own)) for factory, own in self.index.items())
-        indices = (m for own, order in ordered for stage in order for m in own.get(stage, {}).values())
-        return Layout([self.machines[m] for m in indices], self.rows)
-
-    @cached_property
-    def _chosen(self) -> dict[tuple[object, ...], list[int]]:
-        return {}
+        """Return it with the stages of the given factories in another order."""
+        order = {factory: stages.get(factory, list(own)) for factory, own in self.index.items()}
+        listed = Layout(self.machines, self.rows, order).stations
+        return Layout([self.machines[own.machine] for own in listed if not own.nth_stage], self.rows, order)
 
     def choose(self, context: Context, table: Table, row: Row, required: tuple[str, ...]) -> list[int]:
-        """The machines that a row's Factory, Stage and Machine select. A blank selects all; a fault, none."""
-        fields = ("Factory", "Stage", "Machine")
-        cells = (table.cell(row, "Factory"), table.cell(row, "Stage"), table.cell(row, "Machine"), required)
-        if cells not in self._chosen:
-            chosen, where = list(range(len(self.machines))), ""
-            for field, attribute in zip(fields, ("factory", "stage", "name"), strict=True):
-                if field in table.columns and (field in required or table.cell(row, field) is not None):
-                    chosen, name = self._narrowed(context, table, row, field, attribute, chosen, where)
-                    if not chosen:
-                        return []
-                    where = f"{where} / {name}" if where else f" in {name}"
-            self._chosen[cells] = chosen
-        return self._chosen[cells]
+        """Return the machines of the stations that a row selects."""
+        chosen = self.choose_stations(context, table, row, required)
+        return list(dict.fromkeys(self.stations[station].machine for station in chosen))
 
-    def _narrowed(
-        self, context: Context, table: Table, row: Row, field: str, attribute: str, chosen: list[int], where: str
-    ) -> tuple[list[int], str | None]:
-        if field == "Factory":
-            name = context.name(table, row, field, self.factories)
-            return [m for stage in self.index[name].values() for m in stage.values()] if name else [], name
-        name = context.name(table, row, field, Names(getattr(self.machines[m], attribute) for m in chosen), where)
-        return [m for m in chosen if getattr(self.machines[m], attribute) == name], name
+    def choose_stations(
+        self, context: Context, table: Table, row: Row, required: tuple[str, ...], place: tuple[str, str] | None = None
+    ) -> Stations:
+        """Return the stations that a row's Factory, Stage and Machine select. A blank selects all; a fault, none.
+
+        `place` is a stage and a machine to be used instead of the row's own.
+        """
+        texts = table.text(row, "Factory"), *(place or (table.text(row, "Stage"), table.text(row, "Machine")))
+        path: tuple[str, ...] = ()
+        chosen = self._all_stations
+        for field, text in zip(("Factory", "Stage", "Machine"), texts, strict=True):
+            if not text and not (field in required and field in table.columns):
+                path += ("",)
+                continue
+            names, groups = self._groups(path, chosen)
+            if text not in groups:
+                where = f" in {' / '.join(filter(None, path))}" if any(path) else ""
+                is_cell = text == table.text(row, field)
+                text = context.name(table, row, field, names, where, "" if is_cell else text) or ""
+            if not text:
+                return ()
+            path, chosen = (*path, text), groups[text]
+        return chosen
+
+    @cached_property
+    def _all_stations(self) -> Stations:
+        return tuple(range(len(self.stations)))
+
+    @cached_property
+    def _grouped(self) -> dict[tuple[str, ...], tuple[Names, dict[str, Stations]]]:
+        return {}
+
+    def _groups(self, path: tuple[str, ...], chosen: Stations) -> tuple[Names, dict[str, Stations]]:
+        """Return the stations that a path has chosen, by their next name: their factory, stage or own."""
+        if path not in self._grouped:
+            groups: dict[str, list[int]] = {}
+            for station in chosen:
+                groups.setdefault(self.stations[station][:3][len(path)], []).append(station)
+            self._grouped[path] = Names(groups), {name: tuple(own) for name, own in groups.items()}
+        return self._grouped[path]
 
 
 def sole_factory(context: Context) -> str:

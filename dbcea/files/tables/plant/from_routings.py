@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-
 from dbcea.files.findings import BUILD_PLANT, Question, some
 from dbcea.files.tables.cells.names import loose
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout, excess
+from dbcea.files.tables.plant.shared_machines import with_shared_machines
+from dbcea.files.tables.routings.routes import Routes
 from dbcea.model.problem import Machine
 
 FROM_ROUTINGS = "from the routings"
+_SHOWN = 12  # stages in a message
 
 
-def plant_from_routings(context: Context, stages: Mapping[str, Sequence[str]]) -> Layout:
-    """It is built only when the planner says so, since the routings know nothing of machines, shifts or power."""
-    table = context.tables_of("Times")[0]
-    routes = some(
-        [f"{factory}: {' → '.join(own)}" if len(stages) > 1 else " → ".join(own) for factory, own in stages.items()], 3
-    )
+def plant_from_routings(context: Context, routes: Routes) -> Layout:
+    """Return the plant, but only if the planner says so, since routings know nothing of machines, shifts or power."""
+    table, stages = context.tables_of("Times")[0], routes.stages
+    shown = {
+        factory: (" → " if routes.is_flow else ", ").join(own[:_SHOWN]) + "…" * (len(own) > _SHOWN)
+        for factory, own in stages.items()
+    }
+    listed = some([f"{factory}: {own}" if len(stages) > 1 else own for factory, own in shown.items()], 3)
     if not context.choice(table, BUILD_PLANT, [FROM_ROUTINGS]):
-        text = f"There is no Factories table. Add one, or have the plant built from the routings ({routes})?"
+        text = f"There is no Factories table. Add one, or have the plant built from the routings ({listed})?"
         context.findings.ask(Question(table.sheet.place(), text, BUILD_PLANT, (FROM_ROUTINGS,)))
         return Layout([])
-    named = _named_machines(context)
+    named = _named_machines(context, routes)
     machines = [
         Machine(factory, stage, name)
         for factory, own in stages.items()
@@ -36,16 +39,16 @@ def plant_from_routings(context: Context, stages: Mapping[str, Sequence[str]]) -
         context.findings.fault(table.sheet.place(), "size", f"The plant is over the limit of {limit}.")
         return Layout([])
     context.findings.caution(
-        f"The plant is built from the routings ({routes}). A stage has one machine unless they name several, at "
+        f"The plant is built from the routings ({listed}). A stage has one machine unless they name several, at "
         f"{Machine.processing_kw:g} kW and {Machine.idle_kw:g} kW idle. Add a Factories table to say otherwise."
     )
-    return Layout(machines)
+    return with_shared_machines(context, Layout(machines), table)
 
 
-def _named_machines(context: Context) -> dict[tuple[str, str], dict[str, None]]:
+def _named_machines(context: Context, routes: Routes) -> dict[tuple[str, str], dict[str, None]]:
     named: dict[tuple[str, str], dict[str, None]] = {}
-    for table in context.tables_of("Times"):
-        for row in (row for row in table.rows if table.cell(row, "Machine") is not None):
-            stage = loose(table.text(row, "Factory")), loose(table.text(row, "Stage"))
-            named.setdefault(stage, {})[table.text(row, "Machine")] = None
+    for table in (table for table in context.tables_of("Times") if {"Stage", "Machine"} <= table.columns.keys()):
+        for row in table.rows:
+            for place in (place for place in routes.workplaces.of(table, row) if place.machine):
+                named.setdefault((loose(table.text(row, "Factory")), loose(place.stage)), {})[place.machine] = None
     return named

@@ -14,7 +14,8 @@ from dbcea.files.sheet import as_text, column_letters
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.holds import names_a_crew
 from dbcea.files.tables.cells.names import Names
-from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass, is_time_unit, mostly
+from dbcea.files.tables.cells.steps import step_rank
+from dbcea.files.tables.recognise.contents import SAMPLE, fits, is_mass, is_time_unit, mostly, names_workplaces
 from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
 from dbcea.files.tables.recognise.predecessors import names_jobs
 from dbcea.files.tables.recognise.progress import ACTUAL_TIMES, has_actual_times
@@ -56,7 +57,8 @@ def assign_columns(table: Table, answers: Answers, known: Known | None = None) -
     for field in (*order, *kind.rules):
         if columns := chooser.best(field):
             table.columns[field] = columns[0]
-        if len(columns) > 1 and COLUMNS[field] not in (Holds.UNIT, Holds.TEXT, Holds.STATUS, Holds.LINE):
+        is_minor = field == "Alternative" or COLUMNS[field] in (Holds.UNIT, Holds.TEXT, Holds.STATUS, Holds.LINE)
+        if len(columns) > 1 and not is_minor:
             questions.append(_which(table, field, columns))
     table.misfits = {column: field for column, field in table.misfits.items() if column in table.other_columns()}
     return questions
@@ -90,6 +92,8 @@ class _Chooser:
 
     def _candidates(self, field: str) -> dict[int, int]:
         ranks, kind = self.found.get(field, {}), self.table.kind
+        if field in KINDS[kind].routes and not self.table.knows_routes:
+            return {}
         if (kind, field) == ("Times", "Stage") and not self.table.is_format_1 and ANSWERED not in ranks.values():
             return dict.fromkeys(self.found.get("Machine", ()), LAST_RANK + 1) | ranks
         if kind == "Progress" and field in ACTUAL_TIMES and self._has_sure_progress():
@@ -115,6 +119,8 @@ class _Chooser:
         table = self.table
         if field in KINDS[table.kind].rules or (table.kind == "Needs" and field in NEED_FIELDS):
             return self._holds_rule(field, column)
+        if field in KINDS[table.kind].routes:
+            return self._holds_route_field(field, column)
         if table.kind == "Delivery" and field in _IN_DELIVERY:
             return True
         if table.kind == "Times" and field == "Job" and "Product" in table.columns:
@@ -140,6 +146,26 @@ class _Chooser:
             table.misfits.setdefault(column, field)
             return False
         return True
+
+    def _holds_route_field(self, field: str, column: int) -> bool:
+        """Return whether the values fit a field that earlier formats did not read in this kind of table."""
+        table, is_sure = self.table, self.found[field][column] < VAGUE_RANK
+        if not table.filled(column):
+            return is_sure
+        if field == "Alternative":
+            is_fit = names_workplaces(table, column, self.known, is_sure)
+        elif field == "Machine":
+            is_fit = "Stage" not in table.columns or field not in self.known or self._known_share(field, column) > 0
+        elif field == "Step":
+            is_fit = is_sure and (self.found[field][column] == 0 or mostly(step_rank, table.filled(column, SAMPLE)))
+        elif field == "Shared with":
+            stages = Names(table.text(row, "Stage") for row in table.rows)
+            is_fit = any(stages.find(as_text(cell)) for cell in table.filled(column))
+        else:
+            is_fit = fits(table, field, column)
+        if not is_fit and is_sure:
+            table.misfits.setdefault(column, field)
+        return is_fit
 
     def _holds_rule(self, field: str, column: int) -> bool:
         """Crews and destinations mean something only beside the table that lists them."""

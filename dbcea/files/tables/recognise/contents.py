@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from dbcea.files.sheet import Cell, as_text
 from dbcea.files.tables.cells import dates, values
-from dbcea.files.tables.cells.labels import may_pause, priority_of, status_of, step_number, yes_or_no
-from dbcea.files.tables.cells.lists import is_dash
-from dbcea.files.tables.schema import COLUMNS, Holds
+from dbcea.files.tables.cells.labels import may_pause, priority_of, status_of, yes_or_no
+from dbcea.files.tables.cells.lists import is_dash, split_alternatives
+from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.steps import step_rank
+from dbcea.files.tables.schema import AS_LISTED, COLUMNS, KINDS, Holds
 from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary.headers import meanings
 from dbcea.files.tables.vocabulary.units import is_unit, measure_of
-from dbcea.files.tables.vocabulary.words import has_stem, is_word
+from dbcea.files.tables.vocabulary.words import has_stem, is_word, key
 
 SAMPLE = 300  # rows
 
@@ -66,8 +69,13 @@ def fits(table: Table, field: str, column: int) -> bool:
         cells = [cell for cell in cells if not is_dash(as_text(cell))] or [0]
     if holds == Holds.PIECES:
         return _are_pieces(table, column)
+    if field == "Whole route":
+        return mostly(lambda cell: cell == AS_LISTED or yes_or_no(cell) is not None, cells)
     if holds == Holds.STEP:
-        return mostly(lambda cell: step_number(cell) is not None, cells) and _numbers_routes(table, column)
+        is_own_name = table.knows_routes and key(table.headers[column]) == key(field)
+        if is_own_name and "Whole route" in table.headers.values():
+            return True
+        return mostly(step_rank, cells) and (is_own_name or _numbers_routes(table, column))
     if holds == Holds.LINE:
         return _parts_orders(table, column)
     if holds == Holds.YES_NO:
@@ -76,11 +84,36 @@ def fits(table: Table, field: str, column: int) -> bool:
 
 
 def is_mass(table: Table, column: int) -> bool:
-    """Whether a weight has a unit of mass: in its cells, in the next column, or in a column of units for weights."""
+    """Return whether a weight has a unit of mass: in its cells, in the next column, or in a column of units."""
     texts = [as_text(cell).lstrip("0123456789.,' ") for cell in table.filled(column, SAMPLE)]
-    named = [c for c, header in table.headers.items() if c == column + 1 or has_stem("weight", header)]
+    named = [c for c, header in table.headers.items() if c != column and has_stem("weight", header)]
+    if _may_hold_units(table, column + 1):
+        named.append(column + 1)
     units = [texts, *([as_text(cell) for cell in table.filled(other, SAMPLE)] for other in named)]
     return any(mostly(lambda text: is_unit("mass", str(text)), cells) for cells in units)
+
+
+def _may_hold_units(table: Table, column: int) -> bool:
+    """G and T may be families or grades, so single letters count only under a header for units."""
+    header = table.headers.get(column, "")
+    if not header or has_stem("unit", header) or "Unit" in meanings(header):
+        return True
+    is_spelt_out = any(
+        len(text := as_text(cell)) > 1 and is_unit("mass", text) for cell in table.filled(column, SAMPLE)
+    )
+    return is_spelt_out and not meanings(header).keys() & set(KINDS["Jobs"].usual)
+
+
+def names_workplaces(table: Table, column: int, known: Mapping[str, Names], is_sure: bool) -> bool:
+    """Return whether a column names stages or machines. `is_sure` says that its header leaves no doubt."""
+    cells = [cell for cell in table.filled(column) if not is_dash(as_text(cell))][:SAMPLE]
+    if not is_sure and mostly(is_number, cells):  # the number of an alternative routing
+        return False
+    own = (as_text(cell) for field in ("Stage", "Machine") for cell in set(table.filled(table.columns.get(field, -1))))
+    names = Names([*own, *(name for field in ("Stage", "Machine") if field in known for name in known[field].names)])
+    if any(names.find(part) for cell in cells for part in split_alternatives(as_text(cell), names.find)):
+        return True
+    return is_sure and not mostly(lambda cell: yes_or_no(cell) is not None, cells)
 
 
 def _are_pieces(table: Table, column: int) -> bool:

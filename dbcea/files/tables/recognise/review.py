@@ -27,7 +27,7 @@ _TELLING = {
 }
 _WEIGHTY_MISFITS = (
     *("Status", "Remaining", "Delivered", "Priority", "Release", "Quantity", "Per", "Setup", "Step"),
-    *("After", "Wait after", "Pause", "Crew", "People"),
+    *("After", "Wait after", "Pause", "Crew", "People", "Alternative", "Machine", "Shared with"),
 )
 _NO_TARIFF = 'it does not look like an electricity tariff, which has times under From and To, and a "Price (per kWh)"'
 

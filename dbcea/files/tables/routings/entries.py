@@ -14,9 +14,11 @@ from dbcea.files.tables.cells.time_columns import TimeColumn
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.orders.quantities import Quantities
-from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.plant.factories import Layout, Stations
+from dbcea.files.tables.routings.routes import BY_STAGE, Position, Routes
 from dbcea.files.tables.routings.time_parts import Part, TimeParts
 from dbcea.files.tables.routings.wide import StageColumn
+from dbcea.files.tables.routings.workplaces import Workplace
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key
 from dbcea.files.tables.vocabulary.units import Measure, measure_of, split_measure
@@ -24,21 +26,22 @@ from dbcea.files.tables.vocabulary.words import is_word
 
 BASIS_SETTING, PER_PIECE, PER_ORDER = "Times are", "per piece", "per order"
 AT_FAULT = -1.0  # in place of seconds
-BLANK = math.nan
+BLANK = math.nan  # it hides a less exact time of the same job or product
 CANNOT_RUN = math.inf  # a blank that the job's product does not fill
 _DASHES = ("-", "–", "—")  # as good as a blank
 
 
 class Entry(NamedTuple):
-    machines: list[int]
+    stations: Stations  # of one stage, in one factory or several
     exactness: int  # a machine's time overrules its stage's, and a factory's overrules one for all
-    run: float | None  # seconds: a product's for one piece, a job's for all. None: the entry gives only a setup
+    run: float | None  # seconds: a product's for one piece, a job's for all. None: it gives a setup or nothing
     setup: float | None
     pieces: float  # that the planner's own figure is for; 0 if it is for the whole job
     table: Table
     row: int
     column: int
-    step: int = 0  # how many steps on the same work centre come before it
+    position: Position = BY_STAGE
+    stages: tuple[str, ...] = ()  # all that its row names, if that is more than one
 
     @property
     def place(self) -> Place:
@@ -77,10 +80,13 @@ class TableTimes:
         wide = (part for _, parts in self.stage_columns.values() for part in parts)
         return any(part.column.took_default for part in (*self.parts, *wide))
 
-    def entries(self, row: Row, order: Order | None, step: int = 0) -> Iterator[Entry]:
-        """Of a job's row, or with no order, of a product's."""
+    def entries(self, row: Row, order: Order | None, routes: Routes) -> Iterator[Entry]:
+        """Yield the times in a job's row, or with no order, in a product's."""
         if self.parts:
-            yield from self._operation(row, order, step)
+            position, places = routes.position(self.table, row), routes.workplaces.of(self.table, row)
+            stages = tuple(dict.fromkeys(place.stage for place in places)) if len(places) > 1 else ()
+            for place in places:
+                yield Entry(*self._operation(row, order, place, routes), position, stages)
             return
         for column, cell in row.cells.items():
             if column in self.stage_columns and cell not in _DASHES:
@@ -89,26 +95,31 @@ class TableTimes:
                 if stage.is_setup and not run:
                     run = None
                 yield Entry(
-                    stage.machines, 3 if stage.is_one_machine else 1, run, setup, pieces, self.table, row.number, column
+                    stage.stations, 3 if stage.is_one_machine else 1, run, setup, pieces, self.table, row.number, column
                 )
 
-    def _operation(self, row: Row, order: Order | None, step: int) -> Iterator[Entry]:
+    def _operation(
+        self, row: Row, order: Order | None, place: Workplace, routes: Routes
+    ) -> tuple[Stations, int, float | None, float | None, float, Table, int, int]:
+        """Return an Entry's fields up to its column, for one of the workplaces that a row names."""
         table, column = self.table, self.parts[0].column.column
-        machines = self.layout.choose(self.context, table, row, required=("Factory", "Stage"))
-        exactness = ("Factory" in table.columns) + (2 if table.cell(row, "Machine") is not None else 0)
+        stations = routes.workplaces.stations(self.layout, table, row, place)
+        exactness = ("Factory" in table.columns) + (2 if place.machine else 0)
         filled = [part for part in self.parts if row.cells.get(part.column.column, "-") not in _DASHES]
+        if any(part.is_for_alternative for part in filled):
+            unused = (self.parts[0],) if place.is_alternative else [p for p in filled if p.is_for_alternative]
+            filled = [part for part in filled if part not in unused]
         run, setup, pieces = self._seconds(row, filled, order)
-        if run == AT_FAULT or not machines:
-            yield Entry(machines or [0], 4, AT_FAULT, None, 0, table, row.number, column)
+        if run == AT_FAULT or not stations:
+            run = AT_FAULT
         elif "Time" not in table.columns and not run:
-            yield Entry(machines, exactness, None, setup, 0, table, row.number, column, step)
-        elif setup or any(not part.is_setup for part in filled):
-            yield Entry(machines, exactness, run, setup, pieces, table, row.number, column, step)
-        elif exactness > 1:
-            yield Entry(machines, exactness, BLANK, None, 0, table, row.number, column, step)
+            run, pieces = None, 0
+        elif not setup and all(part.is_setup for part in filled):
+            run, setup = BLANK if exactness > 1 else None, None
+        return stations, exactness, run, setup, pieces, table, row.number, column
 
     def _seconds(self, row: Row, parts: list[Part], order: Order | None) -> tuple[float | None, float | None, float]:
-        """The run, the setup and the pieces of an Entry."""
+        """Return the run, the setup and the pieces of an Entry."""
         run, setup, shown_pieces = 0.0, None, 0.0
         for part in parts:
             if _says_cannot(row.cells[part.column.column]):
@@ -131,7 +142,7 @@ class TableTimes:
         return run, setup, shown_pieces
 
     def _pieces(self, row: Row, part: Part, measure: Measure, order: Order | None) -> float | None:
-        """How many pieces a time is for: 0 for the whole job, and None if it is taken once whatever the quantity."""
+        """Return the pieces that a time is for: 0 for the whole job, None if it is taken once whatever the quantity."""
         if part.is_setup:
             return measure.pieces
         if "Fixed" in self.table.columns and yes_or_no(self.table.cell(row, "Fixed") or "-"):

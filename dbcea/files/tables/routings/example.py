@@ -3,54 +3,64 @@
 from __future__ import annotations
 
 from dbcea.files.tables.orders.jobs import Order
-from dbcea.files.tables.routings.entries import Entry
-from dbcea.files.tables.routings.times import Times
+from dbcea.files.tables.routings.entries import CANNOT_RUN, Entry
+from dbcea.files.tables.routings.times import GivenTimes
+from dbcea.files.tables.routings.visits import Visit
 from dbcea.model.problem import Problem
 
 
-def worked_example(problem: Problem, times: Times) -> str:
-    """Such as "Job A-1, 100 × Frame, on Saw: 30 min + 100 × 3 min = 5 h 30". One with a setup is preferred."""
-    index = next((i for i, order in enumerate(times.orders[:50]) if _has_setup(times, order)), 0)
-    order, ticks = times.orders[index], problem.ticks[index]
-    usable = [int(m) for m in (problem.possible[index, problem.factory_of] & (ticks > 0)).nonzero()[0]]
-    machine = next((m for m in usable if any(e.setup for e in _entries(times, order, m))), usable[0])
-    entries = _entries(times, order, machine)
+def worked_example(problem: Problem, times: GivenTimes) -> str:
+    """Return a text such as "Job A-1, 100 × Frame, on Saw: 30 min + 100 × 3 min = 5 h 30", with a setup if any."""
+    index = {job.name: number for number, job in enumerate(problem.jobs)}
+    orders = [order for order in times.orders if order.job.name in index][:50] or times.orders
+    order = next((order for order in orders if _has_setup(times, order)), orders[0])
+    possible = problem.possible[index.get(order.job.name, 0)]
+    visits = times.of(order) or {}
+    factories = [name for name, is_possible in zip(problem.factories, possible, strict=True) if is_possible]
+    choices = [
+        (visit, station, seconds)
+        for factory in [factory for factory in factories if factory in visits] or visits
+        for visit in visits[factory]
+        for station, run in sorted(visit.run.items())
+        if 0 < (seconds := run + visit.setup.get(station, 0)) < CANNOT_RUN
+    ]
+    visit, station, seconds = next((own for own in choices if own[0].setup.get(own[1])), choices[0])
+    entries, own = _entries(visit, station), [entry.place for entry, _ in visit.entries]
     quantity = times.quantities.of(order) if any(entry.run and entry.pieces for entry in entries) else None
     terms = [_duration(entry.setup) for entry in entries if entry.setup]
-    terms += [_run(times, order, entry, quantity) for entry in entries if entry.run]
-    where, job, total = problem.machines[machine], f"Job {order.job.name}", _duration(int(ticks[machine]))
+    terms += [_run(entry, quantity, entry.place in own) for entry in entries if entry.run]
+    where, job, total = times.layout.stations[station], f"Job {order.job.name}", _duration(max(1, round(seconds)))
     if order.job.product:
         job += f", {_figure(quantity)} × {order.job.product}," if quantity else f", {order.job.product},"
     place = f"{where.stage} in {where.factory}" if len(problem.factories) > 1 else where.stage
     return f"{job} on {place}: {total}" if terms == [total] else f"{job} on {place}: {' + '.join(terms)} = {total}"
 
 
-def _run(times: Times, order: Order, entry: Entry, quantity: float | None) -> str:
+def _run(entry: Entry, quantity: float | None, is_own: bool) -> str:
     run = entry.run or 0
     if not entry.pieces or not quantity:
         return _duration(run)
-    is_own = any(entry.place == own.place for own in times.by_job[order.job.name])
     term = f"{_figure(quantity)} × {_duration((run / quantity if is_own else run) * entry.pieces)}"
     return term if entry.pieces == 1 else f"{term} ÷ {_figure(entry.pieces)}"
 
 
-def _has_setup(times: Times, order: Order) -> bool:
-    product = times.product_names.find(order.job.product)
-    return any(entry.setup for entry in [*times.by_job[order.job.name], *times.by_product.get(product or "", [])])
+def _has_setup(times: GivenTimes, order: Order) -> bool:
+    inherited = times.by_product.get(times.product_of(order) or "", [])
+    return any(entry.setup for entry in [*times.by_job.get(order.job.name, []), *inherited])
 
 
-def _entries(times: Times, order: Order, machine: int) -> list[Entry]:
-    """Those that give a job its time on a machine: the most exact for each step, its own before its product's."""
-    product = times.by_product.get(times.product_names.find(order.job.product) or "", [])
-    own = [entry for entry in times.by_job[order.job.name] if machine in entry.machines]
-    inherited = [] if any(entry.run is not None for entry in own) else [e for e in product if machine in e.machines]
+def _entries(visit: Visit, station: int) -> list[Entry]:
+    """Return those that give a visit its time on a station: the most exact for each step, a job's own first."""
+    own = [entry for entry, stations in visit.entries if station in stations]
+    is_inherited = visit.inherited and not any(entry.run is not None and entry.run >= 0 for entry in own)
+    product = visit.inherited.entries if visit.inherited and is_inherited else []
     runs, setups = {}, {}
-    for entries in (inherited, own):
+    for entries in ([entry for entry, stations in product if station in stations], own):
         for entry in sorted(entries, key=lambda entry: entry.exactness):
-            if entry.run is not None:
-                runs[entry.step] = entry
+            if entry.run is not None and entry.run >= 0:
+                runs[entry.position.nth] = entry
             if entry.setup is not None:
-                setups[entry.step] = entry
+                setups[entry.position.nth] = entry
     return [
         *(entry._replace(run=None) for entry in setups.values()),
         *(entry._replace(setup=None) for entry in runs.values()),
@@ -62,7 +72,7 @@ def _figure(number: float) -> str:
 
 
 def _duration(seconds: float) -> str:
-    """Such as 45 s, 1.5 min or 5 h 30."""
+    """Return a text such as 45 s, 1.5 min or 5 h 30."""
     if seconds < 60:
         return f"{_figure(seconds)} s"
     if seconds < 3600:

@@ -1,68 +1,168 @@
-"""The order in which routings pass the stages. A factory has one order for all, and no route is changed to fit."""
+"""The order of the rows of Times along their routes, and the order of stages that follows from it."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from dbcea.files import limits
-from dbcea.files.findings import Question, counted, quoted, some
+from dbcea.files.findings import Mend, Question, quoted
 from dbcea.files.sheet import Cell, Row
-from dbcea.files.tables.cells.labels import step_number
+from dbcea.files.tables.cells.labels import yes_or_no
 from dbcea.files.tables.cells.names import Names, loose
+from dbcea.files.tables.cells.steps import Rank, step_in, step_rank
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout, sole_factory
-from dbcea.files.tables.routings.stage_order import StageOrder
+from dbcea.files.tables.routings.stage_order import common_order, usual_order
+from dbcea.files.tables.routings.workplaces import Workplace, Workplaces
+from dbcea.files.tables.schema import (
+    ALTERNATIVES,
+    AS_LISTED,
+    BY_FACTORIES,
+    BY_ROUTINGS,
+    IN_ORDER,
+    SEPARATE,
+    STAGE_ORDER,
+    STEPS_IN_A_ROW,
+    UNNUMBERED_ROWS,
+)
 from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import meanings
+from dbcea.model.routing import Step
 
 Owner = tuple[str, str]  # "Job" or "Product", and its name
-_SETTING, _BY_ROUTINGS = "Stage order", "as in the routings"
+
+
+class Position(NamedTuple):
+    """Where a row stands in its route. Rows of one rank are one operation."""
+
+    rank: Rank | None = None  # None: wherever its stage comes in the plant
+    step: Step | None = None  # the planner's name for the operation
+    nth: int = 0  # how many steps of the same operation come before it. Their times are added up
+
+
+BY_STAGE = Position()
 
 
 @dataclass
 class Routes:
-    stages: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of each factory, in an order that suits all
-    is_reordered: bool = False  # against the Factories table
-    steps: dict[tuple[Table, int], int] = field(default_factory=dict)  # by row: earlier steps on its work centre
+    workplaces: Workplaces
+    stages: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of each factory, in the order that suits best
+    is_flow: bool = True  # all routes that are needed pass the stages in that order
+    positions: dict[Table, dict[int, Position]] = field(default_factory=dict)  # by row number
+    whole: set[Owner] = field(default_factory=set)  # their rows are marked as their whole route
     refused: set[Owner] = field(default_factory=set)  # with a fault
-    left_out: set[Owner] = field(default_factory=set)  # they do not fit either, but nothing is ordered of them
+    optional: set[Owner] = field(default_factory=set)  # not ordered, and out of the common order: left out if at fault
+
+    def position(self, table: Table, row: Row) -> Position:
+        return self.positions.get(table, {}).get(row.number, BY_STAGE)
 
 
-class _Visit(NamedTuple):
-    stage: str
+class _Line(NamedTuple):
     row: Row
+    places: tuple[Workplace, ...]
+    takes_time: bool
 
 
-class _Route(NamedTuple):
-    owner: Owner
-    table: Table
-    factory: str  # "" for all
-    visits: list[_Visit]
-    passed: list[_Visit]
-    is_numbered: bool
-    is_binding: bool  # its steps are numbered, or the order of its rows is all that there is
-    is_wanted: bool
+class _Listing:
+    """The rows of one job or product in one table and factory."""
+
+    def __init__(self, owner: Owner, table: Table, factory: str, lines: list[_Line], is_wanted: bool) -> None:
+        self.owner, self.table, self.factory, self.lines, self.is_wanted = owner, table, factory, lines, is_wanted
+        marks = {table.cell(line.row, "Whole route") for line in lines} if "Whole route" in table.columns else set()
+        self.is_whole = AS_LISTED in marks or any(yes_or_no(mark) for mark in marks if mark is not None)
+        self.ranks: list[Rank] = []  # by line, if the order is known
+        self.is_numbered = False
+        if "Step" in table.columns:
+            cells = [table.cell(line.row, "Step") for line in lines]
+            ranks = [rank for cell in cells if (rank := step_rank(cell)) and (table.knows_routes or not rank[1])]
+            if AS_LISTED in marks and None not in cells:
+                steps = [step_in(cell) for cell in cells if cell is not None]
+                numbers = {step: number for number, step in enumerate(dict.fromkeys(steps))}
+                ranks = [(numbers[step], "") for step in steps]
+            self.is_numbered = len(ranks) == len(lines)
+            self.ranks = ranks if self.is_numbered else []
 
     def __str__(self) -> str:
         return f"{self.owner[0]} {quoted(self.owner[1])}"
 
+    @cached_property
+    def steps(self) -> list[list[_Line]]:
+        """The lines that take time, step by step."""
+        by_rank = defaultdict[Rank, list[_Line]](list)
+        for rank, line in zip(self.ranks, self.lines, strict=False):
+            if line.takes_time:
+                by_rank[rank].append(line)
+        return [by_rank[rank] for rank in sorted(by_rank)]
 
-class _Move(NamedTuple):
-    """From one stage of a route to its next."""
+    @cached_property
+    def passed(self) -> list[str]:
+        """The stages in the order of the steps, or else of the rows. One in a row is there once."""
+        lines = [line for step in self.steps for line in step] or [line for line in self.lines if line.takes_time]
+        return [stage for stage, _ in groupby(place.stage for line in lines for place in line.places)]
 
-    route: _Route
-    before: _Visit
-    after: _Visit
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether each stage is visited once, if steps in a row on the same machines count as one visit."""
+        places = [{place[:2] for line in step for place in line.places} for step in self.steps]
+        stages = [{stage for stage, _ in own} for own in places]
+        if len(set(self.passed)) < len(self.passed) or any(len(own) > 1 for own in stages):
+            return False
+        in_a_row = (pair for pair, (one, other) in zip(pairwise(places), pairwise(stages), strict=True) if one == other)
+        return not self.table.knows_routes or all(
+            one == other or any(not machine for _, machine in one & other) for one, other in in_a_row
+        )
 
-    def __str__(self) -> str:
-        rows = f"rows {self.before.row.number} and {self.after.row.number}"
-        return f"{self.route} goes to {self.before.stage} before {self.after.stage} ({rows})"
+    def repeats(self) -> list[int]:
+        """Return for each line how many other steps on its stage and machine come before it."""
+        table, seen, counts = self.table, defaultdict[object, list[object]](list), []
+        for index, (row, places, _) in enumerate(self.lines):
+            label = self.ranks[index] if self.ranks else table.cell(row, "Operation")
+            labels = seen[places[0].stage if self.is_numbered and table.knows_routes else places[0][:2]]
+            labels += [] if label in labels else [label]
+            counts.append(labels.index(label))
+        return counts
 
+    def rank_by_rows(self, repeats_are_steps: bool) -> None:
+        """Take the rows as the route. Rows in a row on one stage are alternatives if they name different machines."""
+        table, rank, first_ranks = self.table, 0, dict[str, int]()
+        seen: dict[tuple[str, str], object] = {}
+        named = [line.places[0][:2] for line in self.lines if line.takes_time]
+        is_sorted_by_machine = "Machine" in table.columns and len(set(named)) == len(named)
+        for row, places, _ in self.lines:
+            label = row.number if repeats_are_steps else table.cell(row, "Operation")
+            stage, place = places[0].stage, places[0][:2]
+            if not seen or next(iter(seen))[0] != stage or seen.get(place, label) != label:
+                rank, seen = rank + 1, {}
+            seen[place] = label
+            self.ranks.append((first_ranks.setdefault(stage, rank) if is_sorted_by_machine else rank, ""))
+        self._forget()
 
-_Order = StageOrder[_Move | None]  # None: the Factories table lists them so
+    def rank_alike(self, rank: Rank | None) -> None:
+        """Take all rows as alternatives, or with None, as saying nothing of the order."""
+        self.ranks, self.is_numbered = [rank] * len(self.lines) if rank else [], False
+        self._forget()
+
+    def _forget(self) -> None:
+        for name in ("steps", "passed", "is_plain"):
+            vars(self).pop(name, None)
+
+    def positions(self, is_flow: bool) -> Iterator[Position]:
+        """Yield each line's position. In a flow shop, all steps on one stage are one operation."""
+        table, has_labels = self.table, bool(self.ranks) or "Operation" in self.table.columns
+        steps = [step_in(table.cell(line.row, "Step") or 0) if self.is_numbered else None for line in self.lines]
+        if self.ranks and not (is_flow and self.is_plain and not self.is_whole):
+            yield from map(Position, self.ranks, steps)
+            return
+        firsts: dict[str, tuple[Rank, Step | None]] = {}
+        for index in sorted(range(len(self.ranks)), key=lambda i: (not self.lines[i].takes_time, self.ranks[i])):
+            firsts.setdefault(self.lines[index].places[0].stage, (self.ranks[index], steps[index]))
+        for line, nth in zip(self.lines, self.repeats() if has_labels else [0] * len(steps), strict=True):
+            rank, step = firsts.get(line.places[0].stage, (None, None))
+            yield Position(rank, step, nth)
 
 
 def owner_of(table: Table, row: Row) -> Owner:
@@ -72,170 +172,207 @@ def owner_of(table: Table, row: Row) -> Owner:
 
 
 def read_routes(context: Context, layout: Layout, wanted: Mapping[str, Names]) -> Routes:
-    """`wanted` has the names of the open orders under "Job", and their products under "Product"."""
-    reader = _Reader(context, layout)
+    """Return how the rows make routes. `wanted` has the open orders under "Job", and their products under "Product"."""
+    reader = _RouteReader(context, layout)
     tables = [table for table in context.tables_of("Times") if "Stage" in table.columns]
-    routes = [route for table in tables for route in reader.routes_in(table, wanted)]
-    if len({visit.stage for route in routes for visit in route.visits}) <= limits.MAX_ALL_MACHINES / 10:
-        reader.put_in_order(routes)
-    if left_out := reader.result.left_out:
-        names = some(sorted(name for _, name in left_out))
-        context.findings.note(
-            f"Left out {counted(len(left_out), 'routing')} that no order needs and that cannot be planned: {names}."
-        )
-    return reader.result
+    listings = [listing for table in tables for listing in reader.listings_in(table, wanted)]
+    reader.unnumber_clashes(listings)
+    reader.put_in_order(listings)
+    routes = reader.routes
+    for listing in listings:
+        positions = zip(listing.lines, listing.positions(routes.is_flow), strict=True)
+        routes.positions.setdefault(listing.table, {}).update((line.row.number, own) for line, own in positions)
+        if listing.is_whole:
+            routes.whole.add(listing.owner)
+        elif not listing.ranks and "Time" in listing.table.columns:
+            reader.doubt_unordered(listing)
+    return routes
 
 
-class _Reader:
+class _RouteReader:
     def __init__(self, context: Context, layout: Layout) -> None:
-        self.context, self.layout, self.result = context, layout, Routes()
-        self._names: dict[tuple[str, str], str] = {}
+        self.context, self.layout, self.routes = context, layout, Routes(Workplaces(context, layout))
+        self._factories: dict[str, str] = {}
+        self._places = _stage_places(layout)
 
-    def _name(self, field: str, text: str) -> str:
-        """As Factories spells it, or else as the first row did."""
-        if (field, text) not in self._names:
-            known = (self.layout.stages if field == "Stage" else self.layout.factories).find(text)
-            self._names[field, text] = known or self._names.setdefault((f"loose {field}", loose(text)), text)
-        return self._names[field, text]
+    def _factory(self, text: str) -> str:
+        """Return the name as Factories spells it, or else as the first row did."""
+        if text not in self._factories:
+            earlier = (name for name in self._factories.values() if loose(name) == loose(text))
+            self._factories[text] = self.layout.factories.find(text) or next(earlier, text)
+        return self._factories[text]
 
-    def routes_in(self, table: Table, wanted: Mapping[str, Names]) -> Iterator[_Route]:
-        groups: dict[tuple[Owner, str], list[_Visit]] = defaultdict(list)
+    def listings_in(self, table: Table, wanted: Mapping[str, Names]) -> list[_Listing]:
+        groups: dict[tuple[Owner, str], list[_Line]] = defaultdict(list)
         for row in table.rows:
-            if stage := table.text(row, "Stage"):
-                factory = self._name("Factory", table.text(row, "Factory"))
-                groups[owner_of(table, row), factory].append(_Visit(self._name("Stage", stage), row))
-        for (owner, factory), visits in groups.items():
+            (kind, name), places = owner_of(table, row), self.routes.workplaces.of(table, row)
+            owner = kind, (kind == "Job" and wanted[kind].find(name)) or name
+            if places[0].stage:
+                groups[owner, self._factory(table.text(row, "Factory"))].append(
+                    _Line(row, places, _takes_time(table, row))
+                )
+        listings = []
+        for (owner, factory), lines in groups.items():
             is_wanted = wanted[owner[0]].find(owner[1]) is not None or not wanted["Job"].names
-            if owner[0] == "Job" and not is_wanted:
-                continue
-            is_numbered = "Step" in table.columns and all(_number(table, v.row) is not None for v in visits)
-            if is_numbered:
-                visits.sort(key=lambda visit: _number(table, visit.row) or 0)
-            is_binding = is_numbered or table.is_carried_down or not self.layout.machines
-            route = _Route(
-                owner,
-                table,
-                factory,
-                visits,
-                _passed(table, visits),
-                is_numbered,
-                is_binding and "Time" in table.columns,
-                is_wanted,
+            if is_wanted or owner[0] != "Job":
+                listings.append(_Listing(owner, table, factory, lines, is_wanted))
+        if "Time" in table.columns:
+            self._rank_unnumbered(table, [listing for listing in listings if not listing.is_numbered])
+            self._doubt_one_step(table, listings)
+        return listings
+
+    def _rank_unnumbered(self, table: Table, listings: list[_Listing]) -> None:
+        """The order of the rows counts where there is nothing else to go by, or the planner says so."""
+        choices = (IN_ORDER, ALTERNATIVES)
+        answer = self.context.choice(table, UNNUMBERED_ROWS, choices) if "Step" not in table.columns else ""
+        is_binding = bool(answer) or table.is_carried_down or not self.layout.machines
+        for listing in listings:
+            if answer == ALTERNATIVES:
+                listing.rank_alike((1, ""))
+            elif is_binding or (any(listing.repeats()) and len(set(listing.passed)) < len(listing.passed)):
+                listing.rank_by_rows(repeats_are_steps=table.is_carried_down or bool(answer))
+        if answer or self.layout.machines or table.is_carried_down or "Step" in table.columns:
+            return
+        long = [listing for listing in listings if listing.is_wanted and len(listing.passed) > 1]
+        fields = meanings(table.headers[table.columns["Stage"]])
+        names_machines = "Machine" in fields and "Stage" not in fields and "Operation" not in table.columns
+        if long and ((names_machines and table.knows_routes) or not _agree(long)):
+            first = long[0]
+            text = (
+                f"{first} has rows for {first.passed[0]} and {first.passed[1]}, and there is no column Step. "
+                "Are its rows the steps of a route, or alternatives of which one is enough?"
             )
-            if is_numbered or table.is_carried_down or "Operation" in table.columns:
-                self._count_steps(route)
-            if is_numbered:
-                self._check_numbers(route)
-            yield route
+            place = table.place(first.lines[1 % len(first.lines)].row, "Stage")
+            self.context.findings.ask(Question(place, text, UNNUMBERED_ROWS, choices, table.layout))
 
-    def _count_steps(self, route: _Route) -> None:
-        """Rows on one work centre are further steps if their numbers or names differ. Other machines are choices."""
-        table = route.table
-        labels: dict[tuple[str, str], list[object]] = defaultdict(list)
-        for stage, row in route.visits:
-            seen = labels[stage, table.text(row, "Machine")]
-            name = row.number if table.is_carried_down else table.cell(row, "Operation")
-            label = _number(table, row) if route.is_numbered else name
-            if label not in seen:
-                seen.append(label)
-            if step := seen.index(label):
-                self.result.steps[table, row.number] = step
+    def _doubt_one_step(self, table: Table, listings: list[_Listing]) -> None:
+        numbered = [listing for listing in listings if listing.is_numbered and not listing.is_whole]
+        if all(len(own.steps) < 2 for own in numbered) and any(len(own.passed) > 1 for own in numbered):
+            self.context.findings.caution(
+                f"{table}: every route has one {table.header('Step')}, so its stages are read as alternatives."
+            )
 
-    def _check_numbers(self, route: _Route) -> None:
-        table = route.table
-        for before, after in pairwise(visit for visit in route.visits if _takes_time(table, visit.row)):
-            is_tied, is_one_stage = _number(table, before.row) == _number(table, after.row), before.stage == after.stage
-            if is_tied and not is_one_stage:
-                message = (
-                    f"{route} has the same step on {before.stage} (row {before.row.number}) and {after.stage}. "
-                    "Number them apart, or if they are alternatives, list them as machines of one stage."
+    def unnumber_clashes(self, listings: list[_Listing]) -> None:
+        """Tables that each count their steps from the start say nothing of the order between them."""
+        by_owner = defaultdict[Owner, list[_Listing]](list)
+        for listing in (listing for listing in listings if listing.ranks and "Time" in listing.table.columns):
+            by_owner[listing.owner].append(listing)
+        for own in (own for own in by_owner.values() if len({listing.table for listing in own}) > 1):
+            stages = [
+                (
+                    listing,
+                    {(rank, line.places[0].stage) for rank, line in zip(listing.ranks, listing.lines, strict=True)},
                 )
-                self._refuse(route, after.row, "tied steps", message)
-            elif is_one_stage and not is_tied and table.text(before.row, "Machine") != table.text(after.row, "Machine"):
-                self.context.findings.caution(
-                    f"{table}: steps on different machines of one stage are read as alternatives."
-                )
+                for listing in own
+            ]
+            for (one, first), (other, second) in ((a, b) for a in stages for b in stages if a[0].table != b[0].table):
+                is_one_factory = one.factory == other.factory or not (one.factory and other.factory)
+                if is_one_factory and dict(first - second).keys() & dict(second - first).keys():
+                    one.rank_alike(None)
+                    if one.is_wanted and "Step" in one.table.columns:
+                        self.context.findings.caution(
+                            f"{one.table}: its steps are not used where another table has the same ones on other "
+                            "stages. Those routes follow the order of Factories."
+                        )
 
-    def put_in_order(self, routes: list[_Route]) -> None:
-        factories = list(dict.fromkeys(route.factory for route in routes if route.factory))
-        routes = [route for route in routes if not self._comes_back(route) and route.owner not in self.result.refused]
-        for factory in dict.fromkeys([*self.layout.index, *factories]) or [sole_factory(self.context)]:
-            own = [route for route in routes if route.factory in ("", factory)]
-            if own:
-                self.result.stages[factory] = self._order_in(factory, own)
+    def put_in_order(self, listings: list[_Listing]) -> None:
+        routes, named = self.routes, [listing.factory for listing in listings if listing.factory]
+        ranked = [listing for listing in listings if listing.ranks and "Time" in listing.table.columns]
+        table = listings[0].table if listings else None
+        if table and self.context.choice(table, STEPS_IN_A_ROW, [SEPARATE]):
+            routes.is_flow = False
+        for factory in dict.fromkeys([*self.layout.index, *named]) or [sole_factory(self.context)]:
+            if own := [listing for listing in listings if listing.factory in ("", factory)]:
+                in_order = [listing for listing in ranked if listing.factory in ("", factory)]
+                routes.stages[factory] = self._order_in(factory, own, in_order)
 
-    def _order_in(self, factory: str, routes: list[_Route]) -> tuple[str, ...]:
+    def _order_in(self, factory: str, listings: list[_Listing], ranked: list[_Listing]) -> tuple[str, ...]:
         """The routes that are needed decide first, then the Factories table, and then the other routes."""
         listed = list(self.layout.index.get(factory, ()))
         elsewhere = set(self.layout.stages.names) - set(listed)
-        order = _Order(listed)
-        order.know(visit.stage for route in routes for visit in route.visits if visit.stage not in elsewhere)
-        for route in (route for route in routes if route.is_binding and route.is_wanted):
-            self._add(order, route, elsewhere)
-        if conflict := order.add(listed, [None] * len(listed)):
-            self._ask_to_reorder(factory, next(filter(None, conflict)))
-        for route in (route for route in routes if not (route.is_binding and route.is_wanted)):
-            self._add(order, route, elsewhere)
-        return order.stages()
+        seen = (place.stage for listing in listings for line in listing.lines for place in line.places)
+        stages = list(dict.fromkeys([*listed, *(stage for stage in seen if stage not in elsewhere)]))
+        needed = {tuple(listing.passed) for listing in ranked if listing.is_wanted}
+        others = {tuple(listing.passed) for listing in listings if listing.is_plain}
+        if not all(listing.is_plain for listing in ranked if listing.is_wanted) or common_order(stages, needed) is None:
+            self.routes.is_flow = False
+            order = tuple(stages) if listed else usual_order(stages, needed)
+        else:
+            attempts = ([*needed, listed, *others], [*needed, listed], [*needed, *others], needed)
+            order = next(filter(None, (common_order(stages, routes) for routes in attempts)), ())
+        place = {stage: index for index, stage in enumerate(order)}
+        for listing in (listing for listing in ranked if not listing.is_wanted):
+            if not (listing.is_plain and _rises(listing.passed, place)):
+                self.routes.optional.add(listing.owner)
+        return order
 
-    def _add(self, order: _Order, route: _Route, elsewhere: set[str]) -> None:
-        firsts = {visit.stage: visit for visit in reversed(route.passed)}
-        visits = [visit for visit in route.passed if visit.stage not in elsewhere and firsts[visit.stage] is visit]
-        conflict = order.add([visit.stage for visit in visits], [_Move(route, *pair) for pair in pairwise(visits)])
-        moves = list(filter(None, conflict))
-        if moves and route.is_binding:
-            message = (
-                f"{moves[0]}, but {' and '.join(map(str, moves[1:]))}. All routes in a factory must pass its stages in "
-                "one order. Correct the steps, or plan these orders apart."
-            )
-            self._refuse(route, moves[0].after.row, "route", message)
-        elif moves and route.is_wanted and not route.table.is_format_1 and "Time" in route.table.columns:
-            self.context.findings.caution(
-                f"{route.table} lists some stages in another order than the Factories table, whose order is used. "
-                "If the rows give the route, number them in a column Step."
+    def doubt_unordered(self, listing: _Listing) -> None:
+        """Say so if a route that follows the Factories table may have been meant to run otherwise."""
+        table, findings = listing.table, self.context.findings
+        places = [own for factory, own in self._places.items() if listing.factory in ("", factory)]
+        if not listing.is_wanted or table.is_format_1:
+            return
+        lines = [line for line in listing.lines if line.takes_time]
+        ranks = [step_rank(table.cell(line.row, "Step")) for line in lines]
+        numbered = sorted((rank, line.places[0].stage) for rank, line in zip(ranks, lines, strict=True) if rank)
+        stages = [stage for stage, _ in groupby(stage for _, stage in numbered)]
+        is_out_of_order = not self.routes.is_flow or not all(_rises(stages, own) for own in places)
+        if table.knows_routes and numbered and None in ranks and is_out_of_order:
+            message = f"{listing} has steps, but this row has no number. Give it one; an alternative has the same."
+            findings.fault(table.place(lines[ranks.index(None)].row, "Step"), "no step", message)
+            self.routes.refused.add(listing.owner)
+        elif not all(_rises(list(dict.fromkeys(listing.passed)), own) for own in places):
+            is_mendable = "Step" not in table.columns
+            findings.caution(
+                f"{table} lists some stages in another order than the Factories table, whose order is used. "
+                "If the rows give the route, number them in a column Step.",
+                Mend("The rows give the route", UNNUMBERED_ROWS, IN_ORDER, table.layout) if is_mendable else None,
             )
 
-    def _ask_to_reorder(self, factory: str, move: _Move) -> None:
-        plant = self.context.tables_of("Factories")[0]
-        self.result.is_reordered = True
-        if self.context.choice(plant, _SETTING, [_BY_ROUTINGS]):
-            self.context.findings.note(f"The stages of {factory} run in the order of the routings.")
-        elif not self.result.refused:
+
+class PlantOrder:
+    """The order in which work with no steps passes each factory's stages."""
+
+    def __init__(self, context: Context, listed: Layout, routes: Routes) -> None:
+        """`listed` is the plant as Factories lists it. `layout` becomes the same plant in its final order."""
+        self.context, self.layout, self.plant = context, listed, next(iter(context.tables_of("Factories")), None)
+        self._answer = self.plant and context.choice(self.plant, STAGE_ORDER, (BY_ROUTINGS, BY_FACTORIES))
+        if self.plant and routes.is_flow and self._answer != BY_FACTORIES:
+            self.layout = listed.in_order(routes.stages)
+        self._listed, self.final = _stage_places(listed), _stage_places(self.layout)
+        self.places = self.final if self._answer == BY_ROUTINGS else self._listed  # by factory and stage
+        self._reordered = [factory for factory, own in self.final.items() if own != self._listed[factory]]
+        for factory in self._reordered:
+            context.findings.note(f"The stages of {factory} are put in the order of the routings.")
+
+    def settle(self, factory: str, stages: list[str]) -> None:
+        """Ask which order is meant, if it matters for these stages of a route with no steps."""
+        if self.plant and factory in self._reordered and not self._answer and not _rises(stages, self.final[factory]):
             text = (
-                f"{move}, but the Factories table lists the stages of {factory} in another order. "
-                "Shall they run in the order of the routings? If not, correct the steps."
+                f"The steps of the routings pass the stages of {factory} in another order than this table lists them. "
+                "In which order does work with no steps run?"
             )
-            place = move.route.table.place(move.after.row, "Stage")
-            self.context.findings.ask(Question(place, text, _SETTING, (_BY_ROUTINGS,), plant.layout))
-
-    def _comes_back(self, route: _Route) -> bool:
-        """Rows with no numbers that name machines may be sorted by those, and say nothing of the route."""
-        table, first = route.table, dict[str, _Visit]()
-        has_steps = any((table, visit.row.number) in self.result.steps for visit in route.visits)
-        if not (has_steps or route.is_numbered or (route.is_binding and "Machine" not in table.columns)):
-            return False
-        for before, visit in pairwise(route.passed):
-            first.setdefault(before.stage, before)
-            if visit.stage in first:
-                rows = f"rows {first[visit.stage].row.number}, {before.row.number} and {visit.row.number}"
-                message = (
-                    f"{route} comes back to {visit.stage} after {before.stage} ({rows}). A job passes each stage once: "
-                    "make the second visit a stage of its own, or add its time to the first."
-                )
-                self._refuse(route, visit.row, "route comes back", message)
-                return True
-        return False
-
-    def _refuse(self, route: _Route, row: Row, kind: str, message: str) -> None:
-        if not route.is_wanted:
-            self.result.left_out.add(route.owner)
-        elif route.owner not in self.result.refused:
-            self.result.refused.add(route.owner)
-            self.context.findings.fault(route.table.place(row, "Stage"), kind, message)
+            choices = (BY_ROUTINGS, BY_FACTORIES)
+            self.context.findings.ask(
+                Question(self.plant.place(None, "Stage"), text, STAGE_ORDER, choices, self.plant.layout)
+            )
 
 
-def _number(table: Table, row: Row) -> float | None:
-    return step_number(table.cell(row, "Step"))
+def _stage_places(layout: Layout) -> dict[str, dict[str, int]]:
+    return {factory: {stage: n for n, stage in enumerate(stages)} for factory, stages in layout.index.items()}
+
+
+def _agree(listings: list[_Listing]) -> bool:
+    """Return whether the routes of each factory pass its stages in one order."""
+    stages = list(dict.fromkeys(stage for listing in listings for stage in listing.passed))
+    by_factory = defaultdict[str, list[list[str]]](list)
+    for listing in listings:
+        by_factory[listing.factory].append(listing.passed)
+    return all(common_order(stages, routes) for routes in by_factory.values())
+
+
+def _rises(stages: list[str], place: Mapping[str, int]) -> bool:
+    return all(a < b for a, b in pairwise(place[stage] for stage in stages if stage in place))
 
 
 def _takes_time(table: Table, row: Row) -> bool:
@@ -246,9 +383,3 @@ def _takes_time(table: Table, row: Row) -> bool:
 
 def _is_above_zero(cell: Cell | None) -> bool:
     return bool(cell) and (not isinstance(cell, str) or any(digit in cell for digit in "123456789"))
-
-
-def _passed(table: Table, visits: list[_Visit]) -> list[_Visit]:
-    """Each stage's first row, again if the route comes back to it. Rows that take no time do not count."""
-    working = (visit for visit in visits if _takes_time(table, visit.row))
-    return [next(run) for _, run in groupby(working, lambda visit: visit.stage)]

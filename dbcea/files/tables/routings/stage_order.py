@@ -2,60 +2,34 @@
 
 from __future__ import annotations
 
+import heapq
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Generic, TypeVar
-
-Reason = TypeVar("Reason")
+from statistics import fmean
 
 
-class StageOrder(Generic[Reason]):
-    """Which stage must come before which, and why."""
+def common_order(stages: Sequence[str], routes: Iterable[Sequence[str]]) -> tuple[str, ...] | None:
+    """Return the stages in an order that every route keeps to, or None. Where there is a choice, they keep theirs."""
+    number = {stage: index for index, stage in enumerate(stages)}
+    later = defaultdict[int, list[int]](list)
+    for before, after in {pair for route in routes for pair in pairwise(number[s] for s in route if s in number)}:
+        later[before].append(after)
+    waiting = Counter(after for own in later.values() for after in own)
+    ready, ordered = [index for index in range(len(stages)) if not waiting[index]], []
+    while ready:
+        ordered.append(heapq.heappop(ready))
+        for after in later[ordered[-1]]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, after)
+    return tuple(stages[index] for index in ordered) if len(ordered) == len(stages) else None
 
-    def __init__(self, stages: Iterable[str]) -> None:
-        self._after: dict[str, dict[str, Reason]] = {}
-        self.know(stages)
 
-    def know(self, stages: Iterable[str]) -> None:
-        for stage in stages:
-            self._after.setdefault(stage, {})
-
-    def add(self, route: Sequence[str], reasons: Sequence[Reason]) -> list[Reason]:
-        """`reasons` go with each two stages in a row. A route that does not fit changes nothing.
-
-        Its first reason that does not fit is then returned, followed by those that stand against it.
-        """
-        added: list[tuple[str, str]] = []
-        for (before, after), reason in zip(pairwise(route), reasons, strict=False):
-            if after in self._after[before]:
-                continue
-            if (against := self._path(after, before)) is not None:
-                for earlier, later in added:
-                    del self._after[earlier][later]
-                return [reason, *against]
-            self._after[before][after] = reason
-            added.append((before, after))
-        return []
-
-    def _path(self, start: str, goal: str) -> list[Reason] | None:
-        paths: dict[str, list[Reason]] = {start: []}
-        queue = [start]
-        for stage in queue:
-            for later, reason in self._after[stage].items():
-                if later not in paths:
-                    paths[later] = [*paths[stage], reason]
-                    queue.append(later)
-        return paths.get(goal)
-
-    def stages(self) -> tuple[str, ...]:
-        """Where the routes leave a choice, the stage that was known first comes first."""
-        waiting = dict.fromkeys(self._after, 0)
-        for later in (stage for stages in self._after.values() for stage in stages):
-            waiting[later] += 1
-        ordered = []
-        while waiting:
-            ordered.append(next(stage for stage, count in waiting.items() if not count))
-            del waiting[ordered[-1]]
-            for later in self._after[ordered[-1]]:
-                waiting[later] -= 1
-        return tuple(ordered)
+def usual_order(stages: Sequence[str], routes: Iterable[Sequence[str]]) -> tuple[str, ...]:
+    """Return the stages by how far along the routes they come on average. Those on no route come last."""
+    shares = defaultdict[str, list[float]](list)
+    for route in routes:
+        for index, stage in enumerate(route):
+            shares[stage].append((index + 0.5) / len(route))
+    return tuple(sorted(stages, key=lambda stage: fmean(shares.get(stage, [1]))))

@@ -19,7 +19,7 @@ from dbcea.files.tables.vocabulary.units import is_unit, names_time_unit, split_
 from dbcea.files.tables.vocabulary.words import has_stem, is_word
 
 _IGNORE, _ONCE, _EACH, _DIVIDE = "ignore", "add once an order", "add for each piece", "divide the time by it"
-_WAIT = "wait after the operation"
+_WAIT, _ELSEWHERE = "wait after the operation", "the time on the alternative"
 
 
 class Part(NamedTuple):
@@ -27,6 +27,7 @@ class Part(NamedTuple):
     is_setup: bool = False
     is_per_piece: bool = False  # even in a job's own row
     is_wait: bool = False
+    is_for_alternative: bool = False  # it stands in for Time there
 
 
 class TimeParts(NamedTuple):
@@ -97,10 +98,12 @@ def _holds_times(table: Table, column: int, has_unit: bool) -> bool:
 
 def _further_part(context: Context, table: Table, column: int) -> Part | None:
     question = "holds times that are not used. Do they keep the machine busy as well?"
-    use = _use_of(context, table, column, question, (_IGNORE, _ONCE, _EACH, _WAIT))
-    if use not in (_ONCE, _EACH, _WAIT):
+    uses = (_ONCE, _EACH, _WAIT, *([_ELSEWHERE] if "Alternative" in table.columns else []))
+    use = _use_of(context, table, column, question, (_IGNORE, *uses))
+    if use not in uses:
         return None
-    return Part(TimeColumn(context, table, column, table.headers[column]), use != _EACH, use == _EACH, use == _WAIT)
+    times = TimeColumn(context, table, column, table.headers[column])
+    return Part(times, use in (_ONCE, _WAIT), use == _EACH, use == _WAIT, use == _ELSEWHERE)
 
 
 def _unit_columns(table: Table, free: list[int]) -> list[int]:

@@ -10,13 +10,13 @@ from dbcea.files.findings import quoted
 from dbcea.files.sheet import Row, as_text
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
-from dbcea.files.tables.plant.factories import Layout
+from dbcea.files.tables.plant.factories import Layout, Stations
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import meanings, split_unit
 
 
 class StageColumn(NamedTuple):
-    machines: list[int]
+    stations: Stations
     is_one_machine: bool  # it overrules a column for the whole stage
     unit: str = ""
     is_setup: bool = False
@@ -77,12 +77,11 @@ def _join(table: Table, levels: list[Row]) -> None:
     table.rows = [row for row in table.rows if row.number > levels[-1].number]
 
 
-def _paths(layout: Layout) -> dict[str, tuple[list[int], bool]]:
-    paths: dict[str, tuple[list[int], bool]] = {}
-    for factory, stages in layout.index.items():
-        for stage, machines in stages.items():
-            paths |= {f"{factory} / {stage} / {name}": ([machine], True) for name, machine in machines.items()}
-            paths[f"{factory} / {stage}"] = (list(machines.values()), False)
+def _paths(layout: Layout) -> dict[str, tuple[Stations, bool]]:
+    paths: dict[str, tuple[Stations, bool]] = {}
+    for (factory, stage), stations in layout.stations_by_stage.items():
+        paths |= {str(layout.stations[station]): ((station,), True) for station in stations}
+        paths[f"{factory} / {stage}"] = stations, False
     return paths
 
 
@@ -93,10 +92,10 @@ def stage_columns(context: Context, table: Table, layout: Layout, bare_stages: b
     for column in (c for c in table.other_columns() if c not in found and "/" in table.headers[c]):
         _refuse_near_miss(context, table, column, layout, names)
     if bare_stages and not found:
-        stages = {
-            s: [i for i, machine in enumerate(layout.machines) if machine.stage == s] for s in layout.stages.names
-        }
-        found = _headed_by(context, table, {stage: (machines, False) for stage, machines in stages.items()})
+        stages = dict.fromkeys(layout.stages.names, Stations())
+        for (_, stage), stations in layout.stations_by_stage.items():
+            stages[stage] += stations
+        found = _headed_by(context, table, {stage: (stations, False) for stage, stations in stages.items()})
         if found and len(layout.index) > 1:
             context.findings.note(f"{table}: a column headed by a stage alone gives its time in every factory.")
     if found and bare_stages:
@@ -104,7 +103,7 @@ def stage_columns(context: Context, table: Table, layout: Layout, bare_stages: b
     return found
 
 
-def _headed_by(context: Context, table: Table, paths: dict[str, tuple[list[int], bool]]) -> dict[int, StageColumn]:
+def _headed_by(context: Context, table: Table, paths: dict[str, tuple[Stations, bool]]) -> dict[int, StageColumn]:
     names, found, seen = Names(paths), {}, set[tuple[str, bool]]()
     by_plainness = sorted(table.other_columns(), key=lambda c: not names.find(split_unit(table.headers[c])[0]))
     for column in by_plainness:
@@ -141,7 +140,7 @@ def _refuse(context: Context, table: Table, column: int, kind: str, message: str
 
 def _refuse_lost_stages(context: Context, table: Table, layout: Layout, found: dict[int, StageColumn]) -> None:
     """A stage with no column would be skipped by every job, so a header that comes near its name is a slip."""
-    timed = {layout.machines[column.machines[0]].stage for column in found.values()}
+    timed = {layout.stations[column.stations[0]].stage for column in found.values()}
     lost = Names(stage for stage in layout.stages.names if stage not in timed)
     for column in set(table.other_columns()) - found.keys():
         header = table.headers[column]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 
 from dbcea.files.findings import Findings, Place, counted, quoted, some
@@ -11,8 +13,9 @@ from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.rules.crews import Crews
 from dbcea.files.tables.rules.delivery import read_deliveries
 from dbcea.files.tables.rules.power import read_power_limits
+from dbcea.files.tables.rules.terms import steps_by_stage
 from dbcea.model.feasibility import ImpossibleWork
-from dbcea.model.problem import SKIPS, Problem
+from dbcea.model.problem import Problem
 
 
 class PlantRules:
@@ -24,7 +27,7 @@ class PlantRules:
         self.power_limits = tuple(limit for limit, _ in self._limits.values())
 
     def refuse(self, error: ImpossibleWork, order: Order) -> None:
-        """At the job, and with the cell of the rule that stands in its way."""
+        """Report the fault at the job, and name the cell of the rule that stands in its way."""
         machine = self.layout.machines[error.machine]
         place: Place
         if error.resource is None:
@@ -38,7 +41,7 @@ class PlantRules:
 
 
 def describe_rules(problem: Problem, findings: Findings) -> None:
-    """Those in use, and whatever was given for them and has no effect."""
+    """Name the rules that are in use, and whatever was given for them and has no effect."""
     if problem.rules:
         findings.note(f"Further rules in use: {', '.join(problem.rules)}.")
     if count := sum(bool(job.after) for job in problem.jobs):
@@ -55,23 +58,29 @@ def describe_rules(problem: Problem, findings: Findings) -> None:
 
 
 def _name_skipped_waits(problem: Problem, findings: Findings) -> None:
-    stages, usual = np.array([m.stage for m in problem.machines]), [m.wait_ticks for m in problem.machines]
-    skipped = (problem.ticks == SKIPS) & (problem.wait > 0) & (problem.wait != np.array(usual))
-    skipped[[lock.job for lock in problem.locks]] = False
-    for stage in dict.fromkeys(stages[skipped.any(axis=0)].tolist()):
-        works = (problem.ticks[:, stages == stage] > 0).any(axis=1)
-        if jobs := [problem.jobs[j].name for j in np.flatnonzero(skipped[:, stages == stage].any(axis=1) & ~works)]:
-            findings.caution(
-                f"The wait after {stage} is not used for jobs that have no time there: {some(jobs, 3)}. "
-                "Give it to the stage before."
-            )
+    locked, skipped = {lock.job for lock in problem.locks}, defaultdict[str, list[str]](list)
+    shared = {stage for machine in problem.machines for stage in machine.other_stages}  # every job has their waits
+    for index, job in enumerate(problem.jobs):
+        waits = [need for need in job.needs if need.wait_ticks and need.stage not in shared]
+        if waits and index not in locked:
+            by_stage = steps_by_stage(problem.machines, problem.routing, index)
+            visited = {(stage, step) for (_, stage), steps in by_stage.items() for step in (None, *steps)}
+            for stage in dict.fromkeys(need.stage for need in waits if (need.stage, need.step) not in visited):
+                skipped[stage].append(job.name)
+    for stage, jobs in skipped.items():
+        findings.caution(
+            f"The wait after {stage} is not used for jobs that have no time there: {some(jobs, 3)}. "
+            "Give it to the stage before."
+        )
 
 
 def _name_barred_work(problem: Problem, findings: Findings) -> None:
-    barred = (problem.ticks > 0) & ~problem.usable & problem.capable[:, problem.factory_of]
-    if barred.any():
-        machines = some([str(problem.machines[m]) for m in np.flatnonzero(barred.any(axis=0))], 3)
-        jobs = [problem.jobs[job].name for job in np.flatnonzero(barred.any(axis=1))]
+    routing, modes = problem.routing, np.flatnonzero(~problem.is_usable)
+    job, machine = routing.job_of[routing.operation_of[modes]], routing.machine[modes]
+    is_barred = problem.capable[job, problem.factory_of[machine]]
+    if is_barred.any():
+        machines = some([str(problem.machines[index]) for index in np.unique(machine[is_barred])], 3)
+        jobs = [problem.jobs[index].name for index in np.unique(job[is_barred])]
         findings.caution(
             f"The shifts, crews or power limit never leave room on {machines} for {counted(len(jobs), 'job')}, "
             f"which must use other machines: {some(jobs, 3)}."
