@@ -174,7 +174,7 @@ def test_several_files_hold_the_tables_between_them():
 
 def test_zeros_skip_and_blanks_bar_and_both_are_reported():
     reading = read(Jobs=[HEADER, ["A", 1, 1, 1, 0, 3, None], ["B", 1, 1, None, 2, None, 4]])
-    assert hours(reading) == [[1, 0, 0, 3, None], [0, 2, 2, 0, 4]]
+    assert hours(reading) == [[1, 0, 0, None, None], [0, 2, 2, 0, 4]]
     assert reading.problem.possible.tolist() == [[True, False], [True, True]]
     for note in (
         "0 skips the stage (1 job: A)",

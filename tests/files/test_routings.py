@@ -160,13 +160,12 @@ def test_steps_give_the_order_whatever_that_of_the_rows():
     assert (minutes(reading), reading.proposal) == (RUN_ONLY, {"Works": ("Turn", "Mill", "Wash")})
 
 
-def test_steps_that_contradict_the_factories_table_are_a_question():
+def test_steps_that_agree_put_the_stages_in_their_order():
     times = numbered(10, 20, 30, 10, 20)
-    assert "but the Factories table lists the stages of Works in another order" in only_message(
-        read(Times=times, Factories=BACKWARDS)
-    )
-    reading = read({"Stage order": "as in the routings"}, Times=times, Factories=BACKWARDS)
-    assert (stages(reading), minutes(reading)) == (["Turn", "Mill", "Wash"], RUN_ONLY)
+    for answers in ({}, {"Stage order": "as in the routings"}):
+        reading = read(answers, Times=times, Factories=BACKWARDS)
+        assert (stages(reading), minutes(reading)) == (["Turn", "Mill", "Wash"], RUN_ONLY)
+        assert "put in the order of the routings" in said(reading)
 
 
 def test_rows_with_no_steps_follow_the_factories_table_with_a_caution():
@@ -175,39 +174,23 @@ def test_rows_with_no_steps_follow_the_factories_table_with_a_caution():
     assert "another order than the Factories table" in cautions(reading)
 
 
-@pytest.mark.parametrize(
-    ("times", "message"),
-    [
-        (
-            numbered(10, 20, 30, 20, 10),
-            '"Hub" goes to Wash before Turn (rows 6 and 5), but Product "Axle" goes to Turn before',
-        ),
-        (
-            numbered(10, 20, 30, 10, 20, more=[["Hub", 30, "Turn", 1]]),
-            '"Hub" comes back to Turn after Wash (rows 5, 6 and 7)',
-        ),
-        (numbered(10, 10, 30, 10, 20), '"Axle" has the same step on Turn (row 2) and Mill'),
-        (
-            numbered(10, 20, 30, 10, 20, more=[["Hub", 20, "Wash", 1]]),
-            "cell D7: This time for Works / Wash is also given",
-        ),
-    ],
-)
-def test_a_route_that_cannot_be_planned_is_refused_once(times, message):
-    assert message in only_message(read(Times=times))
+def test_a_step_that_is_given_twice_is_refused_once():
+    times = numbered(10, 20, 30, 10, 20, more=[["Hub", 20, "Wash", 1]])
+    assert "cell D7: This time for Works / Wash is also given" in only_message(read(Times=times))
 
 
-def test_such_a_route_is_left_out_if_nothing_is_ordered_of_it():
+def test_a_route_that_is_not_ordered_leaves_a_flow_shop_one_and_is_left_out_if_at_fault():
     more = [
         ["Pin", 1, "Wash", 1],
         ["Pin", 2, "Turn", 1],
         ["Cap", 1, "Turn", 1],
-        ["Cap", 2, "Mill", 1],
+        ["Cap", 2, "Etch", 1],
         ["Cap", 3, "Turn", 1],
     ]
     reading = read(Times=numbered(10, 20, 30, 10, 20, more=more))
-    assert (minutes(reading), [product.name for product in reading.problem.products]) == (RUN_ONLY, ["Axle", "Hub"])
-    assert "cannot be planned: Cap, Pin" in said(reading)
+    assert (minutes(reading), [p.name for p in reading.problem.products]) == (RUN_ONLY, ["Axle", "Hub", "Pin"])
+    assert reading.problem.products[2].routing.machine.tolist() == [2, 0]
+    assert "with faults, which no order needs: Cap" in said(reading)
 
 
 def test_steps_in_a_row_on_one_work_centre_add_up():
