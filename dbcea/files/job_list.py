@@ -16,6 +16,7 @@ from dbcea.files.tables.recognise.headers import fields_of
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.recognise.rules import withdraw_guesses
 from dbcea.files.tables.rules.lifted import lifted
+from dbcea.files.tables.schema import BY_FACTORIES, STAGE_ORDER
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.words import key, look_up
 from dbcea.model.problem import NEVER_DUE, Job, Problem
@@ -29,6 +30,10 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
     withdraw_guesses(tables, answers, Findings())
     given = {table.kind for table in tables if table.kind != "Times" or "Product" in table.columns}
     named = {_setting(t.text(row, "Setting")) for t in tables if t.kind == "Settings" for row in t.rows}
+    if "Factories" in given:
+        named.add(key(STAGE_ORDER))
+    else:
+        answers = answers.with_answer(STAGE_ORDER, BY_FACTORIES)
     plant = []
     for grid in input_grids(replace(planned, **lifted(planned.machines, planned.crews)) if planned.rules else planned):
         if grid.name == "Settings":

@@ -173,6 +173,12 @@ def hours(reading):
     return [[None if tick < 0 else tick / 3600 for tick in row] for row in ticks.tolist()]
 
 
+def changeovers(problem):
+    """The ticks between families, for each machine that has changeovers."""
+    tables, of_machine = problem.changeover_tables
+    return {machine: tables[table] for machine, table in enumerate(of_machine.tolist()) if table >= 0}
+
+
 def said(reading):
     return "\n".join(reading.findings.notes)
 

@@ -8,7 +8,7 @@ import pytest
 from dbcea.cli import main
 from dbcea.model.calendar import HOUR
 from tests.files import forms
-from tests.files.forms import START, problem_of, read
+from tests.files.forms import START, changeovers, problem_of, read
 
 FRIDAY = [["Setting", "Value"], ["Plan start", datetime(2027, 1, 8, 8)]]
 ONE_MACHINE = [["Factory", "Stage", "Machines", "Processing kW", "Idle kW"], ["F", "S", 1, 4, 1]]
@@ -117,5 +117,5 @@ def test_a_star_is_any_other_family_and_a_factorys_own_row_wins():
             Changeovers=[["Factory", "Stage", "From family", "To family", "Time"], *rules],
         )
     )
-    assert (problem.changeover_ticks[0] // HOUR).tolist() == [[0, 3, 3], [1, 0, 2], [1, 1, 0]]
-    assert problem.changeover_ticks[2][1, 0] == 9 * HOUR
+    assert (changeovers(problem)[0] // HOUR).tolist() == [[0, 3, 3], [1, 0, 2], [1, 1, 0]]
+    assert changeovers(problem)[problem.stages[2].machines[0]][1, 0] == 9 * HOUR

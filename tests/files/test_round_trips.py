@@ -39,10 +39,10 @@ def assert_same(one, other):
     )
     assert set(one.locks) == set(other.locks)
     assert np.array_equal(one.possible, other.possible)
-    usable = one.possible[:, one.factory_of]
-    assert np.array_equal(one.ticks[usable], other.ticks[usable])
-    assert {s: m.tolist() for s, m in one.changeover_ticks.items()} == {
-        s: m.tolist() for s, m in other.changeover_ticks.items()
+    assert one.routing == other.routing
+    assert [lock.step for lock in sorted(one.locks)] == [lock.step for lock in sorted(other.locks)]
+    assert {m: table.tolist() for m, table in forms.changeovers(one).items()} == {
+        m: table.tolist() for m, table in forms.changeovers(other).items()
     }
 
 

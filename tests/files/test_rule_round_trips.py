@@ -73,8 +73,8 @@ def test_the_sample_reads_back_with_its_products_needs(works):
 def test_a_job_may_do_without_its_products_needs(works):
     problem = replace(works, jobs=tuple(replace(job, needs=()) for job in works.jobs))
     again = problem_of(read_files({"x.xlsx": tables_bytes(input_grids(problem))}))
-    assert again.sharing.demands == problem.sharing.demands != works.sharing.demands
-    assert np.array_equal(again.sharing.kind, problem.sharing.kind)
+    assert again.demands.sets == problem.demands.sets != works.demands.sets
+    assert np.array_equal(again.demands.kind, problem.demands.kind)
 
 
 def test_a_new_job_takes_its_products_needs_and_may_come_after_the_plans_jobs(works):

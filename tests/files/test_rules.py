@@ -6,7 +6,7 @@ from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
-from dbcea.legacy.matrices import holds_of
+from dbcea.model.needs import holds_of
 from dbcea.model.problem import Crew, Delivery, Hold, Need, PowerLimit
 from tests.files import forms
 from tests.files.forms import START, problem_of, refusal, said
@@ -44,13 +44,18 @@ def cautions(reading):
     return "\n".join(reading.findings.cautions)
 
 
+def by_job_and_machine(problem, by_mode):
+    return problem.require_flow_shop().matrix(by_mode).clip(0)
+
+
 def waits(reading):
-    return (problem_of(reading).wait / H).tolist()
+    problem = problem_of(reading)
+    return (by_job_and_machine(problem, problem.waits) / H).tolist()
 
 
 def holds(reading):
     sets, index = holds_of(problem_of(reading))
-    return [[dict(sets[kind]) for kind in row] for row in index.tolist()]
+    return [[dict(sets[kind]) for kind in row] for row in by_job_and_machine(reading.problem, index).tolist()]
 
 
 CREWS = table("Crew|Size", ["Fitters", 3], ["Mould", 1], ["Smith, Sons", 1])

@@ -27,15 +27,21 @@ class Coverage(NamedTuple):
 
 
 def soonest_end(problem: Problem) -> int:
-    """No plan ends earlier: neither the longest job allows it, nor the work at the busiest stage."""
-    soonest = int(finish_alone(problem).max())
-    for name in {stage.name for stage in problem.stages}:
-        ticks = np.zeros(problem.possible.shape, np.int64)
-        for index, stage in enumerate(problem.stages):
-            if stage.name == name:
-                ticks[:, stage.factory] = problem.stage_ticks[index]
-        work = int(np.where(problem.possible, ticks, MAX_TICKS).min(axis=1).sum())
-        calendars = [machine.calendar for machine in problem.machines if machine.stage == name]
+    """Return a time before which no plan ends, by the longest job and by the work that only one stage can do."""
+    soonest, routing = int(finish_alone(problem).max()), problem.routing
+    names = list(dict.fromkeys(stage.name for stage in problem.stages))
+    by_mode = np.array([names.index(s.name) for s in problem.stages])[
+        problem.stage_of_modes(np.arange(len(routing.ticks)))
+    ]
+    first, last, quickest = (
+        routing.by_operation(*pair)
+        for pair in ((np.minimum, by_mode), (np.maximum, by_mode), (np.minimum, routing.ticks))
+    )
+    for number, name in enumerate(names):
+        own = (first == number) & (last == number)
+        by_route = np.bincount(routing.route_of[own], quickest[own], len(problem.route_factory))
+        work = int(np.where(problem.possible, by_route[problem.route_in], np.inf).min(axis=1).sum())
+        calendars = [machine.calendar for machine in problem.machines if name in machine.stages]
         soonest = _time_for(work, {calendar: calendars.count(calendar) for calendar in set(calendars)}, soonest)
     return soonest
 
@@ -48,12 +54,12 @@ def _time_for(work: int, machines: dict[Calendar, int], at_least: int) -> int:
 
 
 def likely_end(problem: Problem) -> int:
-    """The last due date, unless the work takes longer."""
+    """Return the last due date, or a later time if the work takes longer."""
     return max(soonest_end(problem), int(problem.due[problem.due < NEVER_DUE].max(initial=0)))
 
 
 def coverage(problem: Problem, field: str, until: int) -> Coverage:
-    """Of "price" or "co2", from the first time at which there is work to do."""
+    """Return how far "price" or "co2" is known, from the first time at which there is work to do."""
     first = min([max(problem.now_tick, int(problem.release.min())), *(lock.start_tick for lock in problem.locks)])
     working = lacking = 0
     gaps = []

@@ -61,7 +61,7 @@ class Routes:
         return self.positions.get(table, {}).get(row.number, BY_STAGE)
 
 
-class _Line(NamedTuple):
+class _ListedRow(NamedTuple):
     row: Row
     places: tuple[Workplace, ...]
     takes_time: bool
@@ -70,7 +70,7 @@ class _Line(NamedTuple):
 class _Listing:
     """The rows of one job or product in one table and factory."""
 
-    def __init__(self, owner: Owner, table: Table, factory: str, lines: list[_Line], is_wanted: bool) -> None:
+    def __init__(self, owner: Owner, table: Table, factory: str, lines: list[_ListedRow], is_wanted: bool) -> None:
         self.owner, self.table, self.factory, self.lines, self.is_wanted = owner, table, factory, lines, is_wanted
         marks = {table.cell(line.row, "Whole route") for line in lines} if "Whole route" in table.columns else set()
         self.is_whole = AS_LISTED in marks or any(yes_or_no(mark) for mark in marks if mark is not None)
@@ -90,9 +90,9 @@ class _Listing:
         return f"{self.owner[0]} {quoted(self.owner[1])}"
 
     @cached_property
-    def steps(self) -> list[list[_Line]]:
+    def steps(self) -> list[list[_ListedRow]]:
         """The lines that take time, step by step."""
-        by_rank = defaultdict[Rank, list[_Line]](list)
+        by_rank = defaultdict[Rank, list[_ListedRow]](list)
         for rank, line in zip(self.ranks, self.lines, strict=False):
             if line.takes_time:
                 by_rank[rank].append(line)
@@ -203,13 +203,13 @@ class _RouteReader:
         return self._factories[text]
 
     def listings_in(self, table: Table, wanted: Mapping[str, Names]) -> list[_Listing]:
-        groups: dict[tuple[Owner, str], list[_Line]] = defaultdict(list)
+        groups: dict[tuple[Owner, str], list[_ListedRow]] = defaultdict(list)
         for row in table.rows:
             (kind, name), places = owner_of(table, row), self.routes.workplaces.of(table, row)
             owner = kind, (kind == "Job" and wanted[kind].find(name)) or name
             if places[0].stage:
                 groups[owner, self._factory(table.text(row, "Factory"))].append(
-                    _Line(row, places, _takes_time(table, row))
+                    _ListedRow(row, places, _takes_time(table, row))
                 )
         listings = []
         for (owner, factory), lines in groups.items():
