@@ -28,10 +28,10 @@ def figures_from_operations(book, problem):
             (row[column] - problem.plan_start).total_seconds() if problem.plan_start else row[f"{column} (h)"] * 3600
         )
 
-    machines = {(m.factory, m.stage, m.name): m for m in problem.machines}
+    machines = {(m.factory, stage, m.name): m for m in problem.machines for stage in m.stages}
     tec, finish = 0.0, {}
-    for name, group in groupby(operations(book), lambda row: (row["Factory"], row["Stage"], row["Machine"])):
-        machine, spans = machines[name], []
+    for machine, group in groupby(operations(book), lambda row: machines[row["Factory"], row["Stage"], row["Machine"]]):
+        spans = []
         for row in group:
             spans.append((tick(row, "Start"), tick(row, "End")))
             assert abs(working_hours(machine, *spans[-1]) - row["Working hours"]) < 1e-6

@@ -12,7 +12,7 @@ from dbcea.files.findings import InputError
 
 
 def refuse_target(out: Path, suffixes: Sequence[str], inputs: Sequence[Path]) -> None:
-    """Before the search, so that no time is spent on a result that cannot be written."""
+    """Raise an error if the result could not be written. Call it before the search, so that no time is lost."""
     if out.suffix.lower() not in suffixes:
         raise InputError([f"{out}: The name after --out must end in {', '.join(suffixes)}."])
     if out.resolve() in [path.resolve() for path in inputs]:

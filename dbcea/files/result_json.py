@@ -55,7 +55,7 @@ def _electricity(schedule: Schedule) -> dict[str, float]:
 
 
 def read_result(path: Path, problem: Problem) -> Result:
-    """Raises InputError unless every schedule in the file is valid for this problem."""
+    """Return the result in a file. Raises InputError unless every schedule in the file is valid for this problem."""
     try:
         stored = json.loads(path.read_bytes())
         if stored["format"] != FORMAT:

@@ -17,7 +17,7 @@ td.best { background: #DDEEF7; font-weight: bold }
 
 
 def document_bytes(title: str, parts: Iterable[str]) -> bytes:
-    """`parts` are HTML already."""
+    """Return a whole HTML file with this title. `parts` are HTML already."""
     head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
     body = f"<h1>{escape(title)}</h1>{''.join(parts)}"
     script = f"<script>{get_plotlyjs()}</script>"

@@ -20,7 +20,7 @@ def strips(schedule: Schedule) -> list[Strip]:
 
 
 def _with_rates(schedule: Schedule) -> list[Strip]:
-    """None without rates by time. Power is the mean of each quarter of an hour, as for the peak."""
+    """Return strips of power and rates, if rates depend on the hour. Power is the mean of each quarter of an hour."""
     problem, load = schedule.problem, schedule.load
     if not (timed := measures.by_time(problem)):
         return []

@@ -21,7 +21,7 @@ def _expected(replay: Replay) -> str:
 
 
 def jobs_at_risk(own: Replay, by_due_date: Replay | None) -> Grid:
-    """Each job that is late in some replay of either plan, the riskiest first."""
+    """Return a row for each job that is late in some replay of either plan, the riskiest first."""
     problem, risk = own.plan.problem, own.risk
     other = by_due_date.risk if by_due_date else np.zeros_like(risk)
     likely = own.likely_arrival
@@ -37,5 +37,5 @@ def jobs_at_risk(own: Replay, by_due_date: Replay | None) -> Grid:
 
 
 def _in_percent(share: float) -> int:
-    """0 and 100 are kept for never and always."""
+    """Return a share in whole per cent. 0 and 100 are kept for never and always."""
     return int(np.clip(round(100 * share), share > 0, 99 + (share == 1)))

@@ -12,7 +12,7 @@ from dbcea.report.text import about, amount, labelled, money, two_decimals
 
 
 def saved(problem: Problem, own: Point, other: Point, other_problem: Problem | None = None) -> str:
-    """The end of a sentence. `other_problem` is given where the other plan may be under another tariff."""
+    """Return the saving as the end of a sentence. Give `other_problem` if the other plan may have another tariff."""
     theirs, cost = other_problem or problem, measures.cost(problem)
     priced = cost.knows(own, other) and problem.currency == theirs.currency
     same_tariff, hours = _tariff(problem) == _tariff(theirs), measures.what_sets_rates(problem)
@@ -30,7 +30,7 @@ def saved(problem: Problem, own: Point, other: Point, other_problem: Problem | N
 
 
 def _tariff(problem: Problem) -> object:
-    """A row's dates are counted from the plan's start."""
+    """Return all that sets a problem's prices. That includes its start, from which a row's dates count."""
     rows = (problem.prices, problem.price_surcharge, problem.plan_start) if problem.prices else ()
     return problem.energy_price, rows
 
@@ -42,7 +42,7 @@ def _energy(kwh_saved: float) -> str:
 
 
 def _split(measure: Measure, own: Point, other: Point, hours: str) -> str:
-    """The parts are rounded as their total is, and add up to it as shown."""
+    """Return a saving and its two causes in words. The parts are rounded so that they add up as shown."""
     exact = measures.saving(measure, own, other)
     digits = 2 if abs(exact.total) < 10 else min(0, 2 - int(math.log10(abs(exact.total))))
     total = round(exact.total, digits)

@@ -40,7 +40,9 @@ BY_DUE_DATE = "Planning by due date"
 _WORST_MACHINES = 3
 
 
-class Step(NamedTuple):
+class StepInWords(NamedTuple):
+    """One step on the way to a plan's times, with its energy and its delay."""
+
     name: str
     energy: str
     delay: str
@@ -58,7 +60,7 @@ def late_jobs(count: int) -> str:
 
 
 def against(problem: Problem, own: Point, other: Point, other_problem: Problem | None = None) -> str:
-    """How one plan differs from another, as the end of a sentence. More delay by the same dates is always said."""
+    """Return how one plan differs from another, as the end of a sentence. More delay by the same dates is said."""
     has_more = own.twd > other.twd and problem.safety_margin == (other_problem or problem).safety_margin
     delay = f", {about(own.twd - other.twd)} weighted h more delay{with_margin(problem)}" if has_more else ""
     return f"{_late_against(own.late_jobs, other.late_jobs)}{delay}, and {saved(problem, own, other, other_problem)}."
@@ -71,12 +73,12 @@ def _late_against(own: int, other: int) -> str:
 
 
 def in_brief(measures: Iterable[Measure], point: Point, joint: str = ", ") -> str:
-    """Such as "3 late jobs, 310 EUR, 1,240 kWh"."""
+    """Return words such as "3 late jobs, 310 EUR, 1,240 kWh"."""
     return f"{late_jobs(point.late_jobs)}{joint}{electricity(measures, point, joint)}"
 
 
 def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
-    """The peak is named where the plant has prices by time."""
+    """Return a plan's figures in one line. The peak is named where the plant has prices by time."""
     parts = [_named(measure, point) for measure in listed(problem)]
     if peak_kw is not None and problem.prices:
         parts.append(f"peak {brief(peak_kw)} kW")
@@ -93,7 +95,7 @@ def _named(measure: Measure, point: Point) -> str:
 
 
 def repriced(plan: Schedule, problem: Problem) -> str:
-    """What the plan comes to under another problem's tariff, with nothing moved."""
+    """Return what the plan comes to under another problem's tariff, with nothing moved."""
     same = replace(plan, problem=problem)
     if fault := missing_rate(same):
         return fault
@@ -102,7 +104,7 @@ def repriced(plan: Schedule, problem: Problem) -> str:
 
 
 def long_gaps(plan: Schedule) -> str:
-    """What switching off might save on the machines that have no restart figures, if anything."""
+    """Return what switching off might save on the machines that have no restart figures, if anything."""
     kwh, idle = long_gap_kwh(plan), float((plan.energy.idle - plan.restart_kwh).sum())
     if not kwh.any():
         return ""
@@ -121,17 +123,17 @@ def changed(previous: Schedule, plan: Schedule) -> str:
     return f"Against the plan before: {kinds or 'nothing has changed'}."
 
 
-def steps(timing: Steps) -> list[Step]:
-    """The differences are those of the rounded figures, so that they add up as shown."""
+def steps(timing: Steps) -> list[StepInWords]:
+    """Return each step in words. The differences are those of the rounded figures, so that they add up as shown."""
     measures = [measure for measure in foremost(timing.plan.problem) if measure.knows(*timing)]
     point, margin = point_of(timing.before), with_margin(timing.plan.problem)
-    found = [Step(f"Before {RIGHT_SHIFTING}", electricity(measures, point), _delay(point, margin))]
+    found = [StepInWords(f"Before {RIGHT_SHIFTING}", electricity(measures, point), _delay(point, margin))]
     for name, schedule in moves(timing).items():
         earlier, point = point, point_of(schedule)
         free = "No job loses any of its margin" if margin else "No job is any later past its due date"
         price = _added_delay(earlier, point, margin) if name == HOLDING_BACK else free
-        found.append(Step(name.capitalize(), _savings(measures, earlier, point), price))
-    return [*found, Step("This plan", electricity(measures, point), _delay(point, margin))]
+        found.append(StepInWords(name.capitalize(), _savings(measures, earlier, point), price))
+    return [*found, StepInWords("This plan", electricity(measures, point), _delay(point, margin))]
 
 
 def _added_delay(before: Point, after: Point, margin: str) -> str:

@@ -14,17 +14,17 @@ from dbcea.model.schedule import Schedule
 
 
 def in_chart(text: object) -> str:
-    """Text that Plotly shows as it is."""
+    """Return text escaped so that Plotly shows it as it is."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def amount(value: float) -> str:
-    """With up to two decimals, as the export shows it."""
+    """Return a number with up to two decimals, as the export shows it."""
     return two_decimals(value).rstrip("0").rstrip(".") if abs(value) >= 0.005 else "0"
 
 
 def two_decimals(value: float) -> str:
-    """Halves round up, as in Excel."""
+    """Return a number with two decimals. Halves round up, as in Excel."""
     return f"{value + math.copysign(1e-7, value):,.2f}"
 
 
@@ -49,7 +49,7 @@ def deadline(problem: Problem, tick: int) -> str:
 
 
 def rounded(value: float) -> float:
-    """To the last digit that a planner would care about."""
+    """Return a number rounded to the last digit that a planner would care about."""
     return round(value + math.copysign(1e-7, value), 0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2)
 
 
@@ -58,7 +58,7 @@ def brief(value: float) -> str:
 
 
 def about(value: float) -> str:
-    """To three digits at most, as a person would say it."""
+    """Return a number to three digits at most, as a person would say it."""
     return brief(float(f"{value:.3g}") if abs(value) >= 100 else round(value) if abs(value) >= 10 else value)
 
 
@@ -67,19 +67,19 @@ def money(problem: Problem, value: float) -> str:
 
 
 def to_the_digit(measure: Measure, value: float) -> float:
-    """Rounded as `figure` shows it. Small sums of money keep their cents."""
+    """Return a number rounded as `figure` shows it. Small sums of money keep their cents."""
     if measure.name == COST.name:
         return round(value + math.copysign(1e-7, value), 0 if abs(value) >= 100 else 2)
     return rounded(value)
 
 
 def labelled(measure: Measure, number: str) -> str:
-    """A number with its unit."""
+    """Return a number with its unit."""
     return f"{number} {measure.unit}{' CO2' * (measure == CO2)}".strip()
 
 
 def exactly(measure: Measure, value: float) -> str:
-    """A number that is rounded already."""
+    """Return the text of a number that is rounded already."""
     return two_decimals(value + 0.0) if measure.name == COST.name and abs(value) < 100 else amount(value)
 
 
@@ -88,16 +88,16 @@ def number(measure: Measure, value: float) -> str:
 
 
 def figure(measure: Measure, value: float) -> str:
-    """Such as "1,240 kWh", "12.50 EUR" or "310 kg CO2". Money with no currency is called by its name."""
+    """Return words such as "1,240 kWh", "12.50 EUR" or "310 kg CO2". Money with no currency is called by its name."""
     text = labelled(measure, number(measure, value))
     return text if measure.unit else f"{measure.name} {text}"
 
 
 def electricity(measures: Iterable[Measure], plan: Point | Schedule, joint: str = ", ") -> str:
-    """Those of the measures that are known for the plan."""
+    """Return the plan's figures in those of the measures that are known for it."""
     return joint.join(figure(measure, measure.of(plan)) for measure in measures if measure.knows(plan))
 
 
 def job_end(problem: Problem) -> str:
-    """What a due date is set against."""
+    """Return the word for what a due date is set against."""
     return "arrival" if problem.delivery.any() else "finish"

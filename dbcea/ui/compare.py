@@ -52,7 +52,7 @@ def render() -> None:
 
 
 def _yardsticks(pick: Pick) -> dict[str, Schedule]:
-    """The issued plan, and those that a run keeps for comparison."""
+    """Return the issued plan, and those that a run keeps for comparison, by their labels."""
     names = {BY_DUE_DATE: store.RULE, "Your own plan": store.OWN_PLAN}
     plans = {"The issued plan": current.issued_beside(pick)}
     plans |= {label: store.named_plan(pick.run.id, name, pick.problem) for label, name in names.items()}

@@ -85,7 +85,7 @@ def _offer_start(work: workspace.Workspace, again: bool = False) -> None:
 
 
 def _set_minimise(work: workspace.Workspace, wanted: Measure, before: str) -> bool:
-    """It stays with the input, unless that lacks the rates for it."""
+    """Make it the input's setting and return True, unless the input lacks the rates for it."""
     work.answer("Minimise", wanted.name)
     if work.reading.problem:
         return True
@@ -95,7 +95,7 @@ def _set_minimise(work: workspace.Workspace, wanted: Measure, before: str) -> bo
 
 
 def _minimise(problem: Problem) -> Measure:
-    """There is a choice only where cost or CO2 depends on the hour."""
+    """Return what to minimise. The planner is asked only where cost or CO2 depends on the hour."""
     usual, timed = measures.minimised(problem), measures.by_time(problem)
     if not timed:
         return usual
@@ -122,7 +122,7 @@ def _advanced(seconds: float) -> Request:
 
 
 def _place(run: Run) -> int:
-    """In the queue, or 0 for a run that need not wait."""
+    """Return the run's place in the queue, or 0 if it need not wait."""
     queued = run.state == State.QUEUED and not run.stopping and sum(other.active for other in store.recent(50)) > 1
     return store.place_in_queue(run.id) if queued else 0
 
@@ -170,7 +170,7 @@ def _status(run: Run) -> str:
 
 
 def _plan_by_due_date(run: Run) -> None:
-    """Until the search has a plan of its own."""
+    """Show the plan by due date, until the search has a plan of its own."""
     problem = current.problem_of(run.id)
     if plan := store.named_plan(run.id, store.RULE, problem):
         late = sentences.late_jobs(point_of(plan).late_jobs)
@@ -181,7 +181,7 @@ def _plan_by_due_date(run: Run) -> None:
 
 
 def _charts(run: Run) -> None:
-    """The hypervolume, beside the late jobs and the energy, cost or CO2 of the plan that would be recommended."""
+    """Show the hypervolume, beside the late jobs and the energy, cost or CO2 of the plan that would be recommended."""
     problem, by_due_date = current.problem_of(run.id), current.by_due_date(run)
     history, milestones = store.history(run.id), store.milestones(run.id)
     total = run.seconds + ((1 - run.fraction) * run.request.seconds if run.active else 0)

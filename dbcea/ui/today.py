@@ -11,7 +11,7 @@ from dbcea.files.export.grid import Grid
 from dbcea.model.calendar import DAY
 from dbcea.model.schedule import Schedule
 from dbcea.report import today
-from dbcea.report.today import Step
+from dbcea.report.today import Action
 from dbcea.runs import floor, revisions
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
@@ -22,7 +22,7 @@ from dbcea.ui.replan import proposals
 from dbcea.ui.replan.draft import Draft
 
 _ROW_HEIGHT, _MOST_ROWS = 27, 15
-_TO_REPLAN = {Step.REPORT: "Report progress", Step.REPLAN: "Re-plan", Step.NEW_LIST: "Bring in the new job list"}
+_TO_REPLAN = {Action.REPORT: "Report progress", Action.REPLAN: "Re-plan", Action.NEW_LIST: "Bring in the new job list"}
 
 
 def render(revision: Revision) -> None:
@@ -51,7 +51,7 @@ def _offer_other_plants(revision: Revision) -> None:
 
 
 def _now(pick: Pick, plan: Schedule) -> int:
-    """By the planner's clock, unless they ask for another moment, or the plan was made or reported from a later one."""
+    """Return the tick to show: the planner's clock, or the plan's own Now if later, or a moment that they ask for."""
     problem = plan.problem
     tick = int((clock.now() - problem.plan_start).total_seconds()) if problem.plan_start else 0
     tick = max(tick, problem.now_tick) if problem.now_tick else tick
@@ -62,7 +62,7 @@ def _now(pick: Pick, plan: Schedule) -> int:
 
 
 def _waiting(revision: Revision, outlook: Outlook) -> Run | None:
-    """A re-plan that is a day old, or older than the last report, has been passed over."""
+    """Return the re-plan that waits to be issued. One a day old, or older than the last report, was passed over."""
     run, problem = revisions.last_replan(revision), outlook.plan.problem
     since = max(outlook.now_tick - DAY, problem.now_tick)
     return run if run and now_in(current.problem_of(run.id), problem) >= since else None
@@ -70,15 +70,15 @@ def _waiting(revision: Revision, outlook: Outlook) -> Run | None:
 
 def _next_step(pick: Pick, outlook: Outlook, waiting: Run | None) -> None:
     draft = Draft(pick)
-    step, text = today.advice(outlook, waiting.name if waiting else "", [order.job.name for order in draft.orders])
+    action, text = today.advice(outlook, waiting.name if waiting else "", [order.job.name for order in draft.orders])
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        st.markdown(plain(text) if step == Step.NONE else f"**Next:** {plain(text)}", width="stretch")
-        if waiting and step == Step.REVIEW and st.button("Open it", type="primary"):
+        st.markdown(plain(text) if action == Action.NONE else f"**Next:** {plain(text)}", width="stretch")
+        if waiting and action == Action.REVIEW and st.button("Open it", type="primary"):
             _go(*(("Re-plan", pick.run) if proposals.is_on_offer(draft, waiting) else ("Choose", waiting)))
-        if step in _TO_REPLAN and st.button(_TO_REPLAN[step], type="primary"):
-            if step != Step.REPLAN:
+        if action in _TO_REPLAN and st.button(_TO_REPLAN[action], type="primary"):
+            if action != Action.REPLAN:
                 draft.move_on()
-            draft.put("tab", "New job list" if step == Step.NEW_LIST else None)
+            draft.put("tab", "New job list" if action == Action.NEW_LIST else None)
             workspace.keep()
             _go("Re-plan", pick.run)
         if outlook.open_jobs.any():
@@ -88,7 +88,7 @@ def _next_step(pick: Pick, outlook: Outlook, waiting: Run | None) -> None:
                 widgets.file_name(f"Dispatch lists {pick.run.name}", ".xlsx"),
                 widgets.XLSX,
                 help="A page for each machine, with a week's work from now, to print and fill in.",
-                type="primary" if step == Step.PRINT else "secondary",
+                type="primary" if action == Action.PRINT else "secondary",
                 icon=":material/print:",
                 on_click="ignore",
             )

@@ -6,7 +6,7 @@ import pytest
 from dbcea.analysis.outlook import AtMachine, Outlook
 from dbcea.model.calendar import DAY, HOUR, Calendar
 from dbcea.report import today
-from dbcea.report.today import Step
+from dbcea.report.today import Action
 from tests.problems import line, schedule
 
 MONDAY = datetime(2027, 3, 22, 6)
@@ -45,16 +45,16 @@ def test_a_report_from_the_floor_overrules_the_plan():
 
 
 @pytest.mark.parametrize(
-    ("outlook", "step"),
+    ("outlook", "action"),
     [
-        (Outlook(PLAN, -DAY), Step.PRINT),
-        (Outlook(PLAN, 2 * HOUR, BEHIND), Step.REPLAN),
-        (Outlook(PLAN, 6 * HOUR, BEHIND), Step.NONE),
-        (Outlook(PLAN, DAY), Step.REPORT),
-        (Outlook(replace(PLAN, problem=replace(PROBLEM, now_tick=3 * DAY)), 3 * DAY), Step.NEW_LIST),
-        (Outlook(PLAN, 9 * DAY), Step.NEW_LIST),
+        (Outlook(PLAN, -DAY), Action.PRINT),
+        (Outlook(PLAN, 2 * HOUR, BEHIND), Action.REPLAN),
+        (Outlook(PLAN, 6 * HOUR, BEHIND), Action.NONE),
+        (Outlook(PLAN, DAY), Action.REPORT),
+        (Outlook(replace(PLAN, problem=replace(PROBLEM, now_tick=3 * DAY)), 3 * DAY), Action.NEW_LIST),
+        (Outlook(PLAN, 9 * DAY), Action.NEW_LIST),
     ],
 )
-def test_the_next_step(outlook, step):
-    assert today.advice(outlook).step == step
-    assert today.advice(outlook, waiting="Re-plan").step == Step.REVIEW
+def test_the_next_step(outlook, action):
+    assert today.advice(outlook).action == action
+    assert today.advice(outlook, waiting="Re-plan").action == Action.REVIEW

@@ -23,6 +23,7 @@ from tests.workbooks import figures_from_operations, records
 HOSTILE = [
     "=1+1",
     "<b>x</b>",
+    "<r>R&D</r>",
     "A/B",
     "a/b",
     "x" * 40,

@@ -38,7 +38,7 @@ def test_the_print_header_holds_any_name_as_text(name, printed, tmp_path):
 def test_the_gantt_sheet_tells_cancelled_from_on_time_and_late(tmp_path):
     problem = line([1, 1, 1], [9, 0, 0])
     problem = replace(problem, jobs=(*problem.jobs[:2], replace(problem.jobs[2], cancelled=True)))
-    write_gantt(book := Book(), schedule(problem, (0, 0, 0, 1), (1, 0, 1, 2), (2, 0, 2, 3)), 0)
+    write_gantt(book := Book(), schedule(problem, (0, 0, 0, 1), (1, 0, 1, 2), (2, 0, 2, 3)))
     sheet = openpyxl.load_workbook(saved(book, tmp_path)).active
     colours = {cell.value: cell.fill.fgColor.rgb for cell in sheet[5][2:] if cell.value}
     assert list(colours) == ["A", "! B", "× C"]

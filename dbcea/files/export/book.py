@@ -24,8 +24,9 @@ _MAX_HEADER_UNITS = 255  # Excel's limit
 
 
 class Book:
+    """A workbook that is being written. `mark` is printed at the top right of every page."""
+
     def __init__(self, mark: str = "") -> None:
-        """`mark` is printed at the top right of every page."""
         import xlsxwriter  # here, so that a worker starts without it
 
         self._mark = mark
@@ -45,7 +46,7 @@ class Book:
         return self._styles[key]
 
     def sheet(self, name: str) -> Any:
-        """A landscape sheet, under the nearest name that Excel allows and no other sheet has."""
+        """Add a landscape sheet, under the nearest name that Excel allows and no other sheet has."""
         base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "-", name).strip("' ") or "Sheet"
         number, allowed = 1, _shortened(base, 31)
         while allowed.casefold() in self._names:
@@ -61,7 +62,7 @@ class Book:
         return sheet
 
     def table(self, grid: Grid, name: str = "", rounded: bool = True, fine: Collection[str] = ()) -> Any:
-        """`rounded` shows two decimals, or four under the `fine` headers, and marks late rows."""
+        """Add a grid's sheet. `rounded` shows two decimals, or four under `fine` headers, and marks late rows."""
         sheet = self.sheet(name or grid.name)
         self.write_headers(sheet, grid, [column_width(grid, column) for column in range(len(grid.headers))])
         flags = [column for column, header in enumerate(grid.headers) if rounded and header in ("Late", "Status")][:1]
@@ -74,7 +75,7 @@ class Book:
         return sheet
 
     def write_headers(self, sheet: Any, grid: Grid, widths: Sequence[int]) -> None:
-        """They stay in view, filter their columns, and are printed on every page."""
+        """Write headers that stay in view, filter their columns, and are printed on every page."""
         for column, header in enumerate(grid.headers):
             right = any(not isinstance(row[column], str | None) for row in grid.rows[:20])
             sheet.write_string(0, column, header, self.style(**_HEADER, align="center" if right else "left"))
@@ -105,7 +106,7 @@ class Book:
 
 
 def _print_header(title: str, mark: str) -> str:
-    """The title is bold, on the left, and gives way to the mark."""
+    """Return the code for a page's header. The title is bold, on the left, and gives way to the mark."""
     right = f"&R {_escaped(mark)}" if mark else ""
     left = _shortened(f"&L&B {_escaped(title)}", _MAX_HEADER_UNITS - len(right))
     cut_in_half = (len(left) - len(left.rstrip("&"))) % 2
@@ -113,17 +114,17 @@ def _print_header(title: str, mark: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    """In a header, "&" begins a code, and "&&" is the sign itself."""
+    """Return text for a page's header, where "&" begins a code and "&&" is the sign itself."""
     return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).replace("&", "&&")
 
 
 def _shortened(name: str, units: int) -> str:
-    """Excel counts UTF-16 units."""
+    """Return a name cut to so many UTF-16 units, which is how Excel counts."""
     return name.encode("utf-16-le")[: 2 * units].decode("utf-16-le", "ignore").rstrip("' ")
 
 
 def column_width(grid: Grid, column: int) -> int:
-    """In characters. The header may take two lines."""
+    """Return a column's width in characters. The header may take two lines."""
     header = grid.headers[column]
     longest_word = max(map(len, header.split()), default=0) + 2
     cells = (_width(row[column]) for row in grid.rows[:2000])
@@ -138,7 +139,7 @@ def _width(cell: Entry) -> int:
 
 
 def tables_bytes(grids: Iterable[Grid]) -> bytes:
-    """A workbook of input tables."""
+    """Return a workbook of input tables."""
     book = Book()
     for grid in grids:
         book.table(grid, rounded=False)

@@ -8,7 +8,6 @@ from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dbcea.analysis.choice import Choice
 from dbcea.files.export import views
@@ -17,6 +16,7 @@ from dbcea.files.export.grid import Entry, Grid, timed
 from dbcea.files.export.paper import paper_for
 from dbcea.model.calendar import DAY, WEEK, Ticks, into_week
 from dbcea.model.checker import check
+from dbcea.model.routing import Indices, Mask
 from dbcea.model.schedule import Schedule
 
 _DONE, _ACTUAL_TIMES = "Done", ("Actual start", "Actual end")
@@ -28,44 +28,45 @@ _HOW_TO_FILL_IN = "Done: a tick if finished, or else how far, as 40% or in piece
 _TIME_FORMAT, _DAY_FORMAT = "ddd d mmm hh:mm", "ddd d mmm"
 
 
-def write_dispatch(book: Book, schedule: Schedule, factory: int) -> None:
-    """All of a factory's operations, as the plan's record. Those that ended by Now are hidden."""
-    rows, now = _rows_of(schedule, factory), schedule.problem.now_tick
-    past = schedule.end[rows] <= now
-    weeks = np.maximum(0, schedule.start[rows] - now) // WEEK
-    groups = _groups(schedule.machine[rows][~past], weeks[~past])
-    _write(book, _with_blanks(views.operations(schedule, factory), schedule), past.tolist(), groups, shared=True)
+def write_dispatch(book: Book, schedule: Schedule) -> None:
+    """Write a sheet of all operations for each factory, as the plan's record. Those that ended by Now are hidden."""
+    now = schedule.problem.now_tick
+    for factory, grid in enumerate(views.dispatch_lists(schedule)):
+        rows = _rows_of(schedule, factory)
+        past, weeks = schedule.end[rows] <= now, np.maximum(0, schedule.start[rows] - now) // WEEK
+        groups = _groups(schedule.machine[rows][~past], weeks[~past])
+        _write(book, _with_blanks(grid, schedule), schedule.machine[rows], past.tolist(), groups, shared=True)
 
 
 def dispatch_bytes(choice: Choice, now_tick: int, ends: Ticks | None = None) -> bytes:
-    """For the floor: a page for each machine, with a week's work from now.
+    """Return a workbook for the floor: a page for each machine, with a week's work from now.
 
     `ends` are those to expect, row for row, where work is known to be behind: what is not done stays on the list.
     """
     schedule, book = check(choice.schedule), Book(choice.mark)
-    still_open = (schedule.end if ends is None else ends) > now_tick
+    still_open, grids = (schedule.end if ends is None else ends) > now_tick, views.dispatch_lists(schedule)
     listed = still_open & (schedule.start < _week_end(schedule, now_tick, still_open))
     for factory in np.unique(schedule.problem.factory_of[schedule.machine[listed]]).tolist() or [0]:
-        rows, grid = _rows_of(schedule, factory), views.operations(schedule, factory)
+        rows, grid = _rows_of(schedule, factory), grids[factory]
         grid = _for_the_floor(grid._replace(rows=list(compress(grid.rows, listed[rows]))))
-        groups = _groups(schedule.machine[rows[listed[rows]]])
-        _write(book, _with_blanks(grid, schedule), [False] * len(grid.rows), groups, shared=False)
+        machines = schedule.machine[rows[listed[rows]]]
+        _write(book, _with_blanks(grid, schedule), machines, [False] * len(machines), _groups(machines), shared=False)
     return book.close()
 
 
-def _week_end(schedule: Schedule, now_tick: int, still_open: NDArray[np.bool_]) -> int:
-    """The end of the day on which a week has passed, counted from the next work if none is under way."""
+def _week_end(schedule: Schedule, now_tick: int, still_open: Mask) -> int:
+    """Return the end of the day on which a week has passed, counted from the next work if none is under way."""
     first = max(now_tick, int(schedule.start[still_open].min(initial=schedule.end.max())))
     start = schedule.problem.plan_start
     return first + WEEK + (-(first + into_week(start)) % DAY if start else 0)
 
 
-def _rows_of(schedule: Schedule, factory: int) -> Ticks:
+def _rows_of(schedule: Schedule, factory: int) -> Indices:
     return np.flatnonzero(schedule.problem.factory_of[schedule.machine] == factory)
 
 
 def _groups(*keys: Ticks) -> list[range]:
-    """The runs of rows that are equal in every key."""
+    """Return the runs of rows that are equal in every key."""
     firsts = np.flatnonzero((np.diff(keys, prepend=-1) != 0).any(axis=0)).tolist()
     return [range(*ends) for ends in pairwise([*firsts, len(keys[0])])]
 
@@ -81,12 +82,14 @@ def _with_blanks(grid: Grid, schedule: Schedule) -> Grid:
     return Grid(grid.name, [*grid.headers, *blanks], [[*row, *[None] * len(blanks)] for row in grid.rows])
 
 
-def _write(book: Book, grid: Grid, hidden: Sequence[bool], groups: Sequence[range], shared: bool) -> None:
-    """`groups` count only the rows that are shown."""
+def _write(
+    book: Book, grid: Grid, machines: Indices, hidden: Sequence[bool], groups: Sequence[range], shared: bool
+) -> None:
+    """Write one factory's sheet. `groups` count only the rows that are shown, and share pages if `shared`."""
     sheet, widths = book.sheet(f"Dispatch {grid.name}"), _widths(grid)
     book.write_headers(sheet, grid, widths)
-    for index, row in enumerate(grid.rows):
-        _write_row(book, sheet, grid, index, first=index == 0 or row[1:3] != grid.rows[index - 1][1:3])
+    for index, opens_machine in enumerate((np.diff(machines, prepend=-1) != 0).tolist()):
+        _write_row(book, sheet, grid, index, opens_machine)
         if hidden[index]:
             sheet.set_row(index + 1, options={"hidden": True})
     shown = [index + 1 for index, is_hidden in enumerate(hidden) if not is_hidden]
@@ -118,7 +121,7 @@ def _widths(grid: Grid) -> list[int]:
 
 
 def _write_row(book: Book, sheet: Any, grid: Grid, index: int, first: bool) -> None:
-    """A line above each machine's first row, and boxes to write in."""
+    """Write a row with boxes to fill in, and a line above it if it is its machine's first."""
     row, done = grid.rows[index], grid.headers.index(_DONE)
     late = "Late" in grid.headers and row[grid.headers.index("Late")] == views.LATE
     look = {"valign": "vcenter", "top": 1, "top_color": "black" if first else GREY} | (LATE_LOOK if late else {})

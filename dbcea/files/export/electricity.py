@@ -17,7 +17,7 @@ _NOTHING = 1e-7  # kWh; less is a rounding error
 
 
 def by_day(schedule: Schedule) -> Grid:
-    """A row for each day and factory in which power is drawn. The columns add up to the plan's figures."""
+    """Return a row for each day and factory in which power is drawn. The columns add up to the plan's figures."""
     problem, load = schedule.problem, schedule.load
     edges, rated = _day_edges(schedule), measures.rated(problem)
     kwh, peaks = np.diff(load.kwh_until(edges)), _peaks(load, edges)
@@ -30,7 +30,7 @@ def by_day(schedule: Schedule) -> Grid:
 
 
 def _day_edges(schedule: Schedule) -> Ticks:
-    """Midnights. The last stretch of a plan of many years holds all that is left."""
+    """Return the midnights between the plan's days. The last stretch of a plan of many years holds all that is left."""
     start, end = schedule.problem.plan_start, int(schedule.end.max())
     offset = into_week(start) % DAY if start else 0
     first = (int(schedule.start.min()) + offset) // DAY * DAY - offset
@@ -44,7 +44,7 @@ def _day(problem: Problem, day: int, edges: Ticks) -> Entry:
 
 
 def _peaks(load: Load, edges: Ticks) -> Rates:
-    """[factory, day]"""
+    """Return the highest quarter of an hour's mean kW, by factory and day."""
     quarters = load.quarters()
     peaks = np.zeros((len(edges) - 1, len(load.problem.factories)))
     np.maximum.at(peaks, np.searchsorted(edges[1:-1], quarters, "right"), load.mean_kw(quarters).T)
@@ -52,7 +52,7 @@ def _peaks(load: Load, edges: Ticks) -> Rates:
 
 
 def _amounts(load: Load, factory: int, curve: Curve, edges: Ticks) -> Rates:
-    """What a factory's power comes to between each two edges; NaN where a rate that it needs is unknown."""
+    """Return what a factory's power comes to between each two edges; NaN where a rate that it needs is unknown."""
     cuts = np.union1d(np.maximum(0, edges), curve.edges_between(max(0, edges[0]), edges[-1]))
     kwh = np.diff(load.kwh_until(cuts)[factory])
     amounts = np.where(kwh > _NOTHING, kwh * curve.at(cuts[:-1]), 0.0)
@@ -64,7 +64,7 @@ def _known(value: float) -> float | None:
 
 
 def by_quarter_hour(schedule: Schedule) -> Grid:
-    """Each factory's mean power, beside the mean rates. It stops after a year."""
+    """Return each factory's mean power by quarter of an hour, beside the mean rates. It stops after a year."""
     problem, load = schedule.problem, schedule.load
     first, last = load.quarters()[[0, -1]].tolist()
     quarters = np.arange(first, min(last + 1, first + _MOST_QUARTERS * QUARTER), QUARTER)

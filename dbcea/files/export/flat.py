@@ -11,14 +11,14 @@ from dbcea.files.sheet import as_text
 
 
 def csv_bytes(grid: Grid, decimals: int | None = 6) -> bytes:
-    """UTF-8 with a byte-order mark, commas, decimal points and ISO dates."""
+    """Return a grid as UTF-8 with a byte-order mark, commas, decimal points and ISO dates."""
     stream = io.StringIO()
     csv.writer(stream).writerows([_field(cell, decimals) for cell in row] for row in (grid.headers, *grid.rows))
     return stream.getvalue().encode("utf-8-sig")
 
 
 def _field(cell: Entry, decimals: int | None) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    """Return a cell's text. An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
     if isinstance(cell, datetime):

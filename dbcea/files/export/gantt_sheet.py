@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from dbcea.analysis.own_steps import has_own_steps
 from dbcea.files.export.book import GREY, Book
+from dbcea.files.export.views import stages_in_words
 from dbcea.model.calendar import DAY, HOUR, WEEK, Ticks, into_week
 from dbcea.model.problem import Job, Problem
 from dbcea.model.schedule import Schedule
@@ -19,7 +21,14 @@ _TOP, _LEFT = 4, 2  # where the lanes begin
 _BAR = {"border": 1, "border_color": "white", "align": "center", "valign": "vcenter", "font_size": 8, "shrink": True}
 
 
-def write_gantt(book: Book, schedule: Schedule, factory: int) -> None:
+def write_gantt(book: Book, schedule: Schedule) -> None:
+    """Write a sheet for each factory, with a lane for each machine."""
+    changeover, shows_steps = schedule.changeover, has_own_steps(schedule.problem)
+    for factory in range(len(schedule.problem.factories)):
+        _write_factory(book, schedule, factory, changeover, shows_steps)
+
+
+def _write_factory(book: Book, schedule: Schedule, factory: int, changeover: Ticks, shows_steps: bool) -> None:
     problem = schedule.problem
     machines = np.flatnonzero(problem.factory_of == factory)
     rows = np.flatnonzero(np.isin(schedule.machine, machines))
@@ -29,11 +38,11 @@ def write_gantt(book: Book, schedule: Schedule, factory: int) -> None:
         sheet.write_string(0, 0, f"{name} has no work in this plan.")
         return
     size, starts = _slots(schedule, rows, len(machines))
-    lanes = np.array([_lane(schedule, int(machine), starts, size) for machine in machines])
+    lanes = np.array([_lane(schedule, changeover, int(machine), starts, size) for machine in machines])
     shown = (lanes != _RESTING).any(axis=0)
     lanes, starts = lanes[:, shown], starts[shown]
     _lay_out(book, sheet, problem, machines, len(starts))
-    _write_key(sheet, size, any(problem.jobs[job].cancelled for job in schedule.job[rows]))
+    _write_key(sheet, size, any(problem.jobs[job].cancelled for job in schedule.job[rows]), shows_steps)
     _write_axis(book, sheet, problem, starts, size)
     late = schedule.delay > 0
     for index, lane in enumerate(lanes.tolist()):
@@ -41,16 +50,16 @@ def write_gantt(book: Book, schedule: Schedule, factory: int) -> None:
             if row >= 0:
                 job = schedule.job[row]
                 text, colour = _bar(problem.jobs[job], late[job], row)
+                text += f" ({problem.routing.step[schedule.operation[row]]})" if shows_steps else ""
                 _span(sheet, _TOP + index, first, last, text, book.style(**_BAR, bg_color=colour))
             elif row != _FREE:
                 _span(sheet, _TOP + index, first, last, "", book.style(bg_color=GREY if row == _RESTING else "#555555"))
 
 
-def _write_key(sheet: Any, slot: int, any_cancelled: bool) -> None:
+def _write_key(sheet: Any, slot: int, any_cancelled: bool, shows_steps: bool) -> None:
     step = f"{slot // HOUR} h" if slot >= HOUR else f"{slot // 60} min" if slot >= 60 else f"{slot} s"
-    sheet.write_string(
-        0, _LEFT, f"One column is {step}; the dispatch sheet has the exact times, and any shorter operations."
-    )
+    scale = f"One column is {step}; the dispatch sheet has the exact times, and any shorter operations."
+    sheet.write_string(0, _LEFT, scale + " In brackets: the job's step." * shows_steps)
     jobs = "Blue: on time. Orange with !: late."
     if any_cancelled:
         jobs += " Purple with ×: cancelled."
@@ -58,7 +67,7 @@ def _write_key(sheet: Any, slot: int, any_cancelled: bool) -> None:
 
 
 def _bar(job: Job, late: bool, row: int) -> tuple[str, str]:
-    """Its text and colour. Two blues take turns, so that neighbours stand apart."""
+    """Return a bar's text and colour. Two blues take turns, so that neighbours stand apart."""
     if job.cancelled:
         return f"× {job.name}", "#E3C4D8"
     if late:
@@ -67,7 +76,7 @@ def _bar(job: Job, late: bool, row: int) -> tuple[str, str]:
 
 
 def _slots(schedule: Schedule, rows: Ticks, lanes: int) -> tuple[int, Ticks]:
-    """A slot's ticks and each slot's start: fine enough for a usual operation, if that takes few enough cells."""
+    """Return a slot's ticks and each slot's start: fine enough for a usual operation, if the cells are few enough."""
     begin, end = int(schedule.start[rows].min()), int(schedule.end[rows].max())
     most = max(_COLUMNS_PER_PAGE, min(1500, 40_000 // lanes))
     wanted = max((end - begin) / most, min(float(np.median(schedule.work[rows])) / 7, (end - begin) / 60))
@@ -76,20 +85,22 @@ def _slots(schedule: Schedule, rows: Ticks, lanes: int) -> tuple[int, Ticks]:
     return size, np.arange(begin - (begin + offset) % size, end, size)
 
 
-def _lane(schedule: Schedule, machine: int, starts: Ticks, size: int) -> Ticks:
-    """What the machine does halfway through its working time in each slot: a row of the schedule, or a code."""
-    calendar, rows = schedule.problem.machines[machine].calendar, np.flatnonzero(schedule.machine == machine)
+def _lane(schedule: Schedule, changeover: Ticks, machine: int, starts: Ticks, size: int) -> Ticks:
+    """Return what the machine does halfway through its working time in each slot: a row of the schedule, or a code."""
+    calendar = schedule.problem.machines[machine].calendar
+    rows = np.arange(*np.searchsorted(schedule.machine, [machine, machine + 1]))
     opens, closes = calendar.worked(np.maximum(0, starts)), calendar.worked(starts + size)
     lane, middle = np.full(len(starts), _FREE), (opens + closes) // 2
     if len(rows):
         begin, end = calendar.worked(schedule.start[rows]), calendar.worked(schedule.end[rows])
         at = np.minimum(np.searchsorted(end, middle, "right"), len(rows) - 1)
-        lane[(middle >= begin[at] - schedule.changeover[rows][at]) & (middle < begin[at])] = _CHANGEOVER
+        lane[(middle >= begin[at] - changeover[rows][at]) & (middle < begin[at])] = _CHANGEOVER
         lane = np.where((middle >= begin[at]) & (middle < end[at]), rows[at], lane)
     return np.where(closes == opens, _RESTING, lane)
 
 
 def _runs(values: list[Any]) -> list[tuple[Any, int, int]]:
+    """Return each run of equal values: the value, and its first and last index."""
     runs, first = [], 0
     for value, group in groupby(values):
         length = len(list(group))
@@ -113,9 +124,9 @@ def _lay_out(book: Book, sheet: Any, problem: Problem, machines: Ticks, num_slot
     sheet.repeat_rows(_TOP - 2, _TOP - 1)
     sheet.fit_to_pages(-(-num_slots // (_COLUMNS_PER_PAGE * 4 // 3)), 0)
     for index, machine in enumerate(problem.machines[m] for m in machines):
-        first = index == 0 or problem.machines[machines[index - 1]].stage != machine.stage
+        first = index == 0 or problem.machines[machines[index - 1]].stages != machine.stages
         sheet.set_row(_TOP + index, 26)
-        for column, text in enumerate((machine.stage if first else "", machine.name)):
+        for column, text in enumerate((stages_in_words(machine) if first else "", machine.name)):
             sheet.write_string(
                 _TOP + index, column, text, book.style(bold=not column, top=int(first), valign="vcenter", shrink=True)
             )

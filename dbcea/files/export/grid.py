@@ -31,12 +31,12 @@ class Grid(NamedTuple):
 
 
 def when(problem: Problem, tick: int) -> date | float:
-    """A date, or hours after the plan's start if it has no date."""
+    """Return a tick as a date, or as hours after the plan's start if it has no date."""
     return problem.date(tick) or int(tick) / HOUR
 
 
 def until(problem: Problem, tick: int) -> date | float | None:
-    """As `when`, for a deadline: midnight is written as the day that it ends."""
+    """Return a deadline as `when` does, except that midnight is written as the day that it ends."""
     if tick == NEVER_DUE:
         return None
     moment = problem.date(tick)
@@ -46,7 +46,7 @@ def until(problem: Problem, tick: int) -> date | float | None:
 
 
 def time_unit(seconds: NDArray[Any]) -> tuple[str, int]:
-    """The largest unit in which these times are short decimals."""
+    """Return the name and seconds of the largest unit in which these times are short decimals."""
     seconds = seconds[seconds > 0]
     return next(
         ((name, size) for name, size in (("h", HOUR), ("min", 60)) if not (seconds * 20 % size).any()), ("s", 1)
@@ -58,7 +58,7 @@ def timed(problem: Problem, header: str) -> str:
 
 
 def unique(headers: Sequence[str]) -> list[str]:
-    """Headers, with a number added to any that repeats an earlier one."""
+    """Return the headers, with a number added to any that repeats an earlier one."""
     result: dict[str, None] = {}
     for header in headers:
         name, number = header, 1

@@ -30,7 +30,7 @@ _MOST_NAMED = 100  # operations of each queue, among which the jobs that one wai
 
 
 def late_jobs(schedule: Schedule) -> Grid:
-    """The largest weighted delay first."""
+    """Return a row for each late job, the largest weighted delay first."""
     problem, delay = schedule.problem, schedule.delay
     accounts, alone = Accounts(schedule), arrival_alone(problem)
     rows: list[list[Entry]] = []
@@ -45,7 +45,7 @@ def late_jobs(schedule: Schedule) -> Grid:
 
 
 def cause(holdup: Holdup) -> str:
-    """What an operation waited for."""
+    """Return the words for what an operation waited for."""
     if holdup.lacking is None:
         return "a break to pass, as it cannot pause"
     return str(holdup.lacking) if holdup.lacking.name else "room under the power limit"

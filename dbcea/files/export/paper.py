@@ -31,12 +31,12 @@ class Paper(NamedTuple):
         return int(self.room // _LOWEST_ROW)
 
     def row_heights(self, lines: Sequence[int]) -> list[int]:
-        """For a page's rows, of so many lines each: as much room to write in as the page has."""
+        """Return the heights of a page's rows, of so many lines each, with as much room to write in as there is."""
         height = min(_HIGHEST_ROW, int(self.room // sum(lines)))
         return [max(height, own * _LOWEST_ROW) for own in lines]
 
     def pages(self, groups: Sequence[range], lines: Sequence[int], shared: bool) -> list[range]:
-        """Only a group that is longer than a page is split. Groups follow one another, and may share a page."""
+        """Return each page's rows. Only a group longer than a page is split, and groups share a page if `shared`."""
         most, pages, above = self.most_rows, list[range](), [0, *accumulate(lines)]
         roomy = min(most, self.room * self.scale / 100 // _ROW_TO_WRITE_IN)
         for group in groups:
@@ -51,7 +51,7 @@ class Paper(NamedTuple):
 
 
 def paper_for(widths: Sequence[int], rows: int) -> Paper:
-    """For columns of these widths in characters, with that many rows on one page if they can still be read."""
+    """Return the paper for columns of these widths in characters, with so many rows a page if they stay legible."""
     across, upright = (_scaled(landscape, widths, rows) for landscape in (True, False))
     return across if across.most_rows >= rows else upright
 

@@ -11,7 +11,7 @@ TITLE = "Real against planned times"
 
 
 def real_times_grid(problem: Problem) -> Grid:
-    """It has no rows unless some operation's start and end were both reported."""
+    """Return a row for each product and stage at which some operation's start and end were both reported."""
     rows: list[list[Entry]] = [
         [*row[:3], row.planned / row.operations / HOUR, row.real / row.operations / HOUR, round(100 * row.excess)]
         for row in real_times(problem)

@@ -70,7 +70,7 @@ def _totals(wanted: Iterable[Measure], point: Point) -> Iterator[Figure]:
 
 
 def _energy_parts(schedule: Schedule) -> Iterator[Figure]:
-    """They add up to the TEC."""
+    """Yield the parts of the energy, which add up to the TEC."""
     problem, kwh = schedule.problem, schedule.energy
     yield "Processing energy", float(kwh.processing.sum()), "kWh"
     if problem.changeovers:
@@ -101,7 +101,7 @@ def _against_due_date(problem: Problem, point: Point, by_due_date: Point) -> Ite
 
 
 def _steps(schedule: Schedule) -> Iterator[Figure]:
-    """They add up to the plan's own figures."""
+    """Yield the figures before right-shifting and what each move saves, which add up to the plan's own."""
     problem, steps = schedule.problem, steps_to(schedule)
     before, shifted, plan = map(point_of, steps)
     reached = {name: point_of(result) for name, result in moves(steps).items()}

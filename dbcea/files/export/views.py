@@ -2,37 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from dbcea.analysis import figures
 from dbcea.analysis.choice import EDITED, Choice
 from dbcea.analysis.differences import changes
 from dbcea.analysis.measure import listed, rated
+from dbcea.analysis.own_steps import has_own_steps
 from dbcea.analysis.safety_margin import with_margin
 from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
 from dbcea.files.export.rule_tables import job_rules, operation_rules
 from dbcea.files.sheet import as_text
 from dbcea.model.calendar import HOUR
-from dbcea.model.problem import Problem
+from dbcea.model.problem import Machine
 from dbcea.model.schedule import Schedule
 
 LATE, ON_TIME, CANCELLED = "LATE", "on time", "cancelled"
 AFTERWARDS = "Afterwards"
-_JOB_FACTS = ("Priority", "Product", "Quantity", "Family")
-
-
-def _job_facts(problem: Problem, index: int) -> list[Entry]:
-    job = problem.jobs[index]
-    return [job.priority, job.product, job.quantity, job.family]
+_JOB_FACTS = ("Priority", "Product", "Quantity", "Family")  # each is the field of a Job by that name
 
 
 def status(schedule: Schedule) -> list[str]:
-    """Of each job."""
+    """Return the word for each job's state: on time, late or cancelled."""
     delays = zip(schedule.problem.jobs, schedule.delay.tolist(), strict=True)
     return [CANCELLED if job.cancelled else LATE if delay else ON_TIME for job, delay in delays]
 
 
 def jobs(schedule: Schedule) -> Grid:
+    """Return a row for each job, with the planner's own columns at its end."""
     problem, factory, delay = schedule.problem, schedule.factory, (schedule.delay / HOUR).tolist()
     start = np.full(len(problem.jobs), schedule.end.max())
     np.minimum.at(start, schedule.job, schedule.start)
@@ -50,7 +50,12 @@ def jobs(schedule: Schedule) -> Grid:
                 *(when(problem, ticks[index]) for ticks in ends.values()),
             ),
             *(until(problem, job.due_tick), statuses[index], delay[index], job.weight),
-            *(past_target[index] * job.weight, *_job_facts(problem, index), *rules.rows[index], *job.details),
+            *(
+                past_target[index] * job.weight,
+                *(getattr(job, fact.lower()) for fact in _JOB_FACTS),
+                *rules.rows[index],
+                *job.details,
+            ),
         ]
         for index, job in enumerate(problem.jobs)
     ]
@@ -58,36 +63,49 @@ def jobs(schedule: Schedule) -> Grid:
     return Grid("Jobs", unique([*headers, *own]), rows).without_empty(*_JOB_FACTS)
 
 
-def operations(schedule: Schedule, factory: int | None = None) -> Grid:
-    """In machine order: a factory's dispatch list, or all of them."""
-    problem, locked = schedule.problem, schedule.locked
+def operations(schedule: Schedule) -> Grid:
+    """Return a row for each of the schedule's, and so machine by machine. Stage is the operation's own."""
+    problem, rules = schedule.problem, operation_rules(schedule)
+    own_jobs, machines = schedule.job.tolist(), [problem.machines[index] for index in schedule.machine.tolist()]
     flags = ["" if text == ON_TIME else text for text in status(schedule)]
-    work, changeover = (schedule.work / HOUR).tolist(), (schedule.changeover / HOUR).tolist()
-    switching, can_switch = _switching(schedule), problem.can_restart.any()
-    rules = operation_rules(schedule)
-    rows: list[list[Entry]] = []
-    for row, (job, index) in enumerate(zip(schedule.job.tolist(), schedule.machine.tolist(), strict=True)):
-        if factory is None or problem.factory_of[index] == factory:
-            machine, start, end = problem.machines[index], schedule.start[row], schedule.end[row]
-            rows.append([machine.factory, machine.stage, machine.name, problem.jobs[job].name])
-            rows[-1] += [when(problem, start), when(problem, end), work[row], changeover[row]]
-            rows[-1] += [until(problem, problem.jobs[job].due_tick), flags[job], "yes" if locked[row] else ""]
-            rows[-1] += _job_facts(problem, job) + ([switching.get(row, "")] if can_switch else [])
-            rows[-1] += rules.rows[row]
-    headers = ["Factory", "Stage", "Machine", "Job", timed(problem, "Start"), timed(problem, "End"), "Working hours"]
-    headers += ["Changeover before (h)", timed(problem, "Due"), "Late", "Locked", *_JOB_FACTS]
-    if can_switch:
-        headers.append(AFTERWARDS)
-    headers += rules.headers
-    if factory is None:
-        return Grid("Operations", headers, rows)
-    optional = ("Changeover before (h)", "Locked", *_JOB_FACTS, AFTERWARDS, *rules.headers)
-    return Grid(problem.factories[factory], headers, rows).without_empty(*optional)
+    dues = [until(problem, job.due_tick) for job in problem.jobs]
+    columns: dict[str, Sequence[Entry]] = {
+        "Factory": [machine.factory for machine in machines],
+        "Stage": [problem.stages[stage].name for stage in schedule.stage.tolist()],
+        "Machine": [machine.name for machine in machines],
+        "Job": [problem.jobs[job].name for job in own_jobs],
+        **({"Step": problem.routing.step[schedule.operation].tolist()} if has_own_steps(problem) else {}),
+        timed(problem, "Start"): [when(problem, tick) for tick in schedule.start.tolist()],
+        timed(problem, "End"): [when(problem, tick) for tick in schedule.end.tolist()],
+        "Working hours": (schedule.work / HOUR).tolist(),
+        "Changeover before (h)": (schedule.changeover / HOUR).tolist(),
+        timed(problem, "Due"): [dues[job] for job in own_jobs],
+        "Late": [flags[job] for job in own_jobs],
+        "Locked": ["yes" if is_locked else "" for is_locked in schedule.locked.tolist()],
+        **{header: [getattr(problem.jobs[job], header.lower()) for job in own_jobs] for header in _JOB_FACTS},
+        **({AFTERWARDS: _switching(schedule)} if problem.can_restart.any() else {}),
+    }
+    rows = [[*row, *more] for *row, more in zip(*columns.values(), rules.rows, strict=True)]
+    return Grid("Operations", [*columns, *rules.headers], rows)
 
 
-def _switching(schedule: Schedule) -> dict[int, str]:
-    """By the row of the operation after which the machine is switched off."""
-    problem, words = schedule.problem, {}
+def dispatch_lists(schedule: Schedule) -> list[Grid]:
+    """Return each factory's part of `operations`, without the optional columns that are empty there."""
+    problem, (_, headers, rows) = schedule.problem, operations(schedule)
+    optional = ("Changeover before (h)", *headers[headers.index("Locked") :])
+    first = np.searchsorted(problem.factory_of[schedule.machine], np.arange(len(problem.factories) + 1)).tolist()
+    parts = zip(problem.factories, pairwise(first), strict=True)
+    return [Grid(name, headers, rows[begin:end]).without_empty(*optional) for name, (begin, end) in parts]
+
+
+def stages_in_words(machine: Machine) -> str:
+    """Return the names of all the stages that a machine is in."""
+    return ", ".join(machine.stages)
+
+
+def _switching(schedule: Schedule) -> list[str]:
+    """Return, for each operation after which its machine is switched off, when to switch it off and on."""
+    problem, words = schedule.problem, [""] * len(schedule.job)
     for row, _, off_tick, on_tick in schedule.switch_offs:
         off, on = problem.date(off_tick), problem.date(on_tick)
         if off and on:
@@ -100,7 +118,7 @@ def _switching(schedule: Schedule) -> dict[int, str]:
 
 
 def energy(schedule: Schedule) -> Grid:
-    """Time off includes the restart. Cost and CO2 have columns where they depend on the hour."""
+    """Return a row for each machine. Time off includes the restart. Cost and CO2 show if they depend on the hour."""
     problem, use, kwh = schedule.problem, schedule.use, schedule.energy
     off = np.bincount(schedule.machine, (schedule.gap - schedule.changeover) * schedule.is_off, len(problem.machines))
     columns = {
@@ -120,13 +138,13 @@ def energy(schedule: Schedule) -> Grid:
             load = schedule.load
             columns[measure.header] = np.bincount(load.machine, load.each([c.filled for c in curves]), len(off))
     numbers = np.column_stack(list(columns.values())).tolist()
-    rows = [[m.factory, m.stage, m.name, *row] for m, row in zip(problem.machines, numbers, strict=True)]
+    rows = [[m.factory, stages_in_words(m), m.name, *row] for m, row in zip(problem.machines, numbers, strict=True)]
     grid = Grid("Energy by machine", ["Factory", "Stage", "Machine", *columns], rows)
     return grid.without_empty("Changeover (h)", "Changeover (kWh)", "Off (h)", "Restarts (kWh)")
 
 
 def front(choice: Choice) -> Grid:
-    """The second and third columns are the two objectives. An edited plan comes after those of the front."""
+    """Return a row for each plan of the front, and then any edited one. The objectives are in columns 2 and 3."""
     problem, points = choice.problem, [*choice.points, *[choice.point] * choice.off_front]
     pick = len(choice.points) if choice.off_front else choice.index
     first, *others = (measure for measure in listed(problem) if measure.knows(*points))
@@ -145,6 +163,7 @@ def front(choice: Choice) -> Grid:
 
 
 def changed(old: Schedule, new: Schedule) -> Grid:
+    """Return a row for each job that differs between two plans."""
     problem = new.problem
     rows = [
         [

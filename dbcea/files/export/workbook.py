@@ -34,10 +34,8 @@ def workbook_bytes(choice: Choice) -> bytes:
     book.table(views.jobs(schedule)).freeze_panes(1, 1)
     if choice.previous:
         book.table(views.changed(choice.previous, schedule))
-    for factory in range(len(problem.factories)):
-        write_dispatch(book, schedule, factory)
-    for factory in range(len(problem.factories)):
-        write_gantt(book, schedule, factory)
+    write_dispatch(book, schedule)
+    write_gantt(book, schedule)
     if schedule.delay.any():
         book.table(late_jobs(schedule))
     book.table(views.energy(schedule))
