@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from dbcea.engine.core.working_plan import Cause, WorkingPlan
+from dbcea.model.calendar import Ticks
 from dbcea.model.carrying_over import matched
 from dbcea.model.lock_conflicts import without_conflicts
-from dbcea.model.problem import Problem
+from dbcea.model.problem import Lock, Problem
+from dbcea.model.routing import Indices, Mask
 from dbcea.model.schedule import Schedule
 
 
@@ -19,23 +21,29 @@ def freeze(old: Schedule, problem: Problem, until: int) -> tuple[Problem, list[s
     In order of start, each operation before `until` stays unless something that now ends later is in its way.
     """
     rows, modes, starts = matched(old, problem)
-    has_begun, machines = old.begun[rows], problem.routing.machine[modes]
-    is_frozen, is_working = starts < until, problem.begins(machines, problem.worked(machines, starts)) == starts
-    order, locks, unfrozen = np.argsort(starts, kind="stable"), [], dict[int, None]()
-    if is_frozen.any():
-        frozen = _FrozenWork(problem)
-        for mode, start, begun, works in np.column_stack((modes, starts, has_begun, is_working))[
-            order[is_frozen[order]]
-        ].tolist():
-            if (job := problem.job_of(mode)) not in unfrozen and works and frozen.admit(mode, start, begun):
-                locks.append(problem.lock(mode, start))
-            else:
-                unfrozen[job] = None
-    later = order[(~is_frozen & old.locked[rows])[order]]
-    locks += map(problem.lock, modes[later].tolist(), starts[later].tolist())
+    order = np.argsort(starts, kind="stable")
+    rows, modes, starts = rows[order], modes[order], starts[order]
+    is_frozen = starts < until
+    locks, unfrozen = _frozen_locks(problem, modes[is_frozen], starts[is_frozen], old.begun[rows[is_frozen]])
+    stays = ~is_frozen & old.locked[rows]
+    locks += map(problem.lock, modes[stays].tolist(), starts[stays].tolist())
     locked = without_conflicts(lambda own: replace(problem, locks=own), locks)
     unfrozen |= dict.fromkeys(lock.job for lock in sorted(set(locks) - set(locked.locks)))
     return locked, [problem.jobs[job].name for job in unfrozen]
+
+
+def _frozen_locks(
+    problem: Problem, modes: Indices, starts: Ticks, had_begun: Mask
+) -> tuple[list[Lock], dict[int, None]]:
+    """Return the locks of the operations that can stay, and the jobs of the others in the order in which they fail."""
+    frozen, locks, unfrozen, machines = _FrozenWork(problem), [], dict[int, None](), problem.routing.machine[modes]
+    is_working = problem.begins(machines, problem.worked(machines, starts)) == starts
+    for mode, start, begun, works in np.column_stack((modes, starts, had_begun, is_working)).tolist():
+        if (job := problem.job_of(mode)) not in unfrozen and works and frozen.admit(mode, start, begun):
+            locks.append(problem.lock(mode, start))
+        else:
+            unfrozen[job] = None
+    return locks, unfrozen
 
 
 class _FrozenWork:

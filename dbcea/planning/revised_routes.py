@@ -88,7 +88,7 @@ def _aligned(old: list[_RouteStep], new: list[_RouteStep], prefers_late: bool) -
     olds, news = list(enumerate(old))[::way], list(enumerate(new))[::way]
     gains, best = np.zeros((len(old), len(new)), np.int64), np.zeros((len(old) + 1, len(new) + 1), np.int64)
     for row, (_, (step, stages)) in enumerate(olds):
-        gains[row] = [(4 + (step == n + 1)) * bool(stages & v.stages) + 2 * (step == v.step) for n, v in news]
+        gains[row] = [(8 + (step == n + 1)) * bool(stages & v.stages) + 2 * (step == v.step) for n, v in news]
         best[row + 1, 1:] = np.maximum.accumulate(np.maximum(best[row, 1:], best[row, :-1] + gains[row]))
     row, column = len(old) - 1, len(new) - 1
     while row >= 0 and column >= 0:

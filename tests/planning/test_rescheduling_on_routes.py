@@ -67,8 +67,9 @@ def test_a_rush_order_takes_its_models_route():
         (3, route((WELD, 9), (SAW, 1), numbers=(20, 30)), {1: (0, 2), 20: (2, 5), 30: (5, 6)}),
         (1, route((SAW, 9), (WELD, 1)), {10: (0, 2), 20: (2, 3)}),
         (3, route((SAW, 9), (WELD, 9), (PAINT, 1), numbers=(1, 2, 3)), {1: (0, 2), 2: (2, 5), 3: (5, 6)}),
+        (3, route((WELD, 9), (PAINT, 1), numbers=(1, 2)), {"1*": (0, 2), 1: (2, 5), 2: (5, 6)}),
     ],
-    ids=["renumbered", "longer", "a step put in", "only open steps", "shorter", "another stage"],
+    ids=["renumbered", "longer", "a step put in", "only open steps", "shorter", "another stage", "a number taken"],
 )
 def test_a_new_list_gives_the_steps_and_the_work_ahead_and_what_has_started_stays(now, listed, expected):
     state = after(BACK, now, job_list=listed)[1]
@@ -81,6 +82,19 @@ def test_steps_that_have_dropped_out_do_not_come_back_with_a_renumbered_list():
     assert steps(plan) == {3: (5, 9)}
     listed = route((SAW, 2), (WELD, 3), (SAW, 1), (PAINT, 1), (SAW, 1))
     assert steps(from_nothing(after(plan, 1, job_list=listed)[1].problem)) == {30: (1, 2), 40: (2, 3), 50: (3, 4)}
+
+
+@pytest.mark.parametrize(("factory", "left"), [("", [1, 2, 3]), ("F", [3])])
+def test_a_lone_visit_is_the_lists_last_only_if_earlier_ones_can_have_dropped_out(factory, left):
+    old = from_nothing(replace(route((SAW, 2)), jobs=(Job("A", 0, factory=factory),)))
+    problem = after(old, 1, job_list=BACK.problem)[1].problem
+    assert (problem.routing.step.tolist(), problem.locked.operation.tolist()) == (left, [0])
+
+
+def test_a_listed_step_before_the_running_one_is_not_made_even_if_the_list_lacks_that():
+    old = from_nothing(route((SAW, 2), (WELD, 3), (SAW, 4)))
+    listed = route((SAW, 2), (PAINT, 1), (SAW, 4), numbers=(10, 15, 30))
+    assert steps(after(old, 3, job_list=listed)[1].unchanged) == steps(old)
 
 
 def test_a_lock_and_a_timing_follow_their_step_to_its_new_number():

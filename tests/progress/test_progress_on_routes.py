@@ -10,7 +10,7 @@ from dbcea.files.codec import decode_problem, encode_problem
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.jobs import Timing
 from dbcea.model.orders import order_in
-from dbcea.model.problem import Crew, Job, Lock, Machine
+from dbcea.model.problem import Changeover, Crew, Job, Lock, Machine
 from dbcea.planning import what_if
 from dbcea.planning.following import follow
 from dbcea.planning.new_orders import order_of
@@ -108,6 +108,28 @@ def test_a_week_that_drops_out_takes_the_first_visit_and_leaves_the_rest_of_the_
     assert steps(from_nothing(problem)) == {3: (0, 12), 4: (12, 13)}
     assert problem.jobs[0].timings == (Timing("S1", 20 * HOUR, None, 3),)
     assert order_of(problem, Job("N", 0), 0, 2).routing.ticks.tolist() == [40 * HOUR, 2 * HOUR]
+
+
+@pytest.mark.parametrize(("start", "times"), [(1, (2, 6)), (3, (0, 3))])
+def test_work_with_no_report_waits_if_reported_work_would_cut_off_more_than_half(start, times):
+    old = from_nothing(job_shop([(SAW, 4)], [(SAW, 1)]))
+    assert steps(after(old, 9, told(1, SAW, start, start + 1))[0]) == {1: times}
+
+
+def test_work_that_had_begun_waits_in_the_same_way():
+    old = after(from_nothing(job_shop([(SAW, 4)], [(SAW, 1)])), 1)[0]
+    assert steps(after(old, 3, told(1, SAW, 1, 2))[0]) == {1: (2, 6)}
+
+
+def test_work_with_no_report_had_its_changeover():
+    problem = job_shop([(SAW, 2)], [(SAW, 2)], changeovers=(Changeover("F", "S1", "", "", HOUR),))
+    assert steps(after(from_nothing(problem), 9, told(0, SAW, 0, 3))[0], "B") == {1: (4, 6)}
+
+
+def test_an_assembly_with_no_report_has_not_started_before_its_parts_last_visit():
+    problem = job_shop([(SAW, 1), (WELD, 1), (SAW, 1)], [(2, 1)])
+    old = from_nothing(replace(problem, jobs=(problem.jobs[0], replace(problem.jobs[1], after=("A",)))))
+    assert steps(after(old, 9, told(0, (SAW, 3), state=Status.WAITING))[0], "B") == {1: (10, 11)}
 
 
 def test_downtime_before_the_plans_start_is_no_work():
