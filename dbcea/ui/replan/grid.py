@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
+from dbcea.analysis.own_steps import has_own_steps
 from dbcea.files.editing import Edits, typed_cell
 from dbcea.files.findings import Findings
 from dbcea.files.sheet import Cell, Row, Sheet, tidy
@@ -17,7 +18,6 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
-from dbcea.files.tables.progress.operations import has_own_steps
 from dbcea.files.tables.table import Table
 from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import Problem

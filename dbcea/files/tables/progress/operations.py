@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.analysis.own_steps import has_own_steps
 from dbcea.files.findings import Findings, some
 from dbcea.files.sheet import Row
 from dbcea.files.tables.cells.names import Names
@@ -30,17 +31,6 @@ class Meant(NamedTuple):
     operation: int | None  # None if the job has no such work left
     stage: int
     machines: Sequence[int]
-
-
-def has_own_steps(problem: Problem) -> bool:
-    """Return whether the steps are the planner's, and not just the places of a flow shop's stages."""
-    if problem.route_features:
-        return True
-    factories = np.array([stage.factory for stage in problem.stages])
-    places = np.arange(len(factories)) - np.searchsorted(factories, factories) + 1
-    return bool(
-        problem.routing.step.tolist() != places[problem.stage_of_modes(problem.routing.first_mode[:-1])].tolist()
-    )
 
 
 class OperationFinder:
