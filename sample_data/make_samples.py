@@ -48,7 +48,7 @@ TRADES = ("Rail depot", "Hospital", "Data centre", "School trust", "Brewery", "A
 
 
 def paper_example() -> list[Grid]:
-    """Table 2 of Xu, Huang, Tao, Zhang and Zheng (2026), doi:10.20944/preprints202603.1709.v1."""
+    """Return Table 2 of Xu, Huang, Tao, Zhang and Zheng (2026), doi:10.20944/preprints202603.1709.v1."""
     times = ((5, 4, 6, 7), (9, 7, 6, 6), (8, 9, 7, 4), (6, 5, 8, 7), (9, 8, 7, 6), (10, 9, 6, 5))
     terms = ((17, 2), (16, 1), (18, 3), (15, 2), (18, 1), (16, 3))
     columns = [f"F{f} / S{s} / M{m}" for f in (1, 2) for s in (1, 2) for m in (1, 2)]
@@ -103,7 +103,7 @@ def plant() -> list[Grid]:
 
 
 def priced_plant() -> list[Grid]:
-    """The same plant on a day-ahead tariff, with machines that can be switched off."""
+    """Return the same plant on a day-ahead tariff, with machines that can be switched off."""
     changed = {grid.name: grid for grid in plant()}
     factories, settings = changed["Factories"], changed["Settings"]
     changed["Factories"] = factories._replace(
@@ -117,7 +117,7 @@ def priced_plant() -> list[Grid]:
 
 
 def day_ahead_prices() -> bytes:
-    """Three weeks of invented hours, laid out as ENTSO-E's download. The clock changes on the first Sunday."""
+    """Return three weeks of invented hours as ENTSO-E lays them out. The clock changes on the first Sunday."""
     generator, lines = np.random.default_rng(17), ['"MTU (UTC)","Day-ahead Price [GBP/MWh]","Currency","BZN|Sample"']
     for day in range(21):
         level, sun = generator.uniform(85, 125), generator.uniform(40, 135)
@@ -191,7 +191,7 @@ def trailer_orders(count: int) -> Grid:
 
 
 def trailer_works() -> list[Grid]:
-    """More booths than welders, paint that must dry, and two works that are each nearer to some customers."""
+    """Return two works with more booths than welders and paint that must dry, each nearer to some customers."""
     sites = {"York": (0.9, (22, 12, 44, 4), (5, 2, 16, 1)), "Exeter": (1.1, (16, 9, 30, 3), (4, 2, 10, 1))}
     machines, crews = (1, 3, 1, 2), (None, "Welders", None, "Fitters")
     stages = [
@@ -233,6 +233,91 @@ def trailer_works() -> list[Grid]:
     ]
 
 
+SHOP_MACHINES = (  # stage, name, processing kW, idle kW
+    ("Sawing", "Band saw", 4, 1),
+    ("Turning", "Lathe 1", 18, 5),
+    ("Turning", "Lathe 2", 22, 7),
+    ("Milling", "Mill 1", 20, 5),
+    ("Milling", "Mill 2", 27, 8),
+    ("Mill-turn", "Mill-turn centre", 34, 11),
+    ("Drilling", "Radial drill", 6, 1.5),
+    ("Hardening", "Induction hardener", 45, 14),
+    ("Grinding", "Grinder", 15, 4),
+    ("Inspection", "Measuring room", 2, 1),
+)
+SHOP_ROUTES = {  # by product and material; a step's alternatives are each a stage, a setup and minutes a piece
+    (
+        "Drive shaft",
+        "Steel",
+    ): "Sawing 10 0.8; Turning 40 5, Mill-turn 50 4.5; Hardening 20 1.5; Grinding 30 2.5; Inspection 5 0.6",
+    (
+        "Gear blank",
+        "Steel",
+    ): "Sawing 10 0.6; Turning 30 3; Milling 45 5; Hardening 20 1.2; Turning 25 1.5; Inspection 5 0.5",
+    ("Pump housing", "Cast iron"): "Milling 60 8; Drilling 20 3; Turning 35 4, Mill-turn 45 3.5; Inspection 10 1.2",
+    (
+        "Flange",
+        "Stainless",
+    ): "Sawing 10 0.7; Turning 30 3.5, Mill-turn 35 3; Drilling 15 2, Milling 25 1.5; Inspection 5 0.3",
+    (
+        "Valve block",
+        "Aluminium",
+    ): "Sawing 10 0.5; Milling 50 6, Mill-turn 60 6.5; Inspection 10 0.8; Drilling 20 2.5; Milling 30 2",
+    (
+        "Spindle",
+        "Steel",
+    ): "Turning 45 6; Hardening 20 2; Grinding 35 3; Milling 30 2, Mill-turn 35 2; Grinding 20 1.5; Inspection 10 1",
+    ("Bracket", "Aluminium"): "Sawing 10 0.4; Drilling 15 1.5; Milling 30 3",
+}
+
+
+def shop_orders(count: int) -> Grid:
+    generator, rows = np.random.default_rng(23), list[tuple[Entry, ...]]()
+    days = [date(2027, 5, day) for day in (11, 12, 13, 14, 17)]
+    for number in range(count):
+        product, material = list(SHOP_ROUTES)[generator.integers(len(SHOP_ROUTES))]
+        quantity, due = 5 * int(generator.integers(3, 13)), days[generator.integers(len(days))]
+        rows.append(
+            (f"M{501 + number}", product, quantity, due, int(generator.choice([1, 2, 3], p=[0.2, 0.4, 0.4])), material)
+        )
+    return Grid("Jobs", ("Job", "Product", "Quantity", "Due", "Priority", "Family"), rows)
+
+
+def machine_shop() -> list[Grid]:
+    """Return a shop whose parts each take their own way, come back to machines, and have a choice of some."""
+    times = [
+        (product, 10 * number, stage, int(setup), float(minutes))
+        for (product, _), route in SHOP_ROUTES.items()
+        for number, step in enumerate(route.split(";"), 1)
+        for stage, setup, minutes in map(str.split, step.split(","))
+    ]
+    early, noon, late = (timedelta(hours=hour) for hour in (6, 14, 22))
+    shifts: list[tuple[Entry, ...]] = [(None, "Mon-Fri", early, late), ("Sawing", "Mon-Fri", early, noon)]
+    changeovers: list[tuple[Entry, ...]] = [
+        ("Turning", None, "*", "*", 15),
+        ("Milling", None, "*", "*", 20),
+        ("Milling", None, "Cast iron", "*", 40),
+        ("Milling", "Mill 2", "*", "*", 10),
+    ]
+    settings: list[tuple[str, Entry]] = [
+        ("Plan start", datetime(2027, 5, 10, 6)),
+        ("Energy price", 0.24),
+        ("Currency", "GBP"),
+    ]
+    return [
+        shop_orders(60),
+        Grid(
+            "Factories",
+            ("Factory", "Stage", "Machine", "Processing kW", "Idle kW"),
+            [("Bolton", *m) for m in SHOP_MACHINES],
+        ),
+        Grid("Times", ("Product", "Step", "Stage", "Setup (min)", "Time (min)"), times),
+        Grid("Shifts", ("Factory", "Stage", "Days", "From", "To"), [("Bolton", *shift) for shift in shifts]),
+        Grid("Changeovers", ("Stage", "Machine", "From family", "To family", "Time (min)"), changeovers),
+        Grid("Settings", ("Setting", "Value"), settings),
+    ]
+
+
 NOTES = (
     (
         "Jobs",
@@ -241,14 +326,15 @@ NOTES = (
     ),
     (
         "Factories",
-        "One row a stage, in running order, with its number of machines. "
+        "One row a stage, with its number of machines. Work with no Step passes the stages in this order. "
         "For machines that differ, use one row each and a name under Machine. "
         "Add the columns Restart kWh and Restart time to have machines switched off in long gaps.",
     ),
     (
         "Times",
         "Time is for one piece, Setup for each job. A product skips a stage that has 0, or no row in any factory. "
-        "If only other factories have the row, it cannot be made in this one.",
+        "If only other factories have the row, it cannot be made in this one. Number the rows under Step to give a "
+        "product its own order or a second visit; rows with the same Step are alternatives.",
     ),
     (
         "Settings",
@@ -259,8 +345,16 @@ NOTES = (
         "Optional. A factory with no rows works day and night. Rows for a stage or machine replace the factory's.",
     ),
     ("Downtime", "Optional. Holidays and maintenance. A To date with no time of day includes that day."),
-    ("Changeovers", "Optional. The time between two families of jobs on a stage's machines. * is any other family."),
-    ("Locked", "Optional. Operations that must keep their machine and start."),
+    (
+        "Changeovers",
+        "Optional. The time between two families of jobs on a stage's machines, or on one Machine. "
+        "* is any other family.",
+    ),
+    (
+        "Locked",
+        "Optional. Operations that must keep their machine and start. "
+        "Add a column Step for a job that visits the stage twice.",
+    ),
     (
         "Prices",
         "Optional. Electricity per kWh, and its CO2 in kg. With Days and times of day a row repeats weekly; with dates "
@@ -349,6 +443,7 @@ if __name__ == "__main__":
         "electricity_factories.xlsx": tables_bytes(priced_plant()),
         "electricity_prices.csv": day_ahead_prices(),
         "trailer_works.xlsx": tables_bytes(trailer_works()),
+        "machine_shop.xlsx": tables_bytes(machine_shop()),
         "template.xlsx": template(),
     }
     for name, data in files.items():

@@ -16,7 +16,8 @@ from dbcea.files.plan_reader import read_plan
 from dbcea.files.reader import read_sheets
 from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
-from dbcea.model.problem import NEVER_DUE
+from dbcea.model.jobs import Timing
+from dbcea.model.problem import NEVER_DUE, Need
 from dbcea.runs import revisions, saved, store
 from dbcea.study.folder import Study
 from dbcea.study.indicators import score
@@ -88,6 +89,19 @@ def test_a_workbook_of_format_3_and_a_store_with_its_issued_plan(home):
     (revision,) = revisions.in_force()
     for plan in (read_plan(sheets, read_problem(folder / "plan.xlsx"), Answers()), revisions.schedule(revision)):
         assert (plan.tec, plan.twd, plan.cost, len(plan.problem.rules)) == (201, 73, 42.6, 6)
+
+
+def test_a_workbook_of_format_4():
+    path = FORMAT_1.with_name("4") / "plan.xlsx"
+    problem = read_problem(path)
+    plan = read_plan(open_sheets("plan.xlsx", path.read_bytes(), Findings()), problem, Answers())
+    assert [str(machine) for machine in problem.machines if machine.other_stages] == ["Works / Turn / Centre"]
+    assert problem.routing.step.tolist() == [10, 20, 30, 10, 20, 10, 15, 20]
+    assert (problem.products[0].for_quantity(2).ticks / 60).tolist() == [30, 34, 20, 40, 10, 10]
+    assert [(lock.step, lock.start_tick) for lock in problem.locks] == [(10, 0)]
+    assert problem.jobs[0].timings == (Timing("Turn", 1800, None, 10),)
+    assert (problem.jobs[0].needs, problem.changeovers[0].machine) == ((Need("", "Turn", "", 3600, None, 30),), "Lathe")
+    assert (len(plan.operations), plan.twd) == (8, pytest.approx(4.416667))
 
 
 def test_a_study_of_format_1():

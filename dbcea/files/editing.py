@@ -73,7 +73,9 @@ class Region:
     def columns(self) -> dict[int, str]:
         """The table's own headers, then free columns for the usual fields that it lacks."""
         table = self.table
-        usual = () if table.kind == "Times" else KINDS[table.kind].usual
+        usual = (
+            () if table.kind == "Times" else [f for f in KINDS[table.kind].usual if f not in KINDS[table.kind].routes]
+        )
         absent = [field for field in usual if field not in table.columns and field not in table.headers.values()]
         return table.headers | dict(enumerate(absent, 1 + max(max(row.cells) for row in table.sheet.rows)))
 

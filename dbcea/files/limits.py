@@ -3,8 +3,8 @@
 MAX_FILE_MB = 50
 MAX_UNPACKED_MB = 120
 MAX_SHEETS = 200
-MAX_ROWS = 250_000  # filled rows of one file
-MAX_CELLS = 1_500_000  # filled cells of one file
+MAX_ROWS = 400_000  # filled rows of one file
+MAX_CELLS = 2_500_000  # filled cells of one file
 EXPORT_ALLOWANCE = 3  # times those rows and cells, for an exported workbook: it holds a plan beside its input
 MAX_COLUMNS = 4_100  # of one table
 MAX_JOBS = 10_000

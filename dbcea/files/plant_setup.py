@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from dbcea.files import limits
 from dbcea.files.editing import Edits, moved_down, typed_cell
-from dbcea.files.export.grid import Grid
+from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import Row, Sheet, as_text, tidy
 from dbcea.files.tables.cells.names import loose
+from dbcea.files.tables.plant.from_routings import NamedMachines, machines_of
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.table import Table
 from dbcea.model.problem import Machine
@@ -45,14 +46,14 @@ def filled(form: Form) -> dict[int, list[str]]:
 
 
 def named(reading: Reading, kind: str, field: str) -> list[str]:
-    """The different names in a column of the tables of one kind."""
+    """Return the different names in a column of the tables of one kind."""
     rows = ((table, row) for table in reading.tables if table.kind == kind for row in table.rows)
     texts = (table.job_name(row) if field == "Job" else table.text(row, field) for table, row in rows)
     return [text for text in dict.fromkeys(texts) if text]
 
 
 def routes(reading: Reading) -> dict[str, tuple[str, ...]]:
-    """Each factory's stages, as far as the files tell. The job list may name factories that the routings do not."""
+    """Return each factory's stages, as far as the files tell. The job list may name further factories."""
     proposal = reading.proposal or _routes_in_headers(reading) or {SOLE_FACTORY: ()}
     if list(proposal) == [SOLE_FACTORY] and (factories := named(reading, "Jobs", "Factory")):
         return dict.fromkeys(factories[: limits.MAX_FACTORIES], proposal[SOLE_FACTORY])
@@ -73,16 +74,18 @@ def _routes_in_headers(reading: Reading) -> dict[str, tuple[str, ...]]:
     return {factory: tuple(stages) for factory, stages in found.items()} if sum(map(len, found.values())) > 1 else {}
 
 
-def plant_form(stages: Mapping[str, Sequence[str]]) -> Form:
-    """One factory needs no column for its name."""
-    if len(stages) == 1:
-        return [list(_HEADERS), *([stage, *_USUAL] for route in stages.values() for stage in route)]
-    rows = ([factory, stage, *_USUAL] for factory, route in stages.items() for stage in route or [""])
-    return [["Factory", *_HEADERS], *rows]
+def plant_form(stages: Mapping[str, Sequence[str]], machines: NamedMachines | None = None) -> Form:
+    """Return a row for each stage, with as many machines as the routings name. One factory needs no column."""
+    rows = [
+        [factory, stage, str(len(machines_of(machines or {}, factory, stage)) or 1), *_USUAL[1:]]
+        for factory, route in stages.items()
+        for stage in route or [""] * (len(stages) > 1)
+    ]
+    return [row[len(stages) == 1 :] for row in (["Factory", *_HEADERS], *rows)]
 
 
 def with_usual_values(form: Form, edits: Edits) -> Form:
-    """As `edited`; a row that has just been begun gets one machine of the usual power."""
+    """Return the form as edited. A row that has just been begun gets one machine of the usual power."""
     begun = {row for (row, _), text in edits.items() if text} - filled(form).keys()
     first = form[0].index("Machines")
     usual = {(row, column): text for row in begun for column, text in enumerate(_USUAL, first)}
@@ -111,11 +114,22 @@ def _plant_fault(header: str, text: str) -> str:
     return "" if _DECIMAL.fullmatch(text) else "Type the power of one machine in kW, such as 7.5."
 
 
-def plant_sheets(form: Form, factory: str, shifts: str, file: str) -> list[Sheet]:
-    """`form` has no faults. `factory` is the name for a form that has no such column."""
+def plant_sheets(
+    form: Form, factory: str, shifts: str, file: str, machines: NamedMachines | None = None
+) -> list[Sheet]:
+    """Return the plant of a form that has no faults. `factory` is the name for a form that has no such column.
+
+    The `machines` that the routings name keep their names.
+    """
     rows = [row if form[0][0] == "Factory" else [factory, *row] for row in filled(form).values()]
-    stages = [(row[0], row[1], *(typed_cell(text.replace(",", ".")) for text in row[2:])) for row in rows]
-    grids = [Grid("Factories", ("Factory", *_HEADERS), stages)]
+    stages: list[list[Entry]] = []
+    for own, stage, count, *power in rows:
+        kw, names = [typed_cell(text.replace(",", ".")) for text in power], machines_of(machines or {}, own, stage)
+        names += [f"{stage} {n}" for n in range(1, 2 * int(count)) if names and f"{stage} {n}" not in names]
+        stages += [[own, stage, None, *kw, name] for name in names[: int(count)]] or [
+            [own, stage, float(count), *kw, None]
+        ]
+    grids = [Grid("Factories", ("Factory", *_HEADERS, "Machine"), stages).without_empty("Machines", "Machine")]
     if hours := SHIFTS[shifts]:
         factories = dict.fromkeys(row[0] for row in rows)
         grids.append(Grid("Shifts", ("Factory", "Days", "From", "To"), [(name, *hours) for name in factories]))
@@ -123,7 +137,7 @@ def plant_sheets(form: Form, factory: str, shifts: str, file: str) -> list[Sheet
 
 
 def new_products(reading: Reading) -> list[str]:
-    """Those of the job list that have no row among the times, where these go by product alone."""
+    """Return the job list's products that have no row among the times, where these go by product alone."""
     known = set(map(loose, named(reading, "Times", "Product")))
     if not known or named(reading, "Times", "Job"):
         return []
@@ -131,7 +145,7 @@ def new_products(reading: Reading) -> list[str]:
 
 
 def times_form(reading: Reading, field: str, names: Sequence[str]) -> Form:
-    """A row for each product or job, and a column for each stage."""
+    """Return a row for each product or job, and a column for each stage."""
     stages = named(reading, "Factories", "Stage")
     return [[field, *stages], *([name, *[""] * len(stages)] for name in names)]
 
@@ -148,7 +162,7 @@ def times_faults(form: Form) -> Faults:
 
 
 def timed(form: Form) -> Form:
-    """Without the rows that hold only a name. The reader says which of them are needed."""
+    """Return the form without the rows that hold only a name. The reader says which of them are needed."""
     return [row for row in form if any(row[1:])]
 
 
@@ -159,7 +173,7 @@ def times_sheet(form: Form, unit: str, file: str) -> Sheet:
 
 
 def lacking_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> list[str]:
-    """The routings' stages that a Factories table of one factory does not list."""
+    """Return the routings' stages that a Factories table of one factory does not list."""
     if len(proposal) != 1 or len({table.cell(row, "Factory") for row in table.rows}) != 1:
         return []
     listed = {loose(table.text(row, "Stage")) for row in table.rows}
@@ -167,7 +181,7 @@ def lacking_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> list[
 
 
 def with_stages(table: Table, proposal: Mapping[str, Sequence[str]]) -> Sheet:
-    """The table's sheet with each of `lacking_stages` in its place on the route, with one machine."""
+    """Return the table's sheet with each of `lacking_stages` in its place on the route, with one machine."""
     (route,), lacking = proposal.values(), lacking_stages(table, proposal)
     starts = {loose(table.text(row, "Stage")): row.number for row in reversed(table.rows)}
     sheet, before = table.sheet, table.rows[-1].number + 1

@@ -67,6 +67,18 @@ def minutes(reading):
     ]
 
 
+def routes(reading):
+    """For each job, its route in each factory: for each step, the minutes on each stage and machine."""
+    problem = problem_of(reading)
+    routing, found = problem.routing, [{} for _ in problem.jobs]
+    for mode, index in enumerate(routing.machine):
+        machine = problem.machines[index]
+        route = found[problem.job_of(mode)].setdefault(machine.factory, {})
+        name = problem.stage_name_of(mode) + ("" if machine.name == "M1" else f"/{machine.name}")
+        route.setdefault(problem.step_of(mode), {})[name] = routing.ticks[mode] / 60
+    return [{factory: list(route.items()) for factory, route in own.items()} for own in found]
+
+
 def names(reading):
     return [job.name for job in problem_of(reading).jobs]
 

@@ -137,7 +137,7 @@ EXPORTS = {
     "Odoo": (
         listed(
             "Priority|Reference|Start|Deadline|Product|Source|Component Status|Quantity To Produce|Quantity Produced|"
-            "Product Unit of Measure|Expected Duration|State",
+            "Product Unit of TimeMeasure|Expected Duration|State",
             lambda job, p, due, n, made, status: [
                 "Normal",
                 job,

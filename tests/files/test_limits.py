@@ -66,9 +66,9 @@ def with_sheet_xml(xml):
 
 
 OVERSIZED = [
-    (lambda: b"Job,Due\n" + b"A,1\n" * 1_000_000, "250,000 filled rows"),
+    (lambda: b"Job,Due\n" + b"A,1\n" * 1_000_000, "400,000 filled rows"),
     (lambda: with_sheet_xml(b" " * (130 << 20)), "120 MB when unpacked"),
-    (lambda: with_sheet_xml(b"<c><v>1</v></c>" * 1_600_000), "1,500,000 filled cells"),
+    (lambda: with_sheet_xml(b"<c><v>1</v></c>" * 2_600_000), "2,500,000 filled cells"),
     (lambda: with_sheet_xml(ENTITIES), "XML entities"),
     (lambda: ENTITIES.encode(), "XML entities"),
     (lambda: b"x" * (51 << 20), "50 MB a file"),

@@ -16,7 +16,7 @@ from dbcea.files.tables.orders.quantities import Quantities
 from dbcea.files.tables.plant.calendars import with_calendars
 from dbcea.files.tables.plant.changeovers import read_changeovers
 from dbcea.files.tables.plant.factories import Layout, read_factories
-from dbcea.files.tables.plant.from_routings import plant_from_routings
+from dbcea.files.tables.plant.from_routings import NamedMachines, named_machines, plant_from_routings
 from dbcea.files.tables.plant.locked import read_locked_rows, with_locks
 from dbcea.files.tables.plant.shared_machines import with_shared_machines
 from dbcea.files.tables.plausibility import implausible
@@ -27,10 +27,12 @@ from dbcea.files.tables.recognise.rules import withdraw_guesses
 from dbcea.files.tables.routings.entries import TableTimes
 from dbcea.files.tables.routings.example import worked_example
 from dbcea.files.tables.routings.operations import resolve
-from dbcea.files.tables.routings.routes import PlantOrder, read_routes
+from dbcea.files.tables.routings.plant_order import PlantOrder
+from dbcea.files.tables.routings.routes import read_routes
 from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_times, long_parts
 from dbcea.files.tables.routings.times import GivenTimes
 from dbcea.files.tables.routings.wide import stage_columns
+from dbcea.files.tables.routings.workplaces import alternative_columns
 from dbcea.files.tables.rules.after import with_parts
 from dbcea.files.tables.rules.delivery import with_destinations
 from dbcea.files.tables.rules.machines import with_machine_rules
@@ -49,6 +51,7 @@ class Reading:
     missing: tuple[str, ...] = ()  # the kinds of table that are needed and not there
     proposal: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each factory's stages, by the routings
     products: tuple[str, ...] = ()  # of the open orders
+    machines: NamedMachines = field(default_factory=dict)  # that the routings name, if there is no Factories table
     example: str = ""  # one operation's time, worked out
     implausible: str = ""  # the caution on an absurd load
     planned_parts: dict[str, tuple[str, ...]] = field(default_factory=dict)  # as in the Context
@@ -84,6 +87,8 @@ def assemble(context: Context, all_opened: bool) -> Reading:
         review.refuse_lacking_tables(context, missing, listed, layout, has_routings=bool(routes.stages))
     review.describe_tables(context)
     reading = Reading(None, context.findings, context.tables, missing, routes.stages, tuple(products.names))
+    if not context.tables_of("Factories"):
+        reading = replace(reading, machines=named_machines(context, routes))
     if not _within_limits(context, job_tables):
         return reading
     time_columns = {times.table: times.stage_columns for times in time_tables}
@@ -106,17 +111,23 @@ def assemble(context: Context, all_opened: bool) -> Reading:
 
 def _time_tables(context: Context, layout: Layout, job_tables: list[Table], quantities: Quantities) -> list[TableTimes]:
     """Return the job lists with columns of times, and the Times tables. Name every column that no table uses."""
-    has_long_times = any("Stage" in table.columns for table in context.tables_of("Times"))
     found = []
+    long = {
+        table: long_parts(
+            context, table, [c for jobs in job_tables if jobs.shares_rows_with(table) for c in jobs.columns.values()]
+        )
+        for table in context.tables_of("Times")
+        if "Stage" in table.columns
+    }
     for table in [*job_tables, *(table for table in context.tables if table.kind not in ("", "Jobs", "Prices"))]:
-        parts, stages = TimeParts([], table.columns.get("Per"), set()), {}
+        parts, stages = long.get(table, TimeParts([], table.columns.get("Per"), set())), {}
         used: Collection[int] = ()
-        if table.kind == "Times" and "Stage" in table.columns:
-            within = [jobs for jobs in job_tables if jobs.shares_rows_with(table)]
-            parts = long_parts(context, table, [column for jobs in within for column in jobs.columns.values()])
-            used = table.headers if within else parts.used
+        if table in long:
+            is_job_list = any(jobs.shares_rows_with(table) for jobs in job_tables)
+            used = table.headers if is_job_list else {*parts.used, *alternative_columns(table)}
         elif table.kind in ("Jobs", "Times"):
-            used = stages = stage_columns(context, table, layout, table.kind == "Times" or not has_long_times)
+            used = stages = stage_columns(context, table, layout, table.kind == "Times" or not long)
+            used = {*used, *(c for times, own in long.items() if times.shares_rows_with(table) for c in own.used)}
             if table.kind == "Times":
                 used = {*stages, *ask_about_stray_times(context, table, set(table.other_columns()) - set(stages))}
         twins = [other for other in context.tables if other.shares_rows_with(table) and other is not table]

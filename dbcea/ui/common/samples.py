@@ -11,11 +11,12 @@ FILES = {
     PLAIN: ("plant_jobs.xlsx", "plant_factories.xlsx"),
     "Sample plant with day-ahead prices": ("plant_jobs.xlsx", "electricity_factories.xlsx", "electricity_prices.csv"),
     "Sample plant with crews and assemblies": ("trailer_works.xlsx",),
+    "Sample machine shop": ("machine_shop.xlsx",),
 }
 
 
 def load(name: str) -> Workspace:
-    """Into a new workspace. The planner's own files will replace it."""
+    """Return a new workspace with the sample in it. The planner's own files will replace it."""
     sample = workspace.fresh()
     sample.add_files([(file, (SAMPLES / file).read_bytes()) for file in FILES[name]], borrowed=True)
     sample.name = name

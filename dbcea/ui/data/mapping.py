@@ -19,6 +19,7 @@ from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import widgets
 
 _KINDS = ("Jobs", "Times", "Factories", *(kind for kind in KINDS if kind not in ("Jobs", "Times", "Factories")))
+_JOB_TERMS = ("Due", "Release", "Quantity", "Priority", "Weight", "Family")
 
 
 def needed(reading: Reading) -> bool:
@@ -73,22 +74,30 @@ def _choose_columns(work: Workspace, table: Table, reading: Reading) -> None:
         if not name.endswith(" column")
     }
     if kind in KINDS:
-        answers |= _chosen_columns(work, table, kind, f"{kind} {prefix}")
+        answers |= _chosen_columns(work, table, kind, f"{kind} {prefix}", _is_job_list(table, reading))
     hint = "They are remembered for files with the same headers."
     if st.button("Use these columns", f"use {work.tag}", hint, type="primary"):
         work.set_layout_answers(table.layout, answers | {"Table": kind})
         st.rerun()
 
 
-def _chosen_columns(work: Workspace, table: Table, kind: str, prefix: str) -> dict[str, str]:
+def _is_job_list(table: Table, reading: Reading) -> bool:
+    """Return whether a list of operations would have to give the due dates too."""
+    return all(other is table or other.kind != "Jobs" for other in reading.tables)
+
+
+def _chosen_columns(work: Workspace, table: Table, kind: str, prefix: str, is_job_list: bool) -> dict[str, str]:
     """The fields that few files have are folded away, unless this one has them."""
     headed = {field: columns[0] for field, columns in fields_of(table, work.answers).items()}
     guessed = table.columns if kind == table.kind else headed
     schema, options, answers = KINDS[kind], [-1, *table.headers], {}
-    shown = list(
-        dict.fromkeys([*schema.needed, *schema.usual, *(field for field in schema.fields if field in guessed)])
-    )
-    rest = [field for field in schema.fields if field not in shown]
+    terms = _JOB_TERMS if kind == "Times" and is_job_list else ()
+    guessed = {
+        field: headed[field] for field in terms if field in headed and headed[field] not in guessed.values()
+    } | guessed
+    every = [*schema.fields, *terms]
+    shown = list(dict.fromkeys([*schema.needed, *schema.usual, *terms[:1], *(f for f in every if f in guessed)]))
+    rest = [field for field in every if field not in shown]
     parts = [(shown, st.columns(2))]
     if rest:
         parts.append((rest, st.expander("More columns").columns(2)))
@@ -98,7 +107,8 @@ def _chosen_columns(work: Workspace, table: Table, kind: str, prefix: str) -> di
             column = slot.selectbox(
                 label, options, options.index(guess), lambda c: table.headers.get(c, "—"), key=f"{field} {prefix}"
             )
-            if column >= 0 or guess >= 0 or work.answers.get(f"{field} column", table.layout):
+            is_said = column != guess if field in terms else column >= 0 or guess >= 0
+            if is_said or work.answers.get(f"{field} column", table.layout):
                 answers[f"{field} column"] = _answer(table, column)
     return answers
 

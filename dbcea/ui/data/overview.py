@@ -18,6 +18,8 @@ _OVERLOAD = 1.5  # times the working hours
 
 def summary(problem: Problem) -> str:
     jobs = f"{counted(len(problem.jobs), 'job')} on {counted(len(problem.machines), 'machine')}"
+    if problem.route_features and len(problem.factories) == 1:
+        jobs = jobs.replace(" on ", f" with {counted(problem.routing.num_operations, 'operation')} on ")
     where = f" in {len(problem.factories)} factories" if len(problem.factories) > 1 else ""
     start = f", from {moment(problem, 0)}" if problem.plan_start else ""
     return f"{jobs}{where}{start}. {due_dates(problem)}"
@@ -37,7 +39,7 @@ def due_dates(problem: Problem) -> str:
 
 
 def hopeless(problem: Problem) -> list[str]:
-    """A caution, if some jobs cannot be on time."""
+    """Return a caution, if some jobs cannot be on time."""
     alone = arrival_alone(problem)
     late = np.flatnonzero(alone > problem.due)
     if not len(late):
@@ -47,7 +49,7 @@ def hopeless(problem: Problem) -> list[str]:
 
 
 def overload(problem: Problem) -> str:
-    """The busiest stage in words, if its work is far more than its time. Otherwise nothing."""
+    """Return the busiest stage in words if its work is far more than its time, and otherwise nothing."""
     loads = [load for load in figures.loads(problem) if load.available_hours]
     load = max(loads, key=lambda load: load.work_hours / load.available_hours, default=None)
     if load is None or load.work_hours <= _OVERLOAD * load.available_hours:
@@ -65,7 +67,9 @@ def _factories(problem: Problem) -> Grid:
     rows = []
     for factory, (name, load) in enumerate(zip(problem.factories, figures.loads(problem), strict=True)):
         stages = [problem.stages[stage] for stage in problem.stages_of(factory)]
-        route = " → ".join(f"{stage.name} ×{len(stage.machines)}" for stage in stages)
+        route = (", " if problem.route_features else " → ").join(
+            f"{stage.name} ×{len(stage.machines)}" for stage in stages
+        )
         share = f"{load.work_hours / load.available_hours:,.0%}" if load.available_hours else None
         rows.append((name, route, int(problem.possible[:, factory].sum()), load.stage, share))
     headers = ("Factory", "Stages and machines", "Jobs it can make", "Busiest stage", "Load")

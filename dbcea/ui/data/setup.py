@@ -14,6 +14,7 @@ from dbcea.files.editing import Edits
 from dbcea.files.findings import BUILD_PLANT, MISSING, Findings, counted, some
 from dbcea.files.plant_setup import Faults, Form
 from dbcea.files.reader import Reading
+from dbcea.files.tables.schema import LISTS, UNNUMBERED_ROWS
 from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.common import workspace
 from dbcea.ui.common.markdown import plain
@@ -21,6 +22,7 @@ from dbcea.ui.data import cells
 
 _PLANT, _TIMES = "Your plant", "Your times"
 _PER_PIECE, _PER_JOB = "One piece", "The whole job"
+_DECIDE_STAGES = ("Stage column", LISTS, UNNUMBERED_ROWS)  # settings whose questions come before the plant
 
 
 def _lacks(reading: Reading, kind: str) -> bool:
@@ -28,7 +30,7 @@ def _lacks(reading: Reading, kind: str) -> bool:
 
 
 def not_asked_here(reading: Reading) -> Findings:
-    """The findings, without those that a form stands in for."""
+    """Return the findings, without those that a form stands in for."""
     findings = reading.findings
     if not (_lacks(reading, "Factories") or _lacks(reading, "Times")):
         return findings
@@ -40,6 +42,8 @@ def not_asked_here(reading: Reading) -> Findings:
 
 
 def render(work: Workspace, reading: Reading) -> None:
+    if any(question.setting in _DECIDE_STAGES for question in reading.findings.questions):
+        return
     if _lacks(reading, "Factories"):
         _ask_for_plant(work, reading)
     elif _lacks(reading, "Times"):
@@ -63,14 +67,15 @@ def _ask_for_plant(work: Workspace, reading: Reading) -> None:
             )
         left, right = st.columns([3, 2])
         with left:
-            blank = plant_setup.plant_form(routes)
+            blank = plant_setup.plant_form(routes, reading.machines)
             start = blank[0].index("Machines" if proposed else "Stage")
             form = _grid(work, "Plant", blank, plant_setup.with_usual_values, plant_setup.plant_faults, start)
             st.caption("The kW are for one machine. 4 and 1 are guesses: correct them for true energy figures.")
         with right:
             shifts = _choice(work, "Working hours", list(plant_setup.SHIFTS), default=1)
             if st.button("Use this plant", type="primary") and _complete(form, plant_setup.plant_faults(form), "stage"):
-                work.put(_PLANT, Source(plant_setup.plant_sheets(form, next(iter(routes)), shifts, _PLANT)))
+                sheets = plant_setup.plant_sheets(form, next(iter(routes)), shifts, _PLANT, reading.machines)
+                work.put(_PLANT, Source(sheets))
                 st.rerun()
 
 
@@ -142,7 +147,7 @@ def _choice(work: Workspace, label: str, options: list[str], default: int = 0) -
 
 
 def _complete(form: Form, faults: Faults, what: str) -> bool:
-    """If not, this says why."""
+    """Return whether the form can be used, and otherwise show why not."""
     if faults:
         (row, column), fault = next(iter(faults.items()))
         st.error(plain(f"Row {row}, {form[0][column]}: {fault}"))

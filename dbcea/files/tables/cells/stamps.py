@@ -20,7 +20,7 @@ _TWO_CLOCKS = re.compile(
 _UNIX_SECONDS = (1.4e9, 4e9)  # the years 2014 to 2096
 
 
-class Stamp(NamedTuple):
+class TimeStamp(NamedTuple):
     day: date | str | None  # text, until it is known whether the day or the month comes first
     clock: int | None = None  # seconds after midnight
     zone: tzinfo | None = None
@@ -38,44 +38,44 @@ def both_ends(cell: Cell | None) -> tuple[Cell | None, Cell | None]:
     return cell, None
 
 
-def stamp_of(cell: Cell | None) -> Stamp | None:
+def stamp_of(cell: Cell | None) -> TimeStamp | None:
     """None for a bare number, which takes its meaning from its row, and for what is no time at all."""
     if isinstance(cell, str):
         return _from_text(cell)
     if isinstance(cell, timedelta) or (isinstance(cell, datetime) and cell.year <= 1904):
         clock = dates.clock_seconds(cell)
-        return None if clock is None else Stamp(None, clock)
+        return None if clock is None else TimeStamp(None, clock)
     if isinstance(cell, date):
         return _from_date(cell)
     return _from_number(cell) if isinstance(cell, int | float) else None
 
 
-def _from_date(moment: date, zone: tzinfo | None = None) -> Stamp:
+def _from_date(moment: date, zone: tzinfo | None = None) -> TimeStamp:
     if isinstance(moment, datetime):
-        return Stamp(moment.date(), moment.hour * HOUR + moment.minute * 60 + moment.second, zone)
-    return Stamp(moment)
+        return TimeStamp(moment.date(), moment.hour * HOUR + moment.minute * 60 + moment.second, zone)
+    return TimeStamp(moment)
 
 
-def _from_number(number: float) -> Stamp | None:
+def _from_number(number: float) -> TimeStamp | None:
     """Unix time, in seconds or milliseconds, or a day such as 20270301."""
     for seconds in (number, number / 1000):
         if _UNIX_SECONDS[0] < seconds < _UNIX_SECONDS[1]:
             return _from_date(datetime.fromtimestamp(seconds, UTC), UTC)
     text = f"{number:.0f}"
-    return Stamp(text) if len(text) == 8 and text[:2] == "20" and dates.readings(text) else None
+    return TimeStamp(text) if len(text) == 8 and text[:2] == "20" and dates.readings(text) else None
 
 
-def _from_text(text: str) -> Stamp | None:
+def _from_text(text: str) -> TimeStamp | None:
     if match := _CLOCK.search(text):
         day, clock, rest = _day(text[: match.start()]), _clock(match[1]), text[match.end() :]
         zone = stamped_zone(rest) if rest else None
-        return None if clock is None or day == "" or (rest and not zone) else Stamp(day, clock, zone)
+        return None if clock is None or day == "" or (rest and not zone) else TimeStamp(day, clock, zone)
     if text.isdecimal():
         return _from_number(float(text[:20]))
     if found := dates.readings(text):
-        return Stamp(text, _from_date(next(iter(found.values()))).clock)
+        return TimeStamp(text, _from_date(next(iter(found.values()))).clock)
     clock = dates.clock_seconds(text) if re.search(r"(?i)[ap]\.?m|uhr|h\d\d", text) else None
-    return None if clock is None else Stamp(None, clock)
+    return None if clock is None else TimeStamp(None, clock)
 
 
 @lru_cache(maxsize=4096)

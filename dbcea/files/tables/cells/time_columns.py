@@ -13,7 +13,7 @@ from dbcea.files.tables.cells import values
 from dbcea.files.tables.context import MAX_SECONDS, Context
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import header_measure, own_part
-from dbcea.files.tables.vocabulary.units import UNIT_NAMES, Measure, measure_of, split_unit
+from dbcea.files.tables.vocabulary.units import UNIT_NAMES, TimeMeasure, measure_of, split_unit
 from dbcea.files.tables.vocabulary.words import is_word
 
 UNIT_SETTING = "Unit of times"
@@ -34,7 +34,7 @@ class TimeColumn:
         self.must_ask_unit = False  # the setting "Time unit" is too wild a guess
         self.took_default = False  # some cell had no unit anywhere
 
-    def _header_measure(self, header: str) -> Measure:
+    def _header_measure(self, header: str) -> TimeMeasure:
         measure = header_measure(header)
         if measure is None:
             message = (
@@ -42,9 +42,9 @@ class TimeColumn:
                 "Use one such as (s), (min), (h), (min/100 pcs) or (pcs/h)."
             )
             self.context.findings.fault(self.table.header_place(self.column), "unit", message)
-            return Measure(1)
+            return TimeMeasure(1)
         if self.table.is_format_1:
-            return Measure(measure.seconds, 1 if _FORMAT_1_PER_PIECE.search(header) else None)
+            return TimeMeasure(measure.seconds, 1 if _FORMAT_1_PER_PIECE.search(header) else None)
         if measure.per_what:
             self.context.findings.caution(
                 f"{self.table}: under {quoted(self.table.headers[self.column])}, one {quoted(measure.per_what)} "
@@ -53,7 +53,7 @@ class TimeColumn:
             return measure._replace(pieces=1)
         return measure
 
-    def read(self, row: Row) -> tuple[float, Measure] | None:
+    def read(self, row: Row) -> tuple[float, TimeMeasure] | None:
         """The seconds of a filled cell, and what they are for. A rate of 20 an hour is 3600 seconds for 20 pieces."""
         cell = row.cells[self.column]
         measure = self.measure if self.unit_column is None else self._row_measure(row, self.unit_column)
@@ -78,7 +78,7 @@ class TimeColumn:
         self.context.fault(self.table, row, self.column, kind, f"{quoted(as_text(cell))} {message}")
         return None
 
-    def _row_measure(self, row: Row, unit_column: int) -> Measure | None:
+    def _row_measure(self, row: Row, unit_column: int) -> TimeMeasure | None:
         text = as_text(self.context.cell(self.table, row, unit_column))
         own = measure_of(text) if text else self.measure
         if own is None:
@@ -87,14 +87,14 @@ class TimeColumn:
             )
             return None
         if self.table.is_format_1:
-            return Measure(own.seconds, self.measure.pieces)
+            return TimeMeasure(own.seconds, self.measure.pieces)
         if self.shares_units:
             return self.measure._replace(seconds=None if own.is_rate else own.seconds)
         if own.is_rate or own.pieces or own.per_order:
             return own._replace(seconds=own.seconds or self.measure.seconds)
         return self.measure._replace(seconds=own.seconds, is_mm_ss=own.is_mm_ss)
 
-    def _parse(self, row: Row, cell: Cell, measure: Measure) -> tuple[float | None, Measure]:
+    def _parse(self, row: Row, cell: Cell, measure: TimeMeasure) -> tuple[float | None, TimeMeasure]:
         mark = partial(self.context.decimal_mark, self.table, row, self.column)
         if not self.table.is_format_1 and (own := values.with_measure(cell)):
             cell, measure = own
@@ -107,16 +107,16 @@ class TimeColumn:
         if full is None:
             raise values.Unclear
         if full.is_rate and number > 0:
-            return full.seconds, Measure(full.seconds, number, is_rate=True)
+            return full.seconds, TimeMeasure(full.seconds, number, is_rate=True)
         return number * (full.seconds or 0), full
 
-    def _with_default(self, measure: Measure) -> Measure | None:
+    def _with_default(self, measure: TimeMeasure) -> TimeMeasure | None:
         default = self._default
-        return default and Measure(
+        return default and TimeMeasure(
             default.seconds, measure.pieces or default.pieces, measure.per_order, default.is_rate
         )
 
-    def _clock_seconds(self, cell: Cell, seconds: float, measure: Measure) -> float:
+    def _clock_seconds(self, cell: Cell, seconds: float, measure: TimeMeasure) -> float:
         """1:30 is an hour and a half, unless the unit is mm:ss."""
         has_two_parts = (
             self._holds_hours_and_minutes if isinstance(cell, timedelta) else _TWO_PARTS.fullmatch(as_text(cell))
@@ -137,7 +137,7 @@ class TimeColumn:
         return max(times) >= 3600 and not any(round(time) % 60 for time in times)
 
     @cached_property
-    def _default(self) -> Measure | None:
+    def _default(self) -> TimeMeasure | None:
         """For a bare number. None while the question for it is open."""
         context, table, header = self.context, self.table, self.table.headers[self.column]
         is_rate = is_word("rate", split_unit(own_part(header))[0])
@@ -153,4 +153,4 @@ class TimeColumn:
         self.took_default = True
         unit = UNIT_NAMES[context.time_unit]
         context.findings.note(f'A time with no unit in its cell or header counts in {unit} (the setting "Time unit").')
-        return Measure(context.time_unit)
+        return TimeMeasure(context.time_unit)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from dbcea.files.sheet import Cell, Shown
-from dbcea.files.tables.vocabulary.units import Measure, is_unit, measure_of, time_unit
+from dbcea.files.tables.vocabulary.units import TimeMeasure, is_unit, measure_of, time_unit
 
 DecimalMark = Callable[[str], str]  # asked about a text such as 1,234; answers "," or "."
 
@@ -71,7 +71,7 @@ def without_unit(cell: Cell) -> Cell:
     return match[1] if match and is_amount else cell
 
 
-def with_measure(cell: Cell) -> tuple[str, Measure] | None:
+def with_measure(cell: Cell) -> tuple[str, TimeMeasure] | None:
     """The number and the unit of "3 min/pc" or "20 pieces an hour"."""
     text = cell.text if isinstance(cell, Shown) else cell
     match = _MEASURED.fullmatch(plain(text)) if isinstance(text, str) and len(text) < 40 else None

@@ -10,6 +10,8 @@ from dbcea.files.tables.plant.shared_machines import with_shared_machines
 from dbcea.files.tables.routings.routes import Routes
 from dbcea.model.problem import Machine
 
+NamedMachines = dict[tuple[str, str], dict[str, None]]  # by the loose names of the factory and the stage
+
 FROM_ROUTINGS = "from the routings"
 _SHOWN = 12  # stages in a message
 
@@ -26,12 +28,12 @@ def plant_from_routings(context: Context, routes: Routes) -> Layout:
         text = f"There is no Factories table. Add one, or have the plant built from the routings ({listed})?"
         context.findings.ask(Question(table.sheet.place(), text, BUILD_PLANT, (FROM_ROUTINGS,)))
         return Layout([])
-    named = _named_machines(context, routes)
+    named = named_machines(context, routes)
     machines = [
         Machine(factory, stage, name)
         for factory, own in stages.items()
         for stage in own
-        for name in named.get((loose(factory), loose(stage))) or named.get(("", loose(stage))) or ["M1"]
+        for name in machines_of(named, factory, stage) or ["M1"]
     ]
     if limit := excess(
         len(stages), max(map(len, stages.values())), max(map(len, named.values()), default=1), len(machines)
@@ -45,8 +47,12 @@ def plant_from_routings(context: Context, routes: Routes) -> Layout:
     return with_shared_machines(context, Layout(machines), table)
 
 
-def _named_machines(context: Context, routes: Routes) -> dict[tuple[str, str], dict[str, None]]:
-    named: dict[tuple[str, str], dict[str, None]] = {}
+def machines_of(named: NamedMachines, factory: str, stage: str) -> list[str]:
+    return list(named.get((loose(factory), loose(stage))) or named.get(("", loose(stage))) or ())
+
+
+def named_machines(context: Context, routes: Routes) -> NamedMachines:
+    named: NamedMachines = {}
     for table in (table for table in context.tables_of("Times") if {"Stage", "Machine"} <= table.columns.keys()):
         for row in table.rows:
             for place in (place for place in routes.workplaces.of(table, row) if place.machine):

@@ -8,7 +8,7 @@ from datetime import date
 from dbcea.files.findings import Question, quoted
 from dbcea.files.tables.cells import dates
 from dbcea.files.tables.cells.date_order import ORDERS
-from dbcea.files.tables.cells.stamps import Stamp
+from dbcea.files.tables.cells.stamps import TimeStamp
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.prices.wall_clock import midnight
 from dbcea.files.tables.table import Table
@@ -16,7 +16,9 @@ from dbcea.files.tables.table import Table
 _Readings = dict[str, dict[str, date]]  # by text, then by order
 
 
-def read_days(context: Context, table: Table, stamps: Mapping[int, Sequence[Stamp]]) -> dict[date | str | None, int]:
+def read_days(
+    context: Context, table: Table, stamps: Mapping[int, Sequence[TimeStamp]]
+) -> dict[date | str | None, int]:
     """The midnight of each day that the rows name. Empty while the order is in question."""
     firsts = {stamp.day: index for index, own in reversed(list(stamps.items())) for stamp in own if stamp.day}
     texts = {day: dates.readings(day) for day in firsts if isinstance(day, str)}

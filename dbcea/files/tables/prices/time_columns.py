@@ -11,7 +11,7 @@ from dbcea.files.containers.formats import from_serial
 from dbcea.files.findings import quoted
 from dbcea.files.sheet import Cell, Row, as_text
 from dbcea.files.tables.cells import values
-from dbcea.files.tables.cells.stamps import Stamp, both_ends, stamp_of
+from dbcea.files.tables.cells.stamps import TimeStamp, both_ends, stamp_of
 from dbcea.files.tables.context import MAX_SECONDS, Context
 from dbcea.files.tables.prices.wall_clock import numbered_period
 from dbcea.files.tables.recognise.tariffs import is_serial
@@ -31,8 +31,8 @@ class Period(NamedTuple):
 class Ends(NamedTuple):
     """A row's two ends as they are written. An end is None where the table gives none."""
 
-    begin: Stamp
-    end: Stamp | None
+    begin: TimeStamp
+    end: TimeStamp | None
 
 
 class _Refused(Exception):
@@ -86,7 +86,7 @@ class TimeColumns:
             self._refuse(row, self.to if first else "From")
         return self._offsets(row, begin, end)
 
-    def _stamp(self, cell: Cell, has_day: bool) -> Stamp | None:
+    def _stamp(self, cell: Cell, has_day: bool) -> TimeStamp | None:
         if stamp := stamp_of(cell):
             return stamp if has_day or stamp.day or not self.unit else None
         if self.has_serials and is_serial(cell):
@@ -96,9 +96,9 @@ class TimeColumns:
         text = as_text(cell)
         number = values.rough_number(cell) if not re.fullmatch(r"\d\d?\.[0-5]\d", text) or type(cell) is float else None
         if number is not None:
-            return Stamp(None, round(number * (DAY if number < 1 else HOUR))) if 0 <= number <= 24 else None
+            return TimeStamp(None, round(number * (DAY if number < 1 else HOUR))) if 0 <= number <= 24 else None
         seconds = values.time_of_day(text)
-        return None if seconds is None else Stamp(None, seconds)
+        return None if seconds is None else TimeStamp(None, seconds)
 
     def _day(self, row: Row) -> date | str:
         stamp = self._stamp(self.table.cell(row, "Date") or "", has_day=False)
@@ -106,11 +106,11 @@ class TimeColumns:
             self._refuse(row, "Date")
         return stamp.day
 
-    def _joined(self, row: Row, begin: Stamp, end: Stamp | None) -> Ends:
+    def _joined(self, row: Row, begin: TimeStamp, end: TimeStamp | None) -> Ends:
         """With the day, or the time of day, that stands in a column of its own."""
         table = self.table
         if begin.day is None and table.cell(row, "Date") is not None:
-            begin = Stamp(self._day(row), begin.clock, begin.zone)
+            begin = TimeStamp(self._day(row), begin.clock, begin.zone)
         if "From time" in table.columns:
             begin = begin._replace(clock=self.context.time_of_day(table, row, "From time"))
         if end and "To time" in table.columns:
@@ -122,7 +122,7 @@ class TimeColumns:
     def _numbered(self, row: Row, cell: Cell) -> Ends:
         count = self.numbered[self.table.cell(row, "Date")]
         start = numbered_period(int(values.rough_number(cell) or 0), count, self.per_day)
-        return Ends(Stamp(self._day(row), start), Stamp(None, start + DAY // self.per_day))
+        return Ends(TimeStamp(self._day(row), start), TimeStamp(None, start + DAY // self.per_day))
 
     def _offsets(self, row: Row, begin: Cell, end: Cell | None) -> Period:
         ticks = []

@@ -43,7 +43,7 @@ class _Merit(NamedTuple):
 
 
 def assign_columns(table: Table, answers: Answers, known: Known | None = None) -> list[Question]:
-    """Sets the table's columns. Where rivals are equally good the first is taken, and a question is returned."""
+    """Set the table's columns. Where rivals are equally good the first is taken, and a question is returned."""
     table.columns, table.misfits = {}, {}
     if table.kind == "Prices":
         table.columns = tariff_columns(table, answers)
@@ -107,11 +107,11 @@ class _Chooser:
         return (ranks or self.found.get("Setup", {})) if field == "Time" else ranks
 
     def _has_sure_progress(self) -> bool:
-        """A plain Start and End are then the planned ones."""
+        """Return whether a header says that it holds progress. A plain Start and End are then the planned ones."""
         return has_actual_times(self.found) or 0 in self.found.get("Done", {}).values()
 
     def _clock_beside(self, field: str) -> dict[int, int]:
-        """A column headed only "Time" or the like, just right of the field's dates."""
+        """Return a column headed only "Time" or the like, just right of the field's dates."""
         column = self.table.columns.get(field, -2) + 1
         return {column: LAST_RANK} if is_word("clock", self.table.headers.get(column, "")) else {}
 
@@ -153,7 +153,7 @@ class _Chooser:
         if not table.filled(column):
             return is_sure
         if field == "Alternative":
-            is_fit = names_workplaces(table, column, self.known, is_sure)
+            is_fit = names_workplaces(table, column, self.known, is_sure and self.found[field][column] != 0)
         elif field == "Machine":
             is_fit = "Stage" not in table.columns or field not in self.known or self._known_share(field, column) > 0
         elif field == "Step":
@@ -221,7 +221,7 @@ class _Chooser:
         return len(set(self.table.filled(column, SAMPLE))) == len(self.table.rows[:SAMPLE])
 
     def _distinct(self, columns: list[int]) -> list[int]:
-        """Of rival columns, those that are neither empty nor a copy of an earlier one."""
+        """Return those of the rival columns that are neither empty nor a copy of an earlier one."""
         contents: dict[tuple[object, ...], int] = {}
         for column in columns[:20]:
             contents.setdefault(tuple(row.cells.get(column) for row in self.table.rows), column)

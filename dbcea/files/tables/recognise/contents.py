@@ -117,7 +117,7 @@ def names_workplaces(table: Table, column: int, known: Mapping[str, Names], is_s
 
 
 def _are_pieces(table: Table, column: int) -> bool:
-    """Not a percentage, a sum of money or more than was ordered."""
+    """Return whether a column holds pieces, and not a percentage, a sum of money or more than was ordered."""
     if re.search(r"(?i)[%€$£¥]|\b(eur|usd|gbp|chf|cny|lcy|value)\b", table.headers[column]) or has_stem(
         "money", table.headers[column]
     ):
@@ -135,7 +135,7 @@ def _are_pieces(table: Table, column: int) -> bool:
 
 
 def _numbers_routes(table: Table, column: int) -> bool:
-    """Whether the stages of most routes have numbers of their own."""
+    """Return whether the stages of most routes have numbers of their own."""
     routes: dict[tuple[object, ...], tuple[set[object], set[object]]] = {}
     parent: tuple[object, ...] = ()
     for row in table.rows[:SAMPLE]:
@@ -153,7 +153,7 @@ def _numbers_routes(table: Table, column: int) -> bool:
 
 
 def _parts_orders(table: Table, column: int) -> bool:
-    """Whether the column tells apart rows of one order. In a list of operations, they must differ in what is made."""
+    """Return whether the column tells apart rows of one order. In a list of operations their products must differ."""
     rows = [row for row in table.rows if column in row.cells and row.cells[column] != table.headers[column]]
     orders = [table.text(row, "Job") for row in rows]
     num_lines = len({(order, row.cells[column]) for order, row in zip(orders, rows, strict=True)})

@@ -19,10 +19,12 @@ from dbcea.files.tables.recognise.progress import find_confirmations, keep_repor
 from dbcea.files.tables.recognise.review import is_ignored
 from dbcea.files.tables.recognise.rows import keep_data_rows
 from dbcea.files.tables.recognise.rules import rule_names
+from dbcea.files.tables.routings.listings import owner_of
 from dbcea.files.tables.routings.wide import join_header_rows, stage_columns
 from dbcea.files.tables.table import Table
 
 _ALL = "all of them"
+_MANY_ROWS = 30  # so many rows of routings would name some stage twice
 
 
 def drop_doubles(context: Context) -> None:
@@ -48,7 +50,7 @@ def drop_doubles(context: Context) -> None:
 
 
 def settle(context: Context, tables: Iterable[Table], known: Known | None = None) -> None:
-    """Gives tables their final columns, and leaves only their data in their rows."""
+    """Give tables their final columns, and leave only their data in their rows."""
     for table in tables:
         for question in assign_columns(table, context.answers, known):
             context.findings.ask(question)
@@ -57,7 +59,7 @@ def settle(context: Context, tables: Iterable[Table], known: Known | None = None
 
 
 def settle_plant(context: Context) -> None:
-    """The tables that depend on no job list."""
+    """Settle the tables that depend on no job list."""
     settle(context, (t for kind in ("Settings", "Crews", "Delivery", "Power limits") for t in context.tables_of(kind)))
     settle(context, context.tables_of("Factories"), rule_names(context.tables))
 
@@ -70,7 +72,7 @@ def keep_rows(context: Context, table: Table) -> None:
 
 
 def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
-    """All tables but those of `settle_plant`, which they depend on. Returns the job lists."""
+    """Settle the tables that `settle_plant` has left, and return the job lists."""
     known = plant_names(layout) | rule_names(context.tables)
     find_confirmations(context.tables, context.answers, context.findings, "Now" in context.settings_given)
     _find_operation_lists(context, layout)
@@ -79,6 +81,7 @@ def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
     _find_wide_times(context, layout)
     settle(context, long_times, known | _order_names(context, job_tables, long_times))
     _ask_for_run_times(context, long_times)
+    _ask_for_stages(context, [] if layout.machines else long_times)
     for kind in ("Shifts", "Downtime", "Changeovers", "Locked", "Progress", "Needs"):
         settle(context, context.tables_of(kind), known)
     settle(context, context.tables_of("Prices"))
@@ -102,7 +105,7 @@ def plant_names(layout: Layout) -> dict[str, Names]:
 
 
 def _order_names(context: Context, job_tables: list[Table], times: list[Table]) -> dict[str, Names]:
-    """What the job lists may call their jobs and products."""
+    """Return the names that the job lists may give their jobs and products."""
     names: dict[str, Names] = {}
     for field in ("Job", "Product"):
         if job_tables and any(field in fields_of(table, context.answers) for table in times):
@@ -183,3 +186,18 @@ def _ask_for_run_times(context: Context, tables: list[Table]) -> None:
         choices = (*numeric, table.headers[table.columns["Setup"]])
         context.findings.ask(Question(table.place(None, "Setup"), text, "Time column", choices, table.layout))
         context.in_doubt.add("Times")
+
+
+def _ask_for_stages(context: Context, tables: list[Table]) -> None:
+    """With no plant to compare with, a column of operations' own ids may have been taken for the stages."""
+    for table in (table for table in tables if "Stage" in table.columns and table.knows_routes):
+        stages, owners = table.filled(table.columns["Stage"]), {owner_of(table, row) for row in table.rows}
+        if len(set(stages)) < max(_MANY_ROWS, len(stages)) or len(owners) < 2:
+            continue
+        columns = (c for c in table.other_columns() if not mostly(is_time, table.filled(c, SAMPLE)))
+        headers = [table.headers[c] for c in columns if 1 < len(set(table.filled(c))) < len(stages) / 2][:8]
+        if headers and not context.answers.get("Stage column", table.layout):
+            text = f"{table.header('Stage')} is different in every row. Which column holds the stage, or work centre?"
+            choices = (*headers, table.headers[table.columns["Stage"]])
+            context.findings.ask(Question(table.place(None, "Stage"), text, "Stage column", choices, table.layout))
+            context.in_doubt |= {"Times", "Factories"}

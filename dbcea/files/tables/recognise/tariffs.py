@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from dbcea.files.sheet import Cell, Row, Sheet, as_text
 from dbcea.files.tables.answers import NO_COLUMN, Answers
-from dbcea.files.tables.cells.stamps import Stamp, both_ends, stamp_of
+from dbcea.files.tables.cells.stamps import TimeStamp, both_ends, stamp_of
 from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.cells.weekdays import read_weekdays
 from dbcea.files.tables.cells.zones import is_fixed, split_zone
@@ -187,7 +187,7 @@ class _Finder:
     def _cells(self, column: int) -> list[Cell]:
         return self.table.filled(column, SAMPLE)
 
-    def _stamps(self, column: int) -> list[Stamp]:
+    def _stamps(self, column: int) -> list[TimeStamp]:
         return [stamp for cell in self._cells(column) if (stamp := stamp_of(both_ends(cell)[0]))]
 
     def _holds_days(self, column: int) -> bool:

@@ -15,13 +15,14 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.orders.quantities import Quantities
 from dbcea.files.tables.plant.factories import Layout, Stations
-from dbcea.files.tables.routings.routes import BY_STAGE, Position, Routes
+from dbcea.files.tables.routings.listings import BY_STAGE, Position
+from dbcea.files.tables.routings.routes import Routes
 from dbcea.files.tables.routings.time_parts import Part, TimeParts
 from dbcea.files.tables.routings.wide import StageColumn
 from dbcea.files.tables.routings.workplaces import Workplace
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key
-from dbcea.files.tables.vocabulary.units import Measure, measure_of, split_measure
+from dbcea.files.tables.vocabulary.units import TimeMeasure, measure_of, split_measure
 from dbcea.files.tables.vocabulary.words import is_word
 
 BASIS_SETTING, PER_PIECE, PER_ORDER = "Times are", "per piece", "per order"
@@ -141,7 +142,7 @@ class TableTimes:
             run, shown_pieces = run + seconds / (pieces or 1), shown_pieces or pieces
         return run, setup, shown_pieces
 
-    def _pieces(self, row: Row, part: Part, measure: Measure, order: Order | None) -> float | None:
+    def _pieces(self, row: Row, part: Part, measure: TimeMeasure, order: Order | None) -> float | None:
         """Return the pieces that a time is for: 0 for the whole job, None if it is taken once whatever the quantity."""
         if part.is_setup:
             return measure.pieces

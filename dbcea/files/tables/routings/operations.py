@@ -32,8 +32,9 @@ _NO_STAGE = "A factory that lacks the stage of a step cannot make the job"
 _BLANK_STEP = "A step with no time is skipped"
 _LOST_STEP = "No factory has the stages of all steps, so each skips those that it lacks"
 _OWN_ROUTES = "Factories have different stages on their routes. Check that no step is missing"
+_NO_STEPS = "Work with no Step passes the stages in the order of Factories"
 _NOTES = (_ZERO, _BLANK_STAGE, _BLANK_FACTORY, _BLANK_MACHINE, _ROUNDED, _OVERRULED)
-_CAUTIONS = (_NO_STAGE, _BLANK_STEP, _LOST_STEP, _OWN_ROUTES)
+_CAUTIONS = (_NO_STAGE, _BLANK_STEP, _LOST_STEP, _OWN_ROUTES, _NO_STEPS)
 
 
 class _Work(NamedTuple):
@@ -166,7 +167,9 @@ class _Resolver:
         lengths, steps, counts = dict[str, int](), list[Step](), list[int]()
         stations, run, setup = list[int](), list[float](), list[float]()
         for factory, route in routes.items():
-            order.settle(factory, [own.visit.stages[0] for own in route if own.working and own.visit.rank is None])
+            if unranked := [own.visit.stages[0] for own in route if own.working and own.visit.rank is None]:
+                order.settle(factory, unranked)
+                readings.update([_NO_STEPS] * (len(route) > 1 and not self.times.routes.is_flow))
             for visit, step, working, has_zero in route:
                 if has_zero:
                     readings.add(_ZERO)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from statistics import fmean
+
+from dbcea.files.tables.plant.factories import Layout
 
 
 def common_order(stages: Sequence[str], routes: Iterable[Sequence[str]]) -> tuple[str, ...] | None:
@@ -33,3 +35,13 @@ def usual_order(stages: Sequence[str], routes: Iterable[Sequence[str]]) -> tuple
         for index, stage in enumerate(route):
             shares[stage].append((index + 0.5) / len(route))
     return tuple(sorted(stages, key=lambda stage: fmean(shares.get(stage, [1]))))
+
+
+def stage_places(layout: Layout) -> dict[str, dict[str, int]]:
+    """Return each stage's place in its factory, from 0."""
+    return {factory: {stage: n for n, stage in enumerate(stages)} for factory, stages in layout.index.items()}
+
+
+def keeps_to(stages: Sequence[str], place: Mapping[str, int]) -> bool:
+    """Return whether a route passes a factory's stages once each, in their order."""
+    return all(a < b for a, b in pairwise(place[stage] for stage in stages if stage in place))

@@ -12,7 +12,9 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.orders.quantities import Quantities
 from dbcea.files.tables.routings.entries import AT_FAULT, Entry, TableTimes
-from dbcea.files.tables.routings.routes import Owner, PlantOrder, Routes, owner_of
+from dbcea.files.tables.routings.listings import Owner, owner_of
+from dbcea.files.tables.routings.plant_order import PlantOrder
+from dbcea.files.tables.routings.routes import Routes
 from dbcea.files.tables.routings.visits import (
     UnclearRoute,
     VisitBuilder,
@@ -110,12 +112,13 @@ class GivenTimes:
             self.context.findings.note(f"{table} has no Factory column, so its times hold in every factory.")
 
     def _visits(self, owner: Owner, entries: list[Entry]) -> Visits | None:
+        if owner in self.routes.refused:
+            return None
         try:
             visits = self._builder.of(entries)
         except UnclearRoute as error:
             return self._refuse(owner, error)
-        is_at_fault = owner in self.routes.refused or any(entry.run == AT_FAULT for entry in entries)
-        return None if is_at_fault else visits
+        return None if any(entry.run == AT_FAULT for entry in entries) else visits
 
     def _refuse(self, owner: Owner, error: UnclearRoute) -> Visits | None:
         self.context.findings.fault(error.entry.place, "unclear route", f"{owner[0]} {quoted(owner[1])} {error}")

@@ -11,7 +11,7 @@ from dbcea.files.tables.cells.steps import Rank
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Stations
 from dbcea.files.tables.routings.entries import CANNOT_RUN, Entry
-from dbcea.files.tables.routings.routes import PlantOrder
+from dbcea.files.tables.routings.plant_order import PlantOrder
 from dbcea.model.routing import Step
 
 Seconds = dict[int, float]  # by station

@@ -28,7 +28,11 @@ def alternative_columns(table: Table) -> list[int]:
     """Return the column Alternative and its numbered fellows, such as "Alternative machine 2"."""
     if "Alternative" not in table.columns:
         return []
-    more = (c for c in table.other_columns() if "Alternative" in meanings(table.headers[c].rstrip("0123456789 _#")))
+    more = (
+        c
+        for c in table.other_columns()
+        if "Alternative" in meanings(table.headers[c]) and table.headers[c][-1].isdecimal()
+    )
     return [table.columns["Alternative"], *more]
 
 

@@ -14,7 +14,7 @@ from dbcea.files.tables.cells.steps import matching_step, step_in
 from dbcea.files.tables.cells.time_columns import TimeColumn
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.factories import Layout, Stations
-from dbcea.files.tables.routings.routes import Owner, owner_of
+from dbcea.files.tables.routings.listings import Owner, owner_of
 from dbcea.files.tables.routings.times import GivenTimes
 from dbcea.files.tables.routings.visits import Visit, Visits, name_steps
 from dbcea.files.tables.rules.crews import Crews, Holds

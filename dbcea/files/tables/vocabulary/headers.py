@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from dbcea.files.tables.schema import COLUMNS, Holds
-from dbcea.files.tables.vocabulary.units import Measure, is_unit, measure_of, split_measure, split_unit
+from dbcea.files.tables.vocabulary.units import TimeMeasure, is_unit, measure_of, split_measure, split_unit
 from dbcea.files.tables.vocabulary.words import (
     FORMAT_1,
     entries,
@@ -105,6 +105,8 @@ def meanings(header: str, format_1: bool = False) -> Ranks:
     if not found and not format_1 and split_measure(header)[1]:
         return {f: rank for f, rank in meanings(header, True).items() if COLUMNS[f] != Holds.NAME} | _measured(header)
     found = found or _look_up(name, format_1) or ({} if format_1 else _qualified(key(name)))
+    if not found and not format_1 and name[-1:].isdecimal():  # as in "Alternative machine 2"
+        found = {f: rank for f, rank in _look_up(name.rstrip("0123456789 _#"), False).items() if f == "Alternative"}
     if is_unit("mass", unit):
         found.pop("Weight", None)
     return found
@@ -138,11 +140,11 @@ def meanings_beside(headers: dict[int, str]) -> Iterator[tuple[int, str]]:
 
 
 @lru_cache(maxsize=8192)
-def header_measure(header: str) -> Measure | None:
+def header_measure(header: str) -> TimeMeasure | None:
     """What the header of a column of times says of its numbers. None if it has a remark that is no unit."""
     name, stated = split_measure(own_part(header))
     remark = split_unit(own_part(header))[1]
-    stated = stated or (measure_of(remark) if remark else Measure())
+    stated = stated or (measure_of(remark) if remark else TimeMeasure())
     words = look_up("implied", header) or look_up("implied", own_part(header)) or look_up("implied", name)
     implied = measure_of(words)
     if not stated or not implied or stated.is_rate:

@@ -26,7 +26,7 @@ _DURATION = re.compile(rf"[TC](?:/(?:{_AMOUNT}|x)|P)?|/+{_AMOUNT}[TC]?|/+{_AMOUN
 _RATE = re.compile(r"[PG]?/+T|/+T[PG]")
 
 
-class Measure(NamedTuple):
+class TimeMeasure(NamedTuple):
     seconds: float | None = None  # of its unit of time
     pieces: float | None = None  # that the time is for
     per_order: bool = False
@@ -66,7 +66,7 @@ def split_unit(header: str) -> tuple[str, str]:
     return header, header.lower() if time_unit(header) else ""
 
 
-def in_words(measure: Measure) -> str:
+def in_words(measure: TimeMeasure) -> str:
     """Text that `measure_of` reads back."""
     unit = "mm:ss" if measure.is_mm_ss else UNIT_NAMES.get(int(measure.seconds or 0), "")
     if measure.is_rate:
@@ -97,7 +97,7 @@ def _letter(word: str) -> str:
     return "T" if kind in _SECONDS else _LETTERS.get(kind, "x")
 
 
-def _measure(words: list[str]) -> Measure | None:
+def _measure(words: list[str]) -> TimeMeasure | None:
     words = [word for word in words if _letter(word)]
     shape = "".join(map(_letter, words))
     if shape == "T/T" and "m" in words:  # metres
@@ -106,25 +106,25 @@ def _measure(words: list[str]) -> Measure | None:
     seconds = unit_seconds(named.get("T", ""))
     count = float(look_up("units", named["N"]) or re.sub(r"\D", "", named["N"])) if "N" in named else None
     if shape == "N/T" and seconds and count == 100:  # Business Central's hundredth of an hour
-        return Measure(seconds / 100)
+        return TimeMeasure(seconds / 100)
     if _RATE.fullmatch(shape) or (shape == "N/T" and count == 1):
-        return Measure(seconds, is_rate=True)
+        return TimeMeasure(seconds, is_rate=True)
     if count == 0 or not _DURATION.fullmatch(shape):
         return None
     pieces = count or (1 if "P" in named or "G" in named else None)
     is_mm_ss = "m" in named.get("C", "")[:2] and "h" not in named["C"]
-    return Measure(
+    return TimeMeasure(
         60 if is_mm_ss else seconds, pieces, per_order="O" in named, is_mm_ss=is_mm_ss, per_what=named.get("x", "")
     )
 
 
 @lru_cache(maxsize=8192)
-def measure_of(text: str) -> Measure | None:
+def measure_of(text: str) -> TimeMeasure | None:
     return _measure(words_of(text)) if len(text) < 60 else None
 
 
 @lru_cache(maxsize=8192)
-def split_measure(header: str) -> tuple[str, Measure | None]:
+def split_measure(header: str) -> tuple[str, TimeMeasure | None]:
     """A header's name, and the unit that ends or begins it, as in "Run time per 100 pcs (min)"."""
     remark = split_unit(header)[1]
     words = words_of(header[:200]) if not remark or measure_of(remark) else []
@@ -141,5 +141,5 @@ def split_measure(header: str) -> tuple[str, Measure | None]:
         and words[0] not in ("min", "std")
         and unit_seconds(words[0]) in (1, 60, HOUR)
     ):
-        return " ".join(word for word in words[1:] if _letter(word)), Measure(unit_seconds(words[0]))
+        return " ".join(word for word in words[1:] if _letter(word)), TimeMeasure(unit_seconds(words[0]))
     return header, None
