@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from dbcea.analysis.choice import Choice, TimeStamp
+from dbcea.analysis.choice import Choice, Stamp
 from dbcea.analysis.figures import point_of
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.dispatch_sheet import dispatch_bytes
@@ -23,7 +23,7 @@ from dbcea.model.problem import Job, Lock, Machine, Problem
 from tests.workbooks import operations
 
 MONDAY = datetime(2027, 3, 22, 6)
-STAMP = TimeStamp(3, datetime(2027, 3, 24, 5, 45))
+STAMP = Stamp(3, datetime(2027, 3, 24, 5, 45))
 PRINTED = "Revision 3, issued Wed 24 Mar 2027 05:45"
 
 
