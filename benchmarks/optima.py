@@ -23,9 +23,33 @@ Plant = dict[str, Any]
 
 def proven_delay(plant: Plant, seconds: float, workers: int) -> float | None:
     """Return the least weighted delay, or None if it is not proven in time."""
+    if "routes" in plant:
+        return _proven_delay_of_routes(plant, seconds, workers)
     problem = problem_of(plant)
     answer = least_delay(problem, seconds, workers, plan_by_due_date(problem))
     return answer.twd if answer.is_optimal else None
+
+
+def _proven_delay_of_routes(plant: Plant, seconds: float, workers: int) -> float | None:
+    model, solver, delays = cp_model.CpModel(), cp_model.CpSolver(), []
+    lanes: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
+    horizon = sum(max(step[1::2]) for _, _, route in plant["routes"] for step in route)
+    for due, weight, route in plant["routes"]:
+        ready = 0
+        for step in route:
+            start, chosen = model.new_int_var(0, horizon, ""), [model.new_bool_var("") for _ in step[::2]]
+            model.add(start >= ready)
+            model.add_exactly_one(chosen)
+            for machine, hours, is_chosen in zip(step[::2], step[1::2], chosen, strict=True):
+                lanes[machine].append(model.new_optional_fixed_size_interval_var(start, hours, is_chosen, ""))
+            ready = start + sum(hours * is_chosen for hours, is_chosen in zip(step[1::2], chosen, strict=True))
+        model.add((delay := model.new_int_var(0, horizon, "")) >= ready - due)
+        delays.append(weight * delay)
+    for intervals in lanes.values():
+        model.add_no_overlap(intervals)
+    model.minimize(sum(delays))
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    return solver.objective_value if solver.solve(model) == cp_model.OPTIMAL else None
 
 
 def proven_bill(plant: Plant, seconds: float, workers: int) -> float | None:

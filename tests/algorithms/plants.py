@@ -5,6 +5,7 @@ Small plants are stored in `optima.toml` with their proven optima. Larger ones a
 
 import random
 import tomllib
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from dbcea import Problem
 from dbcea.model.problem import Crew, Hold, Job, Machine, Price
+from tests.problems import job_shop
 
 HOUR = 3600
 PROVEN = tomllib.loads(Path(__file__).with_name("optima.toml").read_text(encoding="utf-8"))
@@ -20,6 +22,8 @@ DAY_PRICES = [[0, 6, 1], [6, 10, 4], [10, 15, 2], [15, 20, 6], [20, 24, 3]]
 
 def problem_of(plant):
     """Return the problem for a plant in the form that `optima.toml` describes."""
+    if "routes" in plant:
+        return _job_shop(plant["routes"])
     crew, restart_kwh = plant.get("crew"), plant.get("restart_kwh")
     holds = (Hold("Operators"),) if crew else ()
     extras = {"holds": holds, "restart_kwh": restart_kwh, "restart_ticks": HOUR if restart_kwh else None}
@@ -70,3 +74,11 @@ def drawn(seed, num_jobs, shape, *, load, unequal="", slack=2, wait=0, idle_kw=2
         due = int(5 * stages * slack) + between(0, int(5 * num_jobs / (factories * parallel * load)))
         jobs.append([0, due, between(1, 4), [hours[key] for key in keys]])
     return {"machines": machines, "jobs": jobs, **more}
+
+
+def _job_shop(jobs):
+    routes = [[dict(zip(step[::2], step[1::2], strict=True)) for step in route] for _, _, route in jobs]
+    problem = job_shop(*routes, dues=[due for due, _, _ in jobs])
+    return replace(
+        problem, jobs=tuple(replace(job, weight=row[1]) for job, row in zip(problem.jobs, jobs, strict=True))
+    )

@@ -66,7 +66,7 @@ class LocalSearch:
         return Schedule.of_modes(self.problem, mode[mode != NONE], start[mode != NONE])
 
     def step(self, job: int, heat: float, least_gain: float = 0.0) -> None:
-        """Try some moves that could bring a job forward. 
+        """Try some moves that could bring a job forward.
 
         The temperature is `heat` times a mean operation's hours. A move must save `least_gain` of the cost of delay.
         """
