@@ -35,6 +35,9 @@ def start() -> None:
 
 
 if __name__ == "__main__":
+    from dbcea.planning.warm_up import load_planning
+
     kernel_sets.load(kernel_sets.FLOW_SHOP)
     kernel_sets.load(kernel_sets.GENERAL)
+    load_planning()
     _stamp().touch()
