@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from dbcea.analysis.own_steps import has_own_steps
+from dbcea.files.export.grid import Grid
 from dbcea.files.export.inputs import input_grids
 from dbcea.files.export.route_tables import job_times
 from dbcea.files.findings import Findings, Place
@@ -19,7 +23,7 @@ from dbcea.files.tables.rules.lifted import lifted
 from dbcea.files.tables.schema import BY_FACTORIES, STAGE_ORDER
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.words import key, look_up
-from dbcea.model.problem import NEVER_DUE, Job, Problem
+from dbcea.model.problem import NEVER_DUE, Job, Problem, Routing
 
 CURRENT_PLAN = "The current plan"  # what messages call the tables that the plan fills in
 
@@ -28,40 +32,22 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
     """Read a job list. The plan's machines, product times and settings fill in for those that the sheets lack."""
     tables = [table for sheet in sheets for table in locate(sheet, answers, Findings())]
     withdraw_guesses(tables, answers, Findings())
-    given = {table.kind for table in tables if table.kind != "Times" or "Product" in table.columns}
-    named = {_setting(t.text(row, "Setting")) for t in tables if t.kind == "Settings" for row in t.rows}
-    if "Factories" in given:
-        named.add(key(STAGE_ORDER))
-    else:
+    plant = _tables_of_plan(planned, tables, answers)
+    if all(table.kind != "Factories" for table in tables):
         answers = answers.with_answer(STAGE_ORDER, BY_FACTORIES)
-    plant = []
-    for grid in input_grids(replace(planned, **lifted(planned.machines, planned.crews)) if planned.rules else planned):
-        if grid.name == "Settings":
-            plant.append(
-                grid._replace(
-                    rows=[row for row in grid.rows if _setting(as_text(row[0])) not in {*named, "now", "delaycost"}]
-                )
-            )
-        elif grid.name == "Needs":
-            plant.append(planned_needs(grid, tables, answers))
-        elif grid.name in PLANS_OWN or (grid.name in ("Factories", "Times") and grid.name not in given):
-            plant.append(grid)
-    if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
-        plant.append(job_times(planned))
     answers = _without_prices(_with_planned_lines(answers, tables, planned), tables, findings)
     own = without_rule_tables(sheets, tables, findings)
     reading = read_sheets(
         [*own, *(grid.as_sheet(CURRENT_PLAN) for grid in plant)], answers, findings, [job.name for job in planned.jobs]
     )
-    listed = reading.problem
-    if listed is None:
+    if reading.problem is None:
         return reading
-    if list(map(str, listed.machines)) != list(map(str, planned.machines)):
+    if (listed := _on_planned_machines(reading.problem, planned)) is None:
         findings.fault(
             Place(sheets[0].file), "plant", "Its machines differ from the plan's. Upload the job list alone."
         )
         return replace(reading, problem=None)
-    if given & {"Shifts", "Downtime", "Changeovers", "Locked"}:
+    if {table.kind for table in tables} & {"Shifts", "Downtime", "Changeovers", "Locked"}:
         findings.caution(
             "Only the jobs and their times are taken; shifts, downtime, changeovers and locks stay as in the plan."
         )
@@ -71,6 +57,45 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
     refuse_impossible(listed, reading.tables, planned, findings)
     jobs = tuple(_moved(job, later) for job in with_planned_terms(listed, reading.tables, planned))
     return replace(reading, problem=None if findings.blocked else replace(listed, jobs=jobs, locks=()))
+
+
+def _tables_of_plan(planned: Problem, tables: list[Table], answers: Answers) -> list[Grid]:
+    """Return the plan's tables and settings that the list's own tables do not replace."""
+    given = {table.kind for table in tables if table.kind != "Times" or "Product" in table.columns}
+    named = {_setting(t.text(row, "Setting")) for t in tables if t.kind == "Settings" for row in t.rows}
+    named |= {"now", "delaycost", *[key(STAGE_ORDER)] * ("Factories" in given)}
+    grids = []
+    for grid in input_grids(replace(planned, **lifted(planned.machines, planned.crews)) if planned.rules else planned):
+        if grid.name == "Settings":
+            grids.append(grid._replace(rows=[row for row in grid.rows if _setting(as_text(row[0])) not in named]))
+        elif grid.name == "Needs":
+            grids.append(planned_needs(grid, tables, answers))
+        elif grid.name in PLANS_OWN or (grid.name in ("Factories", "Times") and grid.name not in given):
+            grids.append(grid)
+    if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
+        grids.append(job_times(planned))
+    return grids
+
+
+def _on_planned_machines(listed: Problem, planned: Problem) -> Problem | None:
+    """Return the list with its machines in the plan's order, or None if they are not the plan's.
+
+    Where jobs have routes of their own, the order of a plant's stages depends on the jobs that are listed.
+    """
+    old, new = ([(m.factory, m.stages, m.name) for m in problem.machines] for problem in (planned, listed))
+    if old == new:
+        return listed
+    old_keys, new_keys = ([(f, frozenset(stages), name) for f, stages, name in each] for each in (old, new))
+    if set(old_keys) != set(new_keys) or not (has_own_steps(planned) or has_own_steps(listed)):
+        return None
+    pairs = zip(planned.machines, (listed.machines[new_keys.index(each)] for each in old_keys), strict=True)
+    machines = tuple(replace(own, stage=model.stage, other_stages=model.other_stages) for model, own in pairs)
+    place, rows = [old_keys.index(each) for each in new_keys], listed.routing.rows
+    modes = zip(rows.machine.tolist(), rows.nth_stage.tolist(), strict=True)
+    nth_stage = [machines[place[m]].stages.index(listed.machines[m].stages[nth]) for m, nth in modes]
+    machine = np.array(place)[rows.machine]
+    rows = rows._replace(route=planned.factory_of[machine], machine=machine, nth_stage=np.array(nth_stage))
+    return replace(listed, machines=machines, routing=Routing.of_rows(len(listed.jobs), rows), products=(), locks=())
 
 
 def _without_prices(answers: Answers, tables: list[Table], findings: Findings) -> Answers:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dbcea.files.tables.cells.steps import comes_before
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem
 from dbcea.model.routing import NONE, Indices, ModeRows, Routing, Step, items_of
@@ -172,4 +173,4 @@ def _first_open(planned: list[Step], listed: list[Step], num_behind: int, may_sk
 
 def _num_before(step: Step, steps: list[Step]) -> int:
     """Return how many of a route's steps come before one that it lacks, as far as their numbers tell."""
-    return sum(isinstance(step, int) and isinstance(other, int) and other < step for other in steps)
+    return sum(comes_before(other, step) for other in steps)

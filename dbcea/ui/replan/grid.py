@@ -57,7 +57,7 @@ class ProgressGrid:
         rows = zip(_rows(plan), is_near.tolist(), strict=True)
         shown = (op for op, near in rows if near or op.key in self.typed or op.operation in reported)
         self.rows = dict(enumerate(sorted(shown, key=self._rank), 1))
-        sites, steps = ["Factory"] * (len(plan.problem.factories) > 1), ["Step"] * bool(plan.problem.route_features)
+        sites, steps = ["Factory"] * (len(plan.problem.factories) > 1), ["Step"] * has_own_steps(plan.problem)
         self.fields = ["Job", *sites, *steps, "Stage", _MACHINE, START, END, _DONE]
 
     def _rank(self, op: _GridRow) -> tuple[int, int]:

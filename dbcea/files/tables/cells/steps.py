@@ -34,3 +34,9 @@ def matching_step(step: Step, steps: Iterable[Step]) -> Step | None:
     rank = step_rank(step)
     alike = [other for other in steps if other == step or (rank and step_rank(other) == rank)]
     return step if step in alike else alike[0] if alike else None
+
+
+def comes_before(step: Step, other: Step) -> bool:
+    """Return whether both steps have numbers, and the first one's is lower."""
+    rank, other_rank = step_rank(step), step_rank(other)
+    return bool(rank and other_rank and rank < other_rank)

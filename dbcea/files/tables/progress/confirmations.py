@@ -64,7 +64,9 @@ def read_reports(context: Context, tables: list[Table], problem: Problem, backgr
     reader = _ProgressReader(context, problem, background)
     for table in tables:
         reader.take(table)
-    return [reported for job, lines in reader.lines.items() for reported in reader.reports(job, lines)]
+    found = [reported for job, lines in reader.lines.items() for reported in reader.reports(job, lines)]
+    reader.finder.name_left_out()
+    return found
 
 
 class _ProgressReader:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -9,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dbcea.analysis.own_steps import has_own_steps
-from dbcea.files.findings import Findings, some
+from dbcea.files.findings import Findings, counted, some
 from dbcea.files.sheet import Row
 from dbcea.files.tables.cells.names import Names
-from dbcea.files.tables.cells.steps import step_in
+from dbcea.files.tables.cells.steps import comes_before, matching_step, step_in
 from dbcea.files.tables.table import Table
 from dbcea.model.problem import Problem
 from dbcea.model.routing import Step
@@ -38,6 +39,7 @@ class OperationFinder:
 
     def __init__(self, problem: Problem, findings: Findings) -> None:
         self.problem, self.routing, self.findings = problem, problem.routing, findings
+        self.left_out = defaultdict[Table, list[str]](list)  # the cells of steps that their jobs no longer have
         self.stage_names = Names(stage.name for stage in problem.stages)
         self.stage_numbers = {(problem.factories[s.factory], s.name): n for n, s in enumerate(problem.stages)}
 
@@ -55,8 +57,7 @@ class OperationFinder:
         visits = dict(
             zip(self.routing.operation_of[modes[is_there]].tolist(), stage_of[is_there].tolist(), strict=True)
         )
-        cell = table.cell(row, "Step")
-        step = step_in(cell) if cell is not None and self._reads_steps else None
+        step = self._step(route, where, visits)
         if stepped := [operation for operation in visits if self.routing.step[operation] == step]:
             return self._meant(stepped[0], visits, machines)
         if table.cell(row, "Stage") is None and len(machines) > 1:
@@ -82,6 +83,19 @@ class OperationFinder:
             advice = "If it is an earlier visit to that stage, give its Step."
             self.findings.caution(f"{place}: this ended before the plan's start, and counts as step {step}. {advice}")
 
+    def _step(self, route: int, where: Whereabouts, visits: dict[int, int]) -> Step | None:
+        """Return the row's Step as the route spells it, or None if it has none that counts.
+
+        In a flow shop all steps at a stage are one operation, so only that of a visit which has dropped out counts.
+        """
+        if (cell := where.table.cell(where.row, "Step")) is None or not self._reads_steps:
+            return None
+        step, steps = step_in(cell), self.routing.step[self.routing.operations(route)]
+        if self.problem.route_features:
+            return step if (known := matching_step(step, steps)) is None else known
+        is_tied = self.problem.jobs[self.routing.job_of_route[route]].factory
+        return step if is_tied and visits and comes_before(step, self.routing.step[min(visits)]) else None
+
     def _stages(self, where: Whereabouts) -> list[int]:
         """Return the stage that the row names, or else all of its machines' stages."""
         named = self.stage_names.find(where.table.text(where.row, "Stage"))
@@ -105,10 +119,8 @@ class OperationFinder:
                 f"{place}: step {step} of job {job.name} is not planned for {name}, but was done there."
             )
             return Meant(operations[steps.index(step)], stage, where.machines)
-        may_have_dropped_out = step not in steps and bool(job.factory)
-        if not visits or may_have_dropped_out:
-            if visits and not _comes_before(step, steps[-1]):
-                self.findings.caution(f"{place} is not used: job {job.name} has no step {step} left.")
+        if not visits or (job.factory and step not in steps):
+            self.left_out[where.table] += [place.cell] * bool(visits)
             return Meant(None, stage, where.machines)
         if step in steps or len(visits) > 1:
             return self._fault(where, "Step", f"{self._visits_in_words(visits)} Correct the Step or the Stage.")
@@ -125,6 +137,8 @@ class OperationFinder:
         self.findings.fault(where.table.place(where.row, column), "no step" if field == "Step" else "no stage", message)
         return None
 
-
-def _comes_before(step: Step, other: Step) -> bool:
-    return step < other if isinstance(step, int) and isinstance(other, int) else str(step) < str(other)
+    def name_left_out(self) -> None:
+        """Add a caution for the rows of visits that are no longer planned, where the job has another at that stage."""
+        for table, cells in ((table, cells) for table, cells in self.left_out.items() if cells):
+            rows = counted(len(cells), "row")
+            self.findings.caution(f"{table}: left out {rows} of steps that are no longer planned: {some(cells)}.")
