@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis.shift_steps import steps_to
 from dbcea.model.calendar import DAY, HOUR, Calendar
 from dbcea.model.problem import Job, Machine, Problem, Routing
@@ -16,7 +17,7 @@ from dbcea.report.text import brief, deadline, moment
 from dbcea.runs import journal, revisions, store
 from dbcea.runs.edits import History
 from dbcea.runs.run import Request, State
-from tests.problems import line, schedule
+from tests.problems import job_shop, line, schedule
 from tests.ui.browsing import bars, chart, click, click_bar, export, gantt, query, saved_run, sees, settled, widest_bar
 from tests.waiting import until
 from tests.workbooks import figures_from_operations, records
@@ -167,6 +168,23 @@ def test_a_second_visit_is_followed_in_order_and_moved_among_its_own_machines(se
     drag(page, on_drill, on_drill.x, gantt(page).bounding_box()["y"] + gantt(page).evaluate(lanes))
     sees(page, "Moved step 3 of A to G, Mill, hour 5")
     assert [(bar.machine, bar.start / HOUR) for bar in bars(page) if bar.job == 0] == [(4, 4), (5, 3), (5, 5)]
+
+
+@pytest.mark.parametrize(
+    ("route", "numbers"),
+    [([1, 0, 1], ["1", "2", "3"]), ([0, 1, 2], []), ([0, 1, 2, 3] * 150, ["1", "2", "3", "4"])],
+    ids=["a return", "a flow shop", "600 steps"],
+)
+def test_a_selected_route_is_numbered_and_a_long_one_only_near_the_selection(page, route, numbers):
+    page.set_content(gantt_html(chart_data(plan_by_due_date(job_shop([(machine, 1) for machine in route])))))
+    code = """({ chart }) => {
+        const written = [];
+        chart.pen.fillText = (text) => written.push(text);
+        chart.follow(0);
+        chart.draw();
+        return written.filter(Number);
+    }"""
+    assert gantt(page).evaluate(code) == numbers
 
 
 def colours_at(page, *hours):

@@ -65,11 +65,11 @@ function drawNumbers(pen, scene, rows) {
   /** @type {{ left: number, right: number, top: number }[]} */
   const drawn = [];
   for (const row of rows.includes(selected) ? [selected, ...rows] : rows) {
-    const box = scene.box(row);
-    if (!box) continue;
+    const [box, lane] = [scene.box(row), scene.lanes.get(plan.data.machine[row])];
+    if (!box || !lane) continue;
     const width = widthOf(pen, routeStep[row], FONT.label) + 6;
     const left = Math.round(Math.max(axis.x0, box.left - width + 4));
-    const [right, top] = [left + width, Math.max(box.top - 4, Math.min(box.top, HEADER))];
+    const [right, top] = [left + width, Math.max(box.top - 4, scene.y(lane))];
     if (drawn.some((other) => other.top === top && other.left <= right && left <= other.right)) continue;
     drawn.push({ left, right, top });
     pen.fillStyle = row === selected ? COLOUR.accent : COLOUR.ink;
