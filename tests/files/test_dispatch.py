@@ -87,6 +87,12 @@ def test_rows_of_two_lines_get_their_height_and_still_fit_their_pages():
         assert all(height >= 13 * lines[row] for row, height in zip(page, heights, strict=True))
 
 
+def test_a_list_that_is_long_and_wide_takes_more_pages_and_stays_legible():
+    sheet = opened(dispatch_bytes(back_to_back([100], product="x" * 60), 0)).active
+    assert (sheet.page_setup.orientation, len(sheet.row_breaks.brk)) == ("landscape", 1)
+    assert sheet.page_setup.scale > 60
+
+
 def test_a_plan_is_read_from_an_export_without_its_views(plant_result):
     choice = plant_result.choice()
     sheets = open_sheets("plan.xlsx", workbook_bytes(choice), Findings(), with_views=False)

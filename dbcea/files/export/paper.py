@@ -53,7 +53,9 @@ class Paper(NamedTuple):
 def paper_for(widths: Sequence[int], rows: int) -> Paper:
     """Return the paper for columns of these widths in characters, with so many rows a page if they stay legible."""
     across, upright = (_scaled(landscape, widths, rows) for landscape in (True, False))
-    return across if across.most_rows >= rows else upright
+    if across.most_rows >= rows:
+        return across
+    return upright if upright.scale >= _SMALLEST_SCALE else _scaled(True, widths, 1)
 
 
 def _height(landscape: bool) -> float:
