@@ -65,7 +65,8 @@ def _free_name(problem: Problem, machine: int) -> str:
     taken = {m.name for m in problem.machines if m.factory == model.factory and set(m.stages) & set(model.stages)}
     needs = [need for job in problem.jobs for need in job.needs]
     needs += [need for product in problem.products for need in product.needs]
-    taken |= {row.machine for row in (*needs, *problem.changeovers) if row.stage in model.stages}
+    taken |= {need.machine for need in needs if need.stage in model.stages}
+    taken |= {row.machine for row in problem.changeovers if row.stage in model.stages}
     first = len(problem.stages[problem.stage_of[machine]].machines) + 1
     return next(f"M{number}" for number in count(first) if f"M{number}" not in taken)
 

@@ -8,6 +8,8 @@ from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.algorithms.solver import NoScheduleError
 from dbcea.model.calendar import DAY, HOUR, WEEK
 from dbcea.model.problem import Price
+from dbcea.model.schedule import Schedule
+from dbcea.planning.following import follow
 from tests import slow_bill
 from tests.problems import line, random_problem, schedule, with_random_prices
 
@@ -16,7 +18,7 @@ from tests.problems import line, random_problem, schedule, with_random_prices
 def test_the_bill_is_what_stepping_through_the_clock_gives(seed):
     problem = with_random_prices(random_problem(seed), seed, ("cost", "CO2", "energy")[seed % 3])
     plan = plan_by_due_date(problem)
-    plan = plan.as_early_as(plan.start * 3)
+    plan = follow(Schedule.of_modes(problem, plan.mode, plan.start * 3), problem).plan
     assert (plan.tec, plan.cost, plan.co2, plan.peak_kw) == pytest.approx(slow_bill.bill(plan), abs=1e-5)
     assert plan.objective == (plan.cost, plan.co2, plan.tec)[seed % 3]
     assert problem.floor is None or problem.floor <= plan.objective

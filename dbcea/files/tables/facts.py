@@ -50,5 +50,5 @@ def with_facts(
 def _bound(state: Problem, rules: Fields) -> Fields:
     """Return the state under the rules again. A timing marks each started operation as one that they do not forbid."""
     jobs = jobs_with_timings(state, state.locked.mode[state.locked.has_begun].tolist())
-    bound = {field.name: getattr(state, field.name) for field in fields(state)} | rules | {"jobs": tuple(jobs)}
+    bound: Fields = {field.name: getattr(state, field.name) for field in fields(state)} | rules | {"jobs": tuple(jobs)}
     return bound | {"locks": without_conflicts(lambda own: Problem(**bound | {"locks": own}), state.locks).locks}
