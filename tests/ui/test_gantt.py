@@ -118,6 +118,7 @@ def test_moves_by_mouse_and_keys_are_explained_kept_exported_issued_undone_and_o
     page.goto(f"{server.url}/choose?run={revision.run}")
     assert "Edited by hand" in [row["Figure"] for row in records(export(page, tmp_path)[0]["Summary"])]
     page.goto(edited)
+    sees(page, f"Job {name} is")  # the chart recalls its selection, and the rerun would cancel a download
     assert str(revision.stamp) in printed_mark(export(page, tmp_path)[0])
     click(page, "Back to the original")
     until(lambda: shown() is first)
