@@ -196,3 +196,16 @@ def test_a_list_whose_routes_put_the_stages_in_another_order_is_for_the_same_pla
     sheets = routes(B=[("Weld", 2), ("Saw", 3)]) | {"Factories": [["Stage", "Machines"], ["Weld", 1], ["Saw", 1]]}
     state = after(plan, 1.5, job_list=job_list(tmp_path, plan, sheets), list_is_whole=False)[1]
     assert [(op.stage, op.start) for op in state.unchanged.operations if op.job == "B"] == [("Saw", 6), ("Weld", 2)]
+
+
+def test_impossible_work_is_refused_at_its_own_row_after_a_finished_job():
+    reading = forms.read(
+        Jobs=[["Job", "Due", "Cut"], ["A", 9, 1], ["B", 9, 30]],
+        Factories=[["Stage", "Machines", "Pause"], ["Cut", 1, "no"]],
+        Shifts=[["Days", "From", "To"], ["Mon-Fri", "06:00", "14:00"]],
+        Progress=[["Job", "Stage", "Done"], ["A", "Cut", "x"]],
+        Settings=[["Setting", "Value"], ["Plan start", at(0)], ["Now", at(0)]],
+    )
+    (fault,) = reading.findings.faults
+    assert "Job B can never be made" in fault.message
+    assert (fault.place.sheet, fault.place.cell[1:]) == ("Jobs", "3")

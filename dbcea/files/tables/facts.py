@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import replace
 from typing import Any
 
 from dbcea.files.findings import Place
@@ -34,7 +34,9 @@ def with_facts(
             except ImpossibleWork:
                 free = lifted(given["machines"], given["crews"])
                 state = as_reported(context, Problem(**given | free), locks, orders)
-                given = given if state is None else _bound(state, {name: given[name] for name in free})
+                if state is not None:
+                    given = given | {"jobs": state.jobs}  # an error counts without the jobs that are finished
+                    return _bound(state, {name: given[name] for name in free})
         elif locks:
             given = given | {"locks": tuple(lock for lock, _ in locks)}
         return None if context.findings.blocked else Problem(**given)
@@ -47,8 +49,7 @@ def with_facts(
     return None
 
 
-def _bound(state: Problem, rules: Fields) -> Fields:
+def _bound(state: Problem, rules: Fields) -> Problem:
     """Return the state under the rules again. A timing marks each started operation as one that they do not forbid."""
     jobs = jobs_with_timings(state, state.locked.mode[state.locked.has_begun].tolist())
-    bound: Fields = {field.name: getattr(state, field.name) for field in fields(state)} | rules | {"jobs": tuple(jobs)}
-    return bound | {"locks": without_conflicts(lambda own: Problem(**bound | {"locks": own}), state.locks).locks}
+    return without_conflicts(lambda locks: replace(state, jobs=tuple(jobs), locks=locks, **rules), state.locks)
