@@ -87,7 +87,7 @@ def sent(plan: Schedule, send: Send) -> Schedule:
     raise refusals.no_room(drag)
 
 
-class _Outcome(NamedTuple):
+class _Trial(NamedTuple):
     """A plan that was placed in full. Its arrays follow the drag's `operations`."""
 
     change: tuple[float, int]
@@ -106,7 +106,7 @@ def _least_change(drag: Drag) -> Schedule | None:
     return None
 
 
-def _outcomes(drag: Drag, proposal: Proposal) -> Iterator[_Outcome]:
+def _outcomes(drag: Drag, proposal: Proposal) -> Iterator[_Trial]:
     """Yield the plans in which none, the earlier half, or all of the work in the pin's way is drawn earlier.
 
     Work that loses a crew or power to the pin may also take the next gap, rather than push what comes after it.
@@ -134,7 +134,7 @@ def _with_followers(drag: Drag, chosen: Mask) -> Mask:
     return np.asarray(drag.operations >= since[job])
 
 
-def _give_way(drag: Drag, proposal: Proposal, drawn: Mask, deferred: Mask) -> Iterator[_Outcome]:
+def _give_way(drag: Drag, proposal: Proposal, drawn: Mask, deferred: Mask) -> Iterator[_Trial]:
     """Yield the plan in which all work is as near its proposed time as it can be, unless it misses a fixed start.
 
     Machines keep the proposed order. Only `drawn` work may start earlier: it is placed as early as it can be, to make
@@ -150,7 +150,7 @@ def _give_way(drag: Drag, proposal: Proposal, drawn: Mask, deferred: Mask) -> It
     working.push(operations[back], end[back])
     working.place(operations[last], mode[last], start[last])
     is_sound = not len(working.missed_locks) and (working.windows(operations[fixed])[0] <= start[fixed]).all()
-    outcome = _Outcome(_change(drag), mode, working.starts(operations))
+    outcome = _Trial(_change(drag), mode, working.starts(operations))
     working.undo()
     if is_sound:
         yield outcome
