@@ -30,7 +30,7 @@ class JobChange(NamedTuple):
     new_finish: int | None
 
 
-class _Outcome(NamedTuple):
+class _JobOutcome(NamedTuple):
     """Where and when a plan makes one job."""
 
     factory: str
@@ -40,7 +40,7 @@ class _Outcome(NamedTuple):
     ends: dict[tuple[int, int], int]  # by each operation's start, and its mode in the new problem
 
 
-_ABSENT = _Outcome("", None, False, False, {})
+_ABSENT = _JobOutcome("", None, False, False, {})
 
 
 def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[JobChange]:
@@ -102,7 +102,7 @@ def now_in(problem: Problem, frame: Problem) -> int:
     return problem.now_tick + offset(frame, problem)
 
 
-def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _Outcome]:
+def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _JobOutcome]:
     """Return each job's outcome in the ticks of `frame`, without the weeks that it has dropped."""
     problem, later = schedule.problem, offset(schedule.problem, frame)
     cut = (
@@ -110,7 +110,7 @@ def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _Outcome]:
     )
     finishes = (schedule.finish - later).tolist()
     columns = zip(problem.jobs, schedule.factory, finishes, (schedule.delay > 0).tolist(), strict=True)
-    outcomes = [_Outcome(problem.factories[f], finish, late, job.cancelled, {}) for job, f, finish, late in columns]
+    outcomes = [_JobOutcome(problem.factories[f], finish, late, job.cancelled, {}) for job, f, finish, late in columns]
     modes = schedule.mode if problem is frame else modes_in(frame, problem, schedule.mode)
     rows = np.column_stack((schedule.job, schedule.machine, modes, schedule.start - later, schedule.end - later))
     for job, index, mode, start, end in rows.tolist():
@@ -122,7 +122,7 @@ def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _Outcome]:
     return {job.name: outcome for job, outcome in zip(problem.jobs, outcomes, strict=True)}
 
 
-def _kinds(was: _Outcome, now: _Outcome) -> tuple[str, ...]:
+def _kinds(was: _JobOutcome, now: _JobOutcome) -> tuple[str, ...]:
     """Return how a job has changed. It is moved by another machine or start, and else stretched or shortened."""
     if now is _ABSENT:
         return (REMOVED,)

@@ -1,5 +1,6 @@
 """Exports of plans whose routes differ, come back, and share machines, and reading such plans back."""
 
+import io
 import json
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
 from dbcea.files.plan_reader import read_plan
+from dbcea.files.progress_reader import read_progress
 from dbcea.files.result_json import json_bytes, read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import HOUR
@@ -52,6 +54,15 @@ def test_a_shared_machine_has_one_list_with_each_operations_step_and_stage():
     sheet = book["Dispatch F"]
     assert [page.id for page in sheet.row_breaks.brk] == [3]
     assert [sheet.cell(row, 1).border.top.color.rgb == "FF000000" for row in (2, 3, 4)] == [True, False, True]
+
+
+def test_a_tick_on_the_floors_list_is_read_as_progress_of_that_step():
+    book, stream, findings = opened(dispatch_bytes(result_of(SHARED).choice(), 0)), io.BytesIO(), Findings()
+    book.active.cell(3, [cell.value for cell in book.active[1]].index("Done") + 1, "x")
+    book.save(stream)
+    sheets, later = open_sheets("list.xlsx", stream.getvalue(), findings), replace(SHARED.problem, now_tick=9 * HOUR)
+    (reported,) = read_progress(sheets, Answers(), findings, SHARED, later).reported
+    assert (later.routing.step[reported.report.operation], findings.messages()) == (30, [])
 
 
 def test_a_shared_machine_has_one_lane_and_one_row_under_all_its_stages():

@@ -32,7 +32,7 @@ class _Axes(NamedTuple):
     margin: str  # what follows the word delay
 
     def place(self, point: Point) -> tuple[float, float]:
-        """A plan made by hand may use hours that have no price. The search's own estimate then places it."""
+        """Return a plan's coordinates. If it uses hours that have no price, the search's estimate places it."""
         across = self.measures[0].of(point) if self.measures[0].knows(point) else point.objective
         return across, point.late_jobs if self.scope.by_late_jobs else point.twd
 
@@ -42,7 +42,7 @@ class _Axes(NamedTuple):
 
 
 def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
-    """Each plan's marker carries its index as custom data."""
+    """Return the chart of a front. Each plan's marker carries its index as custom data."""
     axes = _Axes(scope, listed(choice.problem), with_margin(choice.problem))
     plans = _plans(choice, axes, "Plans", look.BLUE, "circle")
     traces = [plans, _ring(choice.point, axes, "circle")]
@@ -65,7 +65,7 @@ def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
 
 
 def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point], scope: Scope) -> go.Figure:
-    """Up to two fronts, by name."""
+    """Return a chart of up to two fronts, by name, beside the plans that they are compared with."""
     margins = {with_margin(choice.problem) for choice in choices.values()}
     margin = margins.pop() if len(margins) == 1 else " with each run's own margin"
     traces, axes = [], _Axes(scope, _shared_measures(list(choices.values()), yardsticks.values()), margin)
@@ -79,7 +79,7 @@ def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point
 
 
 def _shared_measures(choices: Sequence[Choice], yardsticks: Collection[Point]) -> list[Measure]:
-    """Cost or CO2 runs across if one of the runs minimised it, and all know it in the same unit."""
+    """Return the measures to show. Cost or CO2 comes first if a run minimised it, and all know it in one unit."""
     wanted = [choice.measure for choice in choices if choice.measure != ENERGY]
     measures = dict.fromkeys([*wanted, *(measure for choice in choices for measure in listed(choice.problem))])
     return [
@@ -135,7 +135,7 @@ def _ring(point: Point, axes: _Axes, symbol: str) -> go.Scatter:
 
 
 def _yardstick(name: str, point: Point, axes: _Axes, symbol: str, colour: str, plans: go.Scatter) -> go.Scatter:
-    """One that is far from the front waits at the edge, and says so. Its hover stays true."""
+    """Return a compared plan's marker. If far from the front it is drawn at the edge, and its hover stays true."""
     true = axes.place(point)
     x, y = (_within_reach(value, values) for value, values in zip(true, (plans.x, plans.y), strict=True))
     return _mark(

@@ -35,7 +35,7 @@ def _shared(middle: float, half: float, other: float, other_half: float) -> floa
 
 
 def placed(labels: Sequence[Label], markers: Sequence[tuple[float, float]]) -> list[dict[str, Any]]:
-    """For Plotly's layout. The first labels get the best places."""
+    """Return the labels as annotations for Plotly's layout. The first labels get the best places."""
     xs, ys = zip(*markers, strict=True)
 
     def pixels(x: float, y: float) -> tuple[float, float]:
@@ -56,7 +56,7 @@ def _share(value: float, values: Sequence[float]) -> float:
 
 
 def _places(text: str, x: float, y: float) -> list[_Box]:
-    """The nearest first."""
+    """Return the places that a label could take, the nearest first."""
     lines = text.removeprefix("<b>").removesuffix("</b>").split("<br>")
     wide, tall = max(map(len, lines)) * _LETTER / 2, len(lines) * _LINE / 2
     return [
@@ -67,6 +67,6 @@ def _places(text: str, x: float, y: float) -> list[_Box]:
 
 
 def _hidden(box: _Box, taken: Sequence[_Box]) -> int:
-    """The area that covers something, or lies outside the plot."""
+    """Return the area of a label that covers something, or lies outside the plot."""
     plot = _Box(_PLOT[0] / 2, _PLOT[1] / 2, _PLOT[0] / 2 + _RIM, _PLOT[1] / 2 + _RIM)
     return round(box.overlap(box) - box.overlap(plot) + sum(map(box.overlap, taken)))

@@ -18,7 +18,7 @@ Curve = Sequence[tuple[float, float]]  # by seconds
 def hypervolume_curve(
     problem: Problem, history: Sequence[tuple[float, Sequence[Point]]], by_due_date: figures.Point | None
 ) -> Curve:
-    """Counting only plans that a planner could accept, and what they save against planning by due date."""
+    """Return the hypervolume over time: what plans that a planner could accept save against planning by due date."""
     if not history:
         return []
     fronts = [front for _, front in history]
@@ -28,7 +28,7 @@ def hypervolume_curve(
 
 
 def curve_chart(curve: Curve, total_seconds: float, yardstick: float | None = None, **y_axis: object) -> dict[str, Any]:
-    """The yardstick is what planning by due date gives."""
+    """Return the chart of a figure over time. The yardstick is what planning by due date gives."""
     last = max(1, math.ceil(total_seconds - 0.2), total_seconds)
     line = {"type": "line", "showSymbol": False, "step": "end"}
     data = [[round(seconds, 3), round(value, 3)] for seconds, value in curve]

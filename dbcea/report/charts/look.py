@@ -18,7 +18,7 @@ ENERGY_AXIS, DELAY_AXIS = "Energy, TEC (kWh)", "Delay, TWD (weighted hours)"
 
 
 def layout(height: int, top: int = 30, left: int = 10, right: int = 15, bottom: int = 10) -> dict[str, Any]:
-    """Plotly widens a margin that is too narrow for its labels, but then draws the whole chart twice."""
+    """Return a chart's layout. Give margins that fit the labels, or Plotly widens them and draws the chart twice."""
     return {
         "template": "simple_white",
         "height": height,

@@ -20,7 +20,7 @@ _SYMBOLS = ("circle", "square", "star", "diamond", "triangle-up", "x", "cross", 
 
 
 def _styles(scores: Scores) -> list[dict[str, Any]]:
-    """Each method has its own shape as well as its own colour."""
+    """Return each method's style, with a shape as well as a colour of its own."""
     return [
         {"name": in_chart(label), "marker": {"color": colour, "symbol": symbol, "size": 7}}
         for label, colour, symbol in zip(scores.design.labels, cycle(_COLOURS), cycle(_SYMBOLS))
@@ -34,7 +34,7 @@ def _figure(traces: list[go.Scatter], x_title: str, y_title: str) -> go.Figure:
 
 
 def overlay_figure(scores: Scores, instance: int) -> go.Figure:
-    """As Figure 8, with each method's median run."""
+    """Return the fronts as in the paper's Figure 8, with each method's median run."""
     traces, hover = [], "%{x:,.2f} kWh, %{y:,.2f} weighted hours"
     for method, style in enumerate(_styles(scores)):
         tec, twd = np.reshape(scores.median_front(instance, method), (-1, 2)).T.tolist()
@@ -43,7 +43,7 @@ def overlay_figure(scores: Scores, instance: int) -> go.Figure:
 
 
 def convergence_figure(scores: Scores, instance: int | None = None) -> go.Figure:
-    """The mean over the seeds, and over all instances if none is named."""
+    """Return the convergence curves: the mean over the seeds, and over all instances if none is named."""
     curves = scores.convergence.mean(axis=0) if instance is None else scores.convergence[instance]
     seconds, hover = scores.design.seconds, "HV %{y:.4f}"
     spent = (np.arange(1, MARKS + 1) / MARKS * (seconds or 100)).tolist()
@@ -55,7 +55,7 @@ def convergence_figure(scores: Scores, instance: int | None = None) -> go.Figure
 
 
 def effects_figure(scores: Scores) -> go.Figure:
-    """As Figure 7."""
+    """Return the main effects, as in the paper's Figure 7."""
     effects = main_effects(scores)
     figure = make_subplots(cols=len(effects), shared_yaxes=True)
     for column, (title, means) in enumerate(effects.items(), 1):
