@@ -91,6 +91,9 @@ def test_an_export_may_hold_more_cells_than_other_files(monkeypatch, plant, plan
     filled = sum(len(row.cells) for sheet in open_sheets("x", data, Findings()) for row in sheet.rows)
     monkeypatch.setattr(limits, "MAX_CELLS", filled // 2)
     assert read_files({"plan.xlsx": data}).problem.jobs == plant.jobs
+    with monkeypatch.context() as patch:
+        patch.setattr(limits, "MAX_UNPACKED_MB", sum(map(len, parts_of(data).values())) / 2**21)
+        assert read_files({"plan.xlsx": data}).problem.jobs == plant.jobs
     monkeypatch.setattr(limits, "EXPORT_ALLOWANCE", 1)
     assert "filled cells" in refusal(read_files({"plan.xlsx": data}))
 

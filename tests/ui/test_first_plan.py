@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from dbcea.runs import store
 from tests.files import forms
-from tests.ui.browsing import click, query, sees, upload
+from tests.ui.browsing import click, query, sees, select, upload
 from tests.ui.cells import cell, paste
 from tests.ui.test_plant_setup import MINUTES, ROUTINGS
 
@@ -74,3 +74,18 @@ def test_an_order_list_alone_takes_typed_stages_and_pasted_times_and_an_absurd_l
     click(page, "Use these times")
     sees(page, "100 × 3 min = 5 h")
     sees(page, "Your data is ready")
+
+
+def test_a_list_of_operations_in_differing_orders_has_its_columns_named_and_reaches_a_plan(server, page):
+    rows = [["A", 1, "Saw", 30, 2], ["A", 2, "Mill", 20, 2], ["B", 1, "Mill", 10, 1], ["B", 2, "Saw", 40, 1]]
+    page.goto(f"{server.url}/data")
+    upload(page, ("list.csv", forms.delimited([["Job", "Step", "Stage", "Time (min)", "Takaraja"], *rows])))
+    sees(page, "Tell me which column is which")
+    select(page, "Due (if any)", "Takaraja")
+    click(page, "Use these columns")
+    click(page, "Use this plant")
+    sees(page, "2 jobs with 4 operations on 2 machines")
+    click(page, "Make the plan")
+    sees(page, "Export to Excel")
+    problem = store.problem(query(page, "run"))
+    assert (problem.routing.machine.tolist(), problem.due.tolist()) == ([0, 1, 1, 0], [7200, 3600])

@@ -54,13 +54,14 @@ class TimeColumn:
         return measure
 
     def read(self, row: Row) -> tuple[float, TimeMeasure] | None:
-        """The seconds of a filled cell, and what they are for. A rate of 20 an hour is 3600 seconds for 20 pieces."""
+        """Return a filled cell's seconds, and what they are for. A rate of 20 an hour is 3600 s for 20 pieces."""
         cell = row.cells[self.column]
         measure = self.measure if self.unit_column is None else self._row_measure(row, self.unit_column)
-        if type(cell) is float and cell > 0 and measure:
+        plain = float(cell) if type(cell) is str and cell.isascii() and cell.isdigit() else cell
+        if type(plain) is float and plain > 0 and measure:  # as nearly all are
             full = measure if measure.seconds else self._with_default(measure)
-            if full and full.seconds and not full.is_rate and cell * full.seconds <= MAX_SECONDS:
-                return cell * full.seconds, full
+            if full and full.seconds and not full.is_rate and plain * full.seconds <= MAX_SECONDS:
+                return plain * full.seconds, full
         if not measure or self.context.cell(self.table, row, self.column) is None:
             return None
         try:
@@ -138,7 +139,7 @@ class TimeColumn:
 
     @cached_property
     def _default(self) -> TimeMeasure | None:
-        """For a bare number. None while the question for it is open."""
+        """The measure of a bare number, or None while the question for it is open."""
         context, table, header = self.context, self.table, self.table.headers[self.column]
         is_rate = is_word("rate", split_unit(own_part(header))[0])
         setting, choices = ("Unit of rates", _RATES) if is_rate else (UNIT_SETTING, _UNITS)
