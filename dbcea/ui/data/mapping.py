@@ -23,8 +23,10 @@ _JOB_TERMS = ("Due", "Release", "Quantity", "Priority", "Weight", "Family")
 
 
 def needed(reading: Reading) -> bool:
-    """A sheet that was not understood may be a table that is missing."""
+    """Return whether a table that is missing may be a sheet that was not understood, or a list of operations."""
     if any(fault.kind == MISSING and fault.place.cell for fault in reading.findings.faults):
+        return True
+    if "Jobs" in reading.missing and any(t.kind == "Times" and "Job" in t.columns for t in reading.tables):
         return True
     unknown = any(not table.kind and len(table.headers) > 1 and not table.sheet.hidden for table in reading.tables)
     return unknown and bool({"Jobs", "Times"} & set(reading.missing))
