@@ -21,7 +21,7 @@ from dbcea.planning.warm_up import load_planning
 
 
 def lead_times(plan: Schedule, like: int) -> tuple[float, float]:
-    """In days, for another of one of the plan's jobs: in place, and with the search."""
+    """Return the lead times in days of another of one of the plan's jobs: in place, and with the search."""
     problem = plan.problem
     enquiry = Enquiry(
         plan, WorkOrder(Job("New order", NEVER_DUE, family=problem.jobs[like].family), problem.routing.of_jobs([like]))
@@ -31,7 +31,7 @@ def lead_times(plan: Schedule, like: int) -> tuple[float, float]:
 
 
 def command_seconds(result: Result) -> float:
-    """All of `dbcea quote`, from the start of Python, for another of the first job with a product."""
+    """Return the seconds of `dbcea quote`, from the start of Python, for another of the first job with a product."""
     job = next(job for job in result.problem.jobs if job.product)
     with tempfile.TemporaryDirectory() as folder:
         plan, orders = Path(folder, "plan.xlsx"), Path(folder, "orders.csv")

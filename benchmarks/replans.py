@@ -17,10 +17,11 @@ from dbcea.planning.following import follow
 from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Breakdown, Events
+from dbcea.planning.warm_up import load_planning
 
 
 def rush_order(plan: Schedule, now: int, generator: np.random.Generator) -> Events:
-    """Like one of the plan's jobs, of the highest weight, and due in one to three days."""
+    """Return an order like one of the plan's jobs, of the highest weight, and due in one to three days."""
     problem, index = plan.problem, generator.integers(len(plan.problem.jobs))
     due = now + int(generator.integers(24, 73)) * HOUR
     job = replace(problem.jobs[index], name="Rush", due_tick=due, release_tick=now, weight=problem.weights.max())
@@ -28,13 +29,13 @@ def rush_order(plan: Schedule, now: int, generator: np.random.Generator) -> Even
 
 
 def breakdown(plan: Schedule, now: int, generator: np.random.Generator) -> Events:
-    """Of a machine that is at work, for 2 to 24 hours."""
+    """Return a breakdown of a machine that is at work, for 2 to 24 hours."""
     machine = int(generator.choice(plan.machine[(plan.start <= now) & (now < plan.end)]))
     return Events(now_tick=now, breakdowns=[Breakdown(machine, now, now + int(generator.integers(2, 25)) * HOUR)])
 
 
 def figures(old: Schedule, plan: Schedule) -> list[float]:
-    """Jobs moved, their share of the others that have work ahead, late jobs, delay and kWh."""
+    """Return the jobs moved, their share of the others that have work ahead, late jobs, delay and kWh."""
     moved, known = len(moved_jobs(old, plan)), {job.name for job in old.problem.jobs}
     others = {plan.problem.jobs[job].name for job in plan.job[~plan.begun]} & known
     return [moved, moved / max(1, len(others)), np.count_nonzero(plan.delay), plan.twd, plan.tec]
@@ -46,6 +47,7 @@ def main() -> None:
     parser.add_argument("--cases", type=int, default=40, help="of each kind")
     parser.add_argument("--evaluations", type=int, default=500_000, help="of each full search")
     options = parser.parse_args()
+    load_planning()
     old = solve(read_problem(*options.files), evaluations=4 * options.evaluations, workers=2).pick()
     print(f"The plan has {np.count_nonzero(old.delay)} late jobs and uses {old.tec:,.0f} kWh.")
     row("event", "plan", "jobs moved", "most", "largest share", "late jobs", "TWD", "kWh", "longest, s")

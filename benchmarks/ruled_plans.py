@@ -27,7 +27,7 @@ from dbcea.planning.warm_up import load_planning
 
 
 def with_rules(problem: Problem) -> Problem:
-    """Four operators to five machines, a wait of 2 h after each second stage, and every tenth job an assembly."""
+    """Return it with four operators to five machines, a wait after each second stage, and a tenth as assemblies."""
     seconds = {problem.stages_of(factory)[:2][-1] for factory in range(len(problem.factories))}
     machines = tuple(
         replace(machine, holds=(Hold("Operators"),), wait_ticks=2 * HOUR * (stage in seconds))

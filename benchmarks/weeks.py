@@ -15,10 +15,11 @@ from dbcea.model.carrying_over import offset
 from dbcea.planning.repair import repair
 from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.rescheduling import Events
+from dbcea.planning.warm_up import load_planning
 
 
 def job_list(first: Problem, plan: Schedule, week: int) -> Problem:
-    """Copies of the first plan's jobs, at the same pace and with the same notice, in the ticks of this plan."""
+    """Return copies of the first plan's jobs, at the same pace and with the same notice, in the ticks of this plan."""
     weeks = -(-int(first.due.max()) // WEEK)
     chosen = np.random.default_rng(week).choice(len(first.jobs), len(first.jobs) // weeks, replace=False)
     monday = week * WEEK - offset(first, plan.problem)
@@ -28,7 +29,7 @@ def job_list(first: Problem, plan: Schedule, week: int) -> Problem:
         replace(job, name=f"{job.name}/{week}", due_tick=d, release_tick=monday)
         for job, d in zip(jobs, due, strict=True)
     ]
-    return replace(first, jobs=tuple(jobs), ticks=first.ticks[chosen])
+    return replace(first, jobs=tuple(jobs), routing=first.routing.of_jobs(chosen))
 
 
 def carried_over(plan: Schedule, events: Events) -> Problem:
@@ -41,6 +42,7 @@ def main() -> None:
     parser.add_argument("--weeks", type=int, default=30)
     parser.add_argument("--evaluations", type=int, default=200_000, help="of each week's search")
     options = parser.parse_args()
+    load_planning()
     first = read_problem(*options.files)
     result = solve(first, evaluations=options.evaluations, workers=2)
     row("week", "jobs", "operations", "stored, kB", "carry-over, s", "repair, s", "search, s", "late jobs")

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dbcea.algorithms.hurry import in_a_hurry
 from dbcea.algorithms.stopwatch import Stopwatch
@@ -20,10 +21,10 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE
 from dbcea.model.schedule import Schedule
-from dbcea.planning import quoting
-from dbcea.planning.quote import Enquiry, Quote
-from dbcea.planning.warm_up import load_planning
 from dbcea.report.text import deadline, moment
+
+if TYPE_CHECKING:
+    from dbcea.planning.quote import Quote
 
 _LEAST_SECONDS = 0.25  # for each order of a long list, by default
 
@@ -50,11 +51,8 @@ def _run(options: argparse.Namespace) -> int:
     _refuse_unquoted_parts(plan, orders, options.together)
     if now_tick > plan.problem.now_tick:
         print(f"Work that the plan starts before {moment(plan.problem, now_tick)} stays as it is.")
-    with in_a_hurry():
-        load_planning(_on_compile)
-    seconds = options.seconds or max(quoting.SECONDS, _LEAST_SECONDS * len(orders))
     entries = []
-    for order, quote in zip(orders, _quotes(plan, orders, now_tick, seconds, options.together), strict=True):
+    for order, quote in zip(orders, _quotes(plan, orders, now_tick, options.seconds, options.together), strict=True):
         print(_sentence(order, quote))
         entries.append({"job": order.job.name, "factory": quote.factory, "finish": quote.finish / HOUR})
         entries[-1] |= {"arrival": quote.arrival / HOUR} if plan.problem.deliveries else {}
@@ -76,10 +74,17 @@ def _refuse_unquoted_parts(plan: Schedule, orders: Sequence[WorkOrder], together
 
 
 def _quotes(
-    plan: Schedule, orders: Sequence[WorkOrder], now_tick: int, seconds: float, together: bool
+    plan: Schedule, orders: Sequence[WorkOrder], now_tick: int, seconds: float | None, together: bool
 ) -> Iterator[Quote]:
     """Yield each order's quote. Time that one order leaves goes to the rest."""
-    share, stopwatch = seconds / len(orders), Stopwatch()
+    with in_a_hurry():  # other commands start without numba
+        from dbcea.planning import quoting
+        from dbcea.planning.quote import Enquiry
+        from dbcea.planning.warm_up import load_planning
+
+        load_planning(_on_compile)
+    share = seconds / len(orders) if seconds else max(quoting.SECONDS / len(orders), _LEAST_SECONDS)
+    stopwatch = Stopwatch()
     for number, order in enumerate(orders, 1):
         try:
             enquiry = Enquiry(plan, order, now_tick)

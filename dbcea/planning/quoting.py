@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from dbcea.engine.retiming import left_shifted
 from dbcea.model.schedule import Schedule
 from dbcea.model.tariff import Rates
 from dbcea.planning.local_search.costs import costs_of
-from dbcea.planning.local_search.search import MOVES_A_STEP, LocalSearch
+from dbcea.planning.local_search.search import MOVES_A_STEP, CriticalPathSearch
 from dbcea.planning.quote import Enquiry, Quote
 
 SECONDS = 1.0
 _CLOSE = 0.03  # of the lead time: dates that differ by less are not worth halving
 _FIRST_MOVES, _MOST_MOVES = 10, 500  # of one try, × jobs². So a small problem is settled before the time is up.
 _FEWEST_JOBS, _MOST_JOBS = 6, 20  # in those squares: moves are drawn from few jobs, however many there are
-_HEAT = (0.1, 0.03)  # at the start and the end of a try, in mean operations of delay
+_FIRST_SHARE = 0.125  # of the budget, at most, for a try of the first length
+_HEAT = (0.3, 0.05)  # at the start and the end of a try, in mean operations of delay
 _ENERGY = 0.2  # mean operations of delay, for a mean operation's energy
 _OWN_WEIGHT, _OVERRIDING_WEIGHT = 4.0, 1000.0
 _GROWTH, _GROW_EVERY, _MOST_GROWTH = 1.5, 8, 1000.0
@@ -50,7 +51,7 @@ def _bisect(enquiry: Enquiry, best: Schedule, search: _DeadlineSearch) -> Schedu
     aim, missed, (num_moves, most_moves) = bound, bound, _tries(enquiry)
     grain = int(np.gcd.reduce(enquiry.problem.routing.ticks))
     while enquiry.arrival_in(best) > bound and not search.is_spent and num_moves <= most_moves:
-        if found := search.without_delay(aim, [best, *enquiry.at_any_cost] if aim == bound else [best], num_moves):
+        if found := search.without_delay(aim, enquiry.at_any_cost[0] if aim == bound else best, num_moves):
             best = found
         else:
             missed = aim
@@ -105,13 +106,13 @@ class _DeadlineSearch:
     def is_spent(self) -> bool:
         return self.budget.fraction(self.evaluations) >= 1
 
-    def without_delay(self, arrive_by: int, starts: Sequence[Schedule], num_moves: int) -> Schedule | None:
+    def without_delay(self, arrive_by: int, start: Schedule, num_moves: int) -> Schedule | None:
         """Return a plan in which the order arrives by then and all others meet their deadlines, if one is found.
 
         A job that stays late comes to weigh more, as in the breakout method. That passes the delay on to jobs that can
         get rid of it.
         """
-        search = self._new_search(arrive_by, np.ones(len(self.enquiry.deadlines)), _OWN_WEIGHT, starts)
+        search = self._new_search(arrive_by, np.ones(len(self.enquiry.deadlines)), _OWN_WEIGHT, start)
         self._anneal(search, num_moves, _GROWTH)
         return None if len(search.late_jobs) else search.current
 
@@ -119,26 +120,28 @@ class _DeadlineSearch:
         """Return the best plan found, by the order's date first and then the others' weighted hours past deadlines."""
         weights = self.enquiry.problem.weights
         weights = np.maximum(weights / (weights.mean() or 1.0), 0.01)
-        search = self._new_search(arrive_by, weights, _OVERRIDING_WEIGHT, [start])
+        search = self._new_search(arrive_by, weights, _OVERRIDING_WEIGHT, start)
         self._anneal(search, num_moves, 1.0)
         return search.best if len(search.late_jobs) else search.current
 
-    def _new_search(self, arrive_by: int, weights: Rates, own_weight: float, starts: Sequence[Schedule]) -> LocalSearch:
-        """Return a search from the start that has the least weighted delay."""
+    def _new_search(
+        self, arrive_by: int, weights: Rates, own_weight: float, start: Schedule
+    ) -> CriticalPathSearch:
         deadlines, job = self.enquiry.deadlines.copy(), self.enquiry.job
         deadlines[job], weights[job] = arrive_by, own_weight
-        start = min(starts, key=lambda plan: float(np.maximum(0, plan.arrival - deadlines) @ weights))
         per_kwh = _ENERGY / (float(start.problem.processing_kw[start.machine].mean()) or 1.0)
-        return LocalSearch(start, costs_of(start, deadlines, weights, per_kwh), self.generator)
+        return CriticalPathSearch(start, costs_of(start, deadlines, weights, per_kwh), self.generator)
 
-    def _anneal(self, search: LocalSearch, num_moves: int, growth: float) -> None:
+    def _anneal(self, search: CriticalPathSearch, num_moves: int, growth: float) -> None:
         weight, steps, job = search.costs.weight, max(1, num_moves // MOVES_A_STEP), self.enquiry.job
-        most = weight * _MOST_GROWTH
-        for number in range(steps):
-            if not len(late := search.late_jobs) or self.is_spent:
+        most, began = weight * _MOST_GROWTH, self.budget.fraction(self.evaluations)
+        share = _FIRST_SHARE * num_moves / _tries(self.enquiry)[0]
+        for number in count():
+            progress = max(number / steps, (self.budget.fraction(self.evaluations) - began) / share)
+            if not len(late := search.late_jobs) or progress >= 1 or self.is_spent:
                 return
             if number % _GROW_EVERY == _GROW_EVERY - 1:
                 weight[late] = np.minimum(most[late], weight[late] * growth)
-            heat = _HEAT[0] * (_HEAT[1] / _HEAT[0]) ** (number / steps)
+            heat = _HEAT[0] * (_HEAT[1] / _HEAT[0]) **progress
             search.step(job if job in late else late.item(self.generator.integers(len(late))), heat)
             self.evaluations += MOVES_A_STEP

@@ -22,10 +22,10 @@ from dbcea.model.tariff import Rates
 from dbcea.planning.following import follow
 from dbcea.planning.insertion import insertions, restore_old_starts
 from dbcea.planning.local_search.costs import Costs, costs_of
-from dbcea.planning.local_search.search import LocalSearch
+from dbcea.planning.local_search.search import CriticalPathSearch
 
 EFFORT = 12_000_000  # operations placed
-_EFFORT_AN_OPERATION = 10_000  # at most, so that a small plan is repaired at once
+_EFFORT_AN_OPERATION = 20_000  # at most, so that a small plan is repaired at once
 _INSERTION = 100  # the effort of inserting a job, for each operation of the plan
 _MOST_MOVED = 0.2  # of the old plan's jobs that have work ahead; but two may always change places
 _LATE_JOB, _MOVED_JOB = 4.0, 0.25  # each counts as a delay of so many mean operations
@@ -102,13 +102,13 @@ def _keeping_locks(start: Schedule, problem: Problem) -> Schedule | None:
     return None
 
 
-def _searches(plan: Schedule, harm: _Harm, effort: int) -> Iterator[LocalSearch]:
+def _searches(plan: Schedule, harm: _Harm, effort: int) -> Iterator[CriticalPathSearch]:
     """Yield finished searches that each set out from the plan anew, since the first moves decide much."""
     effort, generator = min(effort, _EFFORT_AN_OPERATION * len(plan.job)), np.random.default_rng(0)
     plan = _with_new_jobs_inserted(left_shifted(plan), harm, -(-effort // (2 * _INSERTION * len(plan.job))))
     others = np.count_nonzero(harm.is_old[np.unique(plan.job[~plan.begun])])
     for heat in _HEATS[: max(1, effort // (_LEAST_EFFORT * len(plan.job)))]:
-        search = LocalSearch(plan, harm.as_costs(plan), generator)
+        search = CriticalPathSearch(plan, harm.as_costs(plan), generator)
         search.costs.most_moved = max(2, int(_MOST_MOVED * others), search.state.num_moved)
         _improve(search, heat, max(effort // len(_HEATS), min(effort, _LEAST_EFFORT * len(plan.job))))
         yield search
@@ -116,7 +116,7 @@ def _searches(plan: Schedule, harm: _Harm, effort: int) -> Iterator[LocalSearch]
             return
 
 
-def _improve(search: LocalSearch, heat: float, effort: int) -> None:
+def _improve(search: CriticalPathSearch, heat: float, effort: int) -> None:
     """Take only moves that mend much at first, so that few are needed. Then anneal."""
     number = 0
     while (spent := search.state.effort) < effort and len(late := search.late_jobs):

@@ -16,7 +16,7 @@ from dbcea.model.schedule import Schedule
 from dbcea.planning import quoting
 from dbcea.planning.following import follow
 from dbcea.planning.quote import Enquiry
-from tests.problems import line, random_problem, with_random_locks, with_random_rules
+from tests.problems import line, random_problem, with_random_locks, with_random_routes, with_random_rules
 
 MONDAY = datetime(2027, 3, 1)
 
@@ -50,6 +50,22 @@ def random_plan(seed, num_jobs=None):
     plan = from_nothing(with_random_rules(random_problem(seed, num_jobs), seed))
     plan = right_shifted(plan) if seed % 2 else plan
     return check(carried_over(plan, with_random_locks(plan, seed, 0.15))) if seed % 3 == 0 else plan
+
+
+def random_routed_plan(seed, num_jobs=None):
+    """Routes in any order. Three quarters have further rules, half are shifted right, and a third have locks."""
+    problem = with_random_routes(random_problem(seed, num_jobs), seed)
+    plan = from_nothing(with_random_rules(problem, seed) if seed % 4 else problem)
+    plan = right_shifted(plan) if seed % 2 else plan
+    return check(carried_over(plan, with_random_locks(plan, seed, 0.15))) if seed % 3 == 0 else plan
+
+
+def hours_by_job(plan):
+    """Each job's starts and ends, in the order of its route."""
+    spans = {}
+    for operation in sorted(plan.operations, key=lambda operation: operation.start):
+        spans.setdefault(operation.job, []).append((operation.start, operation.end))
+    return spans
 
 
 def like(problem, job, name, due, **terms):

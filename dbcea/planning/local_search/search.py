@@ -20,7 +20,7 @@ MOVES_A_STEP = 25
 _REACH = (4, 200)  # how many operations of a critical path the moves of one step are drawn from
 
 
-class LocalSearch:
+class CriticalPathSearch:
     """A search from a plan in which every operation is as early as it can be. Its plans are so too, and unchecked.
 
     The costs may be changed between steps.

@@ -20,7 +20,7 @@ from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import current, frame, widgets
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.quote.basis import Basis, basis_of, describe, fingerprint
-from dbcea.ui.quote.question import Goods, Question, ask
+from dbcea.ui.quote.question import Goods, QuoteRequest, ask
 from dbcea.ui.replan.draft import Draft
 
 _ANSWER = "quote"
@@ -28,7 +28,7 @@ _ANSWER = "quote"
 
 @dataclass
 class _Answer:
-    """A quote, which is kept for as long as the plan and the goods stay the same, since a timed search does not repeat."""
+    """A quote, which is kept while the plan and the goods stay the same, since a timed search does not repeat."""
 
     subject: tuple[object, ...]
     enquiry: Enquiry
@@ -73,7 +73,7 @@ def _answer(subject: tuple[object, ...], basis: Basis, goods: Goods) -> _Answer:
         return _Answer(subject, enquiry, quoting.earliest(enquiry, quoting.SearchLimit()))
 
 
-def _show(basis: Basis, answer: _Answer, question: Question) -> None:
+def _show(basis: Basis, answer: _Answer, question: QuoteRequest) -> None:
     enquiry, wanted = answer.enquiry, question.wanted
     quote = answer.earliest if wanted == NEVER_DUE else _for_date(answer, wanted)
     with st.container(border=True):

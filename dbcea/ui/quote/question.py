@@ -23,12 +23,12 @@ class Goods(NamedTuple):
     destination: str = ""
 
 
-class Question(NamedTuple):
+class QuoteRequest(NamedTuple):
     goods: Goods
     wanted: int  # NEVER_DUE if no date is asked for
 
 
-def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
+def ask(problem: Problem, now_tick: int, key: str) -> tuple[QuoteRequest, bool]:
     """Show the form. Return the question as it stands, and whether it has just been put."""
     places = orders.destinations_of(problem)
     widths = [5, 2, *([2] if problem.changeovers else []), *([3] if places else []), 5, 4]
@@ -52,4 +52,4 @@ def ask(problem: Problem, now_tick: int, key: str) -> tuple[Question, bool]:
         is_put = st.button("When can we deliver?", type="primary", icon=":material/event_available:")
         label = f"Keep the safety margin of {in_words(problem.safety_margin)} for every job"
         keep_margin = bool(problem.safety_margin) and st.checkbox(label, True, key=f"keep margin {key}")
-    return Question(Goods(model, quantity, family, max(now, problem.now_tick), keep_margin, to), wanted), is_put
+    return QuoteRequest(Goods(model, quantity, family, max(now, problem.now_tick), keep_margin, to), wanted), is_put
