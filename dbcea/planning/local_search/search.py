@@ -17,7 +17,7 @@ from dbcea.planning.local_search.moves import JobMove
 from dbcea.planning.warm_up import load_planning
 
 MOVES_A_STEP = 25
-_REACH = (4, 200)  # how many operations of a critical path the moves of one step are drawn from
+_REACH = (4, 60)  # how many operations of a critical path the moves of one step are drawn from
 
 
 class CriticalPathSearch:
