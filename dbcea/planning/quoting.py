@@ -141,7 +141,7 @@ class _DeadlineSearch:
     def _is_near(self, plan: Schedule, arrive_by: int) -> Mask:
         """Return which rows belong to the order, to its parts, or to jobs that start soon after a date or a lock."""
         problem, starts = plan.problem, np.sort(plan.start)
-        horizon = starts[min(len(starts) - 1, np.searchsorted(starts, arrive_by) + _NEAR * len(problem.machines))]
+        horizon = starts[min(len(starts) - 1, int(starts.searchsorted(arrive_by)) + _NEAR * len(problem.machines))]
         near = plan.job[plan.start <= problem.locked.start.max(initial=horizon)]
         return np.isin(plan.job, np.append(near, linked(self.enquiry.job, problem.parts)))
 

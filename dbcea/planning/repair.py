@@ -80,7 +80,7 @@ class _Harm:
 
     def deadlines_in(self, plan: Schedule) -> Ticks:
         """Return by when each job must arrive to be harmed no more than in a plan."""
-        return np.maximum(self.deadlines, plan.arrival)
+        return np.asarray(np.maximum(self.deadlines, plan.arrival))
 
     def as_costs(self, plan: Schedule) -> Costs:
         costs = costs_of(plan, self.deadlines, self.weights, _KWH)

@@ -60,17 +60,23 @@ def test_a_repair_inserts_a_rush_order_before_it_searches():
     assert hours_by_job(plan) == {"R": [(0, 2), (2, 3), (3, 4)], "A": [(4, 7), (7, 9)]}
 
 
-def test_a_count_of_evaluations_gives_the_same_quote_and_an_earlier_one_than_insertion():
-    rng = np.random.default_rng(0)
+def enquiry_in_a_full_shop(seed):
+    """A hundred jobs, each of four visits to any of three pairs of machines."""
+    rng = np.random.default_rng(seed)
     routes = [
         [dict.fromkeys((2 * s, 2 * s + 1), int(rng.integers(1, 9))) for s in rng.integers(3, size=4).tolist()]
-        for _ in range(30)
+        for _ in range(100)
     ]
-    plan = plan_by_due_date(job_shop(*routes, dues=rng.integers(40, 90, 30).tolist()))
-    enquiry = Enquiry(plan, order_in(plan.problem, 0)._replace(job=Job("New", NEVER_DUE)))
-    first, second = (quoting.earliest(enquiry, quoting.SearchLimit(evaluations=20_000)) for _ in range(2))
-    assert first.plan.operations == second.plan.operations
-    assert first.arrival < enquiry.arrival_in(enquiry.overtaking)
+    plan = plan_by_due_date(job_shop(*routes, dues=rng.integers(20, 450, 100).tolist()))
+    return Enquiry(plan, order_in(plan.problem, 0)._replace(job=Job("New", NEVER_DUE)))
+
+
+def test_a_count_of_evaluations_gives_the_same_quotes_and_earlier_ones_than_insertion():
+    enquiries, limit = [enquiry_in_a_full_shop(seed) for seed in range(4)], quoting.SearchLimit(evaluations=20_000)
+    quotes = [quoting.earliest(enquiry, limit) for enquiry in enquiries]
+    assert not any(quote.harm.any() for quote in quotes)
+    assert sum(quote.arrival for quote in quotes) < 0.9 * sum(e.arrival_in(e.overtaking) for e in enquiries)
+    assert quoting.earliest(enquiries[1], limit).plan.operations == quotes[1].plan.operations
 
 
 @pytest.mark.parametrize("seed", range(24))
