@@ -169,6 +169,13 @@ def test_alternatives(headers, rows):
     )
 
 
+def test_routes_of_one_step_bring_a_caution():
+    rows = ["A", 1, "Turn", 1], ["A", 1, "Mill", 1]
+    longer = shop(STEPS, *rows, ["A", 2, "Wash", 1])
+    assert "are alternatives" in cautions(shop(STEPS, *rows))
+    assert ("are alternatives" in said(longer), "are alternatives" in cautions(longer)) == (True, False)
+
+
 def test_an_alternative_may_have_its_own_time():
     given = "Job|Stage|Time (min)|Alternative|Alternative time (min)", ["A", "Turn", 5, "Mill", 8], ["A", "Wash", 1]
     assert "the time on the alternative" in only_message(shop(*given))

@@ -42,7 +42,7 @@ class Context:
         return [table for table in self.tables if table.kind == kind]
 
     def choice(self, table: Table, setting: str, choices: Sequence[str]) -> str:
-        """The choice that a setting names, or "" if it is not given."""
+        """Return the choice that a setting names, or "" if it is not given."""
         answer = self.answers.get(setting, table.layout)
         chosen = [choice for choice in choices if key(choice) == key(answer)]
         if answer and not chosen:
@@ -79,7 +79,7 @@ class Context:
         return found
 
     def number(self, table: Table, row: Row, field: str, required: bool = False, suffix: str = "") -> float | None:
-        """A number of 0 or more. Its text may end in the pattern `suffix`, or else in a unit of quantity."""
+        """Return a number of 0 or more. Its text may end in the pattern `suffix`, or else in a unit of quantity."""
         column = table.columns.get(field)
         if column is None or self.cell(table, row, column, required) is None:
             return None
@@ -99,7 +99,7 @@ class Context:
         return None
 
     def time_of_day(self, table: Table, row: Row, field: str, required: bool = False) -> int | None:
-        """Seconds after midnight. A number of 1 or more counts hours."""
+        """Return the seconds after midnight. A number of 1 or more counts hours."""
         cell = self.cell(table, row, table.columns[field], required)
         text = as_text(cell)
         if re.fullmatch(r"0[.,]\d+|\d\d?([.,]\d)?", text) or isinstance(cell, float):
@@ -117,7 +117,7 @@ class Context:
             self.findings.ask(Question(place, f"{reason}, so when does the plan start?", "Plan start", ()))
 
     def note_offsets(self, table: Table, field: str, is_dated: bool) -> None:
-        """Of a bare number in a column of dates."""
+        """Say how a bare number in a column of dates is read."""
         text = (
             f"{table}: a number under {table.header(field)} counts {UNIT_NAMES[self.time_unit]} after the plan's start."
         )
@@ -127,7 +127,7 @@ class Context:
             self.findings.note(text)
 
     def decimal_mark(self, table: Table, row: Row, column: int, text: str) -> str:
-        """For a number such as 1,234: the setting, or what the file's other numbers prove, or a question."""
+        """Return the decimal mark of a number such as 1,234, by the setting or the file's other numbers, or ask."""
         scope = table.sheet.file, table.layout
         if scope not in self._marks:
             given = {"comma": ",", "point": ".", "": ""}[self.choice(table, "Decimal mark", ("comma", "point"))]

@@ -63,15 +63,15 @@ class Table:
         return as_text(row.cells.get(self.columns.get(field, -1)))
 
     def filled(self, column: int, limit: int | None = None) -> list[Cell]:
-        """What stands in a column, in the first `limit` rows."""
+        """Return what stands in a column, in the first `limit` rows."""
         return [row.cells[column] for row in self.rows[:limit] if column in row.cells]
 
     def header(self, field: str) -> str:
-        """In quotes, for a message."""
+        """Return a field's header in quotes, for a message."""
         return quoted(self.headers[self.columns[field]])
 
     def place(self, row: Row | None, field: str) -> Place:
-        """Of a row's cell, or with no row, of the header."""
+        """Return the place of a row's cell, or with no row, of the header."""
         return self.sheet.place(row.number if row else self.header_row, self.columns.get(field))
 
     def header_place(self, column: int) -> Place:
@@ -85,7 +85,7 @@ class Table:
         return [column for column in self.headers if column not in used]
 
     def shares_rows_with(self, other: Table) -> bool:
-        """As a list of operations does with the job list within it."""
+        """Return whether both have the same rows, as a list of operations and the job list within it do."""
         return self.sheet is other.sheet and self.header_row == other.header_row
 
     def job_name(self, row: Row) -> str:

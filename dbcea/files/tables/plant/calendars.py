@@ -38,7 +38,7 @@ def with_calendars(context: Context, layout: Layout) -> list[Machine]:
 
 
 def _shifts(context: Context, layout: Layout) -> dict[int, list[Span]]:
-    """Each machine's working spans in the plan's first week, from the most specific rows that cover it."""
+    """Return each machine's working spans in the plan's first week, from the most specific rows that cover it."""
     levels: dict[int, dict[int, list[Span]]] = {}
     deciding: dict[int, tuple[int, Table, Row]] = {}
     for table in context.tables_of("Shifts"):
@@ -93,7 +93,7 @@ def _spans(context: Context, table: Table, row: Row, days: Days | None) -> list[
 
 
 def shift_of(context: Context, table: Table, row: Row, days: Days | None, is_all_day: bool = False) -> Span | None:
-    """A weekly row's From and To, in seconds after midnight. None if it is at fault or the plan has no start."""
+    """Return a weekly row's From and To in seconds after midnight, or None after a fault or with no plan start."""
     if (text := table.text(row, "Days")) and days is None and not isinstance(table.cell(row, "Days"), Broken):
         message = f"{quoted(text)} does not name days of the week. Type Mon-Fri, Sat, or Mon, Wed."
         context.findings.fault(table.place(row, "Days"), "days", message)
@@ -115,7 +115,7 @@ def _downtime(context: Context, layout: Layout) -> dict[int, list[Span]]:
 
 
 def read_periods(context: Context, table: Table, noun: str) -> list[Span | None]:
-    """Each row's ticks, or None if it is at fault."""
+    """Return each row's ticks, or None if it is at fault."""
     table = _with_date_columns(table)
     if clocks := [row for row in table.rows if is_clock(table.cell(row, "From")) or is_clock(table.cell(row, "To"))]:
         message = f"{noun.capitalize()} needs dates, not times of day. Add a Date column, or for shifts, a Days column."

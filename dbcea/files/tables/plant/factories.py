@@ -145,7 +145,7 @@ class Layout:
 
 
 def sole_factory(context: Context) -> str:
-    """For a plant that gives no factory's name: the one that the other tables use, if they agree."""
+    """Return a name for a plant's only factory: the one that the other tables use, if they agree."""
     names = {
         as_text(cell)
         for table in context.tables
@@ -204,7 +204,7 @@ def read_factories(context: Context) -> Layout:
 
 
 def excess(factories: int, stages: int, machines: int, total: int) -> str:
-    """The limit that a plant of this size is over, if any."""
+    """Return the limit that a plant of this size is over, if any."""
     sizes = (
         (factories, limits.MAX_FACTORIES, "factories"),
         (stages, limits.MAX_STAGES, "stages a factory"),

@@ -88,7 +88,7 @@ class _RouteReader:
                 listings.append(Listing(owner, table, factory, lines, is_wanted))
         if "Time" in table.columns:
             self._rank_unnumbered(table, [listing for listing in listings if not listing.is_numbered])
-            self._doubt_one_step(table, listings)
+            self._name_alternatives(table, listings)
         return listings
 
     def _rank_unnumbered(self, table: Table, listings: list[Listing]) -> None:
@@ -115,12 +115,12 @@ class _RouteReader:
             place = table.place(first.lines[1 % len(first.lines)].row, "Stage")
             self.context.findings.ask(Question(place, text, UNNUMBERED_ROWS, choices, table.layout))
 
-    def _doubt_one_step(self, table: Table, listings: list[Listing]) -> None:
+    def _name_alternatives(self, table: Table, listings: list[Listing]) -> None:
         numbered = [listing for listing in listings if listing.is_numbered and not listing.is_whole]
-        if all(len(own.steps) < 2 for own in numbered) and any(len(own.passed) > 1 for own in numbered):
-            self.context.findings.caution(
-                f"{table}: every route has one {table.header('Step')}, so its stages are read as alternatives."
-            )
+        if any(len({line.places[0].stage for line in step}) > 1 for own in numbered for step in own.steps):
+            is_doubtful = all(len(own.steps) < 2 for own in numbered)
+            say = self.context.findings.caution if is_doubtful else self.context.findings.note
+            say(f"{table}: rows with the same {table.header('Step')} are alternatives, of which a job takes one.")
 
     def unnumber_clashes(self, listings: list[Listing]) -> None:
         """Tables that each count their steps from the start say nothing of the order between them."""

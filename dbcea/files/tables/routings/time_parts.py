@@ -38,7 +38,7 @@ class TimeParts(NamedTuple):
 
 
 def long_parts(context: Context, table: Table, taken: Collection[int] = ()) -> TimeParts:
-    """Of a table with a row for each operation. The `taken` columns belong to the job list within it."""
+    """Return the parts in a table with a row for each operation. The `taken` columns are its job list's."""
     own = {field: table.columns[field] for field in ("Time", "Setup") if field in table.columns}
     parts = [Part(TimeColumn(context, table, c, table.headers[c]), field == "Setup") for field, c in own.items()]
     if table.is_format_1:
@@ -66,7 +66,7 @@ def _has_other_unit(context: Context, column: TimeColumn) -> bool:
 
 
 def ask_about_stray_times(context: Context, table: Table, columns: Collection[int]) -> set[int]:
-    """In a table with a column for each stage, times that are headed by no stage."""
+    """Ask about times that no stage heads, in a table with a column for each stage, and return their columns."""
     stray = {c for c in columns if _holds_times(table, c, False) and not table.headers[c].startswith(OWN_PREFIX)}
     for column in () if table.is_format_1 else stray:
         text = 'holds times, but names no stage. To use it, head it like "Saw (min)" or "Saw setup (min)".'
@@ -163,7 +163,7 @@ def _may_count_pieces(table: Table, column: int) -> bool:
 
 
 def _per_column(context: Context, table: Table, run: TimeColumn, free: list[int]) -> int | None:
-    """The pieces that a time is for. A lot size or a quantity may as well be there for information."""
+    """Return the column of the pieces that a time is for. A lot size may as well be there for information."""
     is_by_product = "Job" not in table.columns
     quantities = [column for column in free if _may_count_pieces(table, column)]
     column = table.columns.get("Per", quantities[0] if quantities and is_by_product else None)

@@ -123,7 +123,7 @@ def _headed_by(context: Context, table: Table, paths: dict[str, tuple[Stations, 
 
 
 def _with_part(name: str, paths: Names) -> tuple[str | None, str]:
-    """The stage of "Saw setup" or "Run time Saw", and whether that is its Setup or its Time."""
+    """Return the stage of "Saw setup" or "Run time Saw", and whether that is its Setup or its Time."""
     for gap in list(re.finditer(r"[\s/_:-]+", name))[:8]:
         for path, word in permutations((name[: gap.start()], name[gap.end() :])):
             parts = [field for field in ("Setup", "Time") if field in meanings(word)]

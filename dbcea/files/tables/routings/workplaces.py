@@ -120,7 +120,7 @@ class Workplaces:
         return [
             Workplace(stage, machine, column)
             for machine in machines
-            for stage in [stage for stage in stages if self._has(stage, machine)] or stages[:1]
+            for stage in [stage for stage in stages if len(stages) == 1 or self._has(stage, machine)] or stages[:1]
         ]
 
     def _has(self, stage: str, machine: str) -> bool:
