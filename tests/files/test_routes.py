@@ -95,6 +95,15 @@ def test_work_with_no_steps_asks_which_order_it_follows_if_the_steps_have_change
         assert steps(shop(*given, answers={"Stage order": answer}, **more), 1)[0][1] == first
 
 
+def test_a_step_under_a_misspelt_product_is_named():
+    def spelt(step):
+        times = table("Product|Step|Stage|Time", ["Axle x", step, "Wash", 1], *(row[1:] for row in AXLE))
+        return cautions(read(Jobs=table("Job|Due|Product|Quantity", ["A", 99, "Axle", 1]), Times=times))
+
+    assert 'if "Axle x" is a step of "Axle"' in spelt(5)
+    assert "Axle x" not in spelt(10)
+
+
 def test_tables_that_each_count_from_one_give_no_alternatives():
     reading = shop(STEPS, ["A", 1, "Mill", 2], More=table(STEPS, ["A", 1, "Turn", 1]))
     assert steps(reading) == [(1, {"Turn": 1}), (2, {"Mill": 2})]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise, permutations
 
 from dbcea.files.findings import counted, quoted, some
 from dbcea.files.tables.cells.names import Names
@@ -59,6 +60,7 @@ class GivenTimes:
             self.context.findings.note(f"Left out {routings} with faults, which no order needs: {some(names)}.")
         self.product_names = Names(self.products)
         self._refuse_split_routes()
+        self._doubt_stray_steps()
 
     @contextmanager
     def _unless_optional(self, owner: Owner) -> Iterator[None]:
@@ -81,6 +83,18 @@ class GivenTimes:
             if self._operations(entries).isdisjoint(self._operations(self.by_product[twin])):
                 message = f"{quoted(name)} seems to be part of the route of {quoted(twin)}. Spell it the same way."
                 self.context.findings.fault(entries[0].place, "split route", message)
+
+    def _doubt_stray_steps(self) -> None:
+        """Name a lone step under a product such as "Gate x", if the route of "Gate" beside it lacks that step."""
+        ordered = {self.product_names.find(order.job.product) for order in self.orders}
+        ranks = {name: {entry.position.rank for entry in entries} for name, entries in self.by_product.items()}
+        for name, other in (pair for beside in pairwise(ranks) for pair in permutations(beside)):
+            is_stray = name not in ordered and len(ranks[name]) == 1 and ranks[name].isdisjoint({None, *ranks[other]})
+            if is_stray and other in ordered and key(other) in key(name) and key(other) != key(name):
+                self.context.findings.caution(
+                    f"{self.by_product[name][0].place}: if {quoted(name)} is a step of {quoted(other)}, spell it "
+                    "the same way. As it is, that step is left out."
+                )
 
     def _operations(self, entries: list[Entry]) -> set[object]:
         stations = self.layout.stations
