@@ -39,7 +39,7 @@ class ListedRow(NamedTuple):
     takes_time: bool
 
 
-class Listing:
+class RouteListing:
     """The rows of one job or product in one table and factory."""
 
     def __init__(self, owner: Owner, table: Table, factory: str, lines: list[ListedRow], is_wanted: bool) -> None:

@@ -13,7 +13,15 @@ from dbcea.files.tables.cells.names import Names, loose
 from dbcea.files.tables.cells.steps import step_rank
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout, sole_factory
-from dbcea.files.tables.routings.listings import BY_STAGE, ListedRow, Listing, Owner, Position, owner_of, row_takes_time
+from dbcea.files.tables.routings.listings import (
+    BY_STAGE,
+    ListedRow,
+    Owner,
+    Position,
+    RouteListing,
+    owner_of,
+    row_takes_time,
+)
 from dbcea.files.tables.routings.stage_order import common_order, keeps_to, stage_places, usual_order
 from dbcea.files.tables.routings.workplaces import Workplaces
 from dbcea.files.tables.schema import (
@@ -72,7 +80,7 @@ class _RouteReader:
             self._factories[text] = self.layout.factories.find(text) or next(earlier, text)
         return self._factories[text]
 
-    def listings_in(self, table: Table, wanted: Mapping[str, Names]) -> list[Listing]:
+    def listings_in(self, table: Table, wanted: Mapping[str, Names]) -> list[RouteListing]:
         groups: dict[tuple[Owner, str], list[ListedRow]] = defaultdict(list)
         for row in table.rows:
             (kind, name), places = owner_of(table, row), self.routes.workplaces.of(table, row)
@@ -85,13 +93,13 @@ class _RouteReader:
         for (owner, factory), lines in groups.items():
             is_wanted = wanted[owner[0]].find(owner[1]) is not None or not wanted["Job"].names
             if is_wanted or owner[0] != "Job":
-                listings.append(Listing(owner, table, factory, lines, is_wanted))
+                listings.append(RouteListing(owner, table, factory, lines, is_wanted))
         if "Time" in table.columns:
             self._rank_unnumbered(table, [listing for listing in listings if not listing.is_numbered])
             self._name_alternatives(table, listings)
         return listings
 
-    def _rank_unnumbered(self, table: Table, listings: list[Listing]) -> None:
+    def _rank_unnumbered(self, table: Table, listings: list[RouteListing]) -> None:
         """The order of the rows counts where there is nothing else to go by, or the planner says so."""
         choices = (IN_ORDER, ALTERNATIVES)
         answer = self.context.choice(table, UNNUMBERED_ROWS, choices) if "Step" not in table.columns else ""
@@ -115,16 +123,16 @@ class _RouteReader:
             place = table.place(first.lines[1 % len(first.lines)].row, "Stage")
             self.context.findings.ask(Question(place, text, UNNUMBERED_ROWS, choices, table.layout))
 
-    def _name_alternatives(self, table: Table, listings: list[Listing]) -> None:
+    def _name_alternatives(self, table: Table, listings: list[RouteListing]) -> None:
         numbered = [listing for listing in listings if listing.is_numbered and not listing.is_whole]
         if any(len({line.places[0].stage for line in step}) > 1 for own in numbered for step in own.steps):
             is_doubtful = all(len(own.steps) < 2 for own in numbered)
             say = self.context.findings.caution if is_doubtful else self.context.findings.note
             say(f"{table}: rows with the same {table.header('Step')} are alternatives, of which a job takes one.")
 
-    def unnumber_clashes(self, listings: list[Listing]) -> None:
+    def unnumber_clashes(self, listings: list[RouteListing]) -> None:
         """Tables that each count their steps from the start say nothing of the order between them."""
-        by_owner = defaultdict[Owner, list[Listing]](list)
+        by_owner = defaultdict[Owner, list[RouteListing]](list)
         for listing in (listing for listing in listings if listing.ranks and "Time" in listing.table.columns):
             by_owner[listing.owner].append(listing)
         for own in (own for own in by_owner.values() if len({listing.table for listing in own}) > 1):
@@ -145,7 +153,7 @@ class _RouteReader:
                             "stages. Those routes follow the order of Factories."
                         )
 
-    def put_in_order(self, listings: list[Listing]) -> None:
+    def put_in_order(self, listings: list[RouteListing]) -> None:
         routes, named = self.routes, [listing.factory for listing in listings if listing.factory]
         ranked = [listing for listing in listings if listing.ranks and "Time" in listing.table.columns]
         table = listings[0].table if listings else None
@@ -156,7 +164,7 @@ class _RouteReader:
                 in_order = [listing for listing in ranked if listing.factory in ("", factory)]
                 routes.stages[factory] = self._order_in(factory, own, in_order)
 
-    def _order_in(self, factory: str, listings: list[Listing], ranked: list[Listing]) -> tuple[str, ...]:
+    def _order_in(self, factory: str, listings: list[RouteListing], ranked: list[RouteListing]) -> tuple[str, ...]:
         """The routes that are needed decide first, then the Factories table, and then the other routes."""
         listed = list(self.layout.index.get(factory, ()))
         elsewhere = set(self.layout.stages.names) - set(listed)
@@ -176,7 +184,7 @@ class _RouteReader:
                 self.routes.optional.add(listing.owner)
         return order
 
-    def doubt_unordered(self, listing: Listing) -> None:
+    def doubt_unordered(self, listing: RouteListing) -> None:
         """Say so if a route that follows the Factories table may have been meant to run otherwise."""
         table, findings = listing.table, self.context.findings
         places = [own for factory, own in self._places.items() if listing.factory in ("", factory)]
@@ -200,7 +208,7 @@ class _RouteReader:
             )
 
 
-def _agree(listings: list[Listing]) -> bool:
+def _agree(listings: list[RouteListing]) -> bool:
     """Return whether the routes of each factory pass its stages in one order."""
     stages = list(dict.fromkeys(stage for listing in listings for stage in listing.passed))
     by_factory = defaultdict[str, list[list[str]]](list)
