@@ -83,7 +83,7 @@ def random_ticks(rng, machines, num_jobs):
         if index != frame.stages_of(stage.factory)[0] or len(frame.stages_of(stage.factory)) == 3:
             hours[(rng.random(num_jobs) < 0.2) & (stage.name != "S3")] = SKIPS
         hours[(home != stage.factory) & (rng.random(num_jobs) < 0.1)] = CANNOT
-        ticks[:, stage.columns] = hours
+        ticks[:, list(stage.machines)] = hours
     return ticks
 
 

@@ -112,7 +112,7 @@ def paper_evaluations(problem: Problem) -> int:
 
 
 def front_capacity(problem: Problem) -> int:
-    """Return how many schedules a front may hold: fewer of large ones, so that a result stays quick to check and store."""
+    """Return how many schedules a front may hold: fewer of large ones, so that they are quick to check and store."""
     operations = len(problem.jobs) * problem.routing.num_operations // len(problem.route_factory)
     return max(min(30, 1_000_000 // operations + 1), min(400, 400_000 // operations))
 

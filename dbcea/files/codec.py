@@ -138,7 +138,10 @@ def job_of(facts: dict[str, Any]) -> Job:
 
 
 def _machine(facts: dict[str, Any], calendars: Sequence[Calendar]) -> Machine:
-    tuples = {"holds": _holds(facts.get("holds", ())), "other_stages": tuple(facts.get("other_stages", ()))}
+    tuples: dict[str, Any] = {
+        "holds": _holds(facts.get("holds", ())),
+        "other_stages": tuple(facts.get("other_stages", ())),
+    }
     return Machine(**facts | tuples | {"calendar": calendars[facts["calendar"]]})
 
 
@@ -161,7 +164,7 @@ def decode_problem(blob: bytes) -> Problem:
             routing_of_matrix(ticks, machines),
         )
         products = tuple(
-            Product.in_flow_shop(name, machines, seconds, *more[:1], needs=_needs(*more[1:]))
+            Product.in_flow_shop(name, machines, seconds, more[0] if more else (), _needs(*more[1:]))
             for name, seconds, *more in facts["products"]
         )
     return Problem(

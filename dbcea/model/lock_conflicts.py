@@ -148,7 +148,7 @@ class _LockReview:
                 yield self._at_a_bad_time(index, "it would pause, which it cannot")
 
     def _overloading(self) -> Iterator[Conflict]:
-        """Yield the locks that find a resource taken by work that has begun, or by locks that are listed before them."""
+        """Yield the locks that find a resource taken by work that has begun, or by locks listed before them."""
         problem, (_, mode, start, has_begun) = self.problem, self.problem.locked
         end = problem.end_of_modes(mode, start)
         for number, resource in enumerate(problem.resources):

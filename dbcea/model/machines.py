@@ -45,10 +45,6 @@ class Stage:
     name: str
     machines: tuple[int, ...]  # indices into Problem.machines
 
-    @property
-    def columns(self) -> slice:  # LEGACY
-        return slice(self.machines[0], self.machines[-1] + 1)
-
 
 def stages_of(machines: Sequence[Machine]) -> tuple[Stage, ...]:
     """Return every factory's stages in turn. Those that have only other stages' machines come last in their factory."""

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from datetime import datetime, timedelta
 from functools import cached_property
+from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dbcea.legacy.matrices import LegacyProblem
 from dbcea.model import assemblies
 from dbcea.model.calendar import HOUR, Calendar, Ticks
 from dbcea.model.changeovers import Changeover, ChangeoverTables, changeover_tables
@@ -56,9 +56,12 @@ __all__ = [
 USUAL_SPREAD = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class _Given:
-    """The fields of a problem."""
+@dataclass(frozen=True, eq=False, init=False)
+class Problem:
+    """What is to be scheduled. A tick is a second after the plan's start.
+
+    The work is given as a `routing`, or for a flow shop as the matrix `ticks`, which then overrules any routing.
+    """
 
     jobs: tuple[Job, ...]
     machines: tuple[Machine, ...]  # grouped by factory, then by stage
@@ -85,14 +88,6 @@ class _Given:
     crews: tuple[Crew, ...] = ()
     power_limits: tuple[PowerLimit, ...] = ()
 
-
-@dataclass(frozen=True, eq=False, init=False)
-class Problem(_Given, LegacyProblem):
-    """What is to be scheduled. A tick is a second after the plan's start.
-
-    The work is given as a `routing`, or for a flow shop as the matrix `ticks`, which then overrules any routing.
-    """
-
     def __init__(
         self,
         jobs: tuple[Job, ...],
@@ -110,7 +105,9 @@ class Problem(_Given, LegacyProblem):
             routing = routing_of_matrix(matrix, machines)
         if routing is None:
             raise TypeError("A problem needs ticks or a routing.")
-        super().__init__(jobs, machines, routing, *more, **named)
+        given = _FIELDS.bind(jobs, machines, routing, *more, **named)
+        given.apply_defaults()
+        vars(self).update(given.arguments)
         validate(self)
 
     # The flow shop, if it is one
@@ -319,7 +316,7 @@ class Problem(_Given, LegacyProblem):
     def stage_of_modes(self, modes: Indices) -> Indices:
         """Return the stage of each of these modes, as an index into `stages`."""
         stages, first = self._stages_by_machine
-        return stages[first[self.routing.machine[modes]] + self.routing.nth_stage[modes]]
+        return np.asarray(stages[first[self.routing.machine[modes]] + self.routing.nth_stage[modes]])
 
     def stage_name_of(self, mode: int) -> str:
         return self.machines[self.routing.machine.item(mode)].stages[self.routing.nth_stage.item(mode)]
@@ -453,3 +450,16 @@ class Problem(_Given, LegacyProblem):
         if rates.min() < 0:
             return None
         return round(math.fsum(self._cheapest_routes(self.processing_kw * rates[self.meter_of]).min(axis=1)), 6)
+
+
+# What the dataclass's own __init__ would take. Problem has another, so that the matrix can stand in for the routing.
+_FIELDS = Signature(
+    [
+        Parameter(
+            field.name,
+            Parameter.KEYWORD_ONLY if field.kw_only else Parameter.POSITIONAL_OR_KEYWORD,
+            default=Parameter.empty if field.default is MISSING else field.default,
+        )
+        for field in fields(Problem)
+    ]
+)

@@ -31,7 +31,7 @@ class Product:
         setup: Sequence[float] = (),
         needs: tuple[Need, ...] = (),
     ) -> Product:
-        """Build one from each machine's time. With no seconds and no setup it skips the stage; with -1 it cannot run."""
+        """Build one from each machine's time. No seconds and no setup skip the stage; with -1 it cannot run."""
         run, once = np.array(seconds, float), np.array(setup or [0.0] * len(seconds))
         routing = routing_of_matrix(np.where(run < 0, -1, run + once > 0)[None], machines)
         return Product(

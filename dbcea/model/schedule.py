@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.legacy.matrices import LegacySchedule
 from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.identification import modes_in_time_order
 from dbcea.model.power_draw import Load, SwitchOff, gap_loads, spent_off
@@ -62,7 +61,7 @@ class Energy(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule(LegacySchedule):
+class Schedule:
     """Operations as four parallel arrays, kept sorted by machine and start.
 
     `job` and `machine` index into the problem; `start` and `end` are ticks. An index into them is a *row*.

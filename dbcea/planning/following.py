@@ -64,7 +64,8 @@ class _Follower:
                 while (earlier := ahead.pop()) != operation:
                     rows.append((earlier, NONE, 0))
                 rows.append((operation, mode, max(0, start)))
-        self.plan.place(*np.array(rows, np.int64).reshape(-1, 3).T, in_order=True)
+        operations, modes, starts = np.array(rows, np.int64).reshape(-1, 3).T
+        self.plan.place(operations, modes, starts, in_order=True)
 
     def finish(self, job: int, hurries: bool = False) -> None:
         """Put what is left of a job and of its parts into the gaps."""

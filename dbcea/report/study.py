@@ -9,7 +9,7 @@ from dbcea.report.document import chart_html, document_bytes
 from dbcea.study.design import TITLES
 from dbcea.study.export import shown
 from dbcea.study.indicators import Scores
-from dbcea.study.tables import Table, method, tables, verdict
+from dbcea.study.tables import StudyTable, method, tables, verdict
 
 
 def report_bytes(scores: Scores) -> bytes:
@@ -26,7 +26,7 @@ def report_bytes(scores: Scores) -> bytes:
     return document_bytes(TITLES[design.kind], parts)
 
 
-def _table(table: Table) -> str:
+def _table(table: StudyTable) -> str:
     grid = table.grid
     kinds = ["" if isinstance(cell, str) else "number" for cell in grid.rows[0]]
     lines = ["".join(f'<th class="{kind}">{escape(h)}</th>' for h, kind in zip(grid.headers, kinds, strict=True))]

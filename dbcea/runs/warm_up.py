@@ -35,9 +35,13 @@ def start() -> None:
 
 
 if __name__ == "__main__":
+    from dbcea.engine.compiler import compile_entries
+    from dbcea.engine.core.gaps import first_gap
+    from dbcea.engine.core.unhindered import finish_unhindered
     from dbcea.planning.warm_up import load_planning
 
     kernel_sets.load(kernel_sets.FLOW_SHOP)
     kernel_sets.load(kernel_sets.GENERAL)
     load_planning()
+    compile_entries((first_gap, finish_unhindered), lambda: None)
     _stamp().touch()

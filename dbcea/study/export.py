@@ -10,7 +10,7 @@ from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.sheet import as_text
 from dbcea.study.design import TITLES
 from dbcea.study.indicators import Scores
-from dbcea.study.tables import Table, method, tables, verdict
+from dbcea.study.tables import StudyTable, method, tables, verdict
 
 _BEST = {"bold": True, "bg_color": "#DDEEF7"}
 
@@ -48,7 +48,7 @@ def workbook_bytes(scores: Scores) -> bytes:
     return book.close()
 
 
-def _write(book: Book, table: Table) -> None:
+def _write(book: Book, table: StudyTable) -> None:
     sheet = book.table(table.grid)
     for row, cells in enumerate(table.grid.rows):
         for column, (header, cell) in enumerate(zip(table.grid.headers, cells, strict=True)):

@@ -15,13 +15,13 @@ from dbcea.study.indicators import Floats, Scores
 from dbcea.study.statistics import ALPHA, ENOUGH_INSTANCES, blocks, friedman, pairwise
 
 
-class Table(NamedTuple):
+class StudyTable(NamedTuple):
     grid: Grid
     caption: str
     best: frozenset[tuple[int, int]] = frozenset()  # rows and columns, to be marked
 
 
-def tables(scores: Scores) -> list[Table]:
+def tables(scores: Scores) -> list[StudyTable]:
     """The summary comes first, and the list of all runs last."""
     tuning = [_trials(scores), _effects(scores)] if scores.design.kind == "tune" else []
     by_instance = [*_by_instance(scores, "HV", scores.hv), *_by_instance(scores, "IGD", scores.igd)]
@@ -104,7 +104,7 @@ def _blocks_are(scores: Scores) -> str:
     return "the instances' means" if len(scores.hv) >= ENOUGH_INSTANCES else "each instance's seeds"
 
 
-def _ranks(scores: Scores) -> Table:
+def _ranks(scores: Scores) -> StudyTable:
     columns: dict[str, Sequence[Entry]] = {"Algorithm": scores.design.labels}
     best = set()
     for name, values, sign in (("HV", scores.hv, -1), ("IGD", scores.igd, 1)):
@@ -120,10 +120,10 @@ def _ranks(scores: Scores) -> Table:
         "A plan with the most energy or delay of all runs adds nothing to HV. "
         f"Ranks are Friedman's, over {_blocks_are(scores)}; a p-value tests whether any of the algorithms differ."
     )
-    return Table(Grid("Ranks", list(columns), list(zip(*columns.values(), strict=True))), caption, frozenset(best))
+    return StudyTable(Grid("Ranks", list(columns), list(zip(*columns.values(), strict=True))), caption, frozenset(best))
 
 
-def _by_instance(scores: Scores, name: str, values: Floats) -> Iterator[Table]:
+def _by_instance(scores: Scores, name: str, values: Floats) -> Iterator[StudyTable]:
     labels, instances, means = scores.design.labels, scores.design.instances, values.mean(axis=2)
     best = [_lowest(-row if name == "HV" else row) for row in means]
     rows = [
@@ -131,14 +131,16 @@ def _by_instance(scores: Scores, name: str, values: Floats) -> Iterator[Table]:
         for instance, row, columns in zip(instances, means.tolist(), best, strict=True)
     ]
     marks = frozenset((row, column + 1) for row, columns in enumerate(best) for column in columns)
-    yield Table(Grid(f"{name} mean", ("Instance", *labels, "Best"), rows), f"The mean {name} over the seeds.", marks)
+    yield StudyTable(
+        Grid(f"{name} mean", ("Instance", *labels, "Best"), rows), f"The mean {name} over the seeds.", marks
+    )
     if len(scores.seeds) > 1:
         rows = [(instance, *row) for instance, row in zip(instances, values.std(axis=2, ddof=1).tolist(), strict=True)]
         caption = f"The sample standard deviation of {name} over the seeds."
-        yield Table(Grid(f"{name} deviation", ("Instance", *labels), rows), caption)
+        yield StudyTable(Grid(f"{name} deviation", ("Instance", *labels), rows), caption)
 
 
-def _wilcoxon(scores: Scores) -> Table:
+def _wilcoxon(scores: Scores) -> StudyTable:
     labels = scores.design.labels
     rows = [
         (name, labels[p.one], labels[p.other], *p[2:6], "undecided" if p.better is None else labels[p.better])
@@ -147,10 +149,10 @@ def _wilcoxon(scores: Scores) -> Table:
     ]
     headers = ("Indicator", "First", "Second", "First wins", "Second wins", "p-value", "Holm's p-value", "Better")
     caption = f"Two-sided signed-rank tests over {_blocks_are(scores)}, decided at {ALPHA} after Holm's correction."
-    return Table(Grid("Wilcoxon", headers, rows), caption)
+    return StudyTable(Grid("Wilcoxon", headers, rows), caption)
 
 
-def _trials(scores: Scores) -> Table:
+def _trials(scores: Scores) -> StudyTable:
     means = scores.hv.mean(axis=(0, 2))
     rows = [
         (method.label, *(getattr(method.settings, name) for name in FACTORS), mean)
@@ -158,18 +160,18 @@ def _trials(scores: Scores) -> Table:
     ]
     headers = ("Trial", *(title for title, _ in FACTORS.values()), "HV mean")
     best = frozenset((row, len(headers) - 1) for row in _lowest(-means))
-    return Table(Grid("Trials", headers, rows), "The nine trials of the orthogonal array L9.", best)
+    return StudyTable(Grid("Trials", headers, rows), "The nine trials of the orthogonal array L9.", best)
 
 
-def _effects(scores: Scores) -> Table:
+def _effects(scores: Scores) -> StudyTable:
     effects = main_effects(scores)
     rows = [(title, f"{level:g}", mean) for title, means in effects.items() for level, mean in means.items()]
     best = frozenset((row, 2) for row, (title, _, mean) in enumerate(rows) if mean == max(effects[title].values()))
     caption = "The mean HV of the three trials at each level."
-    return Table(Grid("Main effects", ("Parameter", "Level", "HV mean"), rows), caption, best)
+    return StudyTable(Grid("Main effects", ("Parameter", "Level", "HV mean"), rows), caption, best)
 
 
-def _runs(scores: Scores) -> Table:
+def _runs(scores: Scores) -> StudyTable:
     rows: list[Sequence[Entry]] = []
     for instance, method, seed in np.ndindex(scores.hv.shape):
         run, at = scores.outcomes[instance][method][seed], (instance, method, seed)
@@ -180,7 +182,7 @@ def _runs(scores: Scores) -> Table:
         rows.append((*names, *indicators, len(run.front), *ends, run.evaluations, run.seconds, run.version, reading))
     headers = ("Instance", "Algorithm", "Seed", "HV", "IGD", "Plans")
     more = ("Lowest TEC (kWh)", "Lowest TWD (weighted h)", "Evaluations", "Search time (s)", "Version", "Reading")
-    return Table(
+    return StudyTable(
         Grid("Runs", (*headers, *more), rows),
         "Every run, with the version of the program and, for DBCEA, its reading of the paper.",
     )

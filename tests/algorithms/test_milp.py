@@ -33,7 +33,9 @@ def ways_to_make(problem, job, horizon):
     """Every route and timing of a job, as a bit mask of busy hours for each machine, and its delay."""
     hours, ways = problem.ticks[job] // HOUR, []
     for factory in np.flatnonzero(problem.possible[job]):
-        stages = [problem.stages[s].machines for s in problem.stages_of(factory) if problem.stage_ticks[s, job]]
+        stages = [
+            problem.stages[s].machines for s in problem.stages_of(factory) if problem.as_flow_shop().stage_ticks[s, job]
+        ]
         for route, starts in product(product(*stages), product(range(horizon), repeat=len(stages))):
             ends = [problem.release[job] // HOUR, *(start + hours[m] for start, m in zip(starts, route, strict=True))]
             if all(start >= end for start, end in zip(starts, ends, strict=False)) and ends[-1] <= horizon:

@@ -3,7 +3,7 @@ import pytest
 
 from dbcea.algorithms.paper import initial_rules
 from dbcea.algorithms.paper.kernels.evolution import Breeding, cross, mutate_factories, mutate_sequence
-from dbcea.algorithms.paper.kernels.local_search import BY_UCB, LocalSearch, bring_forward
+from dbcea.algorithms.paper.kernels.local_search import BY_UCB, NeighbourSearch, bring_forward
 from dbcea.algorithms.paper.kernels.population import new_population, select_survivors
 from dbcea.engine.archive import new_archive, offer, points
 from dbcea.engine.bandit import choose, learn, new_bandit
@@ -55,7 +55,7 @@ def test_local_searches_bring_the_critical_job_forward_in_its_factory(rng, opera
     """Job 4 is critical. Job 0 is due later, job 1 has a lower priority, job 2 is more urgent, job 3 is elsewhere."""
     urgency = {"weight": np.array([2.5, 1.0, 2.5, 1.0, 1.5]), "due": np.array([9, 1, 1, 9, 5])}
     unused = {"rows": ints(1), "genes": ints(1, 1), "tec": floats(1), "twd": floats(1)}
-    search = LocalSearch(rng=rng, bandit=new_bandit([True] * 4, 1.0), operator=BY_UCB, **urgency, **unused)
+    search = NeighbourSearch(rng=rng, bandit=new_bandit([True] * 4, 1.0), operator=BY_UCB, **urgency, **unused)
     genes = np.array([0, 1, 2, 3, 4, 0, 0, 0, 1, 0, 4])
     assert bring_forward(search, operator, 5, genes)
     assert genes[:5].tolist() == expected

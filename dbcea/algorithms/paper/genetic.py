@@ -10,7 +10,7 @@ import numpy as np
 from dbcea.algorithms.paper import initial_rules
 from dbcea.algorithms.paper.kernels.decoder import new_decoder
 from dbcea.algorithms.paper.kernels.evolution import Breeding, breed_couples
-from dbcea.algorithms.paper.kernels.local_search import OPERATOR_NAMES, LocalSearch, add_neighbours
+from dbcea.algorithms.paper.kernels.local_search import OPERATOR_NAMES, NeighbourSearch, add_neighbours
 from dbcea.algorithms.paper.kernels.population import (
     add_newcomer,
     evaluate_newcomers,
@@ -75,10 +75,10 @@ class GeneticSearch(Search):
             (evaluate_newcomers, update_archive, select_survivors, breed_couples, add_neighbours), on_compile
         )
 
-    def new_local_search(self, operator: int, genes: Ints) -> LocalSearch:
+    def new_local_search(self, operator: int, genes: Ints) -> NeighbourSearch:
         """It works on the rows of `genes` that the caller lists in its `rows`."""
         size = len(genes)
-        return LocalSearch(
+        return NeighbourSearch(
             rng=self.rng,
             bandit=self.bandit,
             operator=operator,

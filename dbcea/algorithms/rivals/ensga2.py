@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from dbcea.algorithms.paper.genetic import GeneticSearch
-from dbcea.algorithms.paper.kernels.local_search import AT_RANDOM, LocalSearch, add_neighbours
+from dbcea.algorithms.paper.kernels.local_search import AT_RANDOM, NeighbourSearch, add_neighbours
 
 
 class Ensga2(GeneticSearch):
@@ -22,7 +22,7 @@ class Ensga2(GeneticSearch):
             self._search_first_front(local)
             yield
 
-    def _search_first_front(self, local: LocalSearch) -> None:
+    def _search_first_front(self, local: NeighbourSearch) -> None:
         """Each member gets one local search. The neighbours compete with the next children."""
         population = self.population
         living = population.row[: population.size]

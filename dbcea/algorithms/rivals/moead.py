@@ -34,7 +34,7 @@ class _NormalisedTchebycheff(Decomposition):
         return np.maximum(weighted[:, 0], weighted[:, 1])
 
 
-class _Mating(InfillCriterion):
+class _NeighbourMating(InfillCriterion):
     def __init__(self, search: PymooSearch) -> None:
         super().__init__()
         self.search, self.crossover = search, Crossover(n_parents=2, n_offsprings=2)
@@ -50,6 +50,6 @@ class Moead(PymooSearch):
             np.column_stack((weight, 1 - weight)),
             decomposition=decomposition,
             sampling=first_genes,
-            mating=_Mating(self),
+            mating=_NeighbourMating(self),
             callback=decomposition.rescale,
         )

@@ -23,7 +23,7 @@ class Unhindered(Struct):
 
 
 @entry
-def _finish_all(board: Board, alone: Unhindered) -> None:
+def finish_unhindered(board: Board, alone: Unhindered) -> None:
     """The board must be empty. Each operation takes the mode that lets its job go on soonest."""
     shop = board.shop
     for job_index in range(shop.num_jobs):
@@ -56,6 +56,6 @@ def unhindered_finishes(problem: Problem) -> Ticks:
     )
     alone.after_lock[locked.operation] = problem.end_of_modes(locked.mode, locked.start) + problem.waits[locked.mode]
     is_large = len(routing.ticks) >= _MODES_WORTH_COMPILING
-    finish_all = _finish_all if is_large else getattr(_finish_all, "py_func", _finish_all)
+    finish_all = finish_unhindered if is_large else getattr(finish_unhindered, "py_func", finish_unhindered)
     finish_all(new_board(problem, shop_of(problem), 0), alone)
     return alone.route_finish

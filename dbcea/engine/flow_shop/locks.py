@@ -27,7 +27,7 @@ class Locks(Struct):
 
 def new_locks(problem: Problem) -> Locks:
     order = np.lexsort((problem.locked.start, problem.routing.machine[problem.locked.mode]))
-    (operation, mode, start, _), routing = (column[order] for column in problem.locked), problem.routing
+    (operation, mode, start), routing = (column[order] for column in problem.locked[:3]), problem.routing
     job, machine = routing.job_of[operation], routing.machine[mode]
     begin, end, leaves = (
         problem.worked(machine, start),

@@ -18,7 +18,7 @@ from dbcea.ui.common.markdown import plain
 
 
 @st.cache_resource(max_entries=2, ttl=900, show_spinner="Scoring the runs…")
-def _scored(path: Path, state: tuple[float, int, int]) -> tuple[Scores, list[tables.Table], str] | None:
+def _scored(path: Path, state: tuple[float, int, int]) -> tuple[Scores, list[tables.StudyTable], str] | None:
     scores = score(Study(path))
     return (scores, tables.tables(scores), tables.verdict(scores)) if scores else None
 
@@ -47,7 +47,7 @@ def show(study: Study) -> None:
     _table(by_name[st.segmented_control("Table", list(by_name), default=found[0].grid.name, required=True)])
 
 
-def _table(table: tables.Table) -> None:
+def _table(table: tables.StudyTable) -> None:
     """Numbers stay numbers, so that they sort as such."""
     cells = pd.DataFrame(list(table.grid.rows), columns=list(table.grid.headers))
     marks = pd.DataFrame("", cells.index, cells.columns)

@@ -22,7 +22,7 @@ BY_UCB, AT_RANDOM = -1, -2
 _DOMINATES, _TRADES_OFF = 1.0, 0.5  # rewards: for a neighbour that is better, or better in one objective only
 
 
-class LocalSearch(Struct):
+class NeighbourSearch(Struct):
     rng: Rng
     bandit: Bandit
     operator: int  # one of OPERATOR_NAMES by its number, or a way to choose it
@@ -35,7 +35,7 @@ class LocalSearch(Struct):
 
 
 @inline
-def _less_urgent(search: LocalSearch, job: int, critical: int, due_first: bool) -> bool:
+def _less_urgent(search: NeighbourSearch, job: int, critical: int, due_first: bool) -> bool:
     weight, due = search.weight, search.due
     by_due = weight[job] == weight[critical] or (due_first and due[job] != due[critical])
     less: bool = due[job] > due[critical] if by_due else weight[job] < weight[critical]
@@ -43,7 +43,7 @@ def _less_urgent(search: LocalSearch, job: int, critical: int, due_first: bool) 
 
 
 @kernel
-def bring_forward(search: LocalSearch, operator: int, num_jobs: int, genes: Ints) -> bool:
+def bring_forward(search: NeighbourSearch, operator: int, num_jobs: int, genes: Ints) -> bool:
     """Apply LS1 to LS4, numbered from 0. Return whether the critical job found a job to pass."""
     critical, source = genes[2 * num_jobs], 0
     while genes[source] != critical:
@@ -75,7 +75,7 @@ def _can_search(decoder: Decoder, genes: Ints) -> bool:
 
 
 @kernel
-def _choose_operator(search: LocalSearch) -> int:
+def _choose_operator(search: NeighbourSearch) -> int:
     if search.operator == BY_UCB:
         return choose(search.bandit)
     if search.operator == AT_RANDOM:
@@ -92,7 +92,9 @@ def _credit(bandit: Bandit, operator: int, reward: float) -> None:
 
 
 @kernel
-def _add_neighbour(search: LocalSearch, population: Population, decoder: Decoder, genes: Ints, operator: int) -> bool:
+def _add_neighbour(
+    search: NeighbourSearch, population: Population, decoder: Decoder, genes: Ints, operator: int
+) -> bool:
     """Return whether the operator gives the solution a neighbour. That then joins the population."""
     num_jobs, neighbour = decoder.plant.num_jobs, population.genes[population.row[population.count]]
     copy_range(genes, neighbour, 0, 2 * num_jobs + 1)
@@ -103,7 +105,7 @@ def _add_neighbour(search: LocalSearch, population: Population, decoder: Decoder
 
 
 @entry
-def add_neighbours(search: LocalSearch, population: Population, decoder: Decoder, count: int) -> None:
+def add_neighbours(search: NeighbourSearch, population: Population, decoder: Decoder, count: int) -> None:
     """The rivals' way: each of the first `count` solutions gets one local search, and stays beside its neighbour."""
     for index in range(count):
         genes = search.genes[search.rows[index]]
@@ -128,7 +130,7 @@ def _keep_better(population: Population, decoder: Decoder, archive: Archive, row
 
 @entry
 def improve_in_place(
-    search: LocalSearch, population: Population, decoder: Decoder, archive: Archive, count: int
+    search: NeighbourSearch, population: Population, decoder: Decoder, archive: Archive, count: int
 ) -> None:
     """DBCEA's way: each of the first `count` of `search.rows`, which are the population's, gets one local search.
 

@@ -114,7 +114,7 @@ class FlowShopWorker(Worker):
             yield
 
     def anneal_permutation(self, plan: SharedPermutation, stretch: Range, length: float) -> Work:
-        """Anneal towards the recommended plan, in a new window each round. A whole anneal's `stretch` is from 0 to 1."""
+        """Anneal towards the recommended plan, in a new window each round. A whole `stretch` is from 0 to 1."""
         windows, version, self.plan = self.windows, -1, plan
         moves_a_job = self.permutation_pace.moves_in(length) * plan.team / self.plant.num_jobs
         for share in self.permutation_pace.slices(length):

@@ -42,7 +42,7 @@ def _retime_seeds(worker: TimelineWorker, seeds: Sequence[Ints]) -> Work:
 
 
 def _aimed(worker: TimelineWorker, heat: Range, length: float) -> Work:
-    """Anneal towards the recommended plan. Every other worker sets out from a leaner one, if that has little more delay."""
+    """Anneal towards the recommended plan. Every other worker sets out from a leaner one with little more delay."""
     scales = worker.scales
     weight = scales.priced_weight or _NO_DELAY * scales.natural_weight
     start = subproblems.at_weight(worker.shared, scales.aim[1] if worker.number % 2 else weight)

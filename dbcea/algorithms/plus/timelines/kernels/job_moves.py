@@ -74,7 +74,7 @@ def move_job(timeline: Timeline, rng: Rng, operation: int) -> bool:
     route, slack = random_route(shop, rng, job), min(shop.due[job], timeline.ripple.horizon) - shop.release[operation]
     not_before = shop.release[operation] + int(random_uniform(rng) * max(0, slack))
     not_before -= not_before % timeline.grain
-    for each in range(shop.first_operation[route], shop.first_operation[route + 1]):  # noqa: SIM110
+    for each in range(shop.first_operation[route], shop.first_operation[route + 1]):
         if not _put_in_soon(timeline, rng, each, not_before):
             return False
     return True
@@ -111,7 +111,7 @@ def swap_jobs(timeline: Timeline, rng: Rng, operation: int) -> bool:
     other = shop.job[
         operation_before(board, machine, max(0, on_clock(board, machine, start_of(board, operation)) + away))
     ]
-    if other == NONE or other == job:
+    if other in (NONE, job):
         return False
     other_old_route, other_route = board.route[other], route_in(shop, other, shop.factory[old_route])
     if other_route == NONE or not _take_out_job(board, job) or not _take_out_job(board, other):

@@ -38,7 +38,7 @@ def _to_an_edge(timeline: Timeline, rng: Rng, machine: int, begin: int, ticks: i
 
 @inline
 def _shift_for(timeline: Timeline, rng: Rng, operation: int) -> int:
-    """Return a shift to where a bill can be least: a change of rate, a neighbour, a restart from one, or a job's limit."""
+    """Return a shift to a change of rate, a neighbour, a restart from one or a job's limit, where a bill is least."""
     board, now, draw = timeline.board, timeline.board.now, random_below(rng, 10)
     mode, machine, begin, end = now.mode[operation], now.machine[operation], now.begin[operation], now.end[operation]
     if draw < 4:
@@ -67,7 +67,7 @@ def _shift_block(timeline: Timeline, rng: Rng, operation: int) -> bool:
 
 @kernel
 def _in_route(board: Board, operation: int, route: int) -> int:
-    """Return the operation that stands for this one in another route, if both are their routes' only one; else itself."""
+    """Return another route's only operation if this one is its own route's only one, and else this one."""
     shop = board.shop
     if route == NONE or not (is_first(shop, operation) and is_last(shop, operation)):
         return operation
