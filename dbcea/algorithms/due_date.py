@@ -15,6 +15,8 @@ from dbcea.model.problem import Problem
 from dbcea.model.routing import Indices
 from dbcea.model.schedule import Schedule
 
+_PATIENCE = 300  # without a bound, a crew that is always busy makes the time grow with the square of the operations
+
 
 def plan_by_due_date(problem: Problem, on_compile: Callable[[], object] = lambda: None) -> Schedule | None:
     """Return the plan that takes the earliest due date first, to the factory that finishes it first, at once.
@@ -23,7 +25,7 @@ def plan_by_due_date(problem: Problem, on_compile: Callable[[], object] = lambda
     so many. The result is None if it misses a lock.
     """
     load_core(on_compile)
-    plan, ranks = WorkingPlan(problem), np.argsort(np.lexsort((-problem.weights, problem.due)))
+    plan, ranks = WorkingPlan(problem, patience=_PATIENCE), np.argsort(np.lexsort((-problem.weights, problem.due)))
     is_plain = problem.as_flow_shop() and not problem.rules
     plan.dispatch(with_parts_first(problem, ranks), NO_GAPS if is_plain else ALL_GAPS)
     return None if len(plan.missed_locks) else check(plan.schedule)

@@ -64,7 +64,7 @@ def _validate_routing(problem: Problem) -> None:
 def _validate_jobs(problem: Problem) -> None:
     require(len({job.name for job in problem.jobs}) == len(problem.jobs), "A job is listed twice.")
     for job, is_capable in zip(problem.jobs, np.ravel(problem.capable.any(axis=1)), strict=True):
-        require(is_capable, f"No factory can make job {job.name}.")
+        require(bool(is_capable), f"No factory can make job {job.name}.")
         require(0 <= job.weight < math.inf, f"Job {job.name} needs a weight of 0 or more.")
         in_range = abs(job.due_tick) <= MAX_TICKS and 0 <= job.release_tick <= MAX_TICKS
         require(in_range, f"A date of job {job.name} is out of range.")

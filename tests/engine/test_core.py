@@ -137,3 +137,12 @@ def test_an_overrun_is_passed_on_through_the_crew_and_the_route():
     schedule = plan.schedule
     finishes = finishes_with(schedule, np.array([[1.0, 1.0], [1.0, 1.25]]), (schedule.job == 1).astype(np.int64), 0)
     assert (finishes / HOUR).tolist() == [[8, 4, 12], [11, 5, 14]]
+
+
+@pytest.mark.parametrize(("patience", "hour"), [(NEVER, 11), (7, 11), (3, 81)])
+def test_a_fit_that_runs_out_of_patience_gives_up_an_early_gap_in_the_crews_work(patience, hour):
+    machines = tuple(Machine("F", stage, "M", holds=(Hold("Welder"),)) for stage in ("Tack", "Weld"))
+    problem = job_shop([(0, 1)] * 40, [(1, 2)], machines=machines, crews=(Crew("F", "Welder", 1),))
+    plan, hours = WorkingPlan(problem, patience=patience), np.delete(np.arange(0, 82, 2), 6)
+    plan.insert(np.arange(40), hours * HOUR)
+    assert plan.earliest_fit(40, 0).start == hour * HOUR

@@ -110,6 +110,7 @@ def earliest_fit(board: Board, mode: int, ticks: int, begin: int, limit: int) ->
     """
     shop, machine, operation = board.shop, board.shop.machine[mode], board.shop.operation[mode]
     before, is_bound = operation_before(board, machine, begin), shop.kind[mode] != 0 or not shop.can_pause[machine]
+    board.profiles.patience_left = board.profiles.patience
     while True:
         after, fit = board.now.after[before], max(begin, first_begin(board, machine, before, operation))
         latest = last_end(board, machine, operation, after) - ticks

@@ -10,12 +10,10 @@ from dbcea.engine.clock import begins, ends, worked
 from dbcea.engine.compiler import inline, kernel
 from dbcea.engine.core.board import Board, insert, remove
 from dbcea.engine.core.fitting import earliest_fit, ready_time
-from dbcea.engine.core.profiles import clock_for
+from dbcea.engine.core.profiles import clock_for, recent_step
 from dbcea.engine.sentinels import LAST_TICK, NEVER, NONE
 
 ALL_GAPS, NO_GAPS = -1, 0  # as look-backs
-
-_STEPS_AN_OPERATION = 6  # of a profile, for each operation that a machine is searched back
 
 
 @inline
@@ -28,12 +26,9 @@ def _recent(board: Board, mode: int, begin: int, look_back: int) -> int:
     begin, board.last_seen[machine] = max(begin, now.end[operation]), operation
     for demand in range(capacities.first_demand[shop.kind[mode]], capacities.first_demand[shop.kind[mode] + 1]):
         resource = capacities.resource[demand]
-        step, clock = profiles.before[capacities.num_resources + resource], clock_for(shop, resource, machine)
-        left = _STEPS_AN_OPERATION * look_back + 4 * capacities.num_users[resource] + profiles.num_fixed
+        clock = clock_for(shop, resource, machine)
         moment = begins(shop.clocks, clock, begin)
-        while left and profiles.time[step] > moment:
-            step, left = profiles.before[step], left - 1
-        profiles.last_seen[resource] = step
+        step = recent_step(profiles, resource, moment, look_back)
         if profiles.time[step] > moment:
             begin = worked(shop.clocks, clock, profiles.time[step])
     return begin

@@ -14,6 +14,7 @@ from dbcea.model.problem import Problem
 
 BUCKETS = 1024  # stretches of time, for each of which a list remembers where it was last searched
 
+_STEPS_AN_OPERATION = 6  # of a profile, for each operation that a fit looks back
 _SPARE_STEPS, _OVERRUN = 10_000, 4  # room for operations that take longer than planned
 
 
@@ -30,6 +31,8 @@ class Profiles(Struct):
     num_taken: int  # the steps from here on have never been used
     num_fixed: int = 0  # how many were taken for locked work
     first_free: int = NONE  # steps that were given back are linked by `after`
+    patience: int = NEVER  # the shortages that one fit looks past, before it gives up all but the latest gaps
+    patience_left: int = NEVER
     has_overflowed: int = False  # the profiles are then wrong
     last_seen: Ints  # by resource: the step that was found last
     seen_near: Ints2  # [resource][time >> bucket_bits]
@@ -166,6 +169,18 @@ def _stretch_at(profiles: Profiles, step: int, clock: int, work: int) -> tuple[i
 
 
 @inline
+def recent_step(profiles: Profiles, resource: int, moment: int, look_back: int) -> int:
+    """Return the step of a moment, or a later one if that lies before those of the last so many free operations."""
+    capacities = profiles.shop.capacities
+    step: int = profiles.before[capacities.num_resources + resource]
+    left = _STEPS_AN_OPERATION * look_back + 4 * capacities.num_users[resource] + profiles.num_fixed
+    while left and profiles.time[step] > moment:
+        step, left = profiles.before[step], left - 1
+    profiles.last_seen[resource] = step
+    return step
+
+
+@inline
 def first_room(profiles: Profiles, demand: int, machine: int, begin: int, ticks: int, limit: int) -> int:
     """Return the first begin from this one at which one demand is met throughout, or else one beyond the limit."""
     shop, resource, amount = (
@@ -178,7 +193,10 @@ def first_room(profiles: Profiles, demand: int, machine: int, begin: int, ticks:
     while work < begin + ticks and begin <= limit:
         step, spare, _, work = _stretch_at(profiles, step, clock, work)
         if spare < amount:
-            begin = work
+            begin, profiles.patience_left = work, profiles.patience_left - 1
+            if profiles.patience_left == 0:
+                step = recent_step(profiles, resource, profiles.time[step], profiles.patience)
+                begin = work = max(work, worked(shop.clocks, clock, profiles.time[step]))
     return begin
 
 

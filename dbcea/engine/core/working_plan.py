@@ -40,12 +40,13 @@ class WorkingPlan:
     Where a method takes several operations it goes through them in turn, and a single number stands for all.
     """
 
-    def __init__(self, problem: Problem, shop: Shop | None = None) -> None:
+    def __init__(self, problem: Problem, shop: Shop | None = None, patience: int = NEVER) -> None:
+        """For speed, an earliest fit that has met `patience` shortages of a resource skips to the latest work."""
         entries.load_core()
         self.problem, self.shop = problem, shop or shop_of(problem)
         self.board = new_board(problem, self.shop, rough_horizon(problem))
         self.insert(problem.locked.mode, problem.locked.start)
-        self.board.profiles.num_fixed = self.board.profiles.num_taken
+        self.board.profiles.num_fixed, self.board.profiles.patience = self.board.profiles.num_taken, patience
         self.commit()
 
     @staticmethod
