@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from dbcea import read_problem
+from dbcea import read_problem, solve
 from dbcea.files.codec import decode_problem, decode_sheets, encode_sheets
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export.inputs import input_grids
@@ -19,7 +19,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.model.jobs import Timing
 from dbcea.model.problem import NEVER_DUE, Need
 from dbcea.runs import revisions, saved, store
-from dbcea.study.folder import Study
+from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from tests.files import forms
 
@@ -91,6 +91,13 @@ def test_a_workbook_of_format_3_and_a_store_with_its_issued_plan(home):
         assert (plan.tec, plan.twd, plan.cost, len(plan.problem.rules)) == (201, 73, 42.6, 6)
 
 
+def test_work_that_format_3_kept_over_a_weekend_still_counts_as_started():
+    """Now is a Saturday, and two jobs go on at 06:00 on Monday with one welder. Only started work may do that."""
+    folder = FORMAT_1.with_name("3")
+    for problem in (decode_problem((folder / "weekend.bin").read_bytes()), read_problem(folder / "weekend.xlsx")):
+        assert [(op.start, op.end) for op in solve(problem, evaluations=100).pick().operations] == [(174, 176)] * 2
+
+
 def test_a_workbook_of_format_4():
     path = FORMAT_1.with_name("4") / "plan.xlsx"
     problem = read_problem(path)
@@ -110,6 +117,15 @@ def test_a_study_of_format_1():
     assert (study.design.labels, scores.seeds) == (["dbcea-plus", "DBCEA"], [1])
     assert scores.outcomes[0][1][0].front == [(320.0, 0.0)]
     assert len(decode_problem(study.problem_bytes(0)).jobs) == 6
+
+
+def test_a_study_of_format_1_is_taken_up_with_the_same_problems_only(tmp_path):
+    study = Study(Path(shutil.copytree(FORMAT_1 / "study", tmp_path / "study")))
+    (name,), problem = study.design.instances, decode_problem(study.problem_bytes(0))
+    longer = Study.begin(study.path, replace(study.design, seeds=2), {name: problem})
+    assert (longer.design.seeds, score(longer).outcomes[0][1][0].front) == (2, [(320.0, 0.0)])
+    with pytest.raises(StudyError, match="other input"):
+        Study.begin(study.path, study.design, {name: replace(problem, ticks=2 * problem.ticks)})
 
 
 def test_a_workbook_of_a_newer_format_is_refused():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import time
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from itertools import chain, count
@@ -59,9 +59,7 @@ class Study:
         begun = {"created": time.time(), "version": program_version(), "reading": PAPER_READING}
         if (path / "study.json").exists():
             stored = cls(path)
-            if replace(stored.design, seeds=design.seeds) != design or not stored._has(
-                [problems[name] for name in design.instances]
-            ):
+            if replace(stored.design, seeds=design.seeds) != design or not stored._has(problems):
                 raise StudyError(f"{path}: It holds a study of other input, algorithms or budget. Use another folder.")
             design = replace(design, seeds=max(design.seeds, stored.design.seeds))
             begun = {"created": stored.created, "version": stored.version, "reading": stored.reading}
@@ -76,9 +74,11 @@ class Study:
         write_atomically(path / "study.json", json.dumps(facts, indent=1).encode())
         return cls(path)
 
-    def _has(self, problems: Sequence[Problem]) -> bool:
-        stored = (decode_problem(self.problem_bytes(index)) for index in range(len(problems)))
-        return all(_essence(one) == _essence(other) for one, other in zip(stored, problems, strict=True))
+    def _has(self, problems: Mapping[str, Problem]) -> bool:
+        return all(
+            _essence(decode_problem(self.problem_bytes(index))) == _essence(problems[name])
+            for index, name in enumerate(self.design.instances)
+        )
 
     def problem_bytes(self, instance: int) -> bytes:
         file = self.path / "problems" / f"{instance}.bin"
