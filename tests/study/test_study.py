@@ -145,7 +145,7 @@ def test_a_folder_takes_more_seeds_but_no_other_study(plant, example, tmp_path):
 
 def test_a_newer_or_damaged_study_is_refused(plant, tmp_path):
     file = small_study(tmp_path, plant).path / "study.json"
-    for text, words in ((json.dumps({"format": 2}), "newer dbcea"), ("{", "damaged")):
+    for text, words in ((json.dumps({"format": 3}), "newer dbcea"), ("{", "damaged")):
         file.write_text(text)
         with pytest.raises(StudyError, match=words):
             Study(tmp_path)
