@@ -22,6 +22,13 @@ def left_shifted(schedule: Schedule, not_before: Ticks | None = None) -> Schedul
     return plan.schedule
 
 
+def placed_in_order(schedule: Schedule, not_before: Ticks) -> Schedule:
+    """Return it with each operation placed anew from its row's time on, which may be later than it was."""
+    plan, order = WorkingPlan(schedule.problem), np.argsort(schedule.start, kind="stable")
+    plan.place(schedule.operation[order], schedule.mode[order], not_before[order], in_order=True)
+    return plan.schedule
+
+
 def as_late_as(limits: Ticks, schedule: Schedule, deadlines: Ticks | None = None) -> Schedule:
     """Return it with each operation as late as its row's limit on the end allows.
 

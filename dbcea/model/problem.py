@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dbcea.model import assemblies
+from dbcea.model import assemblies, matrix_views
 from dbcea.model.calendar import HOUR, Calendar, Ticks
 from dbcea.model.changeovers import Changeover, ChangeoverTables, changeover_tables
 from dbcea.model.delivery import Delivery, delivery_ticks
@@ -132,6 +132,15 @@ class Problem:
     def ticks(self) -> Ticks:
         """A flow shop's times by job and machine, with SKIPS and CANNOT. Any other problem raises ValueError."""
         return self.require_flow_shop().ticks
+
+    usable = cached_property(matrix_views.usable)
+    usable_ticks = cached_property(matrix_views.usable_ticks)
+    stage_ticks = cached_property(matrix_views.stage_ticks)
+    stage_kwh = cached_property(matrix_views.stage_kwh)
+    wait = cached_property(matrix_views.wait)
+    changeover_ticks = cached_property(matrix_views.changeover_ticks)
+    end_of = matrix_views.end_of
+    is_history = matrix_views.is_history
 
     # Jobs
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dbcea.model import matrix_views
 from dbcea.model.calendar import HOUR, Ticks
 from dbcea.model.identification import modes_in_time_order
 from dbcea.model.power_draw import Load, SwitchOff, gap_loads, spent_off
@@ -322,3 +323,13 @@ class Schedule:
         from dbcea.engine.retiming import left_shifted  # the model itself times nothing, and loads without numba
 
         return left_shifted(self)
+
+    def as_early_as(self, not_before: Ticks) -> Schedule:
+        """Return the same machine sequences with each operation as early as it can be from its row's time on."""
+        from dbcea.engine.retiming import placed_in_order
+
+        return placed_in_order(self, not_before)
+
+    # For users' programs
+    is_history = begun
+    starts_by_stage = property(matrix_views.starts_by_stage)
