@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dbcea.model.problem import Job, Problem
 from dbcea.model.routing import Routing
@@ -17,9 +15,3 @@ class WorkOrder(NamedTuple):
 
 def order_in(problem: Problem, job: int) -> WorkOrder:
     return WorkOrder(problem.jobs[job], problem.routing.of_jobs([job]))
-
-
-def with_orders(problem: Problem, orders: Sequence[WorkOrder], **changes: Any) -> Problem:
-    """Return the problem with these orders in place of its jobs."""
-    routing = Routing.joined([order.routing for order in orders])
-    return replace(problem, jobs=tuple(order.job for order in orders), routing=routing, **changes)

@@ -39,10 +39,6 @@ class LockedRow(NamedTuple):
         return self.table.place(self.row, "Start")
 
 
-def read_locks(context: Context, tables: list[Table], layout: Layout, jobs: list[str]) -> list[tuple[Lock, Place]]:
-    return [(row.lock, row.place) for row in read_locked_rows(context, tables, layout, jobs)]
-
-
 def read_locked_rows(context: Context, tables: list[Table], layout: Layout, jobs: list[str]) -> list[LockedRow]:
     names, index = Names(jobs), {name: number for number, name in enumerate(jobs)}
     rows = []
