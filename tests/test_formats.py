@@ -130,5 +130,5 @@ def test_a_study_of_format_1_is_taken_up_with_the_same_problems_only(tmp_path):
 
 def test_a_workbook_of_a_newer_format_is_refused():
     sheets = {"Input - Jobs": forms.JOBS, "Input - Factories": forms.FACTORIES}
-    data = forms.xlsx(sheets | {"Input - Settings": [["Setting", "Value"], ["Export format", 5]]})
-    assert "format 5, from a newer dbcea" in forms.refusal(forms.read_files({"plan.xlsx": data}))
+    data = forms.xlsx(sheets | {"Input - Settings": [["Setting", "Value"], ["Export format", 6]]})
+    assert "format 6, from a newer dbcea" in forms.refusal(forms.read_files({"plan.xlsx": data}))

@@ -24,10 +24,12 @@ class Stamp(NamedTuple):
     revision: int
     issued: datetime  # by the planner's clock
     note: str = ""
-    by: str = ""  # known only where people sign in
+    by: str = ""
+    news: datetime | None = None  # when the last fact was recorded that the plan has taken in since
 
     def __str__(self) -> str:
-        return f"Revision {self.revision}, issued {self.issued:%a} {self.issued.day} {self.issued:%b %Y %H:%M}"
+        issued = f"Revision {self.revision}, issued {self.issued:%a} {self.issued.day} {self.issued:%b %Y %H:%M}"
+        return f"{issued}, with news of {self.news:%a} {self.news.day} {self.news:%b %H:%M}" if self.news else issued
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ _SCALARS = (
     *("plan_start", "energy_price", "co2_per_kwh", "currency", "time_unit", "now_tick"),
     *("delay_cost", "safety_margin", "time_spread", "price_surcharge", "minimise", "time_zone"),
 )
-_OPTIONAL_JOB_FIELDS = ("cancelled", "timings", "after", "destination", "needs")  # stored only where they are set
+_OPTIONAL_JOB_FIELDS = ("cancelled", "timings", "after", "destination", "needs", "held")  # stored only where set
 
 
 def _tagged(value: object) -> dict[str, object]:
@@ -73,7 +73,7 @@ def encode_problem(problem: Problem) -> bytes:
     facts = {
         "format": PROBLEM_FORMAT,
         "jobs": [job_facts(job) for job in problem.jobs],
-        "calendars": [(calendar.weekly, calendar.downtime) for calendar in calendars],
+        "calendars": [(c.weekly, c.downtime, *[c.extra] * bool(c.extra)) for c in calendars],
         "machines": [vars(machine) | {"calendar": calendars.index(machine.calendar)} for machine in problem.machines],
         "routing": routing_facts,
         "changeovers": [vars(rule) for rule in problem.changeovers],

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from dbcea.files import limits
 from dbcea.files.findings import Place, Unreadable
 
-FORMAT = 4  # 1 knows only its own headers, 2 none of the further rules, and 3 no alternatives or shared machines
+# 1 knows only its own headers, 2 none of the further rules, 3 no alternatives or shared machines, and 4 no extra hours
+FORMAT = 5
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _ERRORS = re.compile(

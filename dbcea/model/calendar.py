@@ -1,4 +1,4 @@
-"""When a machine works: a weekly pattern with downtime cut out of it."""
+"""When a machine works: a weekly pattern and extra hours, with downtime cut out of them."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def shift_spans(plan_start: datetime, weekday: int, begin: int, end: int) -> tup
     return merged(((opens, min(closes, WEEK)), (0, closes - WEEK)))
 
 
-def _without(spans: Iterable[Span], holes: tuple[Span, ...]) -> list[Span]:
+def without(spans: Iterable[Span], holes: tuple[Span, ...]) -> list[Span]:
     """Cut sorted holes out of sorted spans."""
     result, first_hole = [], 0
     for begin, end in spans:
@@ -57,22 +57,47 @@ def _without(spans: Iterable[Span], holes: tuple[Span, ...]) -> list[Span]:
     return [span for span in result if span[0] < span[1]]
 
 
+def within(spans: Iterable[Span], others: Iterable[Span]) -> list[Span]:
+    """Return the parts of some spans that others cover."""
+    own = merged(spans)
+    return without(own, tuple(without(own, merged(others))))
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Working time, in ticks after the plan's start. The default always works.
 
-    `weekly` lies within the plan's first seven days and repeats for ever, so there is no horizon. Downtime before
-    the plan's start counts only for `between`.
+    `weekly` lies within the plan's first seven days and repeats for ever, so there is no horizon. `extra` hours are
+    worked once, unless they are downtime. What lies before the plan's start counts only for `between`.
     """
 
     weekly: tuple[Span, ...] = ((0, WEEK),)
     downtime: tuple[Span, ...] = ()
+    extra: tuple[Span, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weekly", merged(self.weekly))
         object.__setattr__(self, "downtime", merged(self.downtime))
         if not self.weekly or self.weekly[0][0] < 0 or self.weekly[-1][1] > WEEK:
             raise ValueError("A calendar needs working time, within one week.")
+        beyond = (part for span in merged(self.extra) for part in without([span], self._shifts(*span)))
+        object.__setattr__(self, "extra", tuple(beyond))
+
+    def opened(self, spans: Iterable[Span]) -> Calendar:
+        """Return the calendar that also works throughout these spans."""
+        own = merged(spans)
+        return Calendar(self.weekly, tuple(without(self.downtime, own)), (*self.extra, *own))
+
+    def closed(self, spans: Iterable[Span]) -> Calendar:
+        """Return the calendar with these spans as further downtime."""
+        return Calendar(self.weekly, (*self.downtime, *spans), self.extra)
+
+    def _shifts(self, begin: int, end: int) -> tuple[Span, ...]:
+        """Return the weekly pattern between two wall-clock times."""
+        if self.weekly == ((0, WEEK),):
+            return merged([(begin, end)])
+        weeks = range(begin // WEEK * WEEK, end, WEEK)
+        return merged((max(begin, w + a), min(end, w + b)) for w in weeks for a, b in self.weekly)
 
     @cached_property
     def always(self) -> bool:
@@ -84,8 +109,9 @@ class Calendar:
 
     @cached_property
     def regular_from(self) -> int:
-        """The start of the plan's first week after the last downtime."""
-        return max(0, -(-self.downtime[-1][1] // WEEK) * WEEK) if self.downtime else 0
+        """The start of the plan's first week after the last downtime and extra hours."""
+        last = max((end for _, end in (*self.downtime[-1:], *self.extra[-1:])), default=0)
+        return max(0, -(-last // WEEK) * WEEK)
 
     @cached_property
     def table(self) -> tuple[Ticks, Ticks]:
@@ -94,7 +120,9 @@ class Calendar:
         The second array has one more entry: the total.
         """
         weeks = range(0, self.regular_from + WEEK, WEEK)
-        spans = np.array(_without(((w + a, w + b) for w in weeks for a, b in self.weekly), self.downtime), np.int64)
+        shifts = [(w + a, w + b) for w in weeks for a, b in self.weekly]
+        shifts += [(max(0, begin), end) for begin, end in self.extra if end > 0]
+        spans = np.array(without(sorted(shifts), self.downtime), np.int64)
         return spans[:, 0].copy(), np.concatenate(([0], np.cumsum(spans[:, 1] - spans[:, 0])))
 
     def worked(self, wall: ArrayLike) -> Ticks:
@@ -114,7 +142,8 @@ class Calendar:
         if min(begin, end) >= 0:
             return self.work_at(end) - self.work_at(begin)
         back = min(begin, end) // WEEK * WEEK
-        earlier = Calendar(self.weekly, tuple((a - back, b - back) for a, b in self.downtime if a < 0))
+        dated = (tuple((a - back, b - back) for a, b in spans if a < 0) for spans in (self.downtime, self.extra))
+        earlier = Calendar(self.weekly, *dated)
         return self.between(max(0, begin), max(0, end)) + earlier.between(min(0, begin) - back, min(0, end) - back)
 
     def begins(self, work: ArrayLike) -> Ticks:
@@ -171,12 +200,9 @@ class Calendar:
 
     def working(self, begin: int, end: int) -> list[Span]:
         """The working spans between two wall-clock times."""
-        if self.weekly == ((0, WEEK),):
-            return _without([(begin, end)], self.downtime)
-        weeks = range(begin // WEEK * WEEK, end, WEEK)
-        spans = ((max(begin, w + a), min(end, w + b)) for w in weeks for a, b in self.weekly)
-        return _without(merged(spans), self.downtime)
+        extra = ((max(begin, a), min(end, b)) for a, b in self.extra)
+        return without(merged((*self._shifts(begin, end), *extra)), self.downtime)
 
     def resting(self, begin: int, end: int) -> list[Span]:
         """The non-working spans between two wall-clock times."""
-        return _without([(begin, end)], tuple(self.working(begin, end)))
+        return without([(begin, end)], tuple(self.working(begin, end)))

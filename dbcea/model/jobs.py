@@ -45,3 +45,4 @@ class Job:
     after: tuple[str, ...] = ()  # the jobs that must be finished before it starts
     destination: str = ""
     needs: tuple[Need, ...] = ()
+    held: bool = False  # it is `cancelled` only until it is released again

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dbcea.model.assemblies import released_by
-from dbcea.model.calendar import WEEK, Calendar
+from dbcea.model.calendar import WEEK, Calendar, Span
 from dbcea.model.limits import MAX_TICKS
 from dbcea.model.problem import NEVER_DUE, Crew, Job, Problem
 from dbcea.model.routing import Mask
@@ -99,8 +99,10 @@ def _starting_later(problem: Problem, by: int) -> Problem:
 
 
 def _calendar_later(calendar: Calendar, by: int) -> Calendar:
-    downtime = ((begin - by, end - by) for begin, end in calendar.downtime if end > by - _REMEMBERED)
-    return Calendar(calendar.weekly, tuple(downtime))
+    def later(spans: tuple[Span, ...]) -> tuple[Span, ...]:
+        return tuple((begin - by, end - by) for begin, end in spans if end > by - _REMEMBERED)
+
+    return Calendar(calendar.weekly, later(calendar.downtime), later(calendar.extra))
 
 
 def _earlier(job: Job, by: int) -> Job:

@@ -47,7 +47,7 @@ def with_twin(problem: Problem, machine: int) -> Problem:
     place = 1 + int(np.flatnonzero(problem.stage_of == problem.stage_of[machine])[-1])
     sources, machines = list(range(len(problem.machines))), list(problem.machines)
     sources.insert(place, machine)
-    machines.insert(place, replace(model, name=name, calendar=Calendar(model.calendar.weekly, tuple(shared))))
+    machines.insert(place, replace(model, name=name, calendar=replace(model.calendar, downtime=tuple(shared))))
 
     def is_for_model(row: Need | Changeover) -> bool:
         return row.factory in ("", model.factory) and row.stage in model.stages and row.machine == model.name

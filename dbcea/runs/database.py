@@ -11,37 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-FORMAT = 3
-_SCHEMA = """
-CREATE TABLE IF NOT EXISTS runs (
-    id TEXT PRIMARY KEY, name TEXT NOT NULL, created REAL NOT NULL, parent TEXT NOT NULL,
-    jobs INTEGER NOT NULL, factories INTEGER NOT NULL, request TEXT NOT NULL, cores INTEGER NOT NULL,
-    state TEXT NOT NULL, heartbeat REAL NOT NULL, stop INTEGER NOT NULL DEFAULT 0, error TEXT NOT NULL DEFAULT '',
-    fraction REAL NOT NULL DEFAULT 0, seconds REAL NOT NULL DEFAULT 0, evaluations INTEGER NOT NULL DEFAULT 0,
-    version INTEGER NOT NULL DEFAULT 0, points TEXT NOT NULL DEFAULT '[]', operators TEXT NOT NULL DEFAULT '[]');
-CREATE TABLE IF NOT EXISTS parts (
-    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, name TEXT NOT NULL, data BLOB NOT NULL,
-    PRIMARY KEY (run, name));
-CREATE TABLE IF NOT EXISTS schedules (
-    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, point INTEGER NOT NULL, data BLOB NOT NULL,
-    PRIMARY KEY (run, point));
-CREATE TABLE IF NOT EXISTS history (
-    run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, seconds REAL NOT NULL, front BLOB NOT NULL,
-    PRIMARY KEY (run, seconds));
-CREATE TABLE IF NOT EXISTS plants (name TEXT PRIMARY KEY, saved REAL NOT NULL, sheets BLOB NOT NULL);
-CREATE TABLE IF NOT EXISTS answers (
-    layout TEXT NOT NULL, setting TEXT NOT NULL, value TEXT NOT NULL,
-    PRIMARY KEY (layout, setting));
-"""
-_SINCE_FORMAT_2 = """
-CREATE TABLE IF NOT EXISTS revisions (
-    run TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE, plant TEXT NOT NULL, number INTEGER NOT NULL,
-    issued TEXT NOT NULL, note TEXT NOT NULL, issuer TEXT NOT NULL, stages TEXT NOT NULL,
-    UNIQUE (plant, number));
-CREATE TABLE IF NOT EXISTS edits (
-    id TEXT PRIMARY KEY, run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, version INTEGER NOT NULL,
-    point INTEGER NOT NULL, parent TEXT NOT NULL, facts TEXT NOT NULL, schedule BLOB NOT NULL);
-"""
+from dbcea.runs.schema import FORMAT, SCHEMA, stand_ins
 
 
 class StoreError(Exception):
@@ -90,9 +60,9 @@ def _prepare(connection: sqlite3.Connection, path: Path, write: bool) -> None:
             f"The saved runs in {path} have format {version}, from a newer dbcea. Update dbcea to open them."
         )
     if version == 0 or (write and version < FORMAT):
-        connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA}{_SINCE_FORMAT_2} PRAGMA user_version = {FORMAT}; COMMIT;")
-    elif version < 2:
-        connection.executescript("PRAGMA temp_store = MEMORY;" + _SINCE_FORMAT_2.replace("TABLE", "TEMP TABLE"))
+        connection.executescript(f"BEGIN IMMEDIATE; {SCHEMA} PRAGMA user_version = {FORMAT}; COMMIT;")
+    elif version < FORMAT:
+        connection.executescript(stand_ins(version))
     connection.execute("PRAGMA foreign_keys = ON")
 
 

@@ -66,7 +66,7 @@ def new_profiles(problem: Problem, shop: Shop, bucket_bits: int) -> Profiles:
 def _most_steps(problem: Problem, shop: Shop) -> int:
     """Return a bound: two steps for each demand of each stretch between the breaks of each operation."""
     routing, calendars = problem.routing, [machine.calendar for machine in problem.machines]
-    facts = np.array([(each.week_work, len(each.weekly), len(each.downtime)) for each in calendars])
+    facts = np.array([(each.week_work, len(each.weekly), len(each.downtime + each.extra)) for each in calendars])
     week_work, shifts, downtimes = facts[routing.machine].T
     breaks = 0 if shop.capacities.one_clock.all() else (_OVERRUN * routing.ticks // week_work + 2) * shifts + downtimes
     steps = 2 * (1 + breaks) * np.diff(shop.capacities.first_demand)[shop.kind]

@@ -27,7 +27,17 @@ from dbcea.files.tables.vocabulary.headers import header_measure, own_part
 from dbcea.files.tables.vocabulary.units import in_words
 from dbcea.files.tables.vocabulary.words import look_up
 
-PLANT_KINDS = ("Factories", "Times", "Settings", "Shifts", "Downtime", "Changeovers", "Prices", *RULE_KINDS)
+PLANT_KINDS = (
+    "Factories",
+    "Times",
+    "Settings",
+    "Shifts",
+    "Extra hours",
+    "Downtime",
+    "Changeovers",
+    "Prices",
+    *RULE_KINDS,
+)
 _THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
 
 

@@ -31,7 +31,8 @@ Trait = TypeVar("Trait", bound=Hashable)
 def input_grids(problem: Problem) -> list[Grid]:
     weights, routes = _usual_weights(problem), RouteTables(problem)
     grids = [_jobs(problem, weights, routes), _factories(problem), routes.product_times(), routes.job_steps()]
-    grids += [_settings(problem, weights, routes), _shifts(problem), _downtime(problem), _changeovers(problem)]
+    grids += [_settings(problem, weights, routes), _shifts(problem), _periods(problem, "Extra hours", "extra")]
+    grids += [_periods(problem, "Downtime", "downtime"), _changeovers(problem)]
     return [grid for grid in (*grids, _locked(problem), _prices(problem), *rule_grids(problem)) if grid.rows]
 
 
@@ -179,13 +180,14 @@ def _weekly_shifts(weekly: tuple[Span, ...], offset: int) -> Iterator[tuple[str,
         yield day_names(numbers), timedelta(seconds=begin), timedelta(seconds=end)
 
 
-def _downtime(problem: Problem) -> Grid:
-    spans = sorted({span for calendar in problem.calendars for span in calendar.downtime})
+def _periods(problem: Problem, kind: str, field: str) -> Grid:
+    """Return the table of one of the calendars' fields of dated spans."""
+    spans = sorted({span for calendar in problem.calendars for span in getattr(calendar, field)})
     rows: list[list[Entry]] = []
     for span in spans:
-        scopes = _by_scope(problem, lambda machine: span in machine.calendar.downtime)  # noqa: B023
+        scopes = _by_scope(problem, lambda machine: span in getattr(machine.calendar, field))  # noqa: B023
         rows += [[*scope, when(problem, span[0]), until(problem, span[1])] for scope, down in scopes if down]
-    return _grid("Downtime", rows, _hours_unless_dated(problem, "From", "To"))
+    return _grid(kind, rows, _hours_unless_dated(problem, "From", "To"))
 
 
 def _changeovers(problem: Problem) -> Grid:

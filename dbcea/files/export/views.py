@@ -20,15 +20,15 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Machine
 from dbcea.model.schedule import Schedule
 
-LATE, ON_TIME, CANCELLED = "LATE", "on time", "cancelled"
+LATE, ON_TIME, CANCELLED, HELD = "LATE", "on time", "cancelled", "on hold"
 AFTERWARDS = "Afterwards"
 _JOB_FACTS = ("Priority", "Product", "Quantity", "Family")  # each is the field of a Job by that name
 
 
 def status(schedule: Schedule) -> list[str]:
-    """Return the word for each job's state: on time, late or cancelled."""
+    """Return the word for each job's state: on time, late, cancelled or on hold."""
     delays = zip(schedule.problem.jobs, schedule.delay.tolist(), strict=True)
-    return [CANCELLED if job.cancelled else LATE if delay else ON_TIME for job, delay in delays]
+    return [HELD if job.held else CANCELLED if job.cancelled else LATE if delay else ON_TIME for job, delay in delays]
 
 
 def jobs(schedule: Schedule) -> Grid:

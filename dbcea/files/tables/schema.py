@@ -119,6 +119,12 @@ KINDS = {
         rare=("Date", "From time", "To time"),
         stand_ins=(("From", "Date"), ("To", "Date")),
     ),
+    "Extra hours": Kind(
+        usual=("Factory", "Stage", "Machine", "From", "To"),
+        required=("From", "To"),
+        rare=("Date", "From time", "To time"),
+        goes_by_headers=False,
+    ),
     "Factories": Kind(
         usual=("Factory", "Stage", "Machines", "Machine", "Processing kW", "Idle kW"),
         required=("Stage", "Machines|Machine"),

@@ -117,7 +117,7 @@ def open_hours(calendars: Iterable[Calendar]) -> Calendar:
     for span in merged(span for calendar in distinct for span in calendar.downtime):
         working = merged(part for calendar in distinct for part in calendar.working(*span))
         closed += Calendar(downtime=working).working(*span)
-    return Calendar(weekly, tuple(closed))
+    return Calendar(weekly, tuple(closed), tuple(span for calendar in distinct for span in calendar.extra))
 
 
 def _calendar(calendar: Calendar) -> Data | None:

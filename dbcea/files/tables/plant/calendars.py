@@ -1,4 +1,4 @@
-"""The Shifts and Downtime tables."""
+"""The tables Shifts, Extra hours and Downtime."""
 
 from __future__ import annotations
 
@@ -20,11 +20,12 @@ from dbcea.model.problem import Machine
 
 
 def with_calendars(context: Context, layout: Layout) -> list[Machine]:
-    weekly, downtime = _shifts(context, layout), _downtime(context, layout)
-    calendars: dict[tuple[tuple[Span, ...], tuple[Span, ...]], Calendar] = {}
+    weekly = _shifts(context, layout)
+    downtime, extra = (_periods_by_machine(context, layout, kind) for kind in ("Downtime", "Extra hours"))
+    calendars: dict[tuple[tuple[Span, ...], ...], Calendar] = {}
     machines = []
     for index, machine in enumerate(layout.machines):
-        parts = (tuple(weekly.get(index) or [(0, WEEK)]), tuple(downtime.get(index, ())))
+        parts = (tuple(weekly.get(index) or [(0, WEEK)]), tuple(downtime.get(index, ())), tuple(extra.get(index, ())))
         if parts not in calendars:
             calendars[parts] = Calendar(*parts)
         machines.append(replace(machine, calendar=calendars[parts]))
@@ -103,15 +104,21 @@ def shift_of(context: Context, table: Table, row: Row, days: Days | None, is_all
     return None if days is None or begin is None or end is None or not context.plan_start else (begin, end)
 
 
-def _downtime(context: Context, layout: Layout) -> dict[int, list[Span]]:
-    downtime: dict[int, list[Span]] = {}
-    for table in context.tables_of("Downtime"):
-        _note_all_factories(context, table, layout)
-        for row, span in zip(table.rows, read_periods(context, table, "downtime"), strict=True):
-            for machine in layout.choose(context, table, row, required=("Factory",)):
-                if span:
-                    downtime.setdefault(machine, []).append(span)
-    return downtime
+def _periods_by_machine(context: Context, layout: Layout, kind: str) -> dict[int, list[Span]]:
+    found: dict[int, list[Span]] = {}
+    for table in context.tables_of(kind):
+        for machines, span in machine_periods(context, table, layout):
+            for machine in machines:
+                found.setdefault(machine, []).append(span)
+    return found
+
+
+def machine_periods(context: Context, table: Table, layout: Layout) -> list[tuple[list[int], Span]]:
+    """Return the machines and the period of each sound row of downtime or extra hours."""
+    _note_all_factories(context, table, layout)
+    spans = read_periods(context, table, "downtime" if table.kind == "Downtime" else "extra shift")
+    chosen = (layout.choose(context, table, row, required=("Factory",)) for row in table.rows)
+    return [(machines, span) for machines, span in zip(chosen, spans, strict=True) if machines and span]
 
 
 def read_periods(context: Context, table: Table, noun: str) -> list[Span | None]:

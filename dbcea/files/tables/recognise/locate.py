@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from dbcea.files import limits
-from dbcea.files.exported import export_formats
+from dbcea.files.exported import INPUT_PREFIX, export_formats
 from dbcea.files.findings import Findings
 from dbcea.files.sheet import FORMAT, Row, Sheet, as_text
 from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.columns import assign_columns
 from dbcea.files.tables.recognise.contents import SAMPLE
-from dbcea.files.tables.recognise.headers import candidates_of, format_1_kind, guessed_kind, titled_kind
+from dbcea.files.tables.recognise.headers import Candidates, candidates_of, format_1_kind, guessed_kind, titled_kind
 from dbcea.files.tables.recognise.progress import is_progress
 from dbcea.files.tables.recognise.rules import rule_kind
 from dbcea.files.tables.recognise.tariffs import is_tariff, may_head_tariff
 from dbcea.files.tables.schema import KINDS, PROGRESS_FACTS
-from dbcea.files.tables.table import RULES_FORMAT, Table, layout_of
+from dbcea.files.tables.table import EXTRA_HOURS_FORMAT, RULES_FORMAT, Table, layout_of
 from dbcea.files.tables.vocabulary import meanings
 from dbcea.files.tables.vocabulary.rates import PRICE
 
@@ -104,6 +105,8 @@ def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, version: int)
     if kind in ("Shifts", "Downtime") and not is_format_1 and titled_kind(sheet) == "Prices":
         return ("" if any(PRICE in meanings(header) for header in headers.values()) else "Prices"), True
     found = {} if is_format_1 else candidates_of(headers, answers, layout)
+    if version >= EXTRA_HOURS_FORMAT and _heads_extra_hours(sheet, found):
+        return "Extra hours", False
     if is_progress(found, titled_kind(sheet)):
         return "Progress", True
     if found and version >= RULES_FORMAT and (rule := rule_kind(sheet, found))[0]:
@@ -113,6 +116,13 @@ def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, version: int)
     guess = guessed_kind(headers, found, titled_kind(sheet))
     is_routing = guess == "Times" and "Product" in found and "Machines" not in found
     return (guess, True) if is_routing or not kind else (kind, False)
+
+
+def _heads_extra_hours(sheet: Sheet, found: Candidates) -> bool:
+    """Return whether a table has dated periods of work. Only its name tells them from downtime."""
+    titled = titled_kind(replace(sheet, name=sheet.name.removeprefix(INPUT_PREFIX)))
+    is_dated = "Days" not in found or ("Date" in found and titled == "Extra hours")
+    return titled in ("Extra hours", "Shifts") and is_dated and {"From", "To"} <= found.keys()
 
 
 def _header_likeness(row: Row) -> int:

@@ -82,7 +82,7 @@ def settle_orders_and_times(context: Context, layout: Layout) -> list[Table]:
     settle(context, long_times, known | _order_names(context, job_tables, long_times))
     _ask_for_run_times(context, long_times)
     _ask_for_stages(context, [] if layout.machines else long_times)
-    for kind in ("Shifts", "Downtime", "Changeovers", "Locked", "Progress", "Needs"):
+    for kind in ("Shifts", "Extra hours", "Downtime", "Changeovers", "Locked", "Progress", "Needs"):
         settle(context, context.tables_of(kind), known)
     settle(context, context.tables_of("Prices"))
     routed = (as_text(cell) for t in context.tables_of("Times") for cell in set(t.filled(t.columns.get("Product", -1))))
