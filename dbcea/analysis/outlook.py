@@ -1,4 +1,4 @@
-"""An issued plan at one moment: what each machine is at, and which jobs need an eye kept on them."""
+"""A plant's plan at one moment: what each machine is at, and which jobs need an eye kept on them."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dbcea.analysis.replay import replay
-from dbcea.model.calendar import Ticks
 from dbcea.model.schedule import Schedule
 
 AT_RISK = 0.2  # the chance of being late from which a job that is planned on time is named
@@ -23,20 +22,16 @@ class AtMachine(NamedTuple):
     current: int | None
     next: int | None
     working: bool  # false outside its shifts and while it is down
+    down_until: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """An issued plan as it stands at `now_tick`."""
+    """A current plan at one tick, and the revision that it stems from."""
 
-    issued: Schedule
+    plan: Schedule
     now_tick: int
-    reported: Schedule | None = None  # the issued plan as the floor's last report leaves it, from the same start
-
-    @property
-    def plan(self) -> Schedule:
-        """The plan to expect: as last reported, or else as issued."""
-        return self.reported or self.issued
+    issued: Schedule
 
     @property
     def open_jobs(self) -> NDArray[np.bool_]:
@@ -49,9 +44,15 @@ class Outlook:
 
     @property
     def newly_late(self) -> list[int]:
-        """The late jobs that were on time when the plan was issued."""
+        """The late jobs that were on time, or not there, when the plan was issued."""
         known = {job.name for job, delay in zip(self.issued.problem.jobs, self.issued.delay, strict=True) if delay}
         return [job for job in self.late if self.plan.problem.jobs[job].name not in known]
+
+    @property
+    def new_jobs(self) -> list[int]:
+        """The open jobs that came after the issue."""
+        known, jobs = {job.name for job in self.issued.problem.jobs}, self.plan.problem.jobs
+        return [job for job in np.flatnonzero(self.open_jobs).tolist() if jobs[job].name not in known]
 
     @cached_property
     def risk(self) -> NDArray[np.float64]:
@@ -66,31 +67,15 @@ class Outlook:
 
     @property
     def at_machines(self) -> list[AtMachine]:
-        """The current and the next operation of each machine that has work left."""
-        plan, found = self.plan, []
-        for rows in plan.rows_by_machine:
-            if left := rows[plan.end[rows] > self.now_tick][:2].tolist():
-                machine = int(plan.machine[left[0]])
-                current = left.pop(0) if plan.start[left[0]] <= self.now_tick else None
-                calendar = plan.problem.machines[machine].calendar
-                working = self.now_tick >= 0 and np.ptp(calendar.worked([self.now_tick, self.now_tick + 1])) > 0
-                found.append(AtMachine(machine, current, left[0] if left else None, bool(working)))
+        """The state of each machine that has work left or is down."""
+        plan, now, found = self.plan, self.now_tick, []
+        first = np.searchsorted(plan.machine, np.arange(len(plan.problem.machines) + 1))
+        for index, machine in enumerate(plan.problem.machines):
+            rows = np.arange(*first[index : index + 2])
+            left, calendar = rows[plan.end[rows] > now][:2].tolist(), machine.calendar
+            back = next((end for begin, end in calendar.downtime if begin <= now < end), None)
+            if left or back is not None:
+                current = left.pop(0) if left and plan.start[left[0]] <= now else None
+                working = now >= 0 and calendar.between(now, now + 1) > 0
+                found.append(AtMachine(index, current, left[0] if left else None, working, back))
         return found
-
-    @property
-    def expected_ends(self) -> Ticks:
-        """The end to expect for each row of the issued plan, or -1 if the report has dropped its operation.
-
-        An operation is known by its step, or by its stage if its job has gone to another factory.
-        """
-        expected = list(zip(self.plan.operations, self.plan.end.tolist(), strict=True))
-        factories = {each.job: each.factory for each, _ in expected}
-        by_step = {(each.job, each.step): end for each, end in expected}
-        by_stage = {(each.job, each.stage): end for each, end in sorted(expected, key=lambda pair: pair[1])}
-        ends = [
-            by_step.get((each.job, each.step), -1)
-            if factories.get(each.job) == each.factory
-            else by_stage.get((each.job, each.stage), -1)
-            for each in self.issued.operations
-        ]
-        return np.array(ends, np.int64)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from dbcea.algorithms.solver import NoScheduleError
-from dbcea.cli import app, check, quote, solve, study
+from dbcea.cli import app, check, plant, quote, solve, study
 from dbcea.files.atomic import WriteError
 from dbcea.files.findings import InputError
 from dbcea.runs.database import StoreError
@@ -32,10 +32,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("dbcea", description="Plan several factories for low energy and low delay.")
-    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,quote,study}")
+    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,quote,issue,report,today,study}")
     app.add_options(commands.add_parser("app", help="open the dashboard"))
     check.add_options(commands.add_parser("check", help="say how the input is read, and list every fault in it"))
     solve.add_options(commands.add_parser("solve", help="search for the trade-offs between energy and delay"))
     quote.add_options(commands.add_parser("quote", help="find the earliest delivery of new orders that harms no other"))
+    plant.add_issue_options(commands.add_parser("issue", help="make an exported plan the one that a plant works to"))
+    plant.add_report_options(commands.add_parser("report", help="record a plant's progress, downtime, hours or orders"))
+    plant.add_today_options(commands.add_parser("today", help="write a plant's current plan, or its dispatch lists"))
     study.add_commands(commands.add_parser("study", help="rerun the paper's study, on its instances or your own"))
     return parser

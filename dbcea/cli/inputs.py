@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from dbcea.files.findings import Findings, InputError, Place, some
+from dbcea.files.news.reader import read_now
 from dbcea.files.reader import Reading, open_paths, read_sheets
+from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.model.problem import Problem
-from dbcea.runs import saved
+from dbcea.runs import plants, revisions, saved
+from dbcea.runs.current import Current, current
 from dbcea.runs.database import StoreError
+from dbcea.runs.issuing import with_plants_hours
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", type=Path)
-    parser.add_argument("--plant", metavar="NAME", help="add a plant saved in the dashboard")
+    parser.add_argument(
+        "--plant", metavar="NAME", help="add a plant's data, with the downtime and hours recorded for it"
+    )
     add_answers(parser)
 
 
@@ -53,14 +62,33 @@ def read(options: argparse.Namespace) -> Reading:
         raise InputError(["Name the files to read, as in: dbcea check jobs.xlsx factories.xlsx"])
     findings, answers = Findings(), answers_of(options)
     sheets = open_paths(options.files, answers, findings)
-    plant = saved.plant(options.plant) if options.plant else []
+    plant = plants.data(options.plant) if options.plant else []
     if options.plant and not plant:
         findings.fault(
             Place(),
             "file",
-            f'There is no saved plant "{options.plant}". Saved: {some(saved.plant_names()) or "none"}.',
+            f'There is no saved plant "{options.plant}". Saved: {some(plants.names()) or "none"}.',
         )
-    return read_sheets([*sheets, *without_superseded(plant, sheets if plant else [], answers)], answers, findings)
+    reading = read_sheets([*sheets, *without_superseded(plant, sheets if plant else [], answers)], answers, findings)
+    if reading.problem is None or not options.plant:
+        return reading
+    return replace(reading, problem=with_plants_hours(reading.problem, options.plant))
+
+
+def current_of(plant: str) -> Current:
+    """Return a plant's current plan, or raise InputError."""
+    if (found := current(plant)) is None:
+        names = some([revision.plant for revision in revisions.in_force()]) or "none"
+        raise InputError([f'No plan is issued for the plant "{plant}". Plants with an issued plan: {names}.'])
+    return found
+
+
+def now_for(plant: Current, sheets: Sequence[Sheet], answers: Answers, findings: Findings) -> int:
+    """Return the tick of the setting Now, or else that of this computer's clock. Raises InputError."""
+    now = read_now(sheets, answers, findings, plant.problem)
+    if findings.blocked:
+        raise InputError(findings.messages())
+    return plant.now_by(datetime.now().replace(second=0, microsecond=0)) if now is None else now
 
 
 def problem_of(reading: Reading) -> Problem:

@@ -16,12 +16,13 @@ from dbcea.algorithms.stopwatch import Stopwatch
 from dbcea.cli import inputs, outputs
 from dbcea.files.atomic import write_atomically
 from dbcea.files.enquiries import read_enquiries, read_export
-from dbcea.files.findings import InputError
+from dbcea.files.findings import Findings, InputError
 from dbcea.model.calendar import HOUR
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE
 from dbcea.model.schedule import Schedule
 from dbcea.report.text import deadline, moment
+from dbcea.runs.promises import promised
 
 if TYPE_CHECKING:
     from dbcea.planning.quote import Quote
@@ -31,7 +32,8 @@ _LEAST_SECONDS = 0.25  # for each order of a long list, by default
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(command=_run)
-    parser.add_argument("plan", metavar="PLAN.xlsx", type=Path, help="an exported plan")
+    parser.add_argument("plan", metavar="PLAN.xlsx", type=Path, nargs="?", help="an exported plan")
+    parser.add_argument("--plant", metavar="NAME", help="instead of PLAN.xlsx: that plant's current plan")
     parser.add_argument("orders", metavar="ORDERS", type=Path, help="a job list, which needs no due dates")
     parser.add_argument("--seconds", type=float, metavar="S", help="the search's wall time, for all orders together")
     parser.add_argument("--out", type=Path, metavar="quote.json")
@@ -42,11 +44,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _run(options: argparse.Namespace) -> int:
     if options.seconds is not None and not 0 < options.seconds < math.inf:
         raise InputError(["The seconds must be more than 0."])
+    if bool(options.plan) == bool(options.plant):
+        raise InputError(["Name either an exported plan or a plant, as in: dbcea quote plan.xlsx orders.xlsx"])
     if options.out:
-        outputs.refuse_target(options.out, (".json",), [options.plan, options.orders])
+        outputs.refuse_target(options.out, (".json",), [options.plan or options.orders, options.orders])
+    answers, earliest = inputs.answers_of(options), 0
     with in_a_hurry():
-        plan = read_export(options.plan)
-    orders, now_tick, findings = read_enquiries(options.orders, plan.problem, inputs.answers_of(options))
+        if options.plant:
+            current = inputs.current_of(options.plant)
+            plan, earliest = promised(current) or current.plan, inputs.now_for(current, [], answers, Findings())
+        else:
+            plan = read_export(options.plan)
+    orders, now_tick, findings = read_enquiries(options.orders, plan.problem, answers)
+    now_tick = max(now_tick, earliest)
     inputs.print_notes(findings)
     _refuse_unquoted_parts(plan, orders, options.together)
     if now_tick > plan.problem.now_tick:

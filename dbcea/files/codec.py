@@ -56,11 +56,11 @@ def _untagged(entry: dict[str, Any]) -> Any:
     return _TAGS[tag](entry[tag]) if tag in _TAGS else entry
 
 
-def _pack(facts: object, numbers: bytes = b"") -> bytes:
+def pack(facts: object, numbers: bytes = b"") -> bytes:
     return zlib.compress(json.dumps(facts, default=_tagged).encode() + b"\n" + numbers, 1)
 
 
-def _unpack(blob: bytes) -> tuple[Any, bytes]:
+def unpack(blob: bytes) -> tuple[Any, bytes]:
     text, _, numbers = zlib.decompress(blob).partition(b"\n")
     return json.loads(text, object_hook=_untagged), numbers
 
@@ -82,7 +82,7 @@ def encode_problem(problem: Problem) -> bytes:
         **({"prices": _price_facts(problem.prices)} if problem.prices else {}),
     }
     others = ("detail_columns", "deliveries", "crews", "power_limits", *_SCALARS)
-    return _pack(facts | {name: getattr(problem, name) for name in others}, numbers)
+    return pack(facts | {name: getattr(problem, name) for name in others}, numbers)
 
 
 def _routing_facts(routing: Routing) -> tuple[dict[str, object], bytes]:
@@ -111,7 +111,7 @@ def _holds(facts: Sequence[list[Any]]) -> tuple[Hold, ...]:
     return tuple(Hold(*hold) for hold in facts)
 
 
-def _needs(facts: Sequence[list[Any]] = ()) -> tuple[Need, ...]:
+def needs_of(facts: Sequence[list[Any]] = ()) -> tuple[Need, ...]:
     return tuple(
         Need(f, s, m, wait, holds if holds is None else _holds(holds), *step) for f, s, m, wait, holds, *step in facts
     )
@@ -133,7 +133,7 @@ def _prices(facts: list[list[Any]]) -> tuple[Price, ...]:
 def job_of(facts: dict[str, Any]) -> Job:
     timings = tuple(Timing(*timing) for timing in facts.get("timings", ()))
     facts = facts | {"details": tuple(facts.get("details", ())), "timings": timings}
-    facts |= {"after": tuple(facts.get("after", ())), "needs": _needs(facts.get("needs", ()))}
+    facts |= {"after": tuple(facts.get("after", ())), "needs": needs_of(facts.get("needs", ()))}
     return Job(**facts)
 
 
@@ -146,7 +146,7 @@ def _machine(facts: dict[str, Any], calendars: Sequence[Calendar]) -> Machine:
 
 
 def decode_problem(blob: bytes) -> Problem:
-    facts, numbers = _unpack(blob)
+    facts, numbers = unpack(blob)
     calendars = [Calendar(*(tuple(map(tuple, spans)) for spans in parts)) for parts in facts["calendars"]]
     jobs, machines = tuple(map(job_of, facts["jobs"])), tuple(_machine(each, calendars) for each in facts["machines"])
     locks = tuple(Lock(*lock) for lock in facts["locks"])
@@ -154,7 +154,7 @@ def decode_problem(blob: bytes) -> Problem:
         whole = _routing(facts["routing"], numbers)
         routing = whole.of_jobs(range(len(jobs)))
         products = tuple(
-            Product(name, whole.of_jobs([index]), tuple(seconds), tuple(setup), _needs(needs))
+            Product(name, whole.of_jobs([index]), tuple(seconds), tuple(setup), needs_of(needs))
             for index, (name, seconds, setup, needs) in enumerate(facts["products"], len(jobs))
         )
     else:
@@ -164,7 +164,7 @@ def decode_problem(blob: bytes) -> Problem:
             routing_of_matrix(ticks, machines),
         )
         products = tuple(
-            Product.in_flow_shop(name, machines, seconds, more[0] if more else (), _needs(*more[1:]))
+            Product.in_flow_shop(name, machines, seconds, more[0] if more else (), needs_of(*more[1:]))
             for name, seconds, *more in facts["products"]
         )
     return Problem(
@@ -197,14 +197,14 @@ def decode_schedule(blob: bytes, problem: Problem) -> Schedule:
 
 def encode_sheets(sheets: Sequence[Sheet]) -> bytes:
     rows = ([(row.number, list(row.cells), list(row.cells.values())) for row in sheet.rows] for sheet in sheets)
-    return _pack(
+    return pack(
         [vars(s) | {"rows": r, "hidden_rows": sorted(s.hidden_rows)} for s, r in zip(sheets, rows, strict=True)]
     )
 
 
 def decode_sheets(blob: bytes) -> list[Sheet]:
     sheets = []
-    for facts in _unpack(blob)[0]:
+    for facts in unpack(blob)[0]:
         rows = [Row(number, dict(zip(columns, cells, strict=True))) for number, columns, cells in facts["rows"]]
         sheets.append(Sheet(**{"format": 1} | facts | {"rows": rows, "hidden_rows": set(facts["hidden_rows"])}))
     return sheets

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from dbcea.files.list_rules import PLANS_OWN, planned_needs, refuse_impossible, 
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text, column_letters
 from dbcea.files.tables.answers import NO_TABLE, Answers
+from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.recognise.headers import fields_of
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.recognise.rules import withdraw_guesses
@@ -47,15 +49,13 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
             Place(sheets[0].file), "plant", "Its machines differ from the plan's. Upload the job list alone."
         )
         return replace(reading, problem=None)
-    if {table.kind for table in tables} & {"Shifts", "Downtime", "Changeovers", "Locked"}:
+    if unused := {table.kind for table in tables if table.rows} & {"Shifts", "Downtime", "Changeovers", "Locked"}:
         findings.caution(
-            "Only the jobs and their times are taken; shifts, downtime, changeovers and locks stay as in the plan."
+            f"Only the jobs and their times are taken; {' and '.join(sorted(unused))} stay as in the plan."
         )
-    later = (
-        int((listed.plan_start - planned.plan_start).total_seconds()) if listed.plan_start and planned.plan_start else 0
-    )
+    later = later_by(listed.plan_start, planned)
     refuse_impossible(listed, reading.tables, planned, findings)
-    jobs = tuple(_moved(job, later) for job in with_planned_terms(listed, reading.tables, planned))
+    jobs = tuple(moved(job, later) for job in with_planned_terms(listed, reading.tables, planned))
     return replace(reading, problem=None if findings.blocked else replace(listed, jobs=jobs, locks=()))
 
 
@@ -72,9 +72,18 @@ def _tables_of_plan(planned: Problem, tables: list[Table], answers: Answers) -> 
             grids.append(planned_needs(grid, tables, answers))
         elif grid.name in PLANS_OWN or (grid.name in ("Factories", "Times") and grid.name not in given):
             grids.append(grid)
+        elif grid.name == "Times":
+            grids += _other_products(grid, tables)
     if not planned.products and not any(t.kind == "Times" or "/" in "".join(t.headers.values()) for t in tables):
         grids.append(job_times(planned))
     return grids
+
+
+def _other_products(times: Grid, tables: list[Table]) -> list[Grid]:
+    """Return the plan's times for those products that the list brings none for."""
+    own = Names(table.text(row, "Product") for table in tables if table.kind == "Times" for row in table.rows)
+    rows = [row for row in times.rows if not own.find(as_text(row[0]))]
+    return [times._replace(rows=rows)] if rows else []
 
 
 def _on_planned_machines(listed: Problem, planned: Problem) -> Problem | None:
@@ -110,7 +119,12 @@ def _setting(text: str) -> str:
     return key(look_up("settings", text) or text)
 
 
-def _moved(job: Job, later: int) -> Job:
+def later_by(start: datetime | None, planned: Problem) -> int:
+    """Return the ticks by which a list's own start is later than the plan's."""
+    return int((start - planned.plan_start).total_seconds()) if start and planned.plan_start else 0
+
+
+def moved(job: Job, later: int) -> Job:
     """Return a job in the plan's ticks, from a list whose own start is that much later."""
     due = job.due_tick if job.due_tick == NEVER_DUE else job.due_tick + later
     return replace(job, due_tick=due, release_tick=max(0, job.release_tick + later) if job.release_tick else 0)

@@ -1,4 +1,4 @@
-"""result.json: a whole front, with every operation."""
+"""result.json, which is a whole front with every operation, and today.json."""
 
 from __future__ import annotations
 
@@ -43,6 +43,20 @@ def json_bytes(result: Result) -> bytes:
         for s, proof in zip(map(check, result.solutions), proofs, strict=True)
     )
     return (json.dumps(facts)[:-1] + ', "solutions": [\n' + ",\n".join(solutions) + "\n]}\n").encode()
+
+
+def today_bytes(plan: Schedule, plant: str, revision: int, now_tick: int) -> bytes:
+    """Return a plant's current plan, with its figures and operations as a solution of result.json has them."""
+    start = plan.problem.plan_start
+    facts: dict[str, object] = {
+        "format": FORMAT,
+        "plant": plant,
+        "revision": revision,
+        "plan_start": start and start.isoformat(),
+    }
+    operations = [row._asdict() for row in check(plan).operations]
+    facts |= {"now": now_tick / HOUR, **_figures(plan), **_electricity(plan), "operations": operations}
+    return json.dumps(facts).encode() + b"\n"
 
 
 def _figures(schedule: Schedule) -> dict[str, float]:

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from dbcea.model.problem import Job, Problem
+from dbcea.model.problem import Job
 from dbcea.model.routing import Routing
 
 
 class WorkOrder(NamedTuple):
     job: Job
     routing: Routing  # of this one job, on the machines of the problem that it is for
-
-
-def order_in(problem: Problem, job: int) -> WorkOrder:
-    return WorkOrder(problem.jobs[job], problem.routing.of_jobs([job]))

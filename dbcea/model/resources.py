@@ -111,11 +111,11 @@ def _crews(factories: Sequence[str], crews: Sequence[Crew], plan_start: datetime
         require(not row.days or bool(plan_start), "A crew's shifts need a plan start.")
         if row.factory in factories:
             rows.setdefault((row.factory, row.name), []).append(row)
-    return [Resource(factories.index(f), name, _sizes(own, plan_start)) for (f, name), own in rows.items()]
+    return [Resource(factories.index(f), name, crew_sizes(own, plan_start)) for (f, name), own in rows.items()]
 
 
-def _sizes(rows: Sequence[Crew], plan_start: datetime | None) -> Curve:
-    """No one is there at a time that no row covers."""
+def crew_sizes(rows: Sequence[Crew], plan_start: datetime | None) -> Curve:
+    """Return one crew's size over time. No one is there at a time that no row covers."""
     end = -(-max([0, *(row.end for row in rows if row.is_dated)]) // WEEK) * WEEK + WEEK
     kinds = [row for row in rows if row.days], [row for row in rows if row.is_dated]
     spans = {row: np.clip(spans_of(row.days, row.start, row.end, plan_start, end), 0, end) for k in kinds for row in k}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,13 @@ def follow(old: Schedule, problem: Problem, first: Iterable[int] = ()) -> Follow
     for job in np.lexsort((-problem.weights, problem.due)).tolist():
         follower.finish(job)
     return Followed(follower.plan.schedule, [problem.locks[index] for index in follower.plan.missed_locks])
+
+
+def follow_freely(old: Schedule, problem: Problem) -> Schedule:
+    """Return the old plan as the problem allows it, without the locks that their jobs then come too late for."""
+    while (followed := follow(old, problem)).missed:
+        problem = replace(problem, locks=tuple(lock for lock in problem.locks if lock not in followed.missed))
+    return followed.plan
 
 
 class _Follower:

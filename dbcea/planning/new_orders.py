@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dbcea.model.calendar import Ticks
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem
+from dbcea.progress.orders import planned_routing
 
 
 def models_of(problem: Problem) -> list[str]:
@@ -37,15 +37,6 @@ def order_of(problem: Problem, job: Job, model: int, quantity: float) -> WorkOrd
         job = replace(job, product=product.name, quantity=quantity, needs=product.needs)
         return WorkOrder(job, product.for_quantity(quantity))
     like = model - len(problem.products)
-    ticks = np.maximum(1, np.round(_planned_ticks(problem, like) * quantity)).astype(np.int64)
-    return WorkOrder(replace(job, needs=problem.jobs[like].needs), problem.routing.of_jobs([like]).with_ticks(ticks))
-
-
-def _planned_ticks(problem: Problem, job: int) -> Ticks:
-    """Return the ticks of a job's modes as they were before any progress was reported."""
-    modes = problem.routing.modes_of_jobs([job])
-    ticks = problem.routing.ticks[modes]
-    for index in np.flatnonzero(np.isin(modes, problem.locked.mode)).tolist():
-        if timing := problem.timing_of(modes.item(index)):
-            ticks[index] = timing.planned
-    return ticks
+    routing = planned_routing(problem, like)
+    ticks = np.maximum(1, np.round(routing.ticks * quantity)).astype(np.int64)
+    return WorkOrder(replace(job, needs=problem.jobs[like].needs), routing.with_ticks(ticks))

@@ -17,7 +17,7 @@ from dbcea.model.problem import NEVER_DUE, Job
 from dbcea.model.schedule import Schedule
 from dbcea.planning.following import follow
 from dbcea.planning.insertion import insertions, restore_old_starts
-from dbcea.planning.rescheduling import Events, replan
+from dbcea.planning.rescheduling import with_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +54,7 @@ class Enquiry:
     """
 
     def __init__(self, plan: Schedule, order: WorkOrder, now_tick: int = 0, keep_margin: bool = False) -> None:
-        events = Events(now_tick=max(now_tick, plan.problem.now_tick), added=[order])
-        self.problem = problem = replan(plan, events).problem
+        self.problem = problem = with_order(plan, order, now_tick)
         self.job = [job.name for job in problem.jobs].index(order.job.name)
         self.before = carried_over(plan, problem)
         self.margin = problem.safety_margin if keep_margin else 0

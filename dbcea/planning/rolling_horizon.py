@@ -25,11 +25,11 @@ def without_finished_weeks(problem: Problem) -> Problem:
     cut = problem.now_tick // WEEK * WEEK
     if not cut:
         return problem
-    problem = _without_work_before(problem, cut)
+    problem = without_work_before(problem, cut)
     return _starting_later(problem, cut) if problem.plan_start else problem
 
 
-def _without_work_before(problem: Problem, cut: int) -> Problem:
+def without_work_before(problem: Problem, cut: int) -> Problem:
     """Return the problem with what is left of each job at a time. Work that runs across it resumes there."""
     routing, (operation, mode, start, _) = problem.routing, problem.locked
     machine = routing.machine[mode]

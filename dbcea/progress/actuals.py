@@ -18,10 +18,12 @@ from dbcea.model.assemblies import released_by
 from dbcea.model.lock_conflicts import without_conflicts
 from dbcea.model.problem import Job, Problem
 from dbcea.model.routing import Indices
+from dbcea.model.schedule import Schedule
 from dbcea.progress.implied_work import record_implied_work
+from dbcea.progress.off_hours import off_hours, with_off_hours
 from dbcea.progress.remainder import Remainder
 from dbcea.progress.reports import Report, completed
-from dbcea.progress.timed_reports import Oddities, record_timed_reports
+from dbcea.progress.timed_reports import Oddities, record_timed_reports, timed_modes
 from dbcea.progress.timeline import ActualTimeline, Expected
 
 
@@ -39,12 +41,31 @@ def with_progress(problem: Problem, reports: Sequence[Report], expected: Expecte
     """
     reports = completed(problem, reports)
     timeline = ActualTimeline(problem, reports, expected)
-    oddities = record_timed_reports(timeline, reports)
+    modes = timed_modes(timeline, reports)
+    if worked := off_hours(timeline, reports, modes):
+        timeline = ActualTimeline(with_off_hours(problem, worked), reports, expected)
+    oddities = replace(record_timed_reports(timeline, reports, modes), off_hours=worked)
     record_implied_work(timeline)
     state, unlocked = _problem_and_lost_locks(timeline)
     lasts = {job: timeline.route_of(furthest)[-1] for job, furthest in timeline.furthest.items()}
     finished = [problem.jobs[job].name for job, last in lasts.items() if timeline.is_finished(last)]
     return ShopStatus(state, finished, unlocked, oddities)
+
+
+def status_of_plan(plan: Schedule, problem: Problem, reports: Sequence[Report], rest_as_planned: bool) -> ShopStatus:
+    """Return the status of a plan's problem at a later Now or with other hours, as `problem` has them.
+
+    Work with no report went as planned, or else has not started since the plan's own Now.
+    """
+    expected = Expected(
+        mode=plan.mode,
+        start=plan.start,
+        is_locked=plan.locked,
+        has_begun=plan.begun,
+        rest_as_planned=rest_as_planned,
+        finished_by=plan.problem.now_tick,
+    )
+    return with_progress(problem, reports, expected)
 
 
 def _problem_and_lost_locks(timeline: ActualTimeline) -> tuple[Problem, list[str]]:

@@ -32,6 +32,7 @@ class Report:
     left: float | None = None  # the share of a running operation's work
     is_timed: bool = True  # its start and end are more than days
     stage: int | None = None  # where it was done, if that is said: an index into the problem's stages
+    is_unbroken: bool = True  # its start and end are those of one confirmation, and so tell how long the work took
 
     @property
     def has_started(self) -> bool:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from dbcea.progress.off_hours import OffHours
 from dbcea.progress.reports import Report, Status
 from dbcea.progress.timeline import ActualTimeline
 
@@ -18,27 +19,30 @@ class Oddities:
 
     overlaps: list[tuple[int, int]] = field(default_factory=list)  # the first starts before the second has ended
     overdue: list[int] = field(default_factory=list)  # running work that has had its time already
-    off_shift: list[int] = field(default_factory=list)  # work that lies wholly outside working time
+    off_hours: list[OffHours] = field(default_factory=list)  # the machine is taken to have worked then
 
 
-def record_timed_reports(timeline: ActualTimeline, reports: Sequence[Report]) -> Oddities:
-    """Record them in order of their ends. Where two overlap, the later end keeps the rest."""
+def timed_modes(timeline: ActualTimeline, reports: Sequence[Report]) -> dict[int, int]:
+    """Return the mode of each report on running work, or on finished work with an end."""
+    return _modes(timeline, reports, _ends(timeline, reports))
+
+
+def record_timed_reports(timeline: ActualTimeline, reports: Sequence[Report], modes: dict[int, int]) -> Oddities:
+    """Record them on these modes in order of their ends. Where two overlap, the later end keeps the rest."""
     ends, oddities = _ends(timeline, reports), Oddities()
-    modes = _modes(timeline, reports, ends)
     last: dict[tuple[str, int], int] = {}  # the report that was last recorded, for a machine and for a job
     for index in sorted(ends, key=lambda index: (ends[index], timeline.routing.position_of[reports[index].operation])):
         report, mode, calendar = reports[index], modes[index], timeline.calendar(modes[index])
-        begin, end = _begin(timeline, report, mode), calendar.work_at(max(0, until := ends[index]))
+        begin, end = _begin(timeline, report, mode), calendar.work_at(max(0, ends[index]))
         left = 0
         if report.status == Status.RUNNING:
             left, end = _ticks_left(timeline, report, mode), calendar.work_at(timeline.now)
             oddities.overdue.extend([index] * (left <= 0))
-        elif end <= begin and report.is_timed and until > max(0, until if report.start is None else report.start):
-            oddities.off_shift.append(index)
         sides = ("machine", timeline.routing.machine.item(mode)), ("job", timeline.job_of(report.operation))
         for other in [last[side] for side in sides if side in last]:
             free = timeline.recorded[reports[other].operation].end
-            if free > timeline.now or (report.start is not None and report.is_timed and free - report.start >= _MINUTE):
+            is_exact = report.is_timed and report.is_unbroken
+            if free > timeline.now or (report.start is not None and is_exact and free - report.start >= _MINUTE):
                 oddities.overlaps.append((index, other))
             begin = max(begin, calendar.work_at(free))
         end = max(begin, end) + max(0, left)
@@ -108,6 +112,6 @@ def _ticks_left(timeline: ActualTimeline, report: Report, mode: int) -> int:
 
 
 def _real_ticks(timeline: ActualTimeline, report: Report, mode: int) -> int | None:
-    if report.start is None or report.end is None or not report.is_timed:
+    if report.start is None or report.end is None or not (report.is_timed and report.is_unbroken):
         return None
     return timeline.calendar(mode).between(report.start, report.end) or None

@@ -21,16 +21,17 @@ from dbcea.report.power import strips
 from dbcea.report.text import amount
 
 
-def report_bytes(name: str, choice: Choice) -> bytes:
+def report_bytes(name: str, choice: Choice, now_tick: int | None = None) -> bytes:
     plan, problem = check(choice.schedule), choice.problem
     steps = plan if choice.edited else steps_to(plan)
     figures = summary(plan, choice.by_due_date, edited=choice.edited)
     lead = sentences.headline(problem, choice.point, choice.by_due_date)
-    facts = f"This plan{', edited by hand' * choice.edited}: {sentences.facts(problem, choice.point, plan.peak_kw)}"
+    facts = sentences.facts(problem, choice.point, plan.peak_kw, with_terms=not choice.stamp)
+    facts = f"This plan{', edited by hand' * choice.edited}: {facts}"
     parts = [f"<h3>{escape(lead)}</h3><p>{escape(facts)}</p><p>{escape(choice.mark)}</p>"]
     front = chart_html(front_figure(choice, Scope(), height=420))
     parts.append(f'<div class="pair"><div>{_table(figures)}</div><div>{front}</div></div>')
-    parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps, strips))}")
+    parts.append(f"<h2>The plan</h2>{gantt_html(chart_data(steps, strips, now_tick))}")
     grids = [views.changed(choice.previous, plan)] if choice.previous else []
     parts += [f"<h2>{grid.name}</h2>{_table(grid)}" for grid in (*grids, views.jobs(plan), views.energy(plan))]
     if gaps := sentences.long_gaps(plan):

@@ -77,7 +77,7 @@ def in_brief(measures: Iterable[Measure], point: Point, joint: str = ", ") -> st
     return f"{late_jobs(point.late_jobs)}{joint}{electricity(measures, point, joint)}"
 
 
-def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
+def facts(problem: Problem, point: Point, peak_kw: float | None = None, with_terms: bool = True) -> str:
     """Return a plan's figures in one line. The peak is named where the plant has prices by time."""
     parts = [_named(measure, point) for measure in listed(problem)]
     if peak_kw is not None and problem.prices:
@@ -85,7 +85,8 @@ def facts(problem: Problem, point: Point, peak_kw: float | None = None) -> str:
     parts.append(f"delay (TWD){with_margin(problem)} {brief(point.twd)} weighted h")
     if (together := total_cost(problem, point)) < math.inf:
         parts.append(f"together {money(problem, together)}")
-    return " · ".join([*parts, f"finished {moment(problem, point.finish_tick)}"])
+    line = " · ".join([*parts, f"finished {moment(problem, point.finish_tick)}"])
+    return line if with_terms else line.replace(" (TEC)", "").replace(" (TWD)", "")
 
 
 def _named(measure: Measure, point: Point) -> str:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Iterable
+from datetime import datetime
 
 from dbcea.analysis.figures import Point
 from dbcea.analysis.measure import CO2, COST, Measure
-from dbcea.model.calendar import HOUR
+from dbcea.model.calendar import DAY, HOUR
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
 
@@ -39,6 +40,22 @@ def percent(share: float) -> str:
 def moment(problem: Problem, tick: int) -> str:
     date = problem.date(tick)
     return f"{date:%a} {date.day} {date:%b %Y %H:%M}" if date else f"hour {amount(tick / HOUR)}"
+
+
+def day_and_time(date: datetime) -> str:
+    return f"{date:%a} {date.day} {date:%b %H:%M}"
+
+
+def short_moment(problem: Problem, tick: int) -> str:
+    """Return a time in words, without the year if it is near the plan's Now."""
+    date = problem.date(tick) if abs(tick - problem.now_tick) < 180 * DAY else None
+    return day_and_time(date) if date else moment(problem, tick)
+
+
+def short_deadline(problem: Problem, tick: int) -> str:
+    """Return a deadline in few words. One at midnight goes by the day that it ends."""
+    ends_a_day = deadline(problem, tick) != moment(problem, tick)
+    return short_moment(problem, tick - 1).removesuffix(" 23:59") if ends_a_day else short_moment(problem, tick)
 
 
 def deadline(problem: Problem, tick: int) -> str:

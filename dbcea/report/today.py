@@ -1,19 +1,20 @@
-"""The issued plan's day in words and tables."""
+"""The current plan's day in words and tables."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
 from enum import Enum, auto
 from typing import NamedTuple
 
 from dbcea.analysis.outlook import Outlook
 from dbcea.analysis.own_steps import has_own_steps
-from dbcea.files.export.grid import Entry, Grid
+from dbcea.files.export.grid import Entry, Grid, unique
 from dbcea.files.export.views import stages_in_words
 from dbcea.files.findings import counted, some
 from dbcea.model.calendar import DAY, HOUR
-from dbcea.model.problem import Problem
-from dbcea.report.text import brief, deadline, moment
+from dbcea.progress.news import MachineName, name_of
+from dbcea.report.news import machines_in_words
+from dbcea.report.text import brief, moment, short_deadline, short_moment
 
 _RUNS_OUT = 2 * DAY  # with less work than this left, the next job list is wanted
 
@@ -26,7 +27,6 @@ class Action(Enum):
     REPLAN = auto()
     NEW_LIST = auto()
     REVIEW = auto()
-    NONE = auto()
 
 
 class Advice(NamedTuple):
@@ -34,29 +34,45 @@ class Advice(NamedTuple):
     text: str
 
 
-def headline(outlook: Outlook) -> str:
-    count, late, at_risk = int(outlook.open_jobs.sum()), len(outlook.late), len(outlook.at_risk)
-    if not count:
-        return "By this plan, every job is finished."
+def headline(outlook: Outlook, with_risk: bool = True) -> str:
+    """Return the count of late jobs, which is that of every page and export, and how many of them are still open."""
+    count, late, all_late = int(outlook.open_jobs.sum()), len(outlook.late), int((outlook.plan.delay > 0).sum())
+    at_risk = len(outlook.at_risk) if with_risk and count else 0
     risk = f"{at_risk:,} {'more ' if late else ''}{'is' if at_risk == 1 else 'are'} at risk"
+    if not count:
+        return f"By this plan, every job is finished{f', {all_late:,} of them late' * bool(all_late)}."
+    if all_late > late:
+        still = f"{late:,} of the {count:,} open ones" if late else f"none of the {count:,} open ones"
+        return (
+            f"{counted(all_late, 'late job')}: {all_late - late:,} finished, and {still}.{f' {risk}.' * bool(at_risk)}"
+        )
     if late:
         return f"{late:,} of {counted(count, 'open job')} will be late{f', and {risk}' if at_risk else ''}."
     on_time = "The one open job is" if count == 1 else f"All {count:,} open jobs are"
     return f"{on_time} planned on time{f', but {risk}' if at_risk else ''}."
 
 
-def advice(outlook: Outlook, waiting: str = "", orders: Sequence[str] = ()) -> Advice:
-    """Return the one thing to do next. `waiting` names a re-plan that is not issued, and `orders` are in no plan."""
+def down(outlook: Outlook) -> list[str]:
+    """Return words on the machines that are down, by the time at which they are back."""
+    problem, by_end = outlook.plan.problem, defaultdict[int, list[MachineName]](list)
+    for at in outlook.at_machines:
+        if at.down_until is not None:
+            by_end[at.down_until].append(name_of(problem.machines[at.machine]))
+    return [
+        f"{machines_in_words(problem, names)} down until {short_moment(problem, end)}" for end, names in by_end.items()
+    ]
+
+
+def advice(outlook: Outlook, waiting: str = "") -> Advice:
+    """Return the one thing to do next. `waiting` names a re-plan that is not issued."""
     plan, now = outlook.plan, outlook.now_tick
     problem, first, last = plan.problem, int(plan.start.min()), int(plan.end.max())
     if waiting:
         return Advice(Action.REVIEW, f"A newer plan is waiting to be issued: {waiting}.")
-    if orders:
-        return Advice(Action.REPLAN, f"Re-plan, to take in {counted(len(orders), 'new order')}: {some(orders)}.")
     if newly_late := len(outlook.newly_late):
-        return Advice(
-            Action.REPLAN, f"The delays reported make {counted(newly_late, 'more job')} late. Re-plan to mend that."
-        )
+        return Advice(Action.REPLAN, f"The news makes {counted(newly_late, 'more job')} late. Re-plan to mend that.")
+    if orders := [problem.jobs[job].name for job in outlook.new_jobs]:
+        return Advice(Action.REPLAN, f"Re-plan, to fit in {counted(len(orders), 'new order')}: {some(orders, 3)}.")
     if now < first:
         return Advice(Action.PRINT, f"Work begins {moment(problem, first)}. Send the dispatch lists to the floor.")
     if now >= last:
@@ -66,32 +82,29 @@ def advice(outlook: Outlook, waiting: str = "", orders: Sequence[str] = ()) -> A
         return Advice(Action.REPORT, f"Report progress. This page assumes that all has gone to plan since {since}.")
     if last - now < min(_RUNS_OUT, now - first):
         return Advice(Action.NEW_LIST, f"The plan runs out {moment(problem, last)}. Bring in the new job list.")
-    if outlook.reported:
-        return Advice(
-            Action.NONE, f"The progress reported for {moment(problem, problem.now_tick)} makes no further job late."
-        )
+    if plan is not outlook.issued:
+        return Advice(Action.PRINT, "The news makes no further job late. Print the lists again if times have moved.")
     return Advice(Action.PRINT, "Send the dispatch lists to the floor, if you have not yet.")
 
 
 def jobs_to_watch(outlook: Outlook) -> Grid:
+    """Return the jobs that are late or at risk, with their products and the planner's own columns."""
     plan, problem = outlook.plan, outlook.plan.problem
     verdicts = {job: f"{brief(plan.delay[job] / HOUR)} h late" for job in outlook.late}
     verdicts |= {job: f"{outlook.risk[job]:.0%} risk" for job in outlook.at_risk}
-    rows: list[list[Entry]] = [
-        [
-            problem.jobs[job].name,
-            verdict,
-            _short(problem, int(plan.arrival[job]), outlook.now_tick),
-            _short_deadline(problem, int(problem.due[job]), outlook.now_tick),
-        ]
-        for job, verdict in verdicts.items()
-    ]
-    return Grid("Late or at risk", ("Job", "Outlook", "Arrives" if problem.delivery.any() else "Finishes", "Due"), rows)
+    rows: list[list[Entry]] = []
+    for index, verdict in verdicts.items():
+        job, times = problem.jobs[index], (plan.arrival.item(index), problem.due.item(index))
+        dates = short_moment(problem, times[0]), short_deadline(problem, times[1])
+        rows.append([job.name, verdict, *dates, job.product, job.quantity, job.priority, *job.details])
+    ends = "Arrives" if problem.delivery.any() else "Finishes"
+    headers = unique(("Job", "Outlook", ends, "Due", "Product", "Quantity", "Priority", *problem.detail_columns))
+    return Grid("Late or at risk", headers, rows).without_empty(*headers[4:])
 
 
 def machines(outlook: Outlook) -> Grid:
-    """Return a row for each machine that has work left: the operation that it is at, and its next one."""
-    plan, problem, now = outlook.plan, outlook.plan.problem, outlook.now_tick
+    """Return a row for each machine that has work left or is down: what it is at, and its next operation."""
+    plan, problem = outlook.plan, outlook.plan.problem
     shows_steps = has_own_steps(problem)
 
     def work(row: int) -> str:
@@ -99,31 +112,15 @@ def machines(outlook: Outlook) -> Grid:
         return f"{name}, step {problem.step_of(plan.mode.item(row))}" if shows_steps else name
 
     rows: list[list[Entry]] = []
-    for index, current, following, working in outlook.at_machines:
-        machine = problem.machines[index]
-        rows.append([machine.factory, stages_in_words(machine), machine.name, None, None, None, None])
+    for index, current, following, working, down_until in outlook.at_machines:
+        machine, state = problem.machines[index], down_until and f"Down until {short_moment(problem, down_until)}"
+        rows.append([machine.factory, stages_in_words(machine), machine.name, state, None, None, None, None])
         if current is not None:
             name = work(current)
-            rows[-1][3:5] = name if working else f"{name} (paused)", _short(problem, int(plan.end[current]), now)
+            rows[-1][4:6] = name if working else f"{name} (paused)", short_moment(problem, plan.end.item(current))
         if following is not None:
-            rows[-1][5:] = work(following), _short(problem, int(plan.start[following]), now)
-    grid = Grid(
-        f"On the machines, {moment(problem, now)}",
-        ("Factory", "Stage", "Machine", "Running", "Until", "Next", "From"),
-        rows,
-    )
+            rows[-1][6:] = work(following), short_moment(problem, plan.start.item(following))
+    grid = Grid("Machines", ("Factory", "Stage", "Machine", "State", "Running", "Until", "Next", "From"), rows)
     if len(problem.factories) == 1:
         grid = Grid(grid.name, grid.headers[1:], [row[1:] for row in rows])
-    return grid.without_empty("Running", "Until", "Next", "From")
-
-
-def _short(problem: Problem, tick: int, now_tick: int) -> str:
-    """Return a time in words, without the year if it is near."""
-    date = problem.date(tick) if abs(tick - now_tick) < 180 * DAY else None
-    return f"{date:%a} {date.day} {date:%b %H:%M}" if date else moment(problem, tick)
-
-
-def _short_deadline(problem: Problem, tick: int, now_tick: int) -> str:
-    """Return a deadline in words. One at midnight goes by the day that it ends."""
-    ends_a_day = deadline(problem, tick) != moment(problem, tick)
-    return _short(problem, tick - 1, now_tick).removesuffix(" 23:59") if ends_a_day else _short(problem, tick, now_tick)
+    return grid.without_empty("State", "Running", "Until", "Next", "From")

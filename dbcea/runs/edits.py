@@ -72,6 +72,12 @@ class History(NamedTuple):
         return found
 
 
+def run_of(edit_id: str) -> str:
+    """Return the run on whose plan an edit was made, or "" if there is no such edit."""
+    with transaction() as db:
+        return str(next(db.execute("SELECT run FROM edits WHERE id = ?", (edit_id,)), ("",))[0])
+
+
 def _by_operation(facts: dict[str, Any], plan: Schedule) -> dict[str, Any]:
     """Return the facts of the first format in today's. Its plans were flow shops, which visit a stage once."""
     operations = dict(

@@ -9,15 +9,11 @@ from datetime import datetime
 
 from dbcea.analysis.choice import Stamp
 from dbcea.files import codec
-from dbcea.files.tables.schema import SOLE_FACTORY
-from dbcea.model.checker import check
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.runs import store
 from dbcea.runs.database import store_path, transaction
 from dbcea.runs.run import Run
-
-_NAME_LENGTH = 60
 
 
 @dataclass(frozen=True)
@@ -33,24 +29,21 @@ class Revision:
 
 
 class Overtaken(Exception):
-    """Someone else has issued a plan for the plant meanwhile."""
+    """Someone else has issued a plan for the plant meanwhile, or recorded news that matters."""
 
 
-def issue(plan: Schedule, origin: Run, plant: str, stamp: Stamp, edited: bool = False) -> Revision:
-    """Record a plan as the plant's next revision. Raises Overtaken unless the stamp has that number."""
-    check(plan)
-    before = latest(plant)
-    replaced = schedule(before) if before else None
-    name = f"{origin.name.partition(' · ')[0]} · revision {stamp.revision}"
-    with transaction(write=True) as db:
-        if stamp.revision != _next_number(db, plant):
-            raise Overtaken
-        run_id = store.insert_single(db, name, plan, origin, replaced)
-        if edited:
-            store.mark_edited(db, run_id)
-        stages = _stages(plan.problem)
-        facts = (stamp.revision, stamp.issued.isoformat(), stamp.note, stamp.by, json.dumps(sorted(stages)))
-        db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", (run_id, plant, *facts))
+def insert(
+    db: sqlite3.Connection, plan: Schedule, origin: Run | None, plant: str, stamp: Stamp, previous: Schedule | None
+) -> Revision:
+    """Add a checked plan as the plant's next revision. Raises Overtaken unless the stamp has that number."""
+    if stamp.revision != _next_number(db, plant):
+        raise Overtaken
+    run_id, stages = (
+        store.insert_single(db, f"{plant} · revision {stamp.revision}", plan, origin, previous),
+        stages_of(plan.problem),
+    )
+    facts = (stamp.revision, stamp.issued.isoformat(), stamp.note, stamp.by, json.dumps(sorted(stages)))
+    db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", (run_id, plant, *facts))
     return Revision(plant, stamp, run_id, stages)
 
 
@@ -58,7 +51,7 @@ def _next_number(db: sqlite3.Connection, plant: str) -> int:
     return int(db.execute("SELECT coalesce(max(number), 0) + 1 FROM revisions WHERE plant = ?", (plant,)).fetchone()[0])
 
 
-def _stages(problem: Problem) -> frozenset[tuple[str, str]]:
+def stages_of(problem: Problem) -> frozenset[tuple[str, str]]:
     return frozenset((machine.factory, machine.stage) for machine in problem.machines)
 
 
@@ -128,7 +121,7 @@ def in_force_for(run: Run, problem: Problem) -> Revision | None:
     """Return the latest revision of the run's own plant, or else of one with mostly the same stages."""
     if basis := ancestor(run):
         return latest(basis.plant)
-    stages = _stages(problem)
+    stages = stages_of(problem)
 
     def likeness(revision: Revision) -> float:
         return len(stages & revision.stages) / len(stages | revision.stages)
@@ -137,22 +130,8 @@ def in_force_for(run: Run, problem: Problem) -> Revision | None:
     return likest if likest and likeness(likest) > 0.5 else None
 
 
-def new_plant_name(problem: Problem) -> str:
-    """Return a free name, made of the plant's factories or, if it has only an unnamed one, of its stages."""
-    names = [stage.name for stage in problem.stages] if problem.factories == (SOLE_FACTORY,) else problem.factories
-    stem, taken = ", ".join(names)[:_NAME_LENGTH], {revision.plant for revision in in_force()}
-    candidates = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(taken) + 2))
-    return next(name for name in candidates if name not in taken)
-
-
 def schedule(revision: Revision) -> Schedule:
     run = store.get(revision.run)
     if run is None:
         raise store.Gone
     return store.schedule(run, 0, store.problem(run.id))
-
-
-def delete_plant(plant: str) -> None:
-    """Delete a plant with all its revisions."""
-    with transaction(write=True) as db:
-        db.execute("DELETE FROM runs WHERE id IN (SELECT run FROM revisions WHERE plant = ?)", (plant,))

@@ -1,35 +1,10 @@
-"""What is kept from week to week: saved plants, and the answers given about files."""
+"""The answers given about files, which are kept from week to week."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from dbcea.files import codec
-from dbcea.files.sheet import Sheet
 from dbcea.runs.database import store_path, transaction
-
-
-def save_plant(name: str, sheets: Sequence[Sheet]) -> None:
-    with transaction(write=True) as db:
-        db.execute("INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", (name, time.time(), codec.encode_sheets(sheets)))
-
-
-def plant_names() -> list[str]:
-    """The last one saved comes first."""
-    with transaction() as db:
-        return [name for (name,) in db.execute("SELECT name FROM plants ORDER BY saved DESC")]
-
-
-def plant(name: str) -> list[Sheet]:
-    with transaction() as db:
-        row = db.execute("SELECT sheets FROM plants WHERE name = ?", (name,)).fetchone()
-    return codec.decode_sheets(row[0]) if row else []
-
-
-def delete_plant(name: str) -> None:
-    with transaction(write=True) as db:
-        db.execute("DELETE FROM plants WHERE name = ?", (name,))
 
 
 def remembered() -> dict[str, dict[str, str]]:

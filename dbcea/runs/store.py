@@ -77,15 +77,18 @@ def _parts_of_previous(plan: Schedule | None) -> dict[str, bytes]:
     return {"previous problem": codec.encode_problem(plan.problem), "previous": codec.encode_schedule(plan)}
 
 
-def insert_single(db: sqlite3.Connection, name: str, plan: Schedule, origin: Run, previous: Schedule | None) -> str:
+def insert_single(
+    db: sqlite3.Connection, name: str, plan: Schedule, origin: Run | None, previous: Schedule | None
+) -> str:
     """A finished run of one plan. It takes the input and the yardsticks of `origin`, if they are for its problem."""
     problem, parts = plan.problem, {"problem": codec.encode_problem(plan.problem)}
-    theirs = dict(db.execute("SELECT name, data FROM parts WHERE run = ?", (origin.id,)))
+    request, parent = (origin.request, origin.id) if origin else (Request(seconds=0), "")
+    theirs = dict(db.execute("SELECT name, data FROM parts WHERE run = ?", (parent,)))
     kept = ["previous", "previous problem"]
     if theirs and codec.encode_problem(codec.decode_problem(theirs["problem"])) == parts["problem"]:
         kept += ["sheets", "answers", RULE, OWN_PLAN]
     parts |= {part: theirs[part] for part in kept if part in theirs} | _parts_of_previous(previous)
-    run_id = _insert(db, name, len(problem.jobs), len(problem.factories), origin.request, origin.id)
+    run_id = _insert(db, name, len(problem.jobs), len(problem.factories), request, parent)
     db.executemany("INSERT INTO parts VALUES (?, ?, ?)", [(run_id, *part) for part in parts.items()])
     db.execute("INSERT INTO schedules VALUES (?, 0, ?)", (run_id, codec.encode_schedule(plan)))
     query = "UPDATE runs SET state = ?, points = ?, fraction = 1, version = 1 WHERE id = ?"
@@ -173,7 +176,8 @@ def get(run_id: str) -> Run | None:
 
 
 def recent(count: int, skip: int = 0, issued_too: bool = False) -> list[Run]:
-    query = "SELECT * FROM runs WHERE ? OR id NOT IN (SELECT run FROM revisions) ORDER BY created DESC LIMIT ? OFFSET ?"
+    query = """SELECT * FROM runs WHERE id NOT IN (SELECT run FROM current_plans)
+        AND (? OR id NOT IN (SELECT run FROM revisions)) ORDER BY created DESC LIMIT ? OFFSET ?"""
     with transaction() as db:
         db.row_factory = sqlite3.Row
         return [_run(row) for row in db.execute(query, (issued_too, count, skip))]
@@ -223,6 +227,11 @@ def source(run: Run) -> tuple[list[Sheet], Answers]:
     from dbcea.files.export.inputs import input_grids  # here, so that a worker starts without the readers
 
     return [grid.as_sheet(run.name) for grid in input_grids(problem(run.id))], Answers()
+
+
+def has_source(run_id: str) -> bool:
+    """Return whether the run keeps its input as it was uploaded."""
+    return bool(_parts(run_id, "answers"))
 
 
 def previous(run_id: str) -> Schedule | None:

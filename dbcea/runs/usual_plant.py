@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from dbcea.files import plant_setup
-from dbcea.files.export.cleaned import cleaned, plant_only
+from dbcea.files.export.cleaned import PLANT_KINDS, cleaned, plant_only
 from dbcea.files.reader import Reading, read_sheets
 from dbcea.files.sheet import Sheet, as_text
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.vocabulary import key
-from dbcea.runs import saved
+from dbcea.runs import plants, revisions
 from dbcea.runs.database import StoreError, store_path
 from dbcea.runs.workspace import Source, Workspace
 
@@ -23,7 +23,7 @@ _TRIED = 20  # of the plants that were saved last
 
 def save(work: Workspace, name: str) -> None:
     grids = plant_only(cleaned(work.reading.tables, work.answers))
-    saved.save_plant(name, [grid.as_sheet(name) for grid in grids])
+    plants.save(name, [grid.as_sheet(name) for grid in grids])
 
 
 def is_own(work: Workspace) -> bool:
@@ -33,14 +33,23 @@ def is_own(work: Workspace) -> bool:
 
 
 def remember(work: Workspace) -> None:
-    """Under a name of its own making, so that no plant saved by hand is replaced."""
+    """Keep a plant that the planner has brought, under a name that holds until a plan is issued for it."""
     problem = work.reading.problem
-    if problem and is_own(work):
-        names = problem.factories
-        if names == (SOLE_FACTORY,):
-            names = tuple(stage.name for stage in problem.stages)
+    if problem and is_own(work) and not _is_as_saved(work):
         with suppress(StoreError):  # starting the run says what is wrong with the store
-            save(work, f"{', '.join(names)[:60]} (last used)")
+            save(work, plants.usual_name(problem) + plants.UNNAMED)
+
+
+def _is_as_saved(work: Workspace) -> bool:
+    """Return whether all of the plant's tables are those of an issued plant, which came back unasked."""
+    own = (table for table in work.reading.tables if table.kind in PLANT_KINDS and table.kind != "Settings")
+    is_recalled = all((holder := work.holder(table.sheet)) and holder[0].recalled for table in own)
+    return is_recalled and revisions.latest(named_in(work.sources)) is not None
+
+
+def named_in(files: Iterable[str]) -> str:
+    """Return the name of the saved plant that is among a workspace's files, if any."""
+    return next((file.removeprefix(_title("")) for file in files if file.startswith(_title(""))), "")
 
 
 def recall(work: Workspace) -> None:
@@ -50,8 +59,8 @@ def recall(work: Workspace) -> None:
         return
     work.plant_sought = True
     with suppress(StoreError):
-        for name in saved.plant_names()[:_TRIED] if store_path().exists() else ():
-            plant = saved.plant(name)
+        for name in plants.names()[:_TRIED] if store_path().exists() else ():
+            plant = plants.data(name)
             if _fits(plant, reading):
                 work.put(_title(name), Source(_fitted(work, name, plant), borrowed=True, recalled=True))
                 return
@@ -61,7 +70,7 @@ def use(work: Workspace, name: str) -> None:
     """In place of a sample's or a run's input."""
     for borrowed in [title for title, source in work.sources.items() if source.borrowed]:
         work.remove(borrowed)
-    work.add({_title(name): Source(_fitted(work, name, saved.plant(name)))})
+    work.add({_title(name): Source(_fitted(work, name, plants.data(name)))})
 
 
 def _title(name: str) -> str:

@@ -1,45 +1,44 @@
-"""The home page: the issued plan or, until there is one, the way to a first plan."""
+"""The home page: the current plan or, until there is one, the way to a first plan."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Literal
 
 import streamlit as st
 
 from dbcea.runs import store
+from dbcea.runs.current import Current
+from dbcea.runs.current import current as current_plan
 from dbcea.ui import today
 from dbcea.ui.common import current, frame, samples, starting, workspace
 from dbcea.ui.common.widgets import XLSX
 from dbcea.ui.runs import list_runs
 from dbcea.ui.site import SAMPLES
 
-_STEPS = (
-    ("upload_file", "Bring your orders", "From Excel or your ERP, for one factory or several."),
-    (
-        "view_timeline",
-        "Get a plan in seconds",
-        "See what it gains on planning by due date, in late jobs, kWh and money.",
-    ),
-    ("print", "Send it to the floor", "An Excel workbook with each machine's list and Gantt chart."),
-)
+_PICTURE = Path(__file__).with_name("home.png")
 
 
 def render() -> None:
-    run = store.get(st.query_params["run"]) if "run" in st.query_params else None
-    if revision := current.in_force(run) or current.in_force(None):
-        today.render(revision)
+    if seen := current.of_plant() or _last_issued():
+        today.render(seen)
         with st.expander("Plan from scratch, or for another plant"):
             _ways_in("secondary")
     else:
         _welcome()
 
 
+def _last_issued() -> Current | None:
+    return current_plan(revision.plant) if (revision := current.in_force(None)) else None
+
+
 def _welcome() -> None:
-    st.title("Fewer late jobs, on less energy", anchor=False)
-    st.markdown("dbcea plans which job runs in which factory, on which machine, and when.")
-    for column, (icon, title, text) in zip(st.columns(len(_STEPS), border=True), _STEPS, strict=True):
-        column.markdown(f":primary[:material/{icon}:] **{title}**  \n{text}")
-    _ways_in("primary")
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        st.header("Fewer late jobs, on less energy", anchor=False)
+        st.markdown("From your Excel job list to a plan for every machine, in seconds.")
+        _ways_in("primary")
+    right.container(border=True).image(str(_PICTURE), "A day's plan for the sample trailer works", width="stretch")
     if runs := store.recent(3):
         st.subheader("Recent plans", anchor=False)
         list_runs(runs, manage=False)

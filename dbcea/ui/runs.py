@@ -1,4 +1,4 @@
-"""The lists of issued plans and of saved runs."""
+"""The lists of plants and of saved runs."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from dbcea.analysis.measure import ENERGY, Measure, foremost
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
 from dbcea.report.sentences import in_brief
-from dbcea.runs import revisions, store
+from dbcea.runs import plants, revisions, store
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
 from dbcea.ui.common import clock, frame, issuing, workspace
@@ -21,7 +21,7 @@ _PER_PAGE = 15
 
 def render() -> None:
     if in_force := revisions.in_force():
-        st.subheader("Issued plans", anchor=False)
+        st.subheader("Plants", anchor=False)
     for revision in in_force:
         _plant(revision)
     st.subheader("Saved runs", anchor=False)
@@ -44,8 +44,9 @@ def _plant(latest: Revision) -> None:
             )
             if st.button("Open", key=f"open {latest.run}"):
                 _open("Choose", latest.run)
+            _offer_renaming(latest)
             with st.popover("Delete", key=f"delete {latest.run}"):
-                label = f"Delete {counted(len(earlier) + 1, 'revision')} for good"
+                label = f"Delete its data, its news and {counted(len(earlier) + 1, 'revision')} for good"
                 st.button(
                     label, f"confirm {latest.run}", type="primary", on_click=frame.guarded(_delete), args=(latest,)
                 )
@@ -62,11 +63,23 @@ def _plant(latest: Revision) -> None:
             _open("Choose", chosen)
 
 
+def _offer_renaming(latest: Revision) -> None:
+    with st.popover("Rename", key=f"rename {latest.plant}"), st.form(f"name {latest.run}", border=False):
+        name = tidy(st.text_input("The plant's name", latest.plant, max_chars=plants.NAME_LENGTH))
+        if st.form_submit_button("Rename the plant") and name:
+            try:
+                plants.rename(latest.plant, name)
+            except ValueError as error:
+                st.error(plain(error))
+            else:
+                st.rerun()
+
+
 def _delete(latest: Revision) -> None:
     """What was issued since the page was drawn is not deleted unseen."""
     if revisions.latest(latest.plant) != latest:
         raise store.Gone
-    revisions.delete_plant(latest.plant)
+    plants.delete(latest.plant)
     if store.get(st.query_params.get("run", "")) is None:
         st.query_params.clear()
 

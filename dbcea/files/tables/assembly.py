@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from dbcea.files import limits
@@ -55,6 +55,7 @@ class Reading:
     example: str = ""  # one operation's time, worked out
     implausible: str = ""  # the caution on an absurd load
     planned_parts: dict[str, tuple[str, ...]] = field(default_factory=dict)  # as in the Context
+    job_lists: Sequence[Table] = ()  # with their closed orders too
 
 
 def assemble(context: Context, all_opened: bool) -> Reading:
@@ -87,6 +88,7 @@ def assemble(context: Context, all_opened: bool) -> Reading:
         review.refuse_lacking_tables(context, missing, listed, layout, has_routings=bool(routes.stages))
     review.describe_tables(context)
     reading = Reading(None, context.findings, context.tables, missing, routes.stages, tuple(products.names))
+    reading = replace(reading, job_lists=listed)
     if not context.tables_of("Factories"):
         reading = replace(reading, machines=named_machines(context, routes))
     if not _within_limits(context, job_tables):

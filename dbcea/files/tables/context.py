@@ -43,7 +43,11 @@ class Context:
 
     def choice(self, table: Table, setting: str, choices: Sequence[str]) -> str:
         """Return the choice that a setting names, or "" if it is not given."""
-        answer = self.answers.get(setting, table.layout)
+        return self.option(setting, choices, table.layout)
+
+    def option(self, setting: str, choices: Sequence[str], layout: str = "") -> str:
+        """As `choice`, for a setting that need not be about one table."""
+        answer = self.answers.get(setting, layout)
         chosen = [choice for choice in choices if key(choice) == key(answer)]
         if answer and not chosen:
             self.findings.fault(

@@ -195,6 +195,11 @@ LISTS, ONE_NAME = "Lists in a cell", "one name"
 ROUTE_SETTINGS = (SAME_NAME, STAGE_ORDER, STEPS_IN_A_ROW, UNNUMBERED_ROWS, LISTS)
 YES, AS_LISTED = "yes", "in this order"  # under Whole route
 
+# Settings that say how news is read, each with its values. The first is the default.
+UNREPORTED, NOT_STARTED, AS_PLANNED = "Work with no report", "has not started", "went as planned"
+LIST_HOLDS, CHANGED_ORDERS, ALL_ORDERS = "List holds", "changed orders", "all open orders"
+UNSTARTED_PARTS, GO_ALONG, STILL_MADE = "Unstarted parts", "go with their assembly", "are still made"
+
 USUAL_SETTINGS = (
     "Plan start",
     "Time unit",

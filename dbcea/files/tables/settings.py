@@ -17,7 +17,16 @@ from dbcea.files.tables.cells.zones import zone_name, zone_names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.from_routings import FROM_ROUTINGS
 from dbcea.files.tables.safety import read_margin, read_spread
-from dbcea.files.tables.schema import FIELDS, PRICES_IN, ROUTE_SETTINGS, SAME_NAME, USE_OF
+from dbcea.files.tables.schema import (
+    FIELDS,
+    LIST_HOLDS,
+    PRICES_IN,
+    ROUTE_SETTINGS,
+    SAME_NAME,
+    UNREPORTED,
+    UNSTARTED_PARTS,
+    USE_OF,
+)
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.files.tables.vocabulary.units import time_unit
@@ -30,6 +39,7 @@ _ANSWERS = (
     *("Job list", "Most urgent priority", "Closed statuses", "Job times are for"),
     *("Unit of times", "Unit of rates", "Times are", *ROUTE_SETTINGS, BUILD_PLANT),
     *("Price unit", "CO2 unit", "Price area", "Price sequence"),
+    *(UNREPORTED, LIST_HOLDS, UNSTARTED_PARTS),
 )
 _VALUES = (
     *("Plan start", "Time unit", "Energy price", "Currency", "CO2 per kWh", "Delay cost", "Now"),

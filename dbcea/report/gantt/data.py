@@ -25,15 +25,19 @@ Data = dict[str, Any]
 _ROUTINGS: WeakKeyDictionary[Problem, Data] = WeakKeyDictionary()  # every edit of a plan has the same
 
 
-def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: ()) -> Data:
-    """Return a plan's chart, which can switch between any `Steps`. Dates are numbers that know no time zone."""
+def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: (), now_tick: int | None = None) -> Data:
+    """Return a plan's chart, which can switch between any `Steps`. Dates are numbers that know no time zone.
+
+    With a `now_tick`, the chart opens there.
+    """
     timings = _timings(plan)
     schedules = [schedule for _, _, schedule in timings]
     final, problem = schedules[-1], schedules[-1].problem
     calendars = list(problem.calendars)
     return {
         "origin": (problem.plan_start - datetime(1970, 1, 1)).total_seconds() if problem.plan_start else None,
-        "now": problem.now_tick,
+        "now": problem.now_tick if now_tick is None else now_tick,
+        "opensAtNow": now_tick is not None,
         "calendars": [_calendar(calendar) for calendar in calendars],
         "open": _calendar(open_hours(calendars)),
         "factories": [
@@ -98,6 +102,7 @@ def _modes(problem: Problem) -> Data:
 def _machines(problem: Problem, calendars: list[Calendar]) -> list[Data]:
     return [
         {"name": m.name, "factory": factory, "stages": m.stages, "calendar": calendars.index(m.calendar)}
+        | {"down": [span for span in m.calendar.downtime if span[1] > 0]}
         for m, factory in zip(problem.machines, problem.factory_of.tolist(), strict=True)
     ]
 

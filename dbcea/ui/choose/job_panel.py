@@ -10,6 +10,7 @@ from dbcea.analysis import figures
 from dbcea.files.findings import some
 from dbcea.model.problem import DEFAULT_WEIGHTS, Job, Problem
 from dbcea.model.routing import NONE
+from dbcea.model.schedule import Schedule
 from dbcea.planning import what_if as amend
 from dbcea.report.why_late import explanation
 from dbcea.runs import store
@@ -25,7 +26,7 @@ _MOST_LINES, _SCROLL_HEIGHT = 18, 420  # a longer explanation scrolls within so 
 def render(pick: Pick, index: int) -> None:
     with st.container(border=True):
         left, right = st.columns(2, gap="medium")
-        text = _explanation(pick, index)
+        text = why(pick.schedule, index)
         is_long = text.count("\n") > _MOST_LINES
         left.container(height=_SCROLL_HEIGHT if is_long else "content", border=False).markdown(text)
         if not pick.problem.jobs[index].cancelled:
@@ -33,8 +34,9 @@ def render(pick: Pick, index: int) -> None:
                 _change(pick, index)
 
 
-def _explanation(pick: Pick, index: int) -> str:
-    told = explanation(pick.schedule, index)
+def why(plan: Schedule, index: int) -> str:
+    """Return, as Markdown, where a job's time went."""
+    told = explanation(plan, index)
     lines = [f"**{plain(told.verdict)}** {plain(told.dates)}", *(f"- {plain(part)}" for part in told.parts)]
     return "\n".join([*lines, "", plain(told.alone)])
 

@@ -28,18 +28,19 @@ def render() -> None:
         st.warning(
             "This run was interrupted. These are the best plans up to then; on Optimise you can keep improving them."
         )
-    issuing.warn_if_replaced(pick)
+    issuing.warn_if_outdated(pick)
     with st.container(horizontal=True):
         outlook = _headline(pick)
         with st.container(width="content"):
             issuing.offer(pick)
         _exports(pick)
     steps = None if pick.edited else steps_to(pick.schedule)  # an edited plan's times are the planner's own
-    left, right = st.columns([8, 17], gap="medium")
+    left, right = st.columns([8, 17], gap="medium") if pick.has_front else (None, st.container())
     with right:  # first, since whoever has dropped an operation is waiting for it
         job = timeline.render_plan(pick, steps)
-    with left:
-        selection.render(pick)
+    if left:
+        with left:
+            selection.render(pick)
     with outlook:
         bad_day.render(pick)
     if job is not None:
@@ -54,9 +55,10 @@ def _headline(pick: Pick) -> DeltaGenerator:
     """Return the place for the outlook, which takes longer to work out."""
     with st.container(gap=None, key="headline"):
         st.markdown(f"#### {plain(sentences.headline(pick.problem, pick.point, pick.by_due_date))}", anchors=False)
-        facts = f"{pick.run.name} · plan {pick.index + 1} of {len(pick.points)} · "
+        facts = f"{pick.run.name} · {f'plan {pick.index + 1} of {len(pick.points)} · ' * pick.has_front}"
+        facts += sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw, with_terms=pick.has_front)
         mark = f":orange-badge[{EDITED}] " if pick.edited else ""
-        st.markdown(f"{mark}:gray[{plain(facts + sentences.facts(pick.problem, pick.point, pick.schedule.peak_kw))}]")
+        st.markdown(f"{mark}:gray[{plain(facts)}]")
         outlook = st.container()
         if pick.previous:
             st.markdown(sentences.changed(pick.previous, pick.schedule))
@@ -68,7 +70,7 @@ def _exports(pick: Pick) -> None:
     with st.container(width=190, gap=None, key="exports"):
         st.download_button(
             "Export to Excel",
-            lambda: workbook_bytes(pick),
+            lambda: workbook_bytes(pick, pick.now_tick),
             widgets.file_name(name, ".xlsx"),
             widgets.XLSX,
             type="primary",
@@ -78,7 +80,7 @@ def _exports(pick: Pick) -> None:
         )
         others = (
             ("CSV for an ERP", lambda: csv_bytes(views.operations(pick.schedule)), ".csv", "text/csv"),
-            ("HTML report", lambda: report_bytes(pick.run.name, pick), ".html", "text/html"),
+            ("HTML report", lambda: report_bytes(pick.run.name, pick, pick.now_tick), ".html", "text/html"),
         )
         with st.container(horizontal=True, horizontal_alignment="distribute", gap=None):
             for label, data, suffix, mime in others:

@@ -32,7 +32,7 @@ def render_plan(pick: Pick, steps: Steps | None) -> int | None:
         if said.get("wish"):
             editing.grant(pick, said["wish"])
 
-    data = chart_data(steps or pick.schedule, strips)
+    data = chart_data(steps or pick.schedule, strips, pick.now_tick)
     data["editing"] = editing_data(editing.plan_of(pick), editing.version(pick))
     asked = st.session_state.get(f"follow {pick.run.id}")
     gantt.show(data, pick.run.id, beneath=_BENEATH, follow=asked, answer=editing.last_answer()[:2], hear=hear)

@@ -1,4 +1,4 @@
-"""The run and the point that the URL names, and the plan in use."""
+"""The run and the point that the URL names, and the plant in use."""
 
 from __future__ import annotations
 
@@ -12,19 +12,25 @@ from dbcea.analysis.figures import Point, at_flat_rates, point_of
 from dbcea.analysis.recommendation import recommended
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.runs import revisions, store
+from dbcea.runs import edits, revisions, store
+from dbcea.runs.current import Current, current, revision_behind
 from dbcea.runs.database import StoreError
 from dbcea.runs.edits import History, StoredEdit
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
-from dbcea.ui.common import frame
-from dbcea.ui.common.markdown import plain
+from dbcea.ui.common import clock, frame
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pick(Choice):
     run: Run
     edit: StoredEdit | None = None
+    now_tick: int | None = None  # by the clock, if this is a plant's current plan and is under way
+
+    @property
+    def has_front(self) -> bool:
+        """Whether a search has offered the plan. One that was issued, repaired or uploaded stands alone."""
+        return len(self.points) > 1 or self.run.evaluations > 0
 
     @property
     def title(self) -> str:
@@ -75,69 +81,55 @@ def pick_of(run: Run, wanted: str = "") -> Pick:
     return Pick(schedule, points(run), index, by_due_date(run), store.previous(run.id), stamp, edited, run=run)
 
 
-def issued_pick(revision: Revision) -> Pick:
-    if (holder := store.get(revision.run)) is None:
-        raise store.Gone
-    return pick_of(holder)
-
-
 def in_force(run: Run | None) -> Revision | None:
-    """The issued plan of the run's plant or, with no run, the last one issued."""
+    """Return the latest revision of the run's plant or, with no run, the last one issued."""
     return revisions.in_force_for(run, problem_of(run.id)) if run else next(iter(revisions.in_force()), None)
 
 
+def of_plant() -> Current | None:
+    """Return the current plan of the plant that the URL leads to, and make the URL name its revision."""
+    found = run()
+    seen = current(revision.plant) if (revision := in_force(found)) else None
+    if seen and (found is None or found.id != seen.revision.run):
+        for name in ("point", "edit"):
+            st.query_params.pop(name, None)
+        st.query_params["run"] = seen.revision.run
+    return seen
+
+
+def revision_run(run_id: str) -> str:
+    """Return the run by which the URL knows this one. A current plan goes by its revision."""
+    return revision_behind(run_id) or run_id
+
+
 def issued_beside(pick: Pick) -> Schedule | None:
-    """The plant's issued plan, if it is another and its figures count from the same start."""
-    revision = in_force(pick.run)
-    issued = issued_pick(revision).schedule if revision and revision.stamp != pick.stamp else None
-    return issued if issued and issued.problem.plan_start == pick.problem.plan_start else None
+    """Return the plant's current plan, if it is another and its figures count from the same start."""
+    seen = current(revision.plant) if (revision := in_force(pick.run)) else None
+    is_other = seen and seen.stamp != pick.stamp and seen.problem.plan_start == pick.problem.plan_start
+    return seen.plan if seen and is_other else None
 
 
 def run_before(pick: Pick) -> str:
-    """The run that the pick's was derived from. Nothing where one of the two is an issued plan."""
-    revision = in_force(pick.run)
-    return "" if revisions.of_run(pick.run.id) or (revision and revision.run == pick.run.parent) else pick.run.parent
-
-
-def in_use() -> Pick | None:
-    """The issued plan, or else the chosen one. A line says which it is. If there is none, this says what to do."""
-    found = run()
-    revision = in_force(found)
-    if revision is None:
-        if chosen := _pick(found):
-            st.markdown(f":gray[From {plain(chosen.title)}, which is not issued]")
-        return chosen
-    differs = found and (found.id != revision.run or "edit" in st.query_params)
-    chosen = _pick(found) if found and differs and found.points and not found.active else None
-    issued = issued_pick(revision)
-    if chosen is None or chosen.stamp == revision.stamp:
-        st.markdown(f":gray[From the issued plan: {plain(revision.stamp)}]")
-        return issued
-    return chosen if _prefers(chosen, revision) else issued
-
-
-def _prefers(chosen: Pick, revision: Revision) -> bool:
-    """The address keeps the answer."""
-    preferred = st.query_params.get("from") == "chosen"
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if preferred:
-            st.markdown(f":orange[From {plain(chosen.title)}, which is not the issued plan]", width="content")
-            label = f"Start from revision {revision.number} instead"
-        else:
-            st.markdown(f":gray[From the issued plan: {plain(revision.stamp)}]", width="content")
-            label = f"Start from {plain(chosen.title)} instead"
-        switched = {"from": "issued" if preferred else "chosen"}
-        st.button(f":primary[{label}]", type="tertiary", on_click=st.query_params.update, args=(switched,))
-    return preferred
+    """Return the run that the pick's was derived from, or "" where one of the two is an issued plan."""
+    revision, own, parent = in_force(pick.run), revision_run(pick.run.id), revision_run(pick.run.parent)
+    return "" if revisions.of_run(own) or (revision and revision.run == parent) else pick.run.parent
 
 
 def pick() -> Pick | None:
-    """The plan that the URL names, or else the issued one. If there is none yet, this says what to do first."""
+    """Return the plan that the URL names, or else the current one. If there is none, this says what to do first."""
     found = run()
-    if found is None and (revision := in_force(None)):
-        st.query_params["run"] = revision.run
-        return issued_pick(revision)
-    return _pick(found)
+    revision = revisions.of_run(found.id) if found else in_force(None)
+    if revision is None:
+        return _pick(found)
+    st.query_params["run"], st.query_params["point"] = revision.run, "0"
+    seen, edited = current(revision.plant), edits.run_of(st.query_params.get("edit", ""))
+    holder = store.get(edited) if revision_run(edited) == revision.run else None
+    if seen and seen.revision == revision and (holder is None or holder.id == seen.run.id):
+        now = seen.now_by(clock.now())
+        return _as_edited(Pick(**vars(seen.choice), run=seen.run, now_tick=now if now < seen.plan.end.max() else None))
+    if (holder := holder or store.get(revision.run)) is None:
+        raise store.Gone
+    return _as_edited(pick_of(holder))
 
 
 def _as_edited(original: Pick) -> Pick:
@@ -146,6 +138,7 @@ def _as_edited(original: Pick) -> Pick:
     if "edit" in st.query_params and (edit := history.get(st.query_params["edit"])):
         plan = edit.plan.schedule
         stamp = revisions.stamp_of(original.run, plan)
+        stamp = None if stamp and original.stamp and stamp.revision == original.stamp.revision else stamp
         return replace(original, schedule=plan, stamp=stamp, edited=True, off_front=True, edit=edit)
     st.query_params.pop("edit", None)
     return original

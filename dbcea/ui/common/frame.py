@@ -46,6 +46,11 @@ _STYLE = """<style>
 .st-key-editing [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
 .st-key-editing p { margin-bottom: 0; font-size: 0.9rem; line-height: 1.3; }
 .st-key-editing button { min-height: 1.9rem; padding-block: 0; }
+.st-key-next { margin-top: -0.5rem; }
+.st-key-next button { min-height: 2rem; padding-block: 0; }
+.st-key-news [class*="st-key-fact-"] { border-top: 1px solid #eee; padding: 0.3rem 0; }
+.st-key-news [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-news p { margin-bottom: 0; line-height: 1.3; }
 .st-key-bad-day button { min-height: 0; }
 .st-key-named button > div { justify-content: flex-start; text-align: left; }
 [class*="st-key-named-chosen"] button { border-color: #0072B2; background: #E8F2F9; }
@@ -100,6 +105,11 @@ def guarded(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
 def carried() -> dict[str, str]:
     """The part of the URL that goes along from page to page."""
     return {name: st.query_params[name] for name in ("run", "point", "edit", "draft") if name in st.query_params}
+
+
+def to_run(run_id: str) -> dict[str, str]:
+    """Return the part of the URL that opens a run, and keeps the tab's draft."""
+    return {"run": run_id} | {name: value for name, value in carried().items() if name == "draft"}
 
 
 def link(page: str, label: str, **query: object) -> None:

@@ -11,6 +11,8 @@ import streamlit as st
 from streamlit import config
 
 from dbcea.files.findings import InputError
+from dbcea.runs.recording import Signature, local_user
+from dbcea.ui.common import clock
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.server import is_loopback
 from dbcea.ui.team import FILE_VARIABLE, allowed_by, read_team
@@ -37,6 +39,11 @@ def admitted() -> bool:
 def visitor() -> str:
     """Their address, or nothing where nobody signs in."""
     return str(st.user.get("email") or "").lower() if st.user.get("is_logged_in") else ""
+
+
+def signature() -> Signature:
+    """Return who is at the page, and the time on their clock. Where nobody signs in, that is the computer's user."""
+    return Signature(visitor() or local_user(), clock.now())
 
 
 def _who_may_enter() -> frozenset[str] | None:

@@ -6,7 +6,8 @@ from typing import NoReturn
 
 import streamlit as st
 
-from dbcea.runs import store
+from dbcea.runs import store, usual_plant
+from dbcea.runs.issuing import with_plants_hours
 from dbcea.runs.run import Request
 from dbcea.runs.worker import launch
 from dbcea.ui.common import frame
@@ -39,6 +40,7 @@ def leads_on(run_id: str) -> bool:
 def create(work: Workspace, name: str, request: Request) -> str:
     problem = work.reading.problem
     assert problem is not None, "only data with no fault is offered for optimising"
+    problem = with_plants_hours(problem, usual_plant.named_in(work.sources))
     work.run_id = work.parent = store.create(name, problem, request, source=work.stored_form(), parent=work.parent)
     return work.run_id
 

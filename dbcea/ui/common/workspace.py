@@ -13,7 +13,7 @@ from dbcea.runs.run import Run
 from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.common.sign_in import visitor
 
-__all__ = ["Source", "Workspace", "for_run", "fresh", "keep", "of_run", "own", "warn_if_not_kept"]
+__all__ = ["Source", "Workspace", "for_run", "fresh", "keep", "of_run", "own", "take", "warn_if_not_kept"]
 
 _MAIN = "workspace"
 
@@ -85,6 +85,12 @@ def _opened(draft: str, revision: int) -> _Tab:
 def own(key: str = _MAIN) -> Workspace:
     keep()
     return _tab().workspaces.setdefault(key, Workspace())
+
+
+def take(key: str) -> Workspace | None:
+    """Take a workspace out of the tab, and return it if it holds anything."""
+    work = _tab().workspaces.pop(key, None)
+    return work if work and (work.sources or work.choices) else None
 
 
 def keep() -> None:

@@ -51,7 +51,11 @@ def render(work: Workspace, reading: Reading) -> None:
     elif reading.findings.faults:
         _offer_new_stages(work, reading)
         if products := plant_setup.new_products(reading):
-            _ask_for_times(work, reading, products, f"Add the times of {counted(len(products), 'new product')}")
+            ask_for_new_products(work, reading, products)
+
+
+def ask_for_new_products(work: Workspace, reading: Reading, products: Sequence[str]) -> None:
+    _ask_for_times(work, reading, products, f"Add the times of {counted(len(products), 'new product')}")
 
 
 def _ask_for_plant(work: Workspace, reading: Reading) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.files.sheet import tidy
-from dbcea.runs import saved, usual_plant
+from dbcea.runs import plants, revisions, usual_plant
 from dbcea.runs.database import StoreError
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import frame, samples
@@ -70,7 +70,7 @@ def _has_own_plant(work: Workspace) -> bool:
 
 def _saved_plants(work: Workspace) -> None:
     try:
-        names = saved.plant_names()
+        names = plants.names()
     except StoreError as error:
         st.caption(plain(error))
         return
@@ -81,15 +81,15 @@ def _saved_plants(work: Workspace) -> None:
             if st.button("Use the saved plant", type="primary", disabled=bool(advice), help=advice):
                 usual_plant.use(work, name)
                 st.rerun()
-            if st.button("Delete it", type="tertiary"):
-                saved.delete_plant(name)
+            if not revisions.latest(name) and st.button("Delete it", type="tertiary"):
+                plants.delete(name)
                 st.rerun()
     if not any(table.kind == "Factories" and table.rows for table in work.reading.tables):
         st.caption("Your plant is remembered with each plan. Next week, upload only the job list.")
         return
     with st.form("save plant", border=False):
         name = tidy(
-            st.text_input("Save the loaded plant as", max_chars=60, help="A plant of the same name is replaced.")
+            st.text_input("Save the loaded plant as", max_chars=60, help="A plant of the same name gets this data.")
         )
         if st.form_submit_button("Save the plant") and name:
             usual_plant.save(work, name)

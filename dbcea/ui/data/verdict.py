@@ -18,7 +18,7 @@ from dbcea.runs.workspace import PLAN_START, Workspace
 from dbcea.ui.common import frame, starting
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, overview, setup
-from dbcea.ui.replan.job_list import offer_carry_over
+from dbcea.ui.replan.files import offer_carry_over
 
 _FAR_DAYS = 60
 _START_RANGE = timedelta(days=3650)

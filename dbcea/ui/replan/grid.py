@@ -49,13 +49,13 @@ class _GridRow(NamedTuple):
 
 
 class ProgressGrid:
-    def __init__(self, draft: Draft, plan: Schedule, now: int, reported: Collection[int]) -> None:
-        """Its rows are the work around now, and any operation that is typed or `reported`."""
+    def __init__(self, draft: Draft, plan: Schedule, now: int, reported: Collection[tuple[object, ...]]) -> None:
+        """Its rows are the work around now, and any that is typed, and any `reported` by its job, factory and step."""
         self.draft, self.problem, self.now = draft, plan.problem, now
         self.typed: dict[str, Typed] = draft.get(TYPED, {})
-        is_near = (plan.end > plan.problem.now_tick) & (plan.start < _horizon(plan, now))
+        is_near = (plan.end > min(plan.problem.now_tick, now - _AHEAD)) & (plan.start < _horizon(plan, now))
         rows = zip(_rows(plan), is_near.tolist(), strict=True)
-        shown = (op for op, near in rows if near or op.key in self.typed or op.operation in reported)
+        shown = (op for op, near in rows if near or op.key in self.typed or op[1:4] in reported)
         self.rows = dict(enumerate(sorted(shown, key=self._rank), 1))
         sites, steps = ["Factory"] * (len(plan.problem.factories) > 1), ["Step"] * has_own_steps(plan.problem)
         self.fields = ["Job", *sites, *steps, "Stage", _MACHINE, START, END, _DONE]
@@ -136,7 +136,7 @@ class ProgressGrid:
         shown = cells.Cells("Progress", headers, texts, 1, len(texts), faults, True, self.fields.index(END))
         shown = replace(shown, height=14, narrowest=70, marked=list(self._exceptions()))
         if texts:
-            cells.show(self.draft.work, f"progress {self.draft.pick.run.id}", shown, lambda e: self._take(e, assumed))
+            cells.show(self.draft.work, f"progress {self.draft.plant}", shown, lambda e: self._take(e, assumed))
         else:
             st.info("No work is planned around Now.")
 

@@ -107,18 +107,22 @@ def shift_of(context: Context, table: Table, row: Row, days: Days | None, is_all
 def _periods_by_machine(context: Context, layout: Layout, kind: str) -> dict[int, list[Span]]:
     found: dict[int, list[Span]] = {}
     for table in context.tables_of(kind):
-        for machines, span in machine_periods(context, table, layout):
+        for _, machines, span in machine_periods(context, table, layout):
             for machine in machines:
                 found.setdefault(machine, []).append(span)
     return found
 
 
-def machine_periods(context: Context, table: Table, layout: Layout) -> list[tuple[list[int], Span]]:
-    """Return the machines and the period of each sound row of downtime or extra hours."""
+def machine_periods(context: Context, table: Table, layout: Layout) -> list[tuple[Row, list[int], Span]]:
+    """Return each sound row of downtime or extra hours, with its machines and its period."""
     _note_all_factories(context, table, layout)
     spans = read_periods(context, table, "downtime" if table.kind == "Downtime" else "extra shift")
     chosen = (layout.choose(context, table, row, required=("Factory",)) for row in table.rows)
-    return [(machines, span) for machines, span in zip(chosen, spans, strict=True) if machines and span]
+    return [
+        (row, machines, span)
+        for row, machines, span in zip(table.rows, chosen, spans, strict=True)
+        if machines and span
+    ]
 
 
 def read_periods(context: Context, table: Table, noun: str) -> list[Span | None]:

@@ -182,9 +182,10 @@ class _ProgressReader:
                 None,
             )
         named = [line for line in (*lines, last, *resumed) if line.table.cell(line.row, "Machine") is not None]
-        is_timed = all(line.times.is_timed for line in lines) and sum(line.times.end is not None for line in lines) < 2
+        is_timed = all(line.times.is_timed for line in lines)
+        is_unbroken = sum(line.times.end is not None for line in lines) < 2
         machine, stage = named[-1].machines[0] if named else None, (named or resumed or [last])[-1].stage
-        report = Report(operation, state, machine, start, end, left, is_timed, stage)
+        report = Report(operation, state, machine, start, end, left, is_timed, stage, is_unbroken)
         return Reported(job, report, {START: first.place(START, END), END: last.place(END, START)})
 
     def _doubt_end(self, line: _Line, share: float | None) -> None:

@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from dbcea.files.findings import Findings, Place, Question, counted, some
+from dbcea.files.sheet import as_text
 from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders.jobs import Order
 from dbcea.files.tables.plant.locked import refuse_conflicts
 from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
+from dbcea.model.calendar import HOUR
 from dbcea.model.lock_conflicts import LockError
 from dbcea.model.locks import modes_named
 from dbcea.model.problem import Lock, Problem
@@ -92,18 +94,30 @@ def describe(status: ShopStatus, reported: Sequence[Reported], findings: Finding
         findings.caution(
             f"{place}: this starts before the end in {_beside(place, other)}, {why}. It is shown from then."
         )
+    for index, fact, machine, _, downtime in status.oddities.off_hours:
+        if downtime:
+            since, until = (_time(status.problem, tick) for tick in downtime)
+            findings.caution(
+                f"{reported[index].places[fact]}: {status.problem.machines[machine]} is recorded as down from {since} "
+                f"to {until}, but this says that it worked. The time is kept. Correct whichever is wrong."
+            )
+    off_shift = dict.fromkeys(each.report for each in status.oddities.off_hours if not each.downtime)
     remarks = (
         ([later for later, _ in status.oddities.overlaps[_OVERLAPS_NAMED:]], "more start before other work has ended"),
         (
             status.oddities.overdue,
             "running for longer than planned, and taken to end at Now. Give Done to allow more time",
         ),
-        (status.oddities.off_shift, "done outside working time, and not shown"),
+        (list(off_shift), "worked outside the shifts, which counts as overtime"),
     )
     for indices, remark in remarks:
         if places := [reported[index].places[START] for index in indices]:
             cells = some([_beside(places[0], place).removeprefix("cell ") for place in places])
             findings.caution(f"{places[0]._replace(cell='')}: {counted(len(places), 'operation')} {remark} ({cells}).")
+
+
+def _time(problem: Problem, tick: int) -> str:
+    return as_text(problem.date(tick) or f"hour {tick / HOUR:.6g}")
 
 
 def _describe_jobs(problem: Problem, status: ShopStatus, reported: Sequence[Reported], findings: Findings) -> None:

@@ -3,7 +3,7 @@
 import { HEADER } from "./bands.js";
 import { COLOUR } from "./colours.js";
 import { drawLane, restsOf } from "./draw_bars.js";
-import { drawGrid, drawHeader, drawLaneName, drawNow, drawScrollbar, drawTitle } from "./draw_frame.js";
+import { drawDowntime, drawGrid, drawHeader, drawLaneName, drawNow, drawScrollbar, drawTitle } from "./draw_frame.js";
 import { drawDue, drawRoute } from "./draw_route.js";
 import { drawStrip } from "./draw_strip.js";
 import { drawOverview } from "./overview.js";
@@ -27,6 +27,7 @@ export function drawScene(pen, scene, moving) {
   within(pen, [axis.x0, HEADER, axis.x1, bottom], () => drawGrid(pen, scene, tiers));
   within(pen, [axis.x0, HEADER, axis.x1, lanesBottom], () => {
     for (const lane of lanes) drawLane(pen, scene, lane, rests.get(plan.machines[lane.index].calendar) ?? [], moving);
+    for (const lane of lanes) drawDowntime(pen, scene, lane);
     drawRoute(pen, scene);
   });
   const painters = { factory: drawTitle, lane: drawLaneName, strip: drawStrip };

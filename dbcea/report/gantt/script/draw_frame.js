@@ -94,7 +94,26 @@ export function drawLaneName(pen, scene, lane) {
     write(pen, stageNames, PAD, middle, { font: FONT.bold, room: size.stageWidth - PAD });
   }
   const room = size.namesWidth - size.stageWidth - 2 * PAD;
-  write(pen, name, size.stageWidth + PAD, middle, { colour: COLOUR.muted, room });
+  const isDown = plan.data.machines[lane.index].down.some(([from, to]) => from <= plan.data.now && plan.data.now < to);
+  const look = isDown && plan.data.opensAtNow ? { font: FONT.bold, colour: COLOUR.late } : { colour: COLOUR.muted };
+  write(pen, name, size.stageWidth + PAD, middle, { ...look, room });
+}
+
+/**
+ * Marks a machine's downtime, as against the ends of its shifts.
+ * @param {Pen} pen
+ * @param {Scene} scene
+ * @param {Band} lane
+ */
+export function drawDowntime(pen, scene, lane) {
+  const { axis, plan } = scene;
+  for (const [from, to] of plan.data.machines[lane.index].down) {
+    const [left, right] = [Math.max(axis.x0, axis.x(Math.max(0, from))), Math.min(axis.x1, axis.x(to))];
+    if (right - left < 1) continue;
+    block(pen, COLOUR.changeover, left, scene.y(lane) + 1, right - left, lane.height - 2);
+    if (right - left > widthOf(pen, "Down", FONT.bold) + PAD)
+      write(pen, "Down", left + PAD / 2, scene.y(lane) + lane.height / 2, { font: FONT.bold, colour: "#fff" });
+  }
 }
 
 /**

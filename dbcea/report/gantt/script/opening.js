@@ -24,16 +24,23 @@ export function firstView(plan, room) {
 }
 
 /**
- * The whole plan if its bars can be told apart, or else what comes next, wide enough for names.
+ * The whole plan if its bars can be told apart, or else what comes next, wide enough for names. A plan that is
+ * under way opens at its Now.
  * @param {Scene} scene
  */
 export function openLegibly({ axis, front: { places }, lanes, plan }) {
   const rows = [...plan.data.job.keys()].filter((row) => lanes.has(plan.data.machine[row]));
   const typical = Float64Array.from(rows, (row) => places.to[row] - places.from[row]).sort()[rows.length >> 1];
   axis.fit();
-  if (!typical || typical * axis.scale >= BEARABLE_BAR) return;
-  const span = (typical * (axis.x1 - axis.x0)) / LEGIBLE_BAR;
   const now = axis.calendar.worked(plan.data.now);
+  const opensAtNow = plan.data.opensAtNow && axis.first < now && now < axis.last;
+  if (!typical || (typical * axis.scale >= BEARABLE_BAR && !opensAtNow)) return;
+  const span = (typical * (axis.x1 - axis.x0)) / LEGIBLE_BAR;
+  if (opensAtNow) {
+    const ahead = Math.min(span, axis.last - now);
+    axis.fit(Math.max(axis.first, now - ahead / 8), now + ahead);
+    return;
+  }
   const next = rows.reduce(
     (least, row) => (places.to[row] > now ? Math.min(least, places.from[row]) : least),
     Infinity,

@@ -42,13 +42,14 @@ type ChartData = {
   /** The plan's start in seconds after 1970, read as if the plant's clock were UTC. */
   origin: number | null;
   now: number;
+  opensAtNow: boolean;
   calendars: CalendarData[];
   /** When any machine works. */
   open: CalendarData;
   factories: { name: string; open: CalendarData }[];
   stages: { name: string; factory: number }[];
   /** `stages` are names. Its lane stands with the first. */
-  machines: { name: string; factory: number; stages: string[]; calendar: number }[];
+  machines: { name: string; factory: number; stages: string[]; calendar: number; down: Span[] }[];
   jobs: {
     name: string[];
     due: (number | null)[];

@@ -13,12 +13,17 @@ from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.progress.confirmations import Background, Reported, read_reports
+from dbcea.files.tables.progress.state import describe, refuse_contradictions
 from dbcea.files.tables.recognise import review, selection
-from dbcea.files.tables.recognise.headers import fields_of, lacking
+from dbcea.files.tables.recognise.headers import candidates_of, fields_of, lacking
 from dbcea.files.tables.recognise.locate import locate, progress_in_exports
+from dbcea.files.tables.recognise.progress import has_actual_times
 from dbcea.files.tables.table import Table
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
+from dbcea.progress.actuals import ShopStatus, status_of_plan
+from dbcea.progress.confirming import confirmations_of
+from dbcea.progress.news import Progress
 
 
 class ProgressReading(NamedTuple):
@@ -47,6 +52,33 @@ def read_progress(
         review.name_unused_columns(context, table)
     planned = {job.name: factory for job, factory in zip(plan.problem.jobs, plan.factory.tolist(), strict=True)}
     return ProgressReading(read_reports(context, chosen, problem, Background(factories=planned)), tables)
+
+
+def confirmed(
+    plan: Schedule, problem: Problem, reported: Sequence[Reported], rest_as_planned: bool, findings: Findings
+) -> tuple[Progress, ShopStatus]:
+    """Return the sound reports as news, and the status under them. What the plan cannot show gets a caution."""
+    refuse_contradictions(problem, reported, findings)
+    at_fault = {fault.place for fault in findings.faults}
+    sound = [entry for entry in reported if at_fault.isdisjoint(entry.places.values())]
+    status = status_of_plan(plan, problem, [each.report for each in sound], rest_as_planned)
+    describe(status, sound, findings)
+    return Progress(confirmations_of(problem, (each.report for each in sound)), rest_as_planned), status
+
+
+def is_progress_table(table: Table, tables: Sequence[Table], answers: Answers) -> bool:
+    """Return whether a table is one of progress. One with due dates or times is so only if it has actual ones too."""
+    if table.kind in ("Jobs", "Times"):
+        found = candidates_of(table.headers, answers, table.layout)
+        return (
+            has_actual_times(found)
+            and not lacking("Progress", found)
+            and "Table" not in answers.by_layout.get(table.layout, {})
+        )
+    return (
+        table.kind in ("", "Locked", "Progress")
+        and _as_progress(list(tables), answers)[tables.index(table)].kind == "Progress"
+    )
 
 
 def _as_progress(tables: list[Table], answers: Answers) -> list[Table]:

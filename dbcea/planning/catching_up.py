@@ -1,0 +1,213 @@
+"""Bring a plan up to date with a plant's facts, whichever of them it knew when it was made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dbcea.files.findings import counted, some
+from dbcea.model.calendar import WEEK
+from dbcea.model.checker import check
+from dbcea.model.problem import Problem
+from dbcea.model.schedule import Schedule
+from dbcea.planning.current_plan import Follower
+from dbcea.progress.confirming import reports_for, started_work
+from dbcea.progress.hours import OwnHours, crews_under, machines_under, own_hours, with_past_of
+from dbcea.progress.news import (
+    Confirmation,
+    Fact,
+    NewOrder,
+    NewProduct,
+    OrderChange,
+    OrderClosed,
+    OrderNews,
+    OrderReopened,
+    Period,
+    Progress,
+    Withdrawal,
+    opposite,
+    origin,
+    standing,
+)
+from dbcea.progress.orders import changed, order_in
+from dbcea.progress.reports import Report, Status
+
+
+class CaughtUp(NamedTuple):
+    plan: Schedule  # the very one that was given, if it lacked nothing
+    own_hours: OwnHours
+    taken_in: list[str]  # what it lacked, in words
+
+
+def caught_up(plan: Schedule, current: Schedule, before: OwnHours, facts: Sequence[Fact]) -> CaughtUp:
+    """Return the plan with the facts that it lacks. `current` is the plant's plan under them, with the hours `before`.
+
+    Raises ValueError with a plain message if the plan cannot take them in.
+    """
+    own = own_hours(plan.problem, before, [fact.news for fact in facts if isinstance(fact.news, Period)])
+    if not facts:
+        return CaughtUp(plan, own, [])
+    progress = [fact.at for fact in standing(facts) if isinstance(fact.news, Progress)]
+    reported = min(max(progress), origin(current.problem) + current.problem.now_tick) if progress else None
+    _refuse_other_calendar(plan.problem, current.problem, reported)
+    follower, review = Follower(plan), _OrderReview(plan, current, facts, reported)
+    found, taken_in = review.taken_in_by(follower)
+    periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
+    hours, said = _hours(found.problem, current.problem, own, periods, reported), _past(found, current, facts, reported)
+    now = max(plan.problem.now_tick, 0 if reported is None else reported - origin(plan.problem))
+    lacks_progress = now > plan.problem.now_tick or not _agrees(found, reports_for(found.problem, said))
+    if hours or lacks_progress:
+        found = follower.realised(found, hours | {"now_tick": now}, said, rest_as_planned=False)
+    taken_in += ["downtime, absences or extra hours"] * bool(hours) + ["the progress"] * lacks_progress
+    return CaughtUp(check(found) if taken_in else plan, own, taken_in)
+
+
+def _refuse_other_calendar(problem: Problem, current: Problem, reported: int | None) -> None:
+    if bool(problem.plan_start) != bool(current.plan_start):
+        raise ValueError("Only one of this plan and the plant's news has dates. Issue it for another plant.")
+    if reported is not None and origin(problem) < min(reported, origin(current)):
+        raise ValueError("This plan starts in a week that the plant has left behind. Re-plan from the current plan.")
+
+
+def _hours(
+    problem: Problem, current: Problem, own: OwnHours, periods: list[Period], reported: int | None
+) -> dict[str, Any]:
+    """Return the machines and crews where a problem's are not the plant's. The past is the current plan's."""
+    machines = machines_under(problem, own, periods)
+    machines = with_past_of(current, problem, machines, -WEEK if reported is None else reported - origin(problem))
+    hours = {"machines": machines, "crews": crews_under(problem, own, periods)}
+    return {name: value for name, value in hours.items() if value != getattr(problem, name)}
+
+
+def _past(plan: Schedule, current: Schedule, facts: Sequence[Fact], reported: int | None) -> list[Confirmation]:
+    """Return what had started by the last report, what had not, and finished work that the current plan has dropped."""
+    if reported is None:
+        return []
+    now, zero = max(reported, origin(plan.problem) + plan.problem.now_tick), origin(current.problem)
+    started = started_work(current, reported - zero, now - zero)
+    planned = {(op.job, op.step) for op in current.operations}
+    reports = (fact.news for fact in standing(facts) if isinstance(fact.news, Progress))
+    last_words = {each[:3]: each for report in reports for each in report.operations}
+    dropped = [c for c in last_words.values() if c.status == Status.FINISHED and (c.job, c.step) not in planned]
+    begun, own_zero = {(each.job, each.step) for each in started}, origin(plan.problem)
+    assumed = started_work(plan, min(plan.problem.now_tick, reported - own_zero), plan.problem.now_tick)
+    waiting = (each for each in assumed if (each.job, each.step) in planned - begun if (each.start or now) < reported)
+    known = {(c.job, c.step) for c in started_work(plan, plan.problem.now_tick, plan.problem.now_tick) if c.is_unbroken}
+    is_newer = now > reported  # then the plan may have a later report on work that was running
+    started = [c for c in started if not (is_newer and (c.job, c.step) in known and (c.end or now) > reported)]
+    return [*dropped, *(Confirmation(*each[:4], "", Status.WAITING) for each in waiting), *started]
+
+
+def _agrees(plan: Schedule, reports: Sequence[Report]) -> bool:
+    """Return whether the plan has its past as reported, as far as it reaches back."""
+    problem, row_of, begun = plan.problem, plan.row_of, plan.begun
+    first = problem.now_tick // WEEK * WEEK
+
+    def holds(report: Report) -> bool:
+        row = row_of[report.operation]
+        if row < 0 or not begun[row] or not report.has_started or report.machine not in (None, plan.machine[row]):
+            return False
+        if report.start is not None and report.start >= first and report.start != plan.start[row]:
+            return False
+        if report.left is None:
+            return report.end in (None, plan.end[row]) and plan.end[row] <= problem.now_tick
+        timing, calendar = problem.timing_of(plan.mode.item(row)), problem.machines[plan.machine[row]].calendar
+        ticks = timing.planned if timing else problem.routing.ticks.item(plan.mode[row])
+        return round(report.left * ticks) == calendar.between(problem.now_tick, plan.end.item(row))
+
+    return all(map(holds, reports))
+
+
+class _OrderReview:
+    """Compares a plan with the news on its orders, and on those of the current plan."""
+
+    def __init__(self, plan: Schedule, current: Schedule, facts: Sequence[Fact], reported: int | None) -> None:
+        self.plan, self.current, self.facts, self.reported = plan, current, standing(facts), reported
+        self.own, self.theirs = ({job.name: n for n, job in enumerate(p.problem.jobs)} for p in (plan, current))
+        live = {fact.id for fact in self.facts}
+        self.by_job: dict[str, list[tuple[Fact, OrderNews]]] = {}
+        for fact in facts:
+            news = fact.news.news if isinstance(fact.news, Withdrawal) else fact.news
+            if isinstance(news, OrderNews) and (fact.id in live or news is not fact.news):
+                pair = fact, news if fact.id in live else opposite(news)
+                self.by_job.setdefault(news.order.job.name, []).append(pair)
+
+    def taken_in_by(self, follower: Follower) -> tuple[Schedule, list[str]]:
+        """Return the plan with the news on orders and products that it lacks, and that news in words."""
+        plan, problem, zero = self.plan, self.plan.problem, origin(self.plan.problem)
+        now, made = max(zero + problem.now_tick, self.reported or 0), {product.name for product in problem.products}
+        last = {name: pair for name in self.by_job if (pair := self._last_opening_or_closing(name))}
+        closed = {name: news for name, (_, news) in last.items() if isinstance(news, OrderClosed)}
+        products = [f.news for f in self.facts if isinstance(f.news, NewProduct) and f.news.name not in made]
+        new = [name for name in last if name not in closed and self._is_missing(name, now)]
+        changes = {name: change for name in self.by_job if name in self.own and (change := self._change(name))}
+        plan = follower.after(plan, [*products, *(self._as_new(name, last[name][0]) for name in new)], 0)
+        again = [name for name in last if name in self.own and problem.jobs[self.own[name]].cancelled]
+        again = [name for name in again if isinstance(last[name][1], OrderReopened)]
+        for name in again:
+            plan = follower.after(plan, [last[name][1]], last[name][0].at - zero)
+        plan = follower.after(plan, list(changes.values()), now - zero)
+        for name, news in closed.items():
+            if name in self.own and self._is_the_same_order(last[name][0], news):
+                follower.outline.note(news, last[name][0].at - zero if news.since else 0)
+        cut = follower.closed(plan)
+        kinds = {
+            "new product": [product.name for product in products],
+            "order": [*new, *again],
+            "changed order": list(changes),
+            "closed order": [] if cut is plan else _differing(plan, cut, closed),
+        }
+        return cut, [f"{counted(len(names), noun)} ({some(names, 3)})" for noun, names in kinds.items() if names]
+
+    def _as_new(self, name: str, fact: Fact) -> NewOrder:
+        """Return an order as the current plan has it. If it has not started, it waits until it was recorded."""
+        order, rows = order_in(self.current.problem, self.theirs[name]), self.current.job == self.theirs[name]
+        start = origin(self.current.problem) + int(self.current.start[rows].min())
+        return NewOrder(
+            replace(order, job=replace(order.job, release_tick=max(order.job.release_tick, min(start, fact.at))))
+        )
+
+    def _last_opening_or_closing(self, name: str) -> tuple[Fact, OrderNews] | None:
+        return next((pair for pair in reversed(self.by_job[name]) if not isinstance(pair[1], OrderChange)), None)
+
+    def _is_the_same_order(self, fact: Fact, closed: OrderClosed) -> bool:
+        """An order that was entered by mistake, and withdrawn, leaves its id free for another."""
+        old = closed.order.job
+        job = order_in(self.plan.problem, self.own[old.name], with_work=False).job
+        was_new = isinstance(fact.news, Withdrawal) and isinstance(fact.news.news, NewOrder)
+        return not was_new or (job.product, job.quantity, job.due_tick) == (old.product, old.quantity, old.due_tick)
+
+    def _is_missing(self, name: str, now: int) -> bool:
+        """Return whether the plan lacks an order that is still to be made, or whose work was reported in its week."""
+        index, problem = self.theirs.get(name), self.plan.problem
+        if name in self.own or index is None:
+            return False
+        finish = origin(self.current.problem) + self.current.finish.item(index)
+        week = origin(problem) + problem.now_tick // WEEK * WEEK
+        last_end = origin(self.current.problem) + int(self.current.end[self.current.job == index].max())
+        is_open = finish > now and last_end > week and not self.current.problem.jobs[index].cancelled
+        return is_open or week < last_end <= (self.reported or 0)
+
+    def _change(self, name: str) -> OrderChange | None:
+        """Return the changes to an order that the plan still has as it was before them."""
+        changes = [news for _, news in self.by_job[name] if isinstance(news, OrderChange)]
+        before = order = order_in(self.plan.problem, self.own[name], any(change.order.modes for change in changes))
+        for change in changes:
+            order = changed(order, change, cautious=True)
+        if order.modes == before.modes:
+            order, before = replace(order, modes=()), replace(before, modes=())
+        return OrderChange(order, before) if order != before else None
+
+
+def _differing(old: Schedule, new: Schedule, names: Iterable[str]) -> list[str]:
+    """Return those of the jobs that have other work in two plans, or are cancelled in only one."""
+
+    def states(plan: Schedule) -> dict[str, object]:
+        work = np.bincount(plan.job, plan.work).tolist()
+        return {job.name: (job.cancelled, job.held, own) for job, own in zip(plan.problem.jobs, work, strict=True)}
+
+    before, after = states(old), states(new)
+    return [name for name in names if before.get(name) != after.get(name)]
