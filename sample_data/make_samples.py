@@ -174,6 +174,13 @@ TRAILER_MINUTES = {  # a piece, by stage
     "Box trailer": (0, 0, 0, 42),
     "Flatbed trailer": (0, 0, 0, 34),
 }
+TRAILER_TEXTS = {  # by stage
+    "Chassis": ("Cut rails and cross members", "Weld frame and drawbar", "Prime and paint black", ""),
+    "Box body": ("Cut panels and posts", "Weld box, hang doors", "Prime and paint white", ""),
+    "Flat bed": ("Cut deck and side rails", "Weld deck and lashing rings", "Paint grey, non-slip deck", ""),
+    "Box trailer": ("", "", "", "Mount box, fit axle and lights"),
+    "Flatbed trailer": ("", "", "", "Mount bed, fit axle and lights"),
+}
 
 
 def trailer_orders(count: int) -> Grid:
@@ -200,10 +207,10 @@ def trailer_works() -> list[Grid]:
         for n, stage in enumerate(TRAILER_STAGES)
     ]
     times = [
-        (product, site, stage, round(minutes * pace), 2 if product == "Box trailer" else None)
+        (product, site, stage, text, round(minutes * pace), 2 if product == "Box trailer" else None)
         for product, route in TRAILER_MINUTES.items()
         for site, (pace, _, _) in sites.items()
-        for stage, minutes in zip(TRAILER_STAGES, route, strict=True)
+        for stage, text, minutes in zip(TRAILER_STAGES, TRAILER_TEXTS[product], route, strict=True)
         if minutes
     ]
     early, noon, late = (timedelta(hours=hour) for hour in (6, 14, 22))
@@ -225,7 +232,7 @@ def trailer_works() -> list[Grid]:
     return [
         trailer_orders(18),
         Grid("Factories", headers, stages),
-        Grid("Times", ("Product", "Factory", "Stage", "Time (min)", "People"), times),
+        Grid("Times", ("Product", "Factory", "Stage", "Operation", "Time (min)", "People"), times),
         Grid("Shifts", ("Factory", "Days", "From", "To"), shifts),
         Grid("Crews", KINDS["Crews"].usual, people),
         Grid("Delivery", ("Factory", "Destination", "Time (h)"), roads),
@@ -269,6 +276,15 @@ SHOP_ROUTES = {  # by product and material; a step's alternatives are each a sta
     ): "Turning 45 6; Hardening 20 2; Grinding 35 3; Milling 30 2, Mill-turn 35 2; Grinding 20 1.5; Inspection 10 1",
     ("Bracket", "Aluminium"): "Sawing 10 0.4; Drilling 15 1.5; Milling 30 3",
 }
+SHOP_TEXTS = {  # by product and step
+    "Drive shaft": "Saw bar to length; Turn journals; Harden journals; Grind bearing seats; Check run-out",
+    "Gear blank": "Saw slugs; Rough turn and bore; Mill keyway and pockets; Harden rim; Hard turn bore; Check bore",
+    "Pump housing": "Mill joint faces; Drill and tap bolt holes; Bore seal seat; Check bore and faces",
+    "Flange": "Saw discs; Face, turn and bore; Drill bolt circle; Check sealing face",
+    "Valve block": "Saw blocks; Mill six sides; Check squareness; Drill cross ports; Mill valve seats",
+    "Spindle": "Turn between centres; Harden nose; Rough grind; Mill drive slots; Finish grind taper; Check taper",
+    "Bracket": "Saw profile to length; Drill fixing holes; Mill slot and deburr",
+}
 
 
 def shop_orders(count: int) -> Grid:
@@ -286,7 +302,7 @@ def shop_orders(count: int) -> Grid:
 def machine_shop() -> list[Grid]:
     """Return a shop whose parts each take their own way, come back to machines, and have a choice of some."""
     times = [
-        (product, 10 * number, stage, int(setup), float(minutes))
+        (product, 10 * number, stage, SHOP_TEXTS[product].split("; ")[number - 1], int(setup), float(minutes))
         for (product, _), route in SHOP_ROUTES.items()
         for number, step in enumerate(route.split(";"), 1)
         for stage, setup, minutes in map(str.split, step.split(","))
@@ -311,7 +327,7 @@ def machine_shop() -> list[Grid]:
             ("Factory", "Stage", "Machine", "Processing kW", "Idle kW"),
             [("Bolton", *m) for m in SHOP_MACHINES],
         ),
-        Grid("Times", ("Product", "Step", "Stage", "Setup (min)", "Time (min)"), times),
+        Grid("Times", ("Product", "Step", "Stage", "Operation", "Setup (min)", "Time (min)"), times),
         Grid("Shifts", ("Factory", "Stage", "Days", "From", "To"), [("Bolton", *shift) for shift in shifts]),
         Grid("Changeovers", ("Stage", "Machine", "From family", "To family", "Time (min)"), changeovers),
         Grid("Settings", ("Setting", "Value"), settings),

@@ -17,6 +17,7 @@ from dbcea.model.carrying_over import started_at
 from dbcea.model.checker import check
 from dbcea.model.flow_shop import routing_of_matrix
 from dbcea.model.jobs import Timing
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.problem import Changeover, Crew, Delivery, Hold, Job, Lock, Machine, Need, PowerLimit, Price, Problem
 from dbcea.model.product import Product
 from dbcea.model.routing import Routing, firsts
@@ -80,6 +81,7 @@ def encode_problem(problem: Problem) -> bytes:
         "products": [(each.name, each.seconds, each.setup, each.needs) for each in problem.products],
         "locks": [(*lock, lock.step) for lock in problem.locks],
         **({"prices": _price_facts(problem.prices)} if problem.prices else {}),
+        **({"operation_texts": problem.operation_texts} if problem.operation_texts else {}),
     }
     others = ("detail_columns", "deliveries", "crews", "power_limits", *_SCALARS)
     return _pack(facts | {name: getattr(problem, name) for name in others}, numbers)
@@ -179,6 +181,7 @@ def decode_problem(blob: bytes) -> Problem:
         deliveries=tuple(Delivery(*row) for row in facts.get("deliveries", ())),
         crews=tuple(Crew(f, n, size, tuple(days), a, b) for f, n, size, days, a, b in facts.get("crews", ())),
         power_limits=tuple(PowerLimit(*row) for row in facts.get("power_limits", ())),
+        operation_texts=tuple(OperationText(*row) for row in facts.get("operation_texts", ())),
         **{name: facts[name] for name in _SCALARS if name in facts},
     )
 

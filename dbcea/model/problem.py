@@ -24,6 +24,7 @@ from dbcea.model.limits import MAX_TICKS, require
 from dbcea.model.locks import Lock, LockedOperations, locked_operations, modes_named
 from dbcea.model.machines import Machine, Stage, stages_of, validate_machines
 from dbcea.model.needs import Hold, Need, waits_of
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.product import Product
 from dbcea.model.resources import Crew, Demands, PowerLimit, Resource, demands_of, resources_of
 from dbcea.model.routing import NONE, Indices, Mask, Routing, Step, firsts
@@ -87,6 +88,7 @@ class Problem:
     deliveries: tuple[Delivery, ...] = ()
     crews: tuple[Crew, ...] = ()
     power_limits: tuple[PowerLimit, ...] = ()
+    operation_texts: tuple[OperationText, ...] = ()
 
     def __init__(
         self,

@@ -119,8 +119,8 @@ def test_the_export_shows_the_rules_that_are_in_use_and_no_others(works, plant):
     assert row["Arrival"] - row["Finish"] == timedelta(hours=road[row["Factory"], row["Destination"]])
     assert row["After"] == "T201-C, T201-B"
     grid = views.operations(plan)
-    assert grid.headers[-3:] == ["Crew", "People", "Wait after (h)"]
-    assert {(row[1], *row[-3:]) for row in grid.rows} == {
+    assert grid.headers[-4:] == ["Crew", "People", "Wait after (h)", "Operation"]
+    assert {(row[1], *row[-4:-1]) for row in grid.rows} == {
         ("Cutting", None, None, None),
         ("Welding", "Welders", 1, None),
         ("Painting", None, None, 6),

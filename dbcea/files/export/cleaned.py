@@ -15,6 +15,7 @@ from dbcea.files.tables.schema import (
     DIFFERENT,
     KINDS,
     NAME_FIELDS,
+    OPERATION_TEXTS,
     OWN_PREFIX,
     PRICES_IN,
     RULE_KINDS,
@@ -36,6 +37,7 @@ PLANT_KINDS = (
     "Downtime",
     "Changeovers",
     "Prices",
+    OPERATION_TEXTS,
     *RULE_KINDS,
 )
 _THIS_WEEK = ("planstart", "now", "exportformat", "jobtimesarefor")
@@ -77,7 +79,7 @@ def plant_only(grids: Sequence[Grid]) -> list[Grid]:
     for grid in grids:
         if grid.name == "Settings":
             plant.append(grid._replace(rows=[row for row in grid.rows if not _is_for_this_week(*map(as_text, row))]))
-        elif grid.name == "Needs":
+        elif grid.name in ("Needs", OPERATION_TEXTS):
             job = grid.headers.index("Job") if "Job" in grid.headers else None
             rows = [row for row in grid.rows if job is None or row[job] is None]
             plant += [grid._replace(rows=rows)] if rows else []

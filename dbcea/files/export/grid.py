@@ -23,7 +23,19 @@ class Grid(NamedTuple):
     def without_empty(self, *optional: str) -> Grid:
         """Drop those of the named columns in which nothing stands."""
         kept = [i for i, h in enumerate(self.headers) if h not in optional or any(row[i] for row in self.rows)]
+        return self._with_columns(kept)
+
+    def only(self, *headers: str) -> Grid:
+        """Return those of the named columns that the grid has, in this order."""
+        return self._with_columns([self.headers.index(header) for header in headers if header in self.headers])
+
+    def _with_columns(self, kept: Sequence[int]) -> Grid:
         return Grid(self.name, [self.headers[i] for i in kept], [[row[i] for i in kept] for row in self.rows])
+
+    def beside(self, other: Grid) -> Grid:
+        """Return the grid with another's columns to the right of its own."""
+        rows = [[*own, *more] for own, more in zip(self.rows, other.rows, strict=True)]
+        return Grid(self.name, [*self.headers, *other.headers], rows)
 
     def as_sheet(self, file: str) -> Sheet:
         rows = [{c: cell for c, cell in enumerate(row) if cell not in (None, "")} for row in (self.headers, *self.rows)]

@@ -19,7 +19,7 @@ from dbcea.files.tables.cells.names import loose
 from dbcea.files.tables.plant.shared_machines import is_bare_label
 from dbcea.files.tables.recognise.headers import disguised
 from dbcea.files.tables.routings.stage_order import common_order
-from dbcea.files.tables.schema import DIFFERENT, KINDS, SAME_NAME
+from dbcea.files.tables.schema import DIFFERENT, KINDS, OPERATION_TEXTS, SAME_NAME
 from dbcea.files.tables.table import Tariff
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES
 from dbcea.model.calendar import DAY, WEEK, Span, into_week, merged
@@ -33,7 +33,8 @@ def input_grids(problem: Problem) -> list[Grid]:
     grids = [_jobs(problem, weights, routes), _factories(problem), routes.product_times(), routes.job_steps()]
     grids += [_settings(problem, weights, routes), _shifts(problem), _periods(problem, "Extra hours", "extra")]
     grids += [_periods(problem, "Downtime", "downtime"), _changeovers(problem)]
-    return [grid for grid in (*grids, _locked(problem), _prices(problem), *rule_grids(problem)) if grid.rows]
+    grids += [_locked(problem), _prices(problem), *rule_grids(problem), _texts(problem)]
+    return [grid for grid in grids if grid.rows]
 
 
 def _grid(kind: str, rows: Sequence[Sequence[Entry]], units: Mapping[str, str] | None = None) -> Grid:
@@ -194,6 +195,11 @@ def _changeovers(problem: Problem) -> Grid:
     unit, size = time_unit(np.array([rule.ticks for rule in problem.changeovers]))
     rows = [(c.factory, c.stage, c.machine, c.from_family, c.to_family, c.ticks / size) for c in problem.changeovers]
     return _grid("Changeovers", rows, {"Time": unit}).without_empty("Machine")
+
+
+def _texts(problem: Problem) -> Grid:
+    jobs = {"", *(job.name for job in problem.jobs)}
+    return _grid(OPERATION_TEXTS, [row for row in problem.operation_texts if row.job in jobs])
 
 
 def _prices(problem: Problem) -> Grid:

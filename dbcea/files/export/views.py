@@ -17,6 +17,7 @@ from dbcea.files.export.grid import Entry, Grid, timed, unique, until, when
 from dbcea.files.export.rule_tables import job_rules, operation_rules
 from dbcea.files.sheet import as_text
 from dbcea.model.calendar import HOUR
+from dbcea.model.operation_texts import texts_of
 from dbcea.model.problem import Machine
 from dbcea.model.schedule import Schedule
 
@@ -85,8 +86,10 @@ def operations(schedule: Schedule) -> Grid:
         **{header: [getattr(problem.jobs[job], header.lower()) for job in own_jobs] for header in _JOB_FACTS},
         **({AFTERWARDS: _switching(schedule)} if problem.can_restart.any() else {}),
     }
-    rows = [[*row, *more] for *row, more in zip(*columns.values(), rules.rows, strict=True)]
-    return Grid("Operations", [*columns, *rules.headers], rows)
+    grid = Grid("Operations", list(columns), list(zip(*columns.values(), strict=True))).beside(rules)
+    if not problem.operation_texts:
+        return grid
+    return grid.beside(Grid("", ["Operation"], [[text] for text in texts_of(schedule)]))
 
 
 def dispatch_lists(schedule: Schedule) -> list[Grid]:

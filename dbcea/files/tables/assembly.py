@@ -29,6 +29,7 @@ from dbcea.files.tables.routings.example import worked_example
 from dbcea.files.tables.routings.operations import resolve
 from dbcea.files.tables.routings.plant_order import PlantOrder
 from dbcea.files.tables.routings.routes import read_routes
+from dbcea.files.tables.routings.texts import read_texts
 from dbcea.files.tables.routings.time_parts import TimeParts, ask_about_stray_times, long_parts
 from dbcea.files.tables.routings.times import GivenTimes
 from dbcea.files.tables.routings.wide import stage_columns
@@ -199,6 +200,7 @@ def _problem(
         "time_unit": context.time_unit,
         "detail_columns": details,
         "products": products,
+        "operation_texts": read_texts(times),
         "now_tick": settings.now_tick,
         "delay_cost": settings.delay_cost,
         "safety_margin": settings.safety_margin,

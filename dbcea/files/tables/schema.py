@@ -60,6 +60,9 @@ COLUMNS = {
 }
 FIELDS = tuple(COLUMNS)
 PROGRESS_FACTS = ("Actual start", "Actual end", "Done")
+COMES_FROM, GOES_TO = "Comes from", "Goes to"
+FOR_THE_FLOOR = ("Operation", COMES_FROM, GOES_TO, "Late")  # columns of dispatch lists whose words report nothing
+OPERATION_TEXTS = "Operation texts"
 
 
 class Kind(NamedTuple):
@@ -175,6 +178,13 @@ KINDS = {
         usual=("Job", "Product", "Factory", "Stage", "Machine", *NEED_FIELDS),
         required=("Job|Product", "Stage", "|".join(NEED_FIELDS)),
         rare=("Step",),
+        routes=("Step",),
+        goes_by_headers=False,
+    ),
+    # Likewise its column Operation
+    OPERATION_TEXTS: Kind(
+        usual=("Job", "Product", "Factory", "Stage", "Step", "Operation"),
+        required=("Job|Product", "Operation"),
         routes=("Step",),
         goes_by_headers=False,
     ),

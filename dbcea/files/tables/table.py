@@ -13,7 +13,7 @@ from dbcea.files.sheet import FORMAT, Cell, Row, Sheet, as_text
 from dbcea.files.tables.vocabulary import key, split_unit
 from dbcea.model.tariff import Price
 
-RULES_FORMAT, ROUTES_FORMAT, EXTRA_HOURS_FORMAT = 3, 4, 5
+RULES_FORMAT, ROUTES_FORMAT, EXTRA_HOURS_FORMAT, TEXTS_FORMAT = 3, 4, 5, 5
 
 
 class Tariff(NamedTuple):

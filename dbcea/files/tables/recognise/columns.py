@@ -20,7 +20,7 @@ from dbcea.files.tables.recognise.headers import ANSWERED, candidates_of
 from dbcea.files.tables.recognise.predecessors import names_jobs
 from dbcea.files.tables.recognise.progress import ACTUAL_TIMES, has_actual_times
 from dbcea.files.tables.recognise.tariffs import tariff_columns
-from dbcea.files.tables.schema import COLUMNS, KINDS, NEED_FIELDS, USE_OF, Holds
+from dbcea.files.tables.schema import COLUMNS, GOES_TO, KINDS, NEED_FIELDS, USE_OF, Holds
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary.headers import LAST_RANK, VAGUE_RANK
 from dbcea.files.tables.vocabulary.words import is_word, key
@@ -136,6 +136,8 @@ class _Chooser:
             return self._known_share(field, column) > 0.5
         if field == "Factory":
             return self.found[field][column] < VAGUE_RANK
+        if table.kind == "Progress" and field == "Step" and GOES_TO in table.headers.values():
+            return table.headers[column] != "Operation"  # in a dispatch list, that is the operation's text
         if table.kind == "Progress" and field in ("Line", "Step", "Final", "Status"):
             return True
         if field == "Line" and table.kind == "Times" and "Due" not in self.found:

@@ -13,12 +13,19 @@ from dbcea.files.sheet import FORMAT, Row, Sheet, as_text
 from dbcea.files.tables.answers import NO_TABLE, Answers
 from dbcea.files.tables.recognise.columns import assign_columns
 from dbcea.files.tables.recognise.contents import SAMPLE
-from dbcea.files.tables.recognise.headers import Candidates, candidates_of, format_1_kind, guessed_kind, titled_kind
+from dbcea.files.tables.recognise.headers import (
+    Candidates,
+    candidates_of,
+    format_1_kind,
+    guessed_kind,
+    lacking,
+    titled_kind,
+)
 from dbcea.files.tables.recognise.progress import is_progress
 from dbcea.files.tables.recognise.rules import rule_kind
 from dbcea.files.tables.recognise.tariffs import is_tariff, may_head_tariff
-from dbcea.files.tables.schema import KINDS, PROGRESS_FACTS
-from dbcea.files.tables.table import EXTRA_HOURS_FORMAT, RULES_FORMAT, Table, layout_of
+from dbcea.files.tables.schema import KINDS, OPERATION_TEXTS, PROGRESS_FACTS
+from dbcea.files.tables.table import EXTRA_HOURS_FORMAT, RULES_FORMAT, TEXTS_FORMAT, Table, layout_of
 from dbcea.files.tables.vocabulary import meanings
 from dbcea.files.tables.vocabulary.rates import PRICE
 
@@ -107,6 +114,8 @@ def _kind(sheet: Sheet, index: int, answers: Answers, layout: str, version: int)
     found = {} if is_format_1 else candidates_of(headers, answers, layout)
     if version >= EXTRA_HOURS_FORMAT and _heads_extra_hours(sheet, found):
         return "Extra hours", False
+    if version >= TEXTS_FORMAT and _heads_texts(sheet, found):
+        return OPERATION_TEXTS, False
     if is_progress(found, titled_kind(sheet)):
         return "Progress", True
     if found and version >= RULES_FORMAT and (rule := rule_kind(sheet, found))[0]:
@@ -123,6 +132,12 @@ def _heads_extra_hours(sheet: Sheet, found: Candidates) -> bool:
     titled = titled_kind(replace(sheet, name=sheet.name.removeprefix(INPUT_PREFIX)))
     is_dated = "Days" not in found or ("Date" in found and titled == "Extra hours")
     return titled in ("Extra hours", "Shifts") and is_dated and {"From", "To"} <= found.keys()
+
+
+def _heads_texts(sheet: Sheet, found: Candidates) -> bool:
+    """Return whether a table has the operations' texts and no times. It is known by its name."""
+    is_named = sheet.name.removeprefix(INPUT_PREFIX).casefold().startswith(OPERATION_TEXTS.casefold())
+    return is_named and not lacking(OPERATION_TEXTS, found) and "Time" not in found
 
 
 def _header_likeness(row: Row) -> int:

@@ -13,7 +13,7 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.plant.factories import Layout
 from dbcea.files.tables.recognise.contents import SAMPLE, is_time, mostly
 from dbcea.files.tables.recognise.headers import fields_of, lacking, titled_kind
-from dbcea.files.tables.schema import COLUMNS, KINDS, OWN_PREFIX, RULE_KINDS
+from dbcea.files.tables.schema import COLUMNS, FOR_THE_FLOOR, KINDS, OWN_PREFIX, RULE_KINDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import key, meanings, split_unit
 from dbcea.files.tables.vocabulary.units import names_time_unit
@@ -174,6 +174,8 @@ def _names_closed(table: Table, column: int) -> bool:
 
 def _may_matter(table: Table, column: int) -> bool:
     header, cells = table.headers[column], table.filled(column, SAMPLE)
+    if table.kind == "Progress" and header in FOR_THE_FLOOR:
+        return False
     if _names_closed(table, column):
         return True
     if table.kind == "Jobs" and (has_stem("priority", header) or has_stem("finished", header)):
