@@ -12,6 +12,18 @@ def operations(book):
     return [row for sheet in book if sheet.title.startswith("Dispatch") for row in records(sheet)]
 
 
+def floor_lists(book):
+    """The rows of the lists for the floor, page after page. Under "cells" each has its cells, to fill in."""
+    found = []
+    for sheet in book:
+        headers = next([cell.value for cell in row] for row in sheet.rows if "Done" in (cell.value for cell in row))
+        for row in sheet.rows:
+            cells = dict(zip(headers, row, strict=True))
+            if cells["Job"].value is not None and cells["Done"].value != "Done":
+                found.append({header: cell.value for header, cell in cells.items()} | {"cells": cells})
+    return found
+
+
 def working_hours(machine, begin, end):
     """By laying the weekly shifts over the span, and taking downtime out of each."""
     week = 168 * 3600

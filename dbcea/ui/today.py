@@ -6,7 +6,7 @@ import streamlit as st
 
 from dbcea.analysis.differences import now_in
 from dbcea.analysis.outlook import AT_RISK, Outlook
-from dbcea.files.export.dispatch_sheet import dispatch_bytes
+from dbcea.files.export.floor_lists import dispatch_bytes
 from dbcea.files.export.grid import Grid
 from dbcea.model.calendar import DAY
 from dbcea.model.schedule import Schedule
@@ -84,7 +84,7 @@ def _next_step(pick: Pick, outlook: Outlook, waiting: Run | None) -> None:
         if outlook.open_jobs.any():
             st.download_button(
                 "Dispatch lists",
-                lambda: dispatch_bytes(pick, outlook.now_tick, outlook.expected_ends),
+                lambda: dispatch_bytes(pick, outlook.now_tick),
                 widgets.file_name(f"Dispatch lists {pick.run.name}", ".xlsx"),
                 widgets.XLSX,
                 help="A page for each machine, with a week's work from now, to print and fill in.",

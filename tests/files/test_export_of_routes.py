@@ -13,8 +13,8 @@ from dbcea.analysis.result import Result
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export import views
 from dbcea.files.export.book import Book
-from dbcea.files.export.dispatch_sheet import dispatch_bytes
 from dbcea.files.export.flat import csv_bytes
+from dbcea.files.export.floor_lists import dispatch_bytes
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
@@ -29,7 +29,7 @@ from dbcea.report.plan import report_bytes
 from tests.analysis.test_routes import PLAN, with_a_shared_machine
 from tests.files.test_dispatch import opened
 from tests.problems import line, random_problem, with_random_routes, with_random_rules
-from tests.workbooks import figures_from_operations, operations, records
+from tests.workbooks import figures_from_operations, floor_lists, operations, records
 
 SHARED = with_a_shared_machine()
 
@@ -49,16 +49,16 @@ def by_hand(*rows, problem=SHARED.problem, last="Step"):
 
 def test_a_shared_machine_has_one_list_with_each_operations_step_and_stage():
     book = opened(dispatch_bytes(result_of(SHARED).choice(), 0))
-    rows = [(row["Stage"], row["Machine"], row["Job"], row["Step"]) for row in operations(book)]
+    rows = [(row["Stage"], row["Machine"], row["Job"], row["Step"]) for row in floor_lists(book)]
     assert rows == [("Mill", "Cell", "A", 10), ("Drill", "Cell", "A", 30), ("Saw", "M1", "A", 20)]
     sheet = book["Dispatch F"]
-    assert [page.id for page in sheet.row_breaks.brk] == [3]
-    assert [sheet.cell(row, 1).border.top.color.rgb == "FF000000" for row in (2, 3, 4)] == [True, False, True]
+    assert [page.id for page in sheet.row_breaks.brk] == [5]
+    assert [sheet.cell(row, 1).value for row in (1, 2, 6, 7)] == ["Cell", "Mill, Drill · F", "Saw", "Saw · F"]
 
 
 def test_a_tick_on_the_floors_list_is_read_as_progress_of_that_step():
     book, stream, findings = opened(dispatch_bytes(result_of(SHARED).choice(), 0)), io.BytesIO(), Findings()
-    book.active.cell(3, [cell.value for cell in book.active[1]].index("Done") + 1, "x")
+    floor_lists(book)[1]["cells"]["Done"].value = "x"
     book.save(stream)
     sheets, later = open_sheets("list.xlsx", stream.getvalue(), findings), replace(SHARED.problem, now_tick=9 * HOUR)
     (reported,) = read_progress(sheets, Answers(), findings, SHARED, later).reported

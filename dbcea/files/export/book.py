@@ -64,35 +64,40 @@ class Book:
     def table(self, grid: Grid, name: str = "", rounded: bool = True, fine: Collection[str] = ()) -> Any:
         """Add a grid's sheet. `rounded` shows two decimals, or four under `fine` headers, and marks late rows."""
         sheet = self.sheet(name or grid.name)
-        self.write_headers(sheet, grid, [column_width(grid, column) for column in range(len(grid.headers))])
+        aligned = self.write_headers(sheet, grid, [column_width(grid, column) for column in range(len(grid.headers))])
         flags = [column for column, header in enumerate(grid.headers) if rounded and header in ("Late", "Status")][:1]
         formats = [{"num_format": "#,##0.0000"} if header in fine else {} for header in grid.headers]
         for index, row in enumerate(grid.rows):
             look = LATE_LOOK if any(row[c] == LATE for c in flags) else {}
             for column, cell in enumerate(row):
-                self.write(sheet, index + 1, column, cell, look | formats[column], rounded)
+                if look or cell not in (None, ""):
+                    self.write(sheet, index + 1, column, cell, look | aligned[column] | formats[column], rounded)
         sheet.fit_to_pages(1, 0)
         return sheet
 
-    def write_headers(self, sheet: Any, grid: Grid, widths: Sequence[int]) -> None:
-        """Write headers that stay in view, filter their columns, and are printed on every page."""
+    def write_headers(
+        self, sheet: Any, grid: Grid, widths: Sequence[int], centred: Collection[int] = ()
+    ) -> list[dict[str, object]]:
+        """Write headers that stay in view, filter their columns, and are printed on every page.
+
+        Return each column's alignment, which its cells must share to stand under their header.
+        """
+        aligned = alignments(grid, centred)
         for column, header in enumerate(grid.headers):
-            right = any(not isinstance(row[column], str | None) for row in grid.rows[:20])
-            sheet.write_string(0, column, header, self.style(**_HEADER, align="center" if right else "left"))
-            sheet.set_column(column, column, widths[column])
+            sheet.write_string(0, column, header, self.style(**_HEADER, **aligned[column]))
+            sheet.set_column(column, column, widths[column], self.style(**aligned[column]))
         sheet.set_row(0, HEADER_HEIGHT)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, max(1, len(grid.rows)), len(grid.headers) - 1)
         sheet.repeat_rows(0)
+        return aligned
 
     def write(self, sheet: Any, row: int, column: int, cell: Entry, look: dict[str, Any], rounded: bool = True) -> None:
         too_early = isinstance(cell, date) and cell.year <= _FIRST_EXCEL_DAY.year
         if cell is None or cell == "":
             sheet.write_blank(row, column, None, self.style(**look) if look else None)
         elif isinstance(cell, str | Shown | Broken) or too_early:
-            sheet.write_string(
-                row, column, as_text(cell)[:32767], self.style(**look, indent=1 if rounded and column else 0)
-            )
+            sheet.write_string(row, column, as_text(cell)[:32767], self.style(**look))
         elif isinstance(cell, bool):
             sheet.write_boolean(row, column, cell, self.style(**look))
         elif isinstance(cell, timedelta):
@@ -123,15 +128,27 @@ def _shortened(name: str, units: int) -> str:
     return name.encode("utf-16-le")[: 2 * units].decode("utf-16-le", "ignore").rstrip("' ")
 
 
+def alignments(grid: Grid, centred: Collection[int] = ()) -> list[dict[str, object]]:
+    """Return how each column's header and cells are aligned: right if it holds only numbers, and else left."""
+    sides = ("right" if holds_numbers(grid, column) else "left" for column in range(len(grid.headers)))
+    return [{"align": "center"} if c in centred else {"align": side, "indent": 1} for c, side in enumerate(sides)]
+
+
+def holds_numbers(grid: Grid, column: int) -> bool:
+    filled = [row[column] for row in grid.rows if row[column] not in (None, "")]
+    return bool(filled) and all(isinstance(cell, int | float | timedelta) for cell in filled)
+
+
 def column_width(grid: Grid, column: int) -> int:
     """Return a column's width in characters. The header may take two lines."""
     header = grid.headers[column]
     longest_word = max(map(len, header.split()), default=0) + 2
-    cells = (_width(row[column]) for row in grid.rows[:2000])
+    cells = (text_width(row[column]) for row in grid.rows[:2000])
     return 2 + min(50, max([longest_word, len(header) // 2 + 3, *cells]))
 
 
-def _width(cell: Entry) -> int:
+def text_width(cell: Entry) -> int:
+    """Return the characters that a cell needs on one line."""
     if isinstance(cell, date):
         return 20 if isinstance(cell, datetime) else 14
     text = f"{cell:,.2f}" if isinstance(cell, float) else as_text(cell)

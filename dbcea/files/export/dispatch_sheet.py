@@ -1,68 +1,41 @@
-"""Dispatch lists: laid out for printing, to be filled in on the floor and read back as progress."""
+"""The export's dispatch sheets: the plan's record, which can be printed, filled in and read back as progress."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from itertools import compress, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from dbcea.analysis.choice import Choice
 from dbcea.files.export import views
 from dbcea.files.export.book import GREY, LATE_LOOK, Book, column_width
-from dbcea.files.export.grid import Entry, Grid, timed
-from dbcea.files.export.paper import paper_for
-from dbcea.model.calendar import DAY, WEEK, Ticks, into_week
-from dbcea.model.checker import check
-from dbcea.model.routing import Indices, Mask
+from dbcea.files.export.boxes import BOX, FOOTER, date_format, with_boxes
+from dbcea.files.export.grid import Grid
+from dbcea.files.export.hand_overs import hand_overs
+from dbcea.files.export.paper import MAX_PAGE_BREAKS, lines_in, paper_for
+from dbcea.model.calendar import WEEK, Ticks
+from dbcea.model.routing import Indices
 from dbcea.model.schedule import Schedule
 
-_DONE, _ACTUAL_TIMES = "Done", ("Actual start", "Actual end")
-_DONE_WIDTH, _TIME_WIDTH, _DAY_WIDTH = 9, 17, 12
-_AFTERWARDS_WIDTH = 25  # for two lines of it
-_FOR_THE_OFFICE = ("Working hours", "Locked", "Priority", "Family")
-_MAX_PAGE_BREAKS = 1023  # Excel's limit
-_HOW_TO_FILL_IN = "Done: a tick if finished, or else how far, as 40% or in pieces"
-_TIME_FORMAT, _DAY_FORMAT = "ddd d mmm hh:mm", "ddd d mmm"
+_TIME_WIDTH, _DAY_WIDTH, _BOX_WIDTHS = 18, 13, (8, 12, 12)
+_WRAPPED = {"Operation": 28, views.AFTERWARDS: 25}  # the widths from which these take more lines
+_MOST_LINES = 3
 
 
-def write_dispatch(book: Book, schedule: Schedule) -> None:
-    """Write a sheet of all operations for each factory, as the plan's record. Those that ended by Now are hidden."""
-    now = schedule.problem.now_tick
-    for factory, grid in enumerate(views.dispatch_lists(schedule)):
-        rows = _rows_of(schedule, factory)
-        past, weeks = schedule.end[rows] <= now, np.maximum(0, schedule.start[rows] - now) // WEEK
-        groups = _groups(schedule.machine[rows][~past], weeks[~past])
-        _write(book, _with_blanks(grid, schedule), schedule.machine[rows], past.tolist(), groups, shared=True)
+def write_dispatch(book: Book, schedule: Schedule, now_tick: int) -> None:
+    """Write a sheet of all operations for each factory. Those that ended by now are hidden.
 
-
-def dispatch_bytes(choice: Choice, now_tick: int, ends: Ticks | None = None) -> bytes:
-    """Return a workbook for the floor: a page for each machine, with a week's work from now.
-
-    `ends` are those to expect, row for row, where work is known to be behind: what is not done stays on the list.
+    Where a job comes from and goes next stands right of the boxes, and is not printed: the page has no room for it.
     """
-    schedule, book = check(choice.schedule), Book(choice.mark)
-    still_open, grids = (schedule.end if ends is None else ends) > now_tick, views.dispatch_lists(schedule)
-    listed = still_open & (schedule.start < _week_end(schedule, now_tick, still_open))
-    for factory in np.unique(schedule.problem.factory_of[schedule.machine[listed]]).tolist() or [0]:
-        rows, grid = _rows_of(schedule, factory), grids[factory]
-        grid = _for_the_floor(grid._replace(rows=list(compress(grid.rows, listed[rows]))))
-        machines = schedule.machine[rows[listed[rows]]]
-        _write(book, _with_blanks(grid, schedule), machines, [False] * len(machines), _groups(machines), shared=False)
-    return book.close()
-
-
-def _week_end(schedule: Schedule, now_tick: int, still_open: Mask) -> int:
-    """Return the end of the day on which a week has passed, counted from the next work if none is under way."""
-    first = max(now_tick, int(schedule.start[still_open].min(initial=schedule.end.max())))
-    start = schedule.problem.plan_start
-    return first + WEEK + (-(first + into_week(start)) % DAY if start else 0)
-
-
-def _rows_of(schedule: Schedule, factory: int) -> Indices:
-    return np.flatnonzero(schedule.problem.factory_of[schedule.machine] == factory)
+    problem, onward = schedule.problem, hand_overs(schedule)
+    for factory, grid in enumerate(views.dispatch_lists(schedule)):
+        rows = np.flatnonzero(problem.factory_of[schedule.machine] == factory)
+        past, weeks = schedule.end[rows] <= now_tick, np.maximum(0, schedule.start[rows] - now_tick) // WEEK
+        more = onward._replace(rows=[onward.rows[row] for row in rows.tolist()])
+        groups = _groups(schedule.machine[rows][~past], weeks[~past])
+        _write(book, with_boxes(grid, problem).beside(more), schedule.machine[rows], past.tolist(), groups)
 
 
 def _groups(*keys: Ticks) -> list[range]:
@@ -71,67 +44,51 @@ def _groups(*keys: Ticks) -> list[range]:
     return [range(*ends) for ends in pairwise([*firsts, len(keys[0])])]
 
 
-def _for_the_floor(grid: Grid) -> Grid:
-    kept = [column for column, header in enumerate(grid.headers) if header not in _FOR_THE_OFFICE]
-    grid = Grid(grid.name, [grid.headers[c] for c in kept], [[row[c] for c in kept] for row in grid.rows])
-    return grid.without_empty("Changeover before (h)", "Late")
-
-
-def _with_blanks(grid: Grid, schedule: Schedule) -> Grid:
-    blanks = [_DONE, *(timed(schedule.problem, header) for header in _ACTUAL_TIMES)]
-    return Grid(grid.name, [*grid.headers, *blanks], [[*row, *[None] * len(blanks)] for row in grid.rows])
-
-
-def _write(
-    book: Book, grid: Grid, machines: Indices, hidden: Sequence[bool], groups: Sequence[range], shared: bool
-) -> None:
-    """Write one factory's sheet. `groups` count only the rows that are shown, and share pages if `shared`."""
-    sheet, widths = book.sheet(f"Dispatch {grid.name}"), _widths(grid)
-    book.write_headers(sheet, grid, widths)
+def _write(book: Book, grid: Grid, machines: Indices, hidden: Sequence[bool], groups: Sequence[range]) -> None:
+    """Write one factory's sheet. `groups` count only the rows that are shown."""
+    sheet, widths = book.sheet(f"Dispatch {grid.name}"), [_width(grid, c) for c in range(len(grid.headers))]
+    boxes = range(grid.headers.index("Done"), grid.headers.index("Done") + len(_BOX_WIDTHS))
+    widths[boxes.start : boxes.stop] = _BOX_WIDTHS
+    aligned = book.write_headers(sheet, grid, widths, centred=boxes)
     for index, opens_machine in enumerate((np.diff(machines, prepend=-1) != 0).tolist()):
-        _write_row(book, sheet, grid, index, opens_machine)
+        _write_row(book, sheet, grid, index, opens_machine, aligned, boxes)
         if hidden[index]:
             sheet.set_row(index + 1, options={"hidden": True})
     shown = [index + 1 for index, is_hidden in enumerate(hidden) if not is_hidden]
-    lines = [_lines(grid, row - 1) for row in shown]
+    wrapped = [column for column, header in enumerate(grid.headers) if header in _WRAPPED]
+    lines = [max((lines_in(grid.rows[row - 1][c], widths[c] - 1) for c in wrapped), default=1) for row in shown]
+    _lay_out(sheet, widths[: boxes.stop], shown, [min(_MOST_LINES, count) for count in lines], groups)
+    sheet.print_area(0, 0, len(grid.rows), boxes[-1])
+
+
+def _lay_out(sheet: Any, widths: list[int], shown: list[int], lines: list[int], groups: Sequence[range]) -> None:
+    """Set the paper, the heights of the rows that are shown, and the breaks between pages."""
     paper = paper_for(widths, max((sum(lines[group.start : group.stop]) for group in groups), default=1))
-    pages = paper.pages(groups, lines, shared)
+    pages = paper.pages(groups, lines)
     for page in pages:
         for position, height in zip(page, paper.row_heights(lines[page.start : page.stop]), strict=True):
             sheet.set_row(shown[position], height)
     if not paper.landscape:
         sheet.set_portrait()
     sheet.set_print_scale(paper.scale)  # Excel ignores page breaks on a sheet that is fitted to its pages
-    sheet.set_h_pagebreaks([shown[page.start] for page in pages[1 : _MAX_PAGE_BREAKS + 1]])
-    sheet.set_footer(f"&L{_HOW_TO_FILL_IN}&RPage &P of &N", {"scale_with_doc": False})
+    sheet.set_h_pagebreaks([shown[page.start] for page in pages[1 : MAX_PAGE_BREAKS + 1]])
+    sheet.set_footer(FOOTER, {"scale_with_doc": False})
 
 
-def _lines(grid: Grid, index: int) -> int:
-    return 2 if views.AFTERWARDS in grid.headers and grid.rows[index][grid.headers.index(views.AFTERWARDS)] else 1
+def _width(grid: Grid, column: int) -> int:
+    kinds, width = {type(row[column]) for row in grid.rows}, column_width(grid, column)
+    if kinds & {datetime, date}:
+        return _TIME_WIDTH if datetime in kinds else _DAY_WIDTH
+    return min(width - 1, _WRAPPED.get(grid.headers[column], width))
 
 
-def _widths(grid: Grid) -> list[int]:
-    def width(column: int) -> int:
-        if grid.headers[column] == views.AFTERWARDS:
-            return _AFTERWARDS_WIDTH
-        kinds = {type(row[column]) for row in grid.rows}
-        return _TIME_WIDTH if datetime in kinds else _DAY_WIDTH if date in kinds else column_width(grid, column)
-
-    return [*map(width, range(grid.headers.index(_DONE))), _DONE_WIDTH, _TIME_WIDTH, _TIME_WIDTH]
-
-
-def _write_row(book: Book, sheet: Any, grid: Grid, index: int, first: bool) -> None:
+def _write_row(
+    book: Book, sheet: Any, grid: Grid, index: int, first: bool, aligned: list[dict[str, object]], boxes: range
+) -> None:
     """Write a row with boxes to fill in, and a line above it if it is its machine's first."""
-    row, done = grid.rows[index], grid.headers.index(_DONE)
-    late = "Late" in grid.headers and row[grid.headers.index("Late")] == views.LATE
+    row = grid.rows[index]
+    late = row[grid.headers.index("Late")] == views.LATE
     look = {"valign": "vcenter", "top": 1, "top_color": "black" if first else GREY} | (LATE_LOOK if late else {})
-    for column, cell in enumerate(row[:done]):
-        wrapped = {"text_wrap": True} if grid.headers[column] == views.AFTERWARDS else {}
-        book.write(sheet, index + 1, column, cell, look | wrapped | _date_format(cell))
-    for column in range(done, len(row)):
-        dated = {"num_format": _TIME_FORMAT} if grid.headers[column] in _ACTUAL_TIMES else {}
-        book.write(sheet, index + 1, column, None, {"valign": "vcenter", "align": "center", "border": 1} | dated)
-
-
-def _date_format(cell: Entry) -> dict[str, str]:
-    return {"num_format": _TIME_FORMAT if isinstance(cell, datetime) else _DAY_FORMAT} if isinstance(cell, date) else {}
+    for column, (header, cell) in enumerate(zip(grid.headers, row, strict=True)):
+        own = BOX if column in boxes else look | aligned[column] | {"text_wrap": header in _WRAPPED}
+        book.write(sheet, index + 1, column, cell, own | date_format(header, cell))

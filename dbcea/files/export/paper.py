@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import textwrap
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from dbcea.files.export.grid import Entry
+
 SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 0.4, 0.7, 0.6  # inches
 HEADER_HEIGHT = 32  # points, as are all heights
+MAX_PAGE_BREAKS = 1023  # Excel's limit for a sheet
 _LONG_SIDE, _SHORT_SIDE = 11.69, 8.27
 _PRINTED_WIDER = 1.12  # than on the screen: a printer does not round a digit's width down to 7 pixels
 _USABLE = 0.96  # of a page's height: programs round each row's in their own way
@@ -35,12 +39,12 @@ class Paper(NamedTuple):
         height = min(_HIGHEST_ROW, int(self.room // sum(lines)))
         return [max(height, own * _LOWEST_ROW) for own in lines]
 
-    def pages(self, groups: Sequence[range], lines: Sequence[int], shared: bool) -> list[range]:
-        """Return each page's rows. Only a group longer than a page is split, and groups share a page if `shared`."""
+    def pages(self, groups: Sequence[range], lines: Sequence[int]) -> list[range]:
+        """Return each page's rows. Only a group longer than a page is split, and short ones share a page."""
         most, pages, above = self.most_rows, list[range](), [0, *accumulate(lines)]
         roomy = min(most, self.room * self.scale / 100 // _ROW_TO_WRITE_IN)
         for group in groups:
-            if shared and pages and above[group.stop] - above[pages[-1].start] <= roomy:
+            if pages and above[group.stop] - above[pages[-1].start] <= roomy:
                 pages[-1] = range(pages[-1].start, group.stop)
                 continue
             first = group.start
@@ -56,6 +60,14 @@ def paper_for(widths: Sequence[int], rows: int) -> Paper:
     if across.most_rows >= rows:
         return across
     return upright if upright.scale >= _SMALLEST_SCALE else _scaled(True, widths, 1)
+
+
+def lines_in(cell: Entry, width: int) -> int:
+    """Return how many lines a cell takes in a column of this width. Capitals and Chinese signs are wider."""
+    if not isinstance(cell, str) or 2 * len(cell) <= width:
+        return 1
+    wider = 1 + sum(1 if sign > "\u2e7f" else 0.3 * sign.isupper() for sign in cell) / len(cell)
+    return len(textwrap.wrap(cell, max(1, round(width / wider)))) or 1
 
 
 def _height(landscape: bool) -> float:

@@ -28,13 +28,14 @@ def write_excel(result: Result, path: str | os.PathLike[str], pick: str | int = 
     write_atomically(Path(path), workbook_bytes(result.choice(pick)))
 
 
-def workbook_bytes(choice: Choice) -> bytes:
+def workbook_bytes(choice: Choice, now_tick: int | None = None) -> bytes:
+    """Return the workbook. Its dispatch sheets start at `now_tick`, or else at the problem's own Now."""
     schedule, problem, book = check(choice.schedule), choice.problem, Book(choice.mark)
     book.table(summary(schedule, choice.by_due_date, edited=choice.edited))
     book.table(views.jobs(schedule)).freeze_panes(1, 1)
     if choice.previous:
         book.table(views.changed(choice.previous, schedule))
-    write_dispatch(book, schedule)
+    write_dispatch(book, schedule, problem.now_tick if now_tick is None else now_tick)
     write_gantt(book, schedule)
     if schedule.delay.any():
         book.table(late_jobs(schedule))
