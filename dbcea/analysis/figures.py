@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dbcea.model.calendar import HOUR, Ticks, merged
-from dbcea.model.problem import NEVER_DUE, Problem
+from dbcea.analysis.resource_use import hours_until
+from dbcea.model.calendar import HOUR, Ticks
+from dbcea.model.problem import Problem
 from dbcea.model.schedule import DECIMALS, Schedule
 
 LONG_GAP = 2 * HOUR
@@ -136,34 +137,5 @@ def _crew_shares(schedule: Schedule) -> Iterator[tuple[int, str, float]]:
         if crew.name and people.any():
             last = int(schedule.end[problem.factory_of[schedule.machine] == crew.factory].max())
             calendars = {problem.machines[machine].calendar for machine in np.unique(schedule.machine[people > 0])}
-            spans = np.array(merged(span for calendar in calendars for span in calendar.working(0, last)))
-            there = float(crew.capacity.area(spans[:, 0], spans[:, 1]).sum()) * HOUR
+            there = hours_until(crew, calendars, np.array([last])).item() * HOUR
             yield crew.factory, str(crew), min(1.0, float(people @ schedule.work) / max(1.0, there))
-
-
-class StageLoad(NamedTuple):
-    """The work for a stage's machines, from all the stages that they are in, against their time."""
-
-    stage: str
-    work_hours: float
-    available_hours: float  # until the last due date
-
-
-def loads(problem: Problem) -> list[StageLoad]:
-    """Return each factory's busiest stage.
-
-    Each job is shared evenly among the factories that can make it, and each operation, at its quickest time, among
-    the machines that can do it.
-    """
-    routing, machines = problem.routing, np.arange(len(problem.machines))
-    shares = (problem.possible / problem.possible.sum(axis=1, keepdims=True))[
-        routing.job_of_route, problem.route_factory
-    ]
-    each = routing.by_operation(np.minimum, routing.ticks) * shares[routing.route_of] / np.diff(routing.first_mode)
-    by_mode, last_due = each[routing.operation_of], problem.due[problem.due < NEVER_DUE].max(initial=0)
-    work = _by_stage(problem, np.bincount(routing.machine, by_mode, len(machines))).round(3)
-    own_work = np.bincount(problem.stage_of_modes(np.arange(len(by_mode))), by_mode, len(problem.stages))
-    capacity = _by_stage(problem, problem.worked(machines, np.full(len(machines), last_due)))
-    size = capacity if capacity.all() else _by_stage(problem, np.ones(len(machines)))
-    busiest = _busiest(problem, work / size, own_work)
-    return [StageLoad(problem.stages[s].name, work.item(s) / HOUR, capacity.item(s) / HOUR) for s in busiest]

@@ -2,13 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from dbcea.model.calendar import Ticks
+from dbcea.model.calendar import Calendar, Ticks, merged
+from dbcea.model.problem import Problem
+from dbcea.model.resources import Resource
 from dbcea.model.schedule import Schedule
+from dbcea.model.tariff import Rates
+
+
+def users_of(problem: Problem, resource: int) -> set[Calendar]:
+    """Return the calendars of the machines on which some work holds a resource."""
+    machines = problem.routing.machine[problem.demands.amounts(resource, np.arange(len(problem.routing.ticks))) > 0]
+    return {problem.machines[machine].calendar for machine in np.unique(machines).tolist()}
+
+
+def hours_until(resource: Resource, calendars: Iterable[Calendar], ticks: Ticks) -> Rates:
+    """Return a resource's size times its hours up to each time. They count only while one of the calendars works."""
+    spans = merged(span for calendar in calendars for span in calendar.working(0, int(ticks.max())))
+    begin, end = np.array([(0, 0), *spans], np.int64).T
+    last = np.searchsorted(begin, ticks, "right") - 1
+    whole = np.cumsum(resource.capacity.area(begin, end))
+    return np.asarray(whole[last] - resource.capacity.area(np.minimum(ticks, end[last]), end[last]))
 
 
 class Use(NamedTuple):

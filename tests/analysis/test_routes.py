@@ -7,7 +7,6 @@ import pytest
 from dbcea import check
 from dbcea.analysis import figures
 from dbcea.analysis.differences import changes
-from dbcea.analysis.figures import StageLoad
 from dbcea.analysis.lateness import Account, Accounts, Wait
 from dbcea.analysis.lower_bounds import finish_alone
 from dbcea.analysis.outlook import Outlook
@@ -50,12 +49,6 @@ def test_a_job_alone_takes_its_soonest_alternative_and_keeps_a_lock_on_its_secon
 def test_a_shared_machine_is_busy_with_the_work_of_both_its_stages():
     plan = with_a_shared_machine()
     assert figures.bottlenecks(plan) == {"F": ("Drill", 5 / 8)}
-    assert figures.loads(plan.problem) == [StageLoad("Drill", 5, 10)]
-
-
-def test_a_load_counts_every_visit_and_shares_out_alternatives():
-    assert figures.loads(RETURNS) == [StageLoad("S2", 9, 20)]
-    assert figures.loads(job_shop([{0: 4, 1: 6}, (1, 1)], dues=[8])) == [StageLoad("S2", 3, 8)]
 
 
 def test_each_visit_has_its_own_expected_end():

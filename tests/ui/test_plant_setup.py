@@ -4,10 +4,12 @@ from datetime import datetime
 
 import pytest
 
+from dbcea.analysis.load import loads
 from dbcea.files import plant_setup
+from dbcea.report.overload import overload
 from dbcea.runs import saved, usual_plant
 from dbcea.runs.workspace import Source, Workspace
-from dbcea.ui.data import overview, verdict
+from dbcea.ui.data import verdict
 from tests.files import forms
 
 MONDAY = datetime(2027, 3, 15, 6)
@@ -168,11 +170,11 @@ def test_a_start_far_from_the_due_dates_is_doubted(last_week, start, doubt):
 def test_the_mend_of_an_absurd_load_holds_next_week_and_can_be_taken_back():
     bare = [["Item", "Work center", "Run time"], ["Gate", "Saw", 30], ["Post", "Saw", 45]]
     work = confirm(uploaded(orders=ORDERS, routings=bare))
-    assert "2,100 h of work and 80 h" in overview.overload(problem_of(work))
+    assert "2,100 h needed" in overload(problem_of(work), loads(problem_of(work)))
     work.mend(work.reading.findings.mends[work.reading.implausible])
     work.take_back(work.mended)
     assert saved.remembered() == {}
     work.mend(work.reading.findings.mends[work.reading.implausible])
-    assert (minutes(work), overview.overload(problem_of(work))) == ([[300], [1800]], "")
+    assert (minutes(work), overload(problem_of(work), loads(problem_of(work)))) == ([[300], [1800]], "")
     usual_plant.remember(work)
     assert minutes(uploaded(orders=ORDERS)) == [[300], [1800]]

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dbcea.analysis.load import loads
 from dbcea.files.findings import Mend
 from dbcea.files.tables.cells.time_columns import UNIT_SETTING
 from dbcea.files.tables.routings.entries import BASIS_SETTING, PER_ORDER, PER_PIECE, TableTimes
 from dbcea.files.tables.vocabulary.units import UNIT_NAMES, time_unit
-from dbcea.model.calendar import Ticks
 from dbcea.model.problem import NEVER_DUE, Problem
 
 _HIGH, _LOW = 3.0, 0.02  # loads beyond which an input is more likely misread than meant
@@ -26,14 +26,14 @@ def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Me
         return "", None
     if dues[-1] <= 0:
         return "Every job is due before the plan starts. Check the plan's start and the due dates.", None
-    load, stage = _load(problem, int(dues[-1]))
+    load, name = _load(problem, int(dues[-1]))
     if load < _LOW:  # one distant due date says nothing of the rest
-        load, stage = max(_load(problem, int(due)) for due in {dues[len(dues) // 2], dues[-1]} if due > 0)
+        load, name = max(_load(problem, int(due)) for due in {dues[len(dues) // 2], dues[-1]} if due > 0)
     high = _HIGH if problem.plan_start else _HIGH_WITHOUT_DATES
     if _LOW <= load <= high or (load < _LOW and len(dues) < _MANY_JOBS) or not np.isfinite(load):
         return "", None
     percent = f"{100 * load:,.0f}%" if load > 1 else f"{100 * load:.1g}%"
-    fact = f"The load of {stage} is {percent} of its working time until the due dates."
+    fact = f"The load of {name} is {percent} of its working time until the due dates."
     guesses = [
         guess for table in tables for guess in _guesses(problem, table) if _SOUND[0] <= load * guess[0] <= _SOUND[1]
     ]
@@ -42,34 +42,13 @@ def implausible(problem: Problem, tables: Sequence[TableTimes]) -> tuple[str, Me
             guesses, key=lambda guess: (guess[2].setting != UNIT_SETTING, abs(np.log(load * guess[0])))
         )
         return f'{fact} {cause} If so, set "{mend.setting}" to "{mend.value}".', mend
-    return f"{fact} Check the unit of the times, the quantities, the number of machines and the plan's start.", None
+    sizes = "machines and people" if problem.crews else "machines"
+    return f"{fact} Check the unit of the times, the quantities, the number of {sizes} and the plan's start.", None
 
 
 def _load(problem: Problem, until: int) -> tuple[float, str]:
-    """Return the busiest stage's work that is due by then over its working time, and that stage's name.
-
-    A job is shared evenly among its factories, and an operation among its machines.
-    """
-    shares = problem.possible / problem.possible.sum(axis=1, keepdims=True) * (_needed_by(problem) <= until)[:, None]
-    routing, machines = problem.routing, np.arange(len(problem.machines))
-    working = problem.worked(machines, np.full(len(machines), until))
-    capacity = [float(working[list(stage.machines)].sum()) for stage in problem.stages]
-    share = shares[routing.job_of_route, problem.route_factory][routing.route_of]
-    each = share * routing.by_operation(np.minimum, routing.ticks) / np.diff(routing.first_mode)
-    stages = problem.stage_of_modes(np.arange(len(routing.ticks)))
-    work = np.bincount(stages, each[routing.operation_of], len(problem.stages)).tolist()
-    return max(
-        (w / c if c else np.inf, stage.name) for w, c, stage in zip(work, capacity, problem.stages, strict=True) if w
-    )
-
-
-def _needed_by(problem: Problem) -> Ticks:
-    """Return the due dates, with each part due when the job that it goes into is."""
-    due = problem.due.copy()
-    for job in problem.parts_first[::-1].tolist() if problem.rules else ():
-        for part in problem.parts[job]:
-            due[part] = min(due[part], due[job])
-    return due
+    """Return the highest load of the work that is due by then, and the name of what bears it."""
+    return max(((load.share, load.name) for load in loads(problem, until)), default=(0.0, ""))
 
 
 def _guesses(problem: Problem, times: TableTimes) -> list[tuple[float, str, Mend]]:

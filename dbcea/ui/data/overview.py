@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import streamlit as st
 
-from dbcea.analysis import figures
+from dbcea.analysis.load import Load
 from dbcea.analysis.lower_bounds import arrival_alone
 from dbcea.files.export.grid import Grid
 from dbcea.files.findings import counted, some
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.report.text import deadline, moment
 from dbcea.ui.common import widgets
-
-_OVERLOAD = 1.5  # times the working hours
 
 
 def summary(problem: Problem) -> str:
@@ -48,31 +48,29 @@ def hopeless(problem: Problem) -> list[str]:
     return [f"{counted(len(late), 'job')} will be late whatever the plan, even alone in the plant: {jobs}."]
 
 
-def overload(problem: Problem) -> str:
-    """Return the busiest stage in words if its work is far more than its time, and otherwise nothing."""
-    loads = [load for load in figures.loads(problem) if load.available_hours]
-    load = max(loads, key=lambda load: load.work_hours / load.available_hours, default=None)
-    if load is None or load.work_hours <= _OVERLOAD * load.available_hours:
-        return ""
-    hours = f"{load.work_hours:,.0f} h of work and {load.available_hours:,.0f} h"
-    return f"{load.stage} has {hours} to do it in."
+def factories(problem: Problem, found: Sequence[Load]) -> None:
+    widgets.table(_factories(problem, found), height="content")
+    if found:
+        shared = " Jobs are shared among the factories so that it is lowest." * (len(problem.factories) > 1)
+        st.caption(f"Load: the work that is due by the tightest date, against the working time until then.{shared}")
 
 
-def factories(problem: Problem) -> None:
-    widgets.table(_factories(problem), height="content")
-    st.caption("Load: the busiest stage's work against its working time until the last due date.")
-
-
-def _factories(problem: Problem) -> Grid:
-    rows = []
-    for factory, (name, load) in enumerate(zip(problem.factories, figures.loads(problem), strict=True)):
+def _factories(problem: Problem, found: Sequence[Load]) -> Grid:
+    rows, by_factory = [], {load.factory: load for load in found}
+    for factory, name in enumerate(problem.factories):
         stages = [problem.stages[stage] for stage in problem.stages_of(factory)]
         route = (", " if problem.route_features else " → ").join(
             f"{stage.name} ×{len(stage.machines)}" for stage in stages
         )
-        share = f"{load.work_hours / load.available_hours:,.0%}" if load.available_hours else None
-        rows.append((name, route, int(problem.possible[:, factory].sum()), load.stage, share))
-    headers = ("Factory", "Stages and machines", "Jobs it can make", "Busiest stage", "Load")
+        rows.append((name, route, int(problem.possible[:, factory].sum()), *_busiest(problem, by_factory.get(name))))
+    headers = ("Factory", "Stages and machines", "Jobs it can make", "Busiest", "Load", "Until")
     if len(rows) == 1:
-        return Grid("", [headers[1], *headers[3:]], [[rows[0][1], *rows[0][3:]]]).without_empty("Load")
-    return Grid("", headers, rows).without_empty("Load")
+        return Grid("", [headers[1], *headers[3:]], [[rows[0][1], *rows[0][3:]]]).without_empty(*headers[3:])
+    return Grid("", headers, rows).without_empty(*headers[3:])
+
+
+def _busiest(problem: Problem, load: Load | None) -> tuple[str | None, ...]:
+    if load is None:
+        return None, None, None
+    share = f"{max(load.share, 1.01) if load.share > 1 else load.share:,.0%}" if load.available else "no time"
+    return load.name, share, deadline(problem, load.until).removeprefix("the end of ")

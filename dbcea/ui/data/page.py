@@ -6,7 +6,9 @@ from datetime import timedelta
 
 import streamlit as st
 
+from dbcea.analysis.load import loads
 from dbcea.files.reader import Reading
+from dbcea.report.overload import overload
 from dbcea.runs import usual_plant
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import clock, current, frame, workspace
@@ -63,8 +65,9 @@ def _name_recalled_plant(work: Workspace) -> None:
 
 def _show_understood(work: Workspace, reading: Reading) -> None:
     problem, found = reading.problem, reading.findings
+    load = loads(problem) if problem else []
     if problem:
-        verdict.render(work, reading, problem)
+        verdict.render(work, reading, problem, overload(problem, load))
         if reading.example:
             st.markdown(f":material/calculate: **One job, worked out:** {plain(reading.example)}")
         if problem.rules:
@@ -73,7 +76,7 @@ def _show_understood(work: Workspace, reading: Reading) -> None:
     cautions = [caution for caution in found.cautions if caution != reading.implausible]
     findings.cautions(work, [*cautions, *overview.hopeless(problem)] if problem else cautions, found.mends)
     if problem:
-        overview.factories(problem)
+        overview.factories(problem, load)
         if usual_plant.is_own(work) and not any(source.recalled for source in work.sources.values()):
             st.caption("This plant is remembered with the plan. Next week, upload only the job list.")
     if not mapping.needed(reading):

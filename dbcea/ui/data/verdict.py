@@ -24,13 +24,13 @@ _FAR_DAYS = 60
 _START_RANGE = timedelta(days=3650)
 
 
-def render(work: Workspace, reading: Reading, problem: Problem) -> None:
+def render(work: Workspace, reading: Reading, problem: Problem, overload: str) -> None:
     doubt, mend = _doubt(work, reading, problem)
     if doubt:
         st.warning(f"**Something looks wrong.** {findings.worded(doubt)}", icon=":material/error:")
-    elif overload := overview.overload(problem):
+    elif overload:
         text = plain(f"{overload} {overview.summary(problem)}")
-        st.warning(f"**Your data is ready, but the plant is overloaded.** {text}", icon=":material/error:")
+        st.warning(f"**Your data is ready, but not every job can be on time.** {text}", icon=":material/error:")
     else:
         st.success(f"**Your data is ready.** {plain(overview.summary(problem))}", icon=":material/check:")
     offer_carry_over(work, problem)
