@@ -5,7 +5,7 @@ from dbcea.analysis.choice import Choice
 from dbcea.analysis.figures import Point, at_flat_rates
 from dbcea.analysis.shift_steps import steps_to
 from dbcea.report import sentences, text
-from dbcea.report.charts.front import Scope, front_figure
+from dbcea.report.charts.front import Scope, front_figure, overlay_figure
 from dbcea.report.charts.labels import Label, placed
 from dbcea.report.charts.live import hypervolume_curve
 from tests.problems import line, schedule
@@ -40,6 +40,38 @@ def test_a_distant_yardstick_waits_at_the_edge_and_says_so():
     far = front_figure(Choice(PLAN, points, 0, Point(900, 20, 0, 0, 0)), Scope()).data[2]
     assert (far.name, far.x) == ("By due date, off the scale", (106,))
     assert "900 kWh" in far.hovertext[0]
+
+
+def front(*places):
+    return Choice(PLAN, [Point(*place, 0, 0, 0) for place in places], 0)
+
+
+def marks(fronts, *places):
+    yardsticks = {name: Point(*place, 0, 0, 0) for name, place in zip("ABC", places, strict=False)}
+    figure = overlay_figure(dict(zip("XY", fronts, strict=False)), yardsticks, Scope())
+    return {trace.name: (trace.x[0], trace.y[0]) for trace in figure.data[2 * len(fronts) :]}, figure
+
+
+def test_a_yardstick_is_off_the_scale_only_beyond_both_fronts():
+    fronts = front((100, 50), (104, 10)), front((200, 50), (204, 10))
+    assert marks(fronts, (300, 20))[0] == {"A": (300, 20)}
+    assert marks(fronts, (3000, 20))[0] == {"A, off the scale": (256, 20)}
+
+
+def test_three_yardsticks_keep_their_sides_and_their_order_on_both_axes():
+    drawn, figure = marks([front((100, 50), (104, 10))], (900, 5000), (120, 900), (5, 20))
+    assert drawn == {
+        "A, off the scale": (130, 74),
+        "B, off the scale": (120, 70),
+        "C, off the scale": (90, 20),
+    }
+    assert [note.text for note in figure.layout.annotations] == ["off the scale"] * 3
+
+
+def test_a_distant_yardstick_lies_beyond_an_edited_plan_too():
+    points = [Point(1, 50, 0, 0, 0), Point(1.1, 10, 0, 0, 0)]
+    far = front_figure(Choice(PLAN, points, 0, Point(900, 20, 0, 0, 0), off_front=True), Scope()).data[-1]
+    assert (PLAN.tec, far.x) == (4, (5.5,))
 
 
 def test_the_live_curve_shows_gains_near_the_recommended_plan_whatever_the_tail():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -19,6 +20,9 @@ from dbcea.report.text import brief, in_chart, number
 
 _SHOWN = 40
 _REACH = 8  # times the range of the plans shown: a yardstick further off would squeeze them flat
+_EDGE, _NEXT = 0.5, 0.1  # times the range drawn: from there to a mark that is off the scale, and on to the next
+_OFF_SCALE = "off the scale"
+_SHAPES = ("x", look.INK), ("star", look.PURPLE), ("square", look.GREEN)
 
 
 class Scope(NamedTuple):
@@ -51,15 +55,15 @@ def front_figure(choice: Choice, scope: Scope, height: int = 330) -> go.Figure:
         for index, name in choice.named_plans.items()
         if index in plans.customdata and not name.endswith(WITHIN_DUE_DATE)
     ]
-    if choice.by_due_date:
-        traces.append(mark := _yardstick("By due date", choice.by_due_date, axes, "x", look.INK, plans))
-        labels.append(Label(mark.name.replace(", ", ",<br>"), mark.x[0], mark.y[0]))
     if choice.off_front:
         place, hover = axes.place(choice.point), f"{EDITED}<br>{axes.hover(choice.point)}"
         marker = {"size": 10, "color": look.VERMILION, "symbol": "diamond"}
         traces.append(_mark(*place, marker, name=EDITED, hovertext=[hover], hoverinfo="text"))
         labels.insert(0, Label(f"<b>{EDITED}</b>", *place))
-    notes = placed(labels, [place for trace in traces for place in zip(trace.x, trace.y, strict=True)])
+    for mark in _yardsticks({"By due date": choice.by_due_date} if choice.by_due_date else {}, axes, traces):
+        traces.append(mark)
+        labels.append(Label(mark.name.replace(", ", ",<br>"), mark.x[0], mark.y[0]))
+    notes = placed(labels, _places(traces))
     layout = look.layout(height, top=26, left=62, right=15, bottom=48) | {"showlegend": False, "annotations": notes}
     return _figure(traces, axes, layout)
 
@@ -73,9 +77,11 @@ def overlay_figure(choices: Mapping[str, Choice], yardsticks: Mapping[str, Point
         choices.items(), ((look.BLUE, "circle"), (look.ORANGE, "diamond")), strict=False
     ):
         traces += [_plans(choice, axes, name, colour, symbol), _ring(choice.point, axes, symbol)]
-    for (name, point), shape in zip(yardsticks.items(), (("x", look.INK), ("star", look.PURPLE)), strict=False):
-        traces.append(_yardstick(name, point, axes, *shape, traces[0]))
-    return _figure(traces, axes, look.layout(380, top=42, left=80, right=35, bottom=60))
+    marks = _yardsticks(yardsticks, axes, traces)
+    labels = [Label(_OFF_SCALE, mark.x[0], mark.y[0]) for mark in marks if mark.name.endswith(_OFF_SCALE)]
+    notes = placed(labels, _places([*traces, *marks]))
+    layout = look.layout(380, top=42, left=80, right=35, bottom=60) | {"annotations": notes}
+    return _figure([*traces, *marks], axes, layout)
 
 
 def _shared_measures(choices: Sequence[Choice], yardsticks: Collection[Point]) -> list[Measure]:
@@ -134,20 +140,36 @@ def _ring(point: Point, axes: _Axes, symbol: str) -> go.Scatter:
     return _mark(*axes.place(point), marker, name="Chosen", showlegend=False, hoverinfo="skip")
 
 
-def _yardstick(name: str, point: Point, axes: _Axes, symbol: str, colour: str, plans: go.Scatter) -> go.Scatter:
-    """Return a compared plan's marker. If far from the front it is drawn at the edge, and its hover stays true."""
-    true = axes.place(point)
-    x, y = (_within_reach(value, values) for value, values in zip(true, (plans.x, plans.y), strict=True))
-    return _mark(
-        x,
-        y,
-        {"size": 13, "color": colour, "symbol": symbol, "line": {"width": 0}},
-        name=in_chart(name if (x, y) == true else f"{name}, off the scale"),
-        hovertext=[f"{in_chart(name)}<br>{axes.hover(point)}"],
-        hoverinfo="text",
-    )
+def _places(traces: Sequence[go.Scatter]) -> list[tuple[float, float]]:
+    return [place for trace in traces for place in zip(trace.x, trace.y, strict=True)]
 
 
-def _within_reach(value: float, values: Sequence[float]) -> float:
-    high, spread = max(values), max(values) - min(values)
-    return high + spread / 2 if spread and value > high + _REACH * spread else value
+def _yardsticks(points: Mapping[str, Point], axes: _Axes, drawn: Sequence[go.Scatter]) -> list[go.Scatter]:
+    """Return the compared plans' markers. One far from all that is drawn lies at the edge, and its hover stays true."""
+    true, others = [axes.place(point) for point in points.values()], _places(drawn)
+    xs, ys = (_within_reach([place[axis] for place in true], [place[axis] for place in others]) for axis in (0, 1))
+    return [
+        _mark(
+            x,
+            y,
+            {"size": 13, "color": colour, "symbol": symbol, "line": {"width": 0}},
+            name=in_chart(name if (x, y) == axes.place(point) else f"{name}, {_OFF_SCALE}"),
+            hovertext=[f"{in_chart(name)}<br>{axes.hover(point)}"],
+            hoverinfo="text",
+        )
+        for (name, point), x, y, (symbol, colour) in zip(points.items(), xs, ys, cycle(_SHAPES))
+    ]
+
+
+def _within_reach(values: Sequence[float], drawn: Sequence[float]) -> list[float]:
+    """Return where to draw values along one axis. Distant ones come just beyond all others, in their true order."""
+    reach = _REACH * (max(drawn) - min(drawn))
+    near = [*drawn, *(value for value in values if not reach or min(drawn) - reach <= value <= max(drawn) + reach)]
+    low, high = min(near), max(near)
+
+    def moved(value: float) -> float:
+        nearer = {other for other in values if high < other < value or value < other < low}
+        beyond = (high - low) * (_EDGE + _NEXT * len(nearer))
+        return min(max(value, low - beyond), high + beyond)
+
+    return [moved(value) for value in values]
