@@ -13,7 +13,7 @@ BLUE, SKY, VERMILION, ORANGE, GREEN, YELLOW, PURPLE = (
     "#F0E442",
     "#CC79A7",
 )
-INK, SHADE = "#222222", "#E4E4E4"
+INK, SHADE, PALE_SKY = "#222222", "#E4E4E4", "#DDF0FB"
 ENERGY_AXIS, DELAY_AXIS = "Energy, TEC (kWh)", "Delay, TWD (weighted hours)"
 
 
