@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from dbcea.model.calendar import DAY, WEEK, Calendar, Span, into_week, merged, shift_spans
-from dbcea.model.problem import Changeover, Crew, Job, Machine, Need, Problem
+from dbcea.model.calendar import DAY, WEEK, Calendar, Span, into_week, merged, shift_spans, within
+from dbcea.model.problem import Changeover, Crew, Job, Lock, Machine, Need, Problem
 from dbcea.model.product import Product
 from dbcea.model.routing import Indices, Routing, firsts, items_of
 from dbcea.model.schedule import Schedule
@@ -144,18 +144,32 @@ def with_power_limit(problem: Problem, factory: str, kw: float) -> Problem:
 def with_shift(problem: Problem, factory: str, weekday: int, begin: int, end: int) -> Problem:
     """Return the problem with one more weekly shift for a factory's machines.
 
-    Monday is 0, and `begin` and `end` are seconds after midnight.
+    Monday is 0, and `begin` and `end` are seconds after midnight. The shift is worked only from Now on.
     Where a crew has no one at that time, it gets as many as in its smallest shift.
     """
     if problem.plan_start is None:
         raise ValueError("Shifts need a plan start.")
     spans = shift_spans(problem.plan_start, weekday, begin, end)
-    machines = [
-        replace(m, calendar=Calendar((*m.calendar.weekly, *spans), m.calendar.downtime)) if m.factory == factory else m
+    machines = tuple(
+        replace(m, calendar=_with_weekly(m.calendar, spans, problem.now_tick)) if m.factory == factory else m
         for m in problem.machines
-    ]
-    crews = _staffed(problem, factory, spans, into_week(problem.plan_start))
-    return replace(problem, machines=tuple(machines), crews=(*problem.crews, *crews))
+    )
+    crews = (*problem.crews, *_staffed(problem, factory, spans, into_week(problem.plan_start)))
+    return replace(problem, machines=machines, crews=crews, locks=tuple(_resumed(problem, machines)))
+
+
+def _with_weekly(calendar: Calendar, spans: Sequence[Span], now_tick: int) -> Calendar:
+    """Return the calendar with more weekly hours. Those that it would gain before Now are downtime."""
+    longer = replace(calendar, weekly=(*calendar.weekly, *spans))
+    return longer.closed(within(longer.working(0, now_tick), calendar.resting(0, now_tick)))
+
+
+def _resumed(problem: Problem, machines: Sequence[Machine]) -> Iterator[Lock]:
+    """Yield the locks. Begun work that waits for its machine to open goes on when the changed machine does."""
+    for lock, has_begun in zip(problem.locks, problem.locked.has_begun.tolist(), strict=True):
+        calendar = machines[lock.machine].calendar
+        opens = int(calendar.begins(calendar.work_at(problem.now_tick))) if has_begun else lock.start_tick
+        yield lock._replace(start_tick=min(lock.start_tick, opens))
 
 
 def _staffed(problem: Problem, factory: str, spans: Sequence[Span], week_start: int) -> Iterator[Crew]:

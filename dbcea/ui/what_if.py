@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import time
 from functools import reduce
 
@@ -24,28 +24,26 @@ from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, sources
 
-_MONDAY_TO_FRIDAY, _SATURDAY = range(5), (5,)
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def render(pick: Pick) -> None:
-    """Show the what-ifs. A night shift and another tariff are offered only to a plant that has prices by time."""
+    """Show the what-ifs. A shift is offered to a plant that has shifts, and a tariff to one with prices by time."""
     st.markdown(
         "**What if the plant were different?** Each of these optimises a copy of this run, which you can then overlay."
     )
     _shared(pick)
-    more, saturday, closed = (column.container(border=True) for column in st.columns(3))
+    if with_shifts := list(dict.fromkeys(m.factory for m in pick.problem.machines if m.calendar.week_work < WEEK)):
+        with st.container(border=True):
+            _shift(pick, with_shifts)
+    more, closed = (column.container(border=True) for column in st.columns(2))
     with more:
         _one_more_machine(pick)
-    with saturday:
-        _shift(pick, "Saturday", "Saturdays", _SATURDAY, (time(6), time(14)))
     with closed:
         name = st.selectbox("Close the factory", pick.problem.factories)
         _try(pick, "Try without it", f"without {name}", lambda: amend.without_factory(pick.problem, name))
     if pick.problem.prices:
-        night, tariff = (column.container(border=True) for column in st.columns([1, 2.03]))
-        with night:
-            _shift(pick, "night", "nights", _MONDAY_TO_FRIDAY, (time(22), time(6)), "It begins on Monday to Friday.")
-        with tariff:
+        with st.container(border=True):
             _another_tariff(pick)
     frame.link("Data", "For any other change, edit the tables and optimise again")
 
@@ -106,21 +104,23 @@ def _one_more_machine(pick: Pick) -> None:
     _try(pick, "Try one more machine", what, lambda: amend.with_twin(problem, machine))
 
 
-def _shift(pick: Pick, kind: str, plural: str, days: Iterable[int], usual: tuple[time, time], note: str = "") -> None:
-    with_shifts = list(dict.fromkeys(m.factory for m in pick.problem.machines if m.calendar.week_work < WEEK))
-    left, middle, right = st.columns([3, 2, 2])
-    factory = left.selectbox(f"A {kind} shift in", with_shifts, placeholder="All work all week", help=note or None)
-    times = (middle.time_input("From", usual[0]), right.time_input("To", usual[1]))
+def _shift(pick: Pick, factories: list[str]) -> None:
+    where, when, opens, closes = st.columns([3, 5, 2, 2])
+    factory = where.selectbox("One more shift each week in", factories)
+    days = sorted(
+        when.pills("Beginning on", range(7), selection_mode="multi", default=5, format_func=_DAYS.__getitem__)
+    )
+    times = opens.time_input("From", time(6)), closes.time_input("To", time(14))
     begin, end = (clock.hour * HOUR + clock.minute * 60 for clock in times)
 
     def with_the_shift() -> Problem:
         changed = reduce(lambda problem, day: amend.with_shift(problem, factory, day, begin, end), days, pick.problem)
-        if changed.machines == pick.problem.machines:
-            raise ValueError(f"{factory} works those hours already.")
+        if (changed.machines, changed.crews) == (pick.problem.machines, pick.problem.crews):
+            raise ValueError(f"{factory} works those hours already." if days else "Choose the shift's days.")
         return changed
 
-    if factory:
-        _try(pick, f"Try a {kind} shift", f"{plural} in {factory}", with_the_shift)
+    what = f"{' '.join(_DAYS[day] for day in days)} {times[0]:%H:%M}–{times[1]:%H:%M} in {factory}"
+    _try(pick, "Try this shift", what, with_the_shift)
 
 
 def _another_tariff(pick: Pick) -> None:

@@ -123,7 +123,7 @@ def test_targets_what_ifs_and_a_plan_of_ones_own(server, page, plant_result):
     select(page, "Close the factory", "Derby")
     click(page, "Try without it")
     sees(page, "Derby cannot close")
-    click(page, "Try a Saturday shift")
+    click(page, "Try this shift")
     click(page, "Compare with the run before")
     sees(page, "Against the other run")
 
