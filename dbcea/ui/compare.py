@@ -21,6 +21,8 @@ from dbcea.ui.common import clock, current, widgets
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 
+_PLAIN_WORDS = {"Energy (TEC)": "Energy", "Weighted delay (TWD)": "Delay"}
+
 
 def render() -> None:
     pick = current.pick()
@@ -95,7 +97,8 @@ def _other_run(pick: Pick) -> Pick | None:
 def _side_by_side(plans: dict[str, Schedule]) -> Grid:
     rows: dict[Entry, list[Entry]] = {}
     for column, plan in enumerate(plans.values(), 1):
-        for figure, value, unit in own_figures(plan):
+        for figure, value, unit in sorted(own_figures(plan), key=lambda row: row[0] != "Late jobs"):
+            figure = _PLAIN_WORDS.get(figure, figure)
             label = figure if str(unit).startswith("of ") or not unit else f"{figure}, {unit}"
             rows.setdefault(label, [label, *[None] * len(plans)])[column] = (
                 brief(value) if isinstance(value, int | float) else value
