@@ -8,10 +8,10 @@ import sys
 from collections.abc import Sequence
 
 from dbcea.algorithms.solver import NoScheduleError
-from dbcea.cli import app, check, quote, solve, study
+from dbcea.cli import app, backup, check, quote, solve, study
 from dbcea.files.atomic import WriteError
 from dbcea.files.findings import InputError
-from dbcea.runs.database import StoreError
+from dbcea.runs.database import Salvaged, StoreError
 
 BAD_INPUT = 2
 
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
-        return int(options.command(options))
+        return _run(options)
     except (InputError, WriteError, StoreError, NoScheduleError) as error:
         print(error, file=sys.stderr)
         return BAD_INPUT
@@ -30,12 +30,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
+def _run(options: argparse.Namespace) -> int:
+    """Run the command, and once more if it met damage to the store."""
+    try:
+        return int(options.command(options))
+    except Salvaged as salvaged:
+        print(salvaged, file=sys.stderr)
+    return int(options.command(options))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("dbcea", description="Plan several factories for low energy and low delay.")
-    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,quote,study}")
+    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,quote,study,backup,restore}")
     app.add_options(commands.add_parser("app", help="open the dashboard"))
     check.add_options(commands.add_parser("check", help="say how the input is read, and list every fault in it"))
     solve.add_options(commands.add_parser("solve", help="search for the trade-offs between energy and delay"))
     quote.add_options(commands.add_parser("quote", help="find the earliest delivery of new orders that harms no other"))
     study.add_commands(commands.add_parser("study", help="rerun the paper's study, on its instances or your own"))
+    backup.add_backup_options(commands.add_parser("backup", help="write all that is saved to one file"))
+    backup.add_restore_options(commands.add_parser("restore", help="replace all that is saved with a backup"))
     return parser

@@ -12,7 +12,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.model.problem import Problem
 from dbcea.runs import saved
-from dbcea.runs.database import StoreError
+from dbcea.runs.database import Salvaged, StoreError
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +43,8 @@ def _setting(text: str) -> tuple[str, str]:
 def answers_of(options: argparse.Namespace) -> Answers:
     try:
         return Answers(dict(options.set), {} if options.forget else saved.remembered())
+    except Salvaged:
+        raise  # the command starts again
     except StoreError as error:
         print(f"Remembered answers are not used. {error}", file=sys.stderr)
         return Answers(dict(options.set))

@@ -10,7 +10,7 @@ from dbcea.files import codec
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.planning.dragging import Edited, Move, Send
-from dbcea.runs.database import transaction
+from dbcea.runs.database import salvaging, transaction
 from dbcea.runs.run import Run
 from dbcea.runs.store import Gone
 
@@ -50,6 +50,7 @@ class History(NamedTuple):
                 raise Gone
         return edit_id
 
+    @salvaging()
     def get(self, edit_id: str) -> StoredEdit | None:
         """Return an edit of this plan, with its schedule checked again, or None if there is no such edit."""
         with transaction() as db:

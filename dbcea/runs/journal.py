@@ -14,7 +14,7 @@ from dbcea.files import codec
 from dbcea.model.front import Point
 from dbcea.model.schedule import Schedule
 from dbcea.model.search_facts import OperatorUse
-from dbcea.runs.database import transaction
+from dbcea.runs.database import again_if_salvaged, transaction
 from dbcea.runs.run import State
 from dbcea.runs.store import MILESTONES, Gone, active_runs, milestones
 
@@ -27,6 +27,7 @@ def beat(run_id: str) -> bool:
     return row is None or bool(row[0])
 
 
+@again_if_salvaged
 def take_turn(run_id: str) -> bool:
     """Leave the queue if this run is first in it and enough cores are free."""
     with transaction(write=True) as db:
@@ -39,11 +40,13 @@ def take_turn(run_id: str) -> bool:
         return True
 
 
+@again_if_salvaged
 def set_state(run_id: str, state: State, error: str = "") -> None:
     with transaction(write=True) as db:
         db.execute("UPDATE runs SET state = ?, error = ? WHERE id = ?", (state, error, run_id))
 
 
+@again_if_salvaged
 def report(run_id: str, fraction: float, seconds: float, evaluations: int, front: Sequence[Point] | None) -> None:
     with transaction(write=True) as db:
         query = "UPDATE runs SET state = ?, fraction = ?, seconds = ?, evaluations = ? WHERE id = ?"
@@ -53,12 +56,14 @@ def report(run_id: str, fraction: float, seconds: float, evaluations: int, front
             )
 
 
+@again_if_salvaged
 def add_milestone(run_id: str, seconds: float, recommended: figures.Point) -> None:
     data = json.dumps([*milestones(run_id), (seconds, recommended)]).encode()
     with transaction(write=True) as db:
         db.execute("INSERT OR REPLACE INTO parts SELECT id, ?, ? FROM runs WHERE id = ?", (MILESTONES, data, run_id))
 
 
+@again_if_salvaged
 def save_front(run_id: str, schedules: Sequence[Schedule], operators: Sequence[OperatorUse], state: State) -> None:
     """Replace the run's front with checked schedules, in one step."""
     points = json.dumps([figures.point_of(schedule) for schedule in schedules])

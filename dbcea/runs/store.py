@@ -23,7 +23,7 @@ from dbcea.model.front import Point as FrontPoint
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.model.search_facts import OperatorUse
-from dbcea.runs.database import data_folder, transaction
+from dbcea.runs.database import data_folder, salvaging, transaction
 from dbcea.runs.run import ACTIVE, Request, Run, State
 
 SILENCE = 8.0  # seconds without a heartbeat, after which a run whose worker is gone counts as interrupted
@@ -165,6 +165,7 @@ def _run(row: sqlite3.Row) -> Run:
     )
 
 
+@salvaging()
 def get(run_id: str) -> Run | None:
     with transaction() as db:
         db.row_factory = sqlite3.Row
@@ -172,6 +173,7 @@ def get(run_id: str) -> Run | None:
     return _run(row) if row else None
 
 
+@salvaging()
 def recent(count: int, skip: int = 0, issued_too: bool = False) -> list[Run]:
     query = "SELECT * FROM runs WHERE ? OR id NOT IN (SELECT run FROM revisions) ORDER BY created DESC LIMIT ? OFFSET ?"
     with transaction() as db:
@@ -210,12 +212,14 @@ def _parts(run_id: str, *names: str) -> Mapping[str, bytes]:
         return dict(row for name in names for row in db.execute(query, (run_id, name)))
 
 
+@salvaging()
 def problem(run_id: str) -> Problem:
     if not (parts := _parts(run_id, "problem")):
         raise Gone
     return codec.decode_problem(parts["problem"])
 
 
+@salvaging()
 def source(run: Run) -> tuple[list[Sheet], Answers]:
     """The input as it was uploaded or, for a run that was derived from another, as tables made from its problem."""
     if parts := _parts(run.id, "sheets", "answers"):
@@ -225,6 +229,7 @@ def source(run: Run) -> tuple[list[Sheet], Answers]:
     return [grid.as_sheet(run.name) for grid in input_grids(problem(run.id))], Answers()
 
 
+@salvaging()
 def previous(run_id: str) -> Schedule | None:
     parts = _parts(run_id, "previous", "previous problem")
     return codec.decode_schedule(parts["previous"], codec.decode_problem(parts["previous problem"])) if parts else None
@@ -234,6 +239,7 @@ def has_previous(run_id: str) -> bool:
     return bool(_parts(run_id, "previous"))
 
 
+@salvaging()
 def schedule(run: Run, point: int, problem: Problem) -> Schedule:
     """A point's schedule, checked again, and with the figures that the run lists for it."""
     with transaction() as db:
@@ -245,6 +251,7 @@ def schedule(run: Run, point: int, problem: Problem) -> Schedule:
     return found
 
 
+@salvaging()
 def named_plan(run_id: str, name: str, problem: Problem) -> Schedule | None:
     parts = _parts(run_id, name)
     return codec.decode_schedule(parts[name], problem) if parts else None
@@ -256,6 +263,7 @@ def save_named_plan(run_id: str, name: str, plan: Schedule) -> None:
         db.execute(query, (name, codec.encode_schedule(plan), run_id))
 
 
+@salvaging()
 def chosen_point(run: Run) -> int | None:
     """The point that the planner last chose on this front."""
     version, point = json.loads(_parts(run.id, _CHOSEN).get(_CHOSEN, b"[null, null]"))
@@ -275,6 +283,7 @@ def history(run_id: str) -> list[tuple[float, list[FrontPoint]]]:
     return [(seconds, list(map(tuple, np.frombuffer(front, "<f8").reshape(-1, 2).tolist()))) for seconds, front in rows]
 
 
+@salvaging()
 def milestones(run_id: str) -> list[tuple[float, Point]]:
     """The recommended plan's figures at moments of the search, by seconds. Not every run has them."""
     stored = json.loads(_parts(run_id, MILESTONES).get(MILESTONES, b"[]"))

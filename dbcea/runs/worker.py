@@ -19,7 +19,7 @@ from dbcea.analysis.result import Result
 from dbcea.files.presence import present
 from dbcea.model.problem import Problem
 from dbcea.runs import journal, store
-from dbcea.runs.database import StoreError, data_folder
+from dbcea.runs.database import StoreError, again_if_salvaged, data_folder
 from dbcea.runs.process import start_apart
 from dbcea.runs.run import Run, State
 
@@ -118,7 +118,7 @@ class _Worker:
 
 
 def main(run_id: str) -> None:
-    run = store.get(run_id)
+    run = again_if_salvaged(store.get)(run_id)
     if run is not None:
         with present(store.lock_files(run_id).worker):
             _work_and_report(run)

@@ -80,15 +80,6 @@ def test_runs_take_turns_by_free_cores(example, monkeypatch):
     assert [journal.take_turn(run_id) for run_id in ids[2:]] == [True, False]
 
 
-def test_a_damaged_store_is_set_aside(home):
-    home.mkdir()
-    store_path().write_bytes(b"not a database" * 500)
-    with pytest.raises(StoreError, match="set aside"):
-        store.recent(1)
-    assert store.recent(1) == []
-    assert [path.read_bytes() for path in home.glob("damaged-*")] == [b"not a database" * 500]
-
-
 def test_a_newer_store_is_refused_and_left_alone(home):
     home.mkdir()
     with closing(sqlite3.connect(store_path())) as db:

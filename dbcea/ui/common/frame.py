@@ -12,9 +12,9 @@ import streamlit as st
 from dbcea.files.atomic import WriteError
 from dbcea.files.findings import InputError
 from dbcea.runs import warm_up
-from dbcea.runs.database import StoreError
+from dbcea.runs.database import Salvaged, StoreError
 from dbcea.runs.store import Gone
-from dbcea.ui.common import menu
+from dbcea.ui.common import menu, notices
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.common.sign_in import admitted
 
@@ -74,6 +74,7 @@ def show(page: str, render: Callable[[], None]) -> None:
     warm_up.start()
     if admitted():
         menu.show(PAGES, page, carried())
+        notices.show()
         guarded(render)()
 
 
@@ -84,6 +85,8 @@ def guarded(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     def run(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
         try:
             function(*arguments, **named)
+        except Salvaged:
+            st.rerun()  # the page then works, and begins with the report
         except (StoreError, InputError, WriteError) as error:
             st.error(plain(error))
         except Gone:

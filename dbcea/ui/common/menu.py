@@ -7,8 +7,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from dbcea.runs import revisions
-from dbcea.runs.database import SetAside, StoreError
-from dbcea.ui.common.markdown import plain
+from dbcea.runs.database import StoreError, again_if_salvaged
 
 _FIRST_PLAN = ("Home", "Data", "Optimise", "Choose", "Runs")
 _EVERY_DAY = {
@@ -40,10 +39,8 @@ def show(pages: Mapping[str, tuple[str, str]], page: str, query: Mapping[str, st
 
 
 def _any_issued() -> bool:
-    """A page that needs the store says what is wrong with it. That it was set aside is said only once, so here."""
+    """A page that needs the store says what is wrong with it."""
     try:
-        return bool(revisions.in_force())
-    except StoreError as error:
-        if isinstance(error, SetAside):
-            st.error(plain(error))
+        return bool(again_if_salvaged(revisions.in_force)())
+    except StoreError:
         return False
