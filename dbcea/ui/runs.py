@@ -13,6 +13,7 @@ from dbcea.report.sentences import in_brief
 from dbcea.runs import revisions, store
 from dbcea.runs.revisions import Revision
 from dbcea.runs.run import Run
+from dbcea.ui import backups
 from dbcea.ui.common import clock, frame, issuing, workspace
 from dbcea.ui.common.markdown import plain
 
@@ -33,6 +34,7 @@ def render() -> None:
             if possible and st.button(label):
                 st.session_state["runs page"] = target
                 st.rerun()
+    backups.render()
 
 
 def _plant(latest: Revision) -> None:
