@@ -18,7 +18,7 @@ from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.model.problem import Problem
 from dbcea.runs import plants, revisions, saved
 from dbcea.runs.current import Current, current
-from dbcea.runs.database import StoreError
+from dbcea.runs.database import Salvaged, StoreError
 from dbcea.runs.issuing import with_plants_hours
 
 
@@ -52,6 +52,8 @@ def _setting(text: str) -> tuple[str, str]:
 def answers_of(options: argparse.Namespace) -> Answers:
     try:
         return Answers(dict(options.set), {} if options.forget else saved.remembered())
+    except Salvaged:
+        raise  # the command starts again
     except StoreError as error:
         print(f"Remembered answers are not used. {error}", file=sys.stderr)
         return Answers(dict(options.set))
