@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.common import row, timed
-from benchmarks.replans import breakdown, rush_order
+from benchmarks.replans import after_news, breakdown, rush_order
 from dbcea import Problem, Schedule, read_problem, solve
 from dbcea.analysis.differences import moved_jobs
 from dbcea.analysis.replay import replay
@@ -22,7 +22,6 @@ from dbcea.planning.dragging import Edited, Move
 from dbcea.planning.quote import Enquiry
 from dbcea.planning.refusals import Refusal
 from dbcea.planning.repair import repair
-from dbcea.planning.replanning import prepare_replan, realise, reportable
 from dbcea.planning.warm_up import load_planning
 
 
@@ -63,13 +62,13 @@ def case(plan: Schedule, generator: np.random.Generator) -> Iterator[tuple[str, 
     yield "lead time ahead of all other work, h", (enquiry.soonest - now) / HOUR
 
     for event in (rush_order, breakdown):
-        events, name = event(plan, now, generator), event.__name__.replace("_", " ")
-        state = prepare_replan(plan, realise(plan, reportable(plan, events), []), events)
-        seconds, repaired = timed(repair, plan, state.problem)
+        unchanged, left = after_news(plan, now, event(plan, now, generator))
+        name = event.__name__.replace("_", " ")
+        seconds, repaired = timed(repair, plan, left)
         assert repaired is not None
         yield f"{name}: repair, s", seconds
         yield f"{name}: jobs moved", len(moved_jobs(plan, repaired))
-        for word, each in (("unchanged", state.unchanged), ("repaired", repaired)):
+        for word, each in (("unchanged", unchanged), ("repaired", repaired)):
             late = {job.name for job, delay in zip(each.problem.jobs, each.delay, strict=True) if delay}
             yield f"{name}: newly late, {word}", len(late - {problem.jobs[j].name for j in np.flatnonzero(plan.delay)})
 

@@ -16,11 +16,10 @@ import numpy as np
 
 from benchmarks import plants
 from benchmarks.common import parser, public, row, timed
+from benchmarks.replans import after_news, breakdown, rush_order
 from dbcea import Problem, solve
 from dbcea.model.calendar import DAY, HOUR, Calendar
-from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover
-from dbcea.planning.rescheduling import Breakdown, Events, replan
 from dbcea.runs import store
 from dbcea.runs.run import Request
 from dbcea.runs.worker import launch
@@ -140,13 +139,11 @@ def answers() -> None:
     row("500 jobs: first front after the button, and the end after Stop (s)", *map(median, runs))
     old = solve(plants.realistic(100, 4, 3), seconds=1).pick("delay")
     now = int(old.end.max()) // 4
-    rush = WorkOrder(replace(old.problem.jobs[0], name="Rush", release_tick=now), old.problem.routing.of_jobs([0]))
-    seconds, outcome = timed(
-        replan, old, Events(now_tick=now, added=[rush], breakdowns=[Breakdown(0, now, now + 8 * HOUR)])
-    )
+    news = (event(old, now, np.random.default_rng(0)) for event in (rush_order, breakdown))
+    seconds, (_, left) = timed(after_news, old, now, *news)
     row(
         "100 jobs: first front of a re-plan after the button (s)",
-        seconds + median(through_worker(outcome.problem, previous=old)[0] for _ in range(ROUNDS)),
+        seconds + median(through_worker(left, previous=old)[0] for _ in range(ROUNDS)),
     )
 
 

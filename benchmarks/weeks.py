@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.common import row, timed
+from benchmarks.replans import after_news
 from dbcea import Problem, Schedule, read_problem, solve
 from dbcea.files.codec import encode_problem
 from dbcea.model.calendar import WEEK
 from dbcea.model.carrying_over import offset
 from dbcea.planning.repair import repair
-from dbcea.planning.replanning import prepare_replan, realise, reportable
-from dbcea.planning.rescheduling import Events
 from dbcea.planning.warm_up import load_planning
+from dbcea.progress.news import NewOrder
+from dbcea.progress.orders import named_order
 
 
 def job_list(first: Problem, plan: Schedule, week: int) -> Problem:
@@ -32,8 +33,9 @@ def job_list(first: Problem, plan: Schedule, week: int) -> Problem:
     return replace(first, jobs=tuple(jobs), routing=first.routing.of_jobs(chosen))
 
 
-def carried_over(plan: Schedule, events: Events) -> Problem:
-    return prepare_replan(plan, realise(plan, reportable(plan, events), []), events).problem
+def carried_over(plan: Schedule, now: int, listed: Problem) -> Problem:
+    orders = (named_order(plan.problem, job, listed.routing.of_jobs([n])) for n, job in enumerate(listed.jobs))
+    return after_news(plan, now, *map(NewOrder, orders))[1]
 
 
 def main() -> None:
@@ -50,8 +52,7 @@ def main() -> None:
         plan, carrying, repairing = result.pick(), 0.0, 0.0
         if week:
             now = week * WEEK - offset(first, plan.problem)
-            events = Events(now_tick=now, job_list=job_list(first, plan, week), list_is_whole=False)
-            carrying, problem = timed(carried_over, plan, events)
+            carrying, problem = timed(carried_over, plan, now, job_list(first, plan, week))
             repairing = timed(repair, plan, problem)[0]
             result = solve(problem, evaluations=options.evaluations, workers=2, stay_near=plan)
         plan = result.pick()

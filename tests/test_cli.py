@@ -14,7 +14,7 @@ from dbcea import read_problem, solve
 from dbcea.cli import main
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.tables.answers import Answers
-from dbcea.runs import saved
+from dbcea.runs import plants, saved
 from tests.conftest import ROOT, SAMPLES
 from tests.files import forms
 from tests.permissions import read_only
@@ -133,7 +133,7 @@ def test_remembered_answers_and_saved_plants_serve_the_command_line(capsys):
     rows = [["Zettel", *forms.JOBS[0][1:]], *forms.JOBS[1:]]
     reading = forms.read(Jobs=rows)
     saved.remember(reading.tables[0].layout, {"Job column": "Zettel"})
-    saved.save_plant("Ours", [grid.as_sheet("Plant") for grid in plant_only(cleaned(reading.tables, Answers()))])
+    plants.save("Ours", [grid.as_sheet("Plant") for grid in plant_only(cleaned(reading.tables, Answers()))])
     Path("week.csv").write_bytes(forms.delimited(rows))
     assert main(["check", "week.csv", "--plant", "Ours"]) == 0
     assert "Job column = Zettel" in capsys.readouterr().out

@@ -18,7 +18,7 @@ from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.model.jobs import Timing
 from dbcea.model.problem import NEVER_DUE, Need
-from dbcea.runs import revisions, saved, store
+from dbcea.runs import plants, revisions, saved, store
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from tests.files import forms
@@ -36,7 +36,7 @@ def test_a_store_of_format_1(home):
     assert (run.name, run.front, store.history(run.id)) == ("Week 12", FRONT, [(1.0, FRONT)])
     assert read_sheets(*store.source(run)).problem.jobs == problem.jobs
     assert store.previous(run.id).operations == store.named_plan(run.id, store.RULE, problem).operations
-    assert [sheet.name for sheet in saved.plant("Ours")][:2] == ["Factories", "Times"]
+    assert [sheet.name for sheet in plants.data("Ours")][:2] == ["Factories", "Times"]
     assert saved.remembered() == {"0123456789abcdef": {"Date order": "day first"}}
 
 

@@ -41,7 +41,9 @@ def _run(options: argparse.Namespace) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("dbcea", description="Plan several factories for low energy and low delay.")
-    commands = parser.add_subparsers(required=True, metavar="{app,check,solve,quote,issue,report,today,study,backup,restore}")
+    commands = parser.add_subparsers(
+        required=True, metavar="{app,check,solve,quote,issue,report,today,study,backup,restore}"
+    )
     app.add_options(commands.add_parser("app", help="open the dashboard"))
     check.add_options(commands.add_parser("check", help="say how the input is read, and list every fault in it"))
     solve.add_options(commands.add_parser("solve", help="search for the trade-offs between energy and delay"))

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 from dbcea.files import codec
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.problem import Crew
 from dbcea.progress import news
 from dbcea.progress.hours import OwnHours
 from dbcea.progress.news import Confirmation, NamedMode, News
 from dbcea.progress.reports import Status
 
-_KINDS = {
+_KINDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         *(news.Downtime, news.ExtraHours, news.CrewChange, news.Progress, news.Order, news.NewOrder, news.OrderChange),
@@ -31,7 +32,7 @@ def decode_news(blob: bytes) -> News:
 
 
 def _written(item: object) -> list[object]:
-    fields = {name: _WRITERS.get(name, lambda same: same)(value) for name, value in vars(item).items()}
+    fields = {name: _WRITERS[name](value) if name in _WRITERS else value for name, value in vars(item).items()}
     return [type(item).__name__, fields]
 
 
@@ -53,6 +54,7 @@ _READERS: dict[str, Callable[[Any], object]] = dict.fromkeys(_NESTED, _read) | {
     "operations": lambda rows: tuple(Confirmation._make((*row[:5], Status[row[5]], *row[6:])) for row in rows),
     "machines": lambda names: tuple(map(tuple, names)),
     "modes": lambda rows: tuple(NamedMode(tuple(machine), *rest) for machine, *rest in rows),
+    "texts": lambda rows: tuple(map(OperationText._make, rows)),
     "needs": codec.needs_of,
 }
 

@@ -116,7 +116,7 @@ def _agrees(plan: Schedule, reports: Sequence[Report]) -> bool:
             return report.end in (None, plan.end[row]) and plan.end[row] <= problem.now_tick
         timing, calendar = problem.timing_of(plan.mode.item(row)), problem.machines[plan.machine[row]].calendar
         ticks = timing.planned if timing else problem.routing.ticks.item(plan.mode[row])
-        return round(report.left * ticks) == calendar.between(problem.now_tick, plan.end.item(row))
+        return bool(round(report.left * ticks) == calendar.between(problem.now_tick, plan.end.item(row)))
 
     return all(map(holds, reports))
 
@@ -198,7 +198,7 @@ class _OrderReview:
         for change in changes:
             order = changed(order, change, cautious=True)
         if order.modes == before.modes:
-            order, before = replace(order, modes=()), replace(before, modes=())
+            order, before = replace(order, modes=(), texts=()), replace(before, modes=(), texts=())
         return OrderChange(order, before) if order != before else None
 
 

@@ -7,6 +7,8 @@ work follows the issued plan, so it moves only as far as the facts demand, and c
 from __future__ import annotations
 
 import hashlib
+import math
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -22,6 +24,7 @@ from dbcea.model.schedule import Schedule
 from dbcea.planning import order_book
 from dbcea.planning.following import follow_freely
 from dbcea.planning.order_book import Closure
+from dbcea.planning.rescheduling import at_now, has_same_past
 from dbcea.planning.revised_routes import with_steps_of
 from dbcea.planning.rolling_horizon import without_work_before
 from dbcea.progress.actuals import status_of_plan
@@ -77,7 +80,8 @@ class Outline:
         if isinstance(news, OrderClosed):
             name = news.order.job.name
             self.closures[name] = self.closures.get(name, (tick,))[0], news.status
-        elif isinstance(news, OrderReopened | NewOrder) and self.closures.pop(news.order.job.name, None):
+        elif isinstance(news, OrderReopened | NewOrder) and news.order.job.name in self.closures:
+            del self.closures[news.order.job.name]
             self.reopened.add(news.order.job.name)
         self.is_rerouted |= isinstance(news, OrderChange) and bool(news.order.modes)
 
@@ -107,8 +111,8 @@ def current_plan(issued: Issued, facts: Sequence[Fact], checkpoints: Checkpoints
     if plan is None:
         plan = _with_corrected_past(issued, facts, steps[0].periods, follower)
     for step in steps[num_done:]:
-        plan = follower.after(follower.with_hours(plan, issued.own_hours, step.periods), step.news, step.tick)
-        known[step.key] = plan
+        plan = follower.with_hours(plan, issued.own_hours, step.periods, since=0 if step.news else step.tick)
+        known[step.key] = plan = follower.after(plan, step.news, step.tick)
     periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
     return check(follower.with_hours(plan, issued.own_hours, periods))
 
@@ -122,16 +126,33 @@ def _last_checkpoint(steps: list[_Step], checkpoints: Checkpoints) -> tuple[int,
 
 
 def _steps(issued: Issued, facts: Sequence[Fact]) -> Iterator[_Step]:
-    """Yield a step with no news for the issued plan's own Now, and then one for each report on progress or orders."""
-    zero, last = origin(issued.plan.problem), issued.last_fact
-    periods = [(fact, fact.news) for fact in standing(facts) if isinstance(fact.news, Period)]
-    digest, latest = hashlib.sha256(), zero + issued.plan.problem.now_tick
-    digest.update(repr([fact.id for fact in _changes_to_the_past(issued, facts)]).encode())
-    for at, report in [(latest, []), *_reports(facts, last)]:
-        latest = max(latest, at)
-        bearing = [pair for pair in periods if pair[1].start < latest or 0 < (pair[0].replaces or pair[0].id) <= last]
-        digest.update(repr(([fact.id for fact, _ in report], [fact.id for fact, _ in bearing])).encode())
-        yield _Step(digest.hexdigest(), at - zero, [news for _, news in report], [period for _, period in bearing])
+    """Yield a step with no news for the issued plan's own Now, and then one for each report on progress or orders.
+
+    Under further rules, a period can move work that began before it. So there, each has a step of its own.
+    """
+    problem, last = issued.plan.problem, issued.last_fact
+    zero, digest = origin(problem), hashlib.sha256(repr([f.id for f in _changes_to_the_past(issued, facts)]).encode())
+    periods = [(min(f.at, f.news.start), f, f.news) for f in standing(facts) if isinstance(f.news, Period)]
+    bearing = [
+        each for each in periods if each[0] <= zero + problem.now_tick or 0 < (each[1].replaces or each[1].id) <= last
+    ]
+    waiting = deque(sorted((each for each in periods if each not in bearing), key=lambda each: each[0]))
+
+    def step(at: int, report: Sequence[tuple[Fact, News]]) -> _Step:
+        bearing.sort(key=lambda each: each[1].id)
+        digest.update(repr(([fact.id for fact, _ in report], [fact.id for _, fact, _ in bearing])).encode())
+        return _Step(digest.hexdigest(), at - zero, [news for _, news in report], [period for *_, period in bearing])
+
+    def periods_until(moment: float) -> Iterator[_Step]:
+        while waiting and waiting[0][0] <= moment:
+            bearing.append(own := waiting.popleft())
+            yield from [step(own[0], ())] if problem.rules else ()
+
+    yield step(zero, ())
+    for at, report in _reports(facts, last):
+        yield from periods_until(at)
+        yield step(at, report)
+    yield from periods_until(math.inf)
 
 
 def _reports(facts: Sequence[Fact], last: int) -> Iterator[tuple[int, list[tuple[Fact, News]]]]:
@@ -205,13 +226,16 @@ class Follower:
         problem = replace(plan.problem, locks=(), **changes)
         return self.follow(status_of_plan(plan, problem, reports_for(problem, said), rest_as_planned).problem)
 
-    def with_hours(self, plan: Schedule, own: OwnHours, periods: Sequence[Period]) -> Schedule:
-        """Return the plan under these periods from its Now on."""
+    def with_hours(self, plan: Schedule, own: OwnHours, periods: Sequence[Period], since: int = 0) -> Schedule:
+        """Return the plan under these periods from its Now on. Work that it starts before `since` keeps its start."""
         problem = plan.problem
         machines = with_past_of(problem, problem, machines_under(problem, own, periods), problem.now_tick)
         crews = crews_under(problem, own, periods)
-        is_same = machines == problem.machines and crews == problem.crews
-        return plan if is_same else self.realised(plan, {"machines": machines, "crews": crews}, ())
+        if machines == problem.machines and crews == problem.crews:
+            return plan
+        hours = {"machines": machines, "crews": crews}
+        found = self.realised(plan, hours, ())
+        return found if has_same_past(plan, found, since) else self.realised(at_now(plan, since), hours, ())
 
     def after(self, plan: Schedule, news: Sequence[News], tick: int) -> Schedule:
         """Return the plan after one report."""
@@ -231,7 +255,9 @@ class Follower:
         if isinstance(news[0], NewProduct):
             products = {product.name: product for product in problem.products}
             products |= {each.name: product_for(problem, each) for each in news}
-            return Schedule.of_modes(replace(problem, products=tuple(products.values())), plan.mode, plan.start)
+            texts = (*problem.operation_texts, *(row for each in news for row in each.texts))
+            problem = replace(problem, products=tuple(products.values()), operation_texts=texts)
+            return Schedule.of_modes(problem, plan.mode, plan.start)
         if isinstance(news[0], OrderClosed):
             return self.closed(plan)
         return self.follow(_ORDER_STEPS[type(news[0])](plan, news, now))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem
 from dbcea.progress.orders import planned_routing
@@ -40,3 +41,12 @@ def order_of(problem: Problem, job: Job, model: int, quantity: float) -> WorkOrd
     routing = planned_routing(problem, like)
     ticks = np.maximum(1, np.round(routing.ticks * quantity)).astype(np.int64)
     return WorkOrder(replace(job, needs=problem.jobs[like].needs), routing.with_ticks(ticks))
+
+
+def texts_for(problem: Problem, model: int, name: str) -> tuple[OperationText, ...]:
+    """Return the operations' texts for an order that is modelled on a job. A product's hold for it anyway."""
+    if model < len(problem.products):
+        return ()
+    like = problem.jobs[model - len(problem.products)]
+    rows = (row for row in problem.operation_texts if row.job in ("", like.name) and row.product in ("", like.product))
+    return tuple(row._replace(job=name, product="") for row in sorted(rows, key=lambda row: bool(row.job)))

@@ -30,10 +30,12 @@ class _OrderBook:
         self.numbers = {job.name: index for index, job in enumerate(problem.jobs)}
         self.details: dict[str, Mapping[str, Value]] = {}  # where they have changed, as has the `work`
         self.work: dict[str, Routing] = {}
+        self.texts = list(problem.operation_texts)
         self.done_early: set[str] = set()
 
-    def put(self, job: Job, details: Mapping[str, Value], work: Routing | None = None) -> None:
-        self.jobs[job.name], self.details[job.name] = job, details
+    def put(self, job: Job, order: Order, work: Routing | None) -> None:
+        self.jobs[job.name], self.details[job.name] = job, order.details
+        self.texts += order.texts
         if work:
             self.work[job.name] = work
 
@@ -59,7 +61,8 @@ class _OrderBook:
         numbers = self.numbers | {name: index for index, name in enumerate(self.work, len(old.jobs))}
         routing = Routing.joined([old.routing, *self.work.values()]).of_jobs([numbers[name] for name in self.jobs])
         jobs = tuple(map(completed, self.jobs.values()))
-        problem = replace(old, jobs=jobs, routing=routing, detail_columns=columns, locks=())
+        texts = tuple({row[:-1]: row for row in self.texts if not row.job or row.job in self.jobs}.values())
+        problem = replace(old, jobs=jobs, routing=routing, detail_columns=columns, locks=(), operation_texts=texts)
         return freeze(self.plan, problem, old.now_tick)[0]
 
 
@@ -68,7 +71,7 @@ def with_new(plan: Schedule, orders: Sequence[NewOrder], now: int) -> Problem:
     book = _OrderBook(plan)
     for order in (each.order for each in orders if each.order.job.name not in book.jobs):
         job, work = work_order(plan.problem, order)
-        book.put(replace(job, release_tick=max(now, job.release_tick)), order.details, work)
+        book.put(replace(job, release_tick=max(now, job.release_tick)), order, work)
     return book.problem()
 
 
@@ -91,7 +94,7 @@ def with_changes(plan: Schedule, changes: Sequence[OrderChange], now: int) -> Pr
             job = replace(job, release_tick=old.release_tick, factory=old.factory)
         if name in works and (work := works[name]).job.timings:
             job = replace(job, timings=work.job.timings)
-        book.put(job, order.details, works[name].routing if name in works else None)
+        book.put(job, order, works[name].routing if name in works else None)
     return book.problem()
 
 
@@ -176,4 +179,4 @@ def _reopen(book: _OrderBook, closed: OrderClosed) -> None:
         timings = tuple(filter(None, map(problem.timing_of, plan.mode[rows].tolist())))
         job = replace(job, release_tick=old.release_tick, timings=timings)
     if work.num_operations:
-        book.put(job, closed.order.details, work)
+        book.put(job, closed.order, work)

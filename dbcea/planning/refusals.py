@@ -37,17 +37,6 @@ def require_welcome(plan: Schedule, job: int, factory: int) -> None:
         raise Refusal(f"{name} is tied to {own.factory}" if own.factory else f"{there} cannot make {name}")
 
 
-def require_same_past(old: Schedule, new: Schedule, now: int) -> None:
-    """Refuse a change to what is taken to have started by a tick."""
-    before, after = (
-        {*zip(plan.mode[plan.start < now], plan.start[plan.start < now], strict=True)} for plan in (old, new)
-    )
-    if before != after:
-        raise Refusal(
-            "Work would have to start, or to have waited, before Now. Report it on Re-plan if it has not begun by", now
-        )
-
-
 def require_movable(plan: Schedule, operation: int, machine: int, start: int) -> None:
     """Refuse what no other work is to blame for: a lock, a machine that cannot do the work, or a start out of range."""
     problem, index, row = plan.problem, plan.problem.routing.job_of.item(operation), plan.row_of.item(operation)

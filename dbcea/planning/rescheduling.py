@@ -27,6 +27,12 @@ def at_now(plan: Schedule, now: int) -> Schedule:
     return carried_over(plan, freeze(plan, replace(plan.problem, locks=(), now_tick=now), now)[0])
 
 
+def has_same_past(old: Schedule, new: Schedule, now: int) -> bool:
+    """Return whether two plans for the same jobs start the same work on the same machines at the same times by now."""
+    one, other = (np.column_stack((plan.machine, plan.start, plan.job))[plan.start < now] for plan in (old, new))
+    return np.array_equal(one, other)
+
+
 def with_order(plan: Schedule, order: WorkOrder, now: int) -> Problem:
     """Return the plan's problem from a tick on, with one more job. Raises ValueError if it cannot be added."""
     old, now = plan.problem, max(now, plan.problem.now_tick)

@@ -25,7 +25,7 @@ def confirmations_of(problem: Problem, reports: Iterable[Report]) -> tuple[Confi
         job, step = problem.jobs[routing.job_of[report.operation]].name, routing.step[report.operation]
         machine = "" if report.machine is None else problem.machines[report.machine].name
         times = _later(report.start, zero), _later(report.end, zero), report.left
-        where = problem.factories[stage.factory], step, stage.name, machine
+        where = problem.factories[stage.factory], step, stage.name if machine or len(stages) == 1 else "", machine
         found.append(Confirmation(job, *where, report.status, *times, report.is_timed, report.is_unbroken))
     return tuple(found)
 
@@ -37,7 +37,7 @@ def reports_for(problem: Problem, confirmations: Iterable[Confirmation]) -> list
     by_job: dict[str, dict[int, Report]] = {}
     for each in confirmations:
         stage = stages.get((each.factory, each.stage))
-        if each.job not in jobs or stage is None:
+        if each.job not in jobs or each.factory not in problem.factories:
             continue
         if (operation := _operation(problem, jobs[each.job], stage, each)) != NONE:
             machine = machines.get((each.factory, each.stage, each.machine))
@@ -48,13 +48,13 @@ def reports_for(problem: Problem, confirmations: Iterable[Confirmation]) -> list
     return [report for own in by_job.values() for report in own.values()]
 
 
-def _operation(problem: Problem, job: int, stage: int, confirmation: Confirmation) -> int:
+def _operation(problem: Problem, job: int, stage: int | None, confirmation: Confirmation) -> int:
     """Return the operation with its step. If the steps are numbered anew, the route's only one at the stage will do."""
-    routing, route = problem.routing, problem.route_in.item(job, problem.stages[stage].factory)
+    routing, route = problem.routing, problem.route_in.item(job, problem.factories.index(confirmation.factory))
     if route == NONE:
         return NONE
     same_step = next((op for op in routing.operations(route) if routing.step[op] == confirmation.step), NONE)
-    if problem.jobs[job].factory:  # an earlier visit may have dropped out of its route
+    if stage is None or problem.jobs[job].factory:  # an earlier visit may have dropped out of its route
         return same_step
     modes = np.arange(*routing.first_mode[routing.first_operation[route : route + 2]])
     visits = set[int](routing.operation_of[modes[problem.stage_of_modes(modes) == stage]].tolist())

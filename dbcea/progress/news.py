@@ -6,12 +6,13 @@ with no dates, since its plans' start.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
 from dbcea.model.calendar import WEEK, Span
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.problem import Job, Machine, Need, Problem, Value
 from dbcea.model.routing import Step
 from dbcea.progress.reports import Status
@@ -81,8 +82,8 @@ class Confirmation(NamedTuple):
     job: str
     factory: str
     step: Step
-    stage: str
-    machine: str  # "" if none is named
+    stage: str  # this and the machine are "" if none is named
+    machine: str
     status: Status
     start: int | None = None
     end: int | None = None
@@ -110,8 +111,9 @@ class NamedMode(NamedTuple):
 @dataclass(frozen=True)
 class Order:
     job: Job  # its due date and release are moments, and it has neither details nor timings
-    details: dict[str, Value]  # by the planner's own columns
+    details: Mapping[str, Value]  # by the planner's own columns
     modes: tuple[NamedMode, ...] = ()
+    texts: tuple[OperationText, ...] = ()  # those that name its job; it has them only beside modes
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,7 @@ class NewProduct:
     seconds: tuple[float, ...]  # by mode, as in a Product
     setup: tuple[float, ...]
     needs: tuple[Need, ...] = ()
+    texts: tuple[OperationText, ...] = ()
 
 
 OrderNews = NewOrder | OrderChange | OrderClosed | OrderReopened
@@ -165,10 +168,10 @@ OrderNews = NewOrder | OrderChange | OrderClosed | OrderReopened
 
 @dataclass(frozen=True)
 class Withdrawal:
-    news: Downtime | ExtraHours | CrewChange | Progress | OrderNews | NewProduct
+    news: News
 
 
-News = Downtime | ExtraHours | CrewChange | Progress | OrderNews | NewProduct | Withdrawal
+News = Period | Progress | OrderNews | NewProduct | Withdrawal
 
 
 class Fact(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import MAX_TICKS, NEVER_DUE, Job, Problem, Routing
 from dbcea.model.product import Product
@@ -31,7 +32,8 @@ def planned_routing(problem: Problem, job: int) -> Routing:
 
 def order_in(problem: Problem, job: int, with_work: bool = True) -> Order:
     own = named_order(problem, problem.jobs[job], planned_routing(problem, job) if with_work else None)
-    return replace(own, details=dict(zip(problem.detail_columns, problem.jobs[job].details, strict=True)))
+    texts = tuple(row for row in problem.operation_texts if row.job == own.job.name) if with_work else ()
+    return replace(own, details=dict(zip(problem.detail_columns, problem.jobs[job].details, strict=True)), texts=texts)
 
 
 def named_order(problem: Problem, job: Job, routing: Routing | None = None) -> Order:
@@ -76,9 +78,10 @@ def routing_for(problem: Problem, name: str, modes: Sequence[NamedMode]) -> Rout
     return Routing.of_rows(1, ModeRows.of(rows))
 
 
-def named_product(problem: Problem, product: Product) -> NewProduct:
+def named_product(problem: Problem, product: Product, texts: Sequence[OperationText]) -> NewProduct:
     modes = _named_modes(problem, product.routing)
-    return NewProduct(product.name, modes, product.seconds, product.setup, product.needs)
+    own = tuple(row for row in texts if row.product == product.name and not row.job)
+    return NewProduct(product.name, modes, product.seconds, product.setup, product.needs, own)
 
 
 def product_for(problem: Problem, product: NewProduct) -> Product:
@@ -102,5 +105,5 @@ def changed(order: Order, change: OrderChange, cautious: bool = False) -> Order:
         terms = {term: value for term, value in terms.items() if getattr(order.job, term) == getattr(before.job, term)}
         details = {c: value for c, value in details.items() if order.details.get(c) == before.details.get(c)}
     takes_work = not cautious or order.modes == before.modes or bool(terms.keys() & {"product", "quantity"})
-    modes = change.order.modes if takes_work and change.order.modes else order.modes
-    return Order(replace(order.job, **terms), order.details | details, modes)
+    work = change.order if takes_work and change.order.modes else order
+    return Order(replace(order.job, **terms), {**order.details, **details}, work.modes, work.texts)

@@ -61,7 +61,8 @@ class Current:
     def own_hours(self) -> OwnHours:
         with transaction() as db:
             row = db.execute("SELECT hours FROM bases WHERE run = ?", (self.revision.run,)).fetchone()
-        return decode_hours(row[0]) if row else own_hours(self.issued.problem)
+            stored = decode_hours(row[0]) if row else None
+        return stored or own_hours(self.issued.problem)
 
     @property
     def choice(self) -> Choice:
@@ -69,8 +70,8 @@ class Current:
         if self.news_of:
             return Choice(self.plan, [point_of(self.plan)], 0, None, self.issued, self.stamp)
         rule = store.named_plan(self.run.id, store.RULE, self.problem)
-        others = rule and point_of(rule), store.previous(self.run.id), self.stamp, store.is_edited(self.run.id)
-        return Choice(self.plan, [point_of(self.plan)], 0, *others)
+        others = store.previous(self.run.id), self.stamp, store.is_edited(self.run.id)
+        return Choice(self.plan, [point_of(self.plan)], 0, point_of(rule) if rule else None, *others)
 
     def now_by(self, clock: datetime) -> int:
         """Return the tick on a clock, but none before the latest news."""
@@ -199,7 +200,7 @@ class _Checkpoints:
     def get(self, key: str) -> Schedule | None:
         with transaction() as db:
             row = db.execute("SELECT problem, schedule FROM checkpoints WHERE key = ?", (self._run + key,)).fetchone()
-        return codec.decode_schedule(row[1], codec.decode_problem(row[0])) if row else None
+            return codec.decode_schedule(row[1], codec.decode_problem(row[0])) if row else None
 
     def __setitem__(self, key: str, plan: Schedule) -> None:
         self._new = dict([*self._new.items(), (key, plan)][-_KEPT_CHECKPOINTS:])

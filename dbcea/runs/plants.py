@@ -13,7 +13,7 @@ from dbcea.files.sheet import Sheet
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.model.problem import Problem
 from dbcea.runs import revisions, store
-from dbcea.runs.database import store_path, transaction
+from dbcea.runs.database import salvaging, store_path, transaction
 
 UNNAMED = " (last used)"  # ends the name of a plant that was remembered unasked
 NAME_LENGTH = 60
@@ -39,6 +39,7 @@ def names() -> list[str]:
     )
 
 
+@salvaging()
 def data(name: str) -> list[Sheet]:
     """Return a plant's tables, or none if there is no such plant.
 

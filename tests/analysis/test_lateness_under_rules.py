@@ -12,16 +12,16 @@ from dbcea.analysis.lower_bounds import arrival_alone, finish_alone
 from dbcea.engine.core import unhindered
 from dbcea.engine.retiming import right_shifted
 from dbcea.files.export.late_jobs import late_jobs
+from dbcea.files.news.reader import reportable
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, PowerLimit, Problem
 from dbcea.planning import what_if as amend
-from dbcea.planning.replanning import reportable
-from dbcea.planning.rescheduling import Events
 from dbcea.report.why_late import explanation
 from tests.analysis import slow_accounts
+from tests.planning.news import after
 from tests.planning.plans import random_plan as locked_or_shifted_plan
 from tests.problems import line, random_problem, schedule, with_random_locks, with_random_routes, with_random_rules
-from tests.progress.test_progress import after, random_reports
+from tests.progress.test_progress import random_reports
 
 
 def two_machines(machine, **more):
@@ -107,7 +107,7 @@ def test_the_parts_add_up_exactly_and_nobody_beats_being_alone(seed):
 def test_they_add_up_too_after_the_floor_has_gone_its_own_way(seed):
     issued, rng = locked_or_shifted_plan(seed), np.random.default_rng(seed)
     now = int(rng.integers(issued.end.max()))
-    reports = random_reports(rng, issued, reportable(issued, Events(now_tick=now)))
+    reports = random_reports(rng, issued, reportable(issued.problem, [], now))
     plan = after(issued, now / HOUR, *reports)[1].unchanged
     accounts = [Accounts(plan).of(job) for job in range(len(plan.problem.jobs))]
     assert [account.total for account in accounts] == (plan.arrival - plan.problem.release).tolist()

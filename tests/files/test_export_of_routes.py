@@ -18,8 +18,8 @@ from dbcea.files.export.floor_lists import dispatch_bytes
 from dbcea.files.export.gantt_sheet import write_gantt
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
+from dbcea.files.news.progress import read_progress
 from dbcea.files.plan_reader import read_plan
-from dbcea.files.progress_reader import read_progress
 from dbcea.files.result_json import json_bytes, read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import HOUR

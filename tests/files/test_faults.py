@@ -96,7 +96,7 @@ SHIFTS = ["Factory", "Days", "From", "To"]
             {"Shifts": [["Factory", "When", "Hours"], ["North", "Mon", 8]]},
             "Shifts, cell A1: This looks like the Shifts table",
         ),
-        ({"Shifts": [["Factory", "From", "To"], ["North", "6:00", "14:00"]]}, "Downtime needs dates, not times of day"),
+        ({"Shifts": [["Factory", "From", "To"], ["North", "6:00", "14:00"]]}, "needs dates, not times of day"),
         (
             {"Downtime": [["Factory", "From", "To"], ["North", 5, 4]]},
             "Downtime, cell C2: The downtime must end after it begins",

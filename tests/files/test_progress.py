@@ -9,13 +9,12 @@ from dbcea.algorithms.solver import ALGORITHMS
 from dbcea.analysis.real_times import real_times
 from dbcea.cli import main
 from dbcea.files.findings import Findings
+from dbcea.files.news.progress import read_progress
+from dbcea.files.news.reader import reportable
 from dbcea.files.plan_reader import read_plan
-from dbcea.files.progress_reader import read_progress
 from dbcea.files.reader import open_paths, read_sheets
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import HOUR
-from dbcea.planning.replanning import reportable
-from dbcea.planning.rescheduling import Events
 from dbcea.progress.reports import Status
 
 HEADERS = ["Job", "Stage", "Actual start", "Actual end", "Done"]
@@ -201,7 +200,7 @@ def test_our_own_dispatch_list_is_filled_in_with_ticks_and_times_of_day(tmp_path
         read_problem(path)
     assert read_problem(path, settings={"Now": at(10)}).locks == ((0, 0, 7 * HOUR),)
     plan, findings = result.pick(), Findings()
-    problem = reportable(plan, Events(now_tick=10 * HOUR))
+    problem = reportable(plan.problem, [], 10 * HOUR)
     reported = read_progress(open_paths([path], Answers(), findings), Answers(), findings, plan, problem).reported
     assert {(job, r.status, r.start) for job, r, _ in reported} == {
         (0, Status.RUNNING, 7 * HOUR),

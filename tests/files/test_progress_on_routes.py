@@ -7,19 +7,19 @@ from dbcea import read_problem, write_excel
 from dbcea.analysis.result import Result
 from dbcea.files.findings import Findings
 from dbcea.files.job_list import read_job_list
-from dbcea.files.progress_reader import read_progress
+from dbcea.files.news.progress import read_progress
+from dbcea.files.news.reader import reportable
 from dbcea.files.reader import open_paths
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Machine
-from dbcea.planning.replanning import reportable
-from dbcea.planning.rescheduling import Events
 from dbcea.progress.reports import Status
 from tests.files import forms
 from tests.files.test_progress import at
+from tests.planning.news import after
 from tests.planning.plans import from_nothing
 from tests.problems import job_shop, line
-from tests.progress.test_progress import after, told
+from tests.progress.test_progress import told
 from tests.progress.test_progress_on_routes import steps
 
 MACHINES = tuple(Machine("F", *names) for names in (("Saw", "Old"), ("Saw", "New"), ("Weld", "W"), ("Glue", "G")))
@@ -38,7 +38,7 @@ def read(tmp_path):
     def reports(plan, headers, *rows):
         path, findings = tmp_path / "floor.xlsx", Findings()
         path.write_bytes(forms.xlsx({"Progress": [headers.split("|"), *rows]}))
-        problem = reportable(plan, Events(now_tick=9 * HOUR))
+        problem = reportable(plan.problem, [], 9 * HOUR)
         reported = read_progress(open_paths([path], Answers(), findings), Answers(), findings, plan, problem).reported
         return {problem.routing.step[each.report.operation]: each.report for each in reported}, findings
 
@@ -173,7 +173,7 @@ def test_a_dispatch_sheet_that_is_filled_in_on_the_second_visit_reads_back(tmp_p
     sheet.cell(next(row[0].row for row in sheet.iter_rows() if row[column["Step"] - 1].value == 30), done, "25%")
     book.save(path)
     assert steps(from_nothing(read_problem(path, settings={"Now": 5})))[30] == (4, 8)
-    problem, findings = reportable(plan, Events(now_tick=5 * HOUR)), Findings()
+    problem, findings = reportable(plan.problem, [], 5 * HOUR), Findings()
     (reported,) = read_progress(open_paths([path], Answers(), findings), Answers(), findings, plan, problem).reported
     assert steps(after(plan, 5, reported.report)[0]) == {10: (0, 1), 20: (1, 2), 30: (2, 8)}
 

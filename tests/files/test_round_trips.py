@@ -16,10 +16,10 @@ from dbcea.files.job_list import read_job_list
 from dbcea.files.reader import read_sheets
 from dbcea.files.tables.answers import Answers
 from dbcea.model.problem import NEVER_DUE
-from dbcea.planning.rescheduling import Events, replan
 from tests.conftest import SAMPLES
 from tests.files import exports, forms
 from tests.files.forms import HOURS, JOBS, START, hours, problem_of, read, read_files
+from tests.planning.news import outcome
 from tests.problems import random_problem, with_random_locks
 
 WORDS = {
@@ -120,7 +120,7 @@ def test_jobs_that_a_replan_has_closed_or_that_have_no_date_are_exported_as_they
     jobs = [*exports.USUAL["Jobs"], ["N3", None, "Hub", 7]]
     plant = exports.table("Factory|Stage|Machines", *([f, s, 2] for f in "AB" for s in ("Turn", "Mill", "Wash")))
     plan = plan_by_due_date(problem_of(exports.read(Jobs=jobs, Times=setups, Factories=plant)))
-    problem = replan(plan, Events(now_tick=1800, done=["N1"], cancelled=["N2"])).problem
+    problem = outcome(plan, now_tick=1800, done=["N1"], cancelled=["N2"]).problem
     assert [(job.name, job.product, job.cancelled) for job in problem.jobs[:2]] == [
         ("N1", "Axle", False),
         ("N2", "Hub", True),

@@ -21,7 +21,6 @@ from dbcea.files.reader import open_paths
 from dbcea.files.tables.answers import Answers
 from dbcea.model.problem import Job
 from dbcea.planning.new_orders import order_of
-from dbcea.planning.rescheduling import Events, replan
 from tests.conftest import SAMPLES
 from tests.files import forms
 from tests.files.forms import problem_of, read_files
@@ -83,8 +82,7 @@ def test_a_new_job_takes_its_products_needs_and_may_come_after_the_plans_jobs(wo
     reading = listed(works, "Job|Due|Product|Quantity|After|Destination", row)
     (job,) = problem_of(reading).jobs
     assert (job.needs, job.destination) == (product.needs, "South")
-    events = Events(now_tick=0, job_list=reading.problem, list_is_whole=False, unlisted_parts=reading.planned_parts)
-    assert replan(plan_by_due_date(works), events).problem.jobs[-1].after == ("T201-C",)
+    assert reading.planned_parts == {"N": ("T201-C",)}
     order = order_of(works, Job("Q", 0), works.products.index(product), 2)
     assert order.job.needs == product.needs
 

@@ -7,13 +7,13 @@ from dbcea import check
 from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis.differences import moved_jobs
 from dbcea.model.calendar import HOUR
-from dbcea.model.orders import WorkOrder, order_in
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE, Job, Machine, Problem, Routing
 from dbcea.planning import quoting
 from dbcea.planning.following import follow
 from dbcea.planning.quote import Enquiry
 from dbcea.planning.repair import repair
-from dbcea.planning.rescheduling import Breakdown, Events, replan
+from tests.planning.news import Breakdown, order_in_plan, outcome
 from tests.planning.plans import EFFORT, hours_by_job, like, random_routed_plan
 from tests.problems import job_shop, schedule
 
@@ -49,14 +49,14 @@ def test_a_machine_of_two_stages_is_not_promised_twice():
 def test_a_repair_moves_one_visit_off_a_broken_machine():
     problem = job_shop([(1, 2), {0: 2, 2: 2}, (1, 1)], [(0, 1), (1, 1)], dues=[5, 50])
     old = schedule(problem, (0, 1, 0, 2), (0, 0, 2, 4), (0, 1, 4, 5), (1, 0, 20, 21), (1, 1, 21, 22))
-    plan = repair(old, replan(old, Events(now_tick=HOUR, breakdowns=[Breakdown(0, HOUR, 9 * HOUR)])).problem)
+    plan = repair(old, outcome(old, HOUR, breakdowns=[Breakdown(0, HOUR, 9 * HOUR)]).problem)
     assert (hours_by_job(plan), moved_jobs(old, plan)) == (hours_by_job(old), {"A"})
 
 
 def test_a_repair_inserts_a_rush_order_before_it_searches():
     old = schedule(job_shop([(0, 3), (1, 2)], dues=[9]), (0, 0, 0, 3), (0, 1, 3, 5))
     rush = WorkOrder(Job("R", 4 * HOUR), job_shop([(0, 2), (1, 1), (0, 1)]).routing)
-    plan = repair(old, replan(old, Events(now_tick=0, added=[rush])).problem, effort=1)
+    plan = repair(old, outcome(old, 0, added=[rush]).problem, effort=1)
     assert hours_by_job(plan) == {"R": [(0, 2), (2, 3), (3, 4)], "A": [(4, 7), (7, 9)]}
 
 
@@ -68,7 +68,7 @@ def enquiry_in_a_full_shop(seed):
         for _ in range(100)
     ]
     plan = plan_by_due_date(job_shop(*routes, dues=rng.integers(20, 450, 100).tolist()))
-    return Enquiry(plan, order_in(plan.problem, 0)._replace(job=Job("New", NEVER_DUE)))
+    return Enquiry(plan, order_in_plan(plan.problem, 0)._replace(job=Job("New", NEVER_DUE)))
 
 
 def test_a_count_of_evaluations_gives_the_same_quotes_and_earlier_ones_than_insertion():

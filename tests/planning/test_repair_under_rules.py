@@ -3,14 +3,14 @@ from dataclasses import replace
 from dbcea.analysis.differences import moved_jobs
 from dbcea.model.calendar import HOUR
 from dbcea.planning.repair import repair
-from dbcea.planning.rescheduling import Breakdown
+from tests.planning.news import Breakdown, after
 from tests.planning.plans import (
     ONE_WELDER,
     WELDER,
     from_nothing,
     plant,
 )
-from tests.progress.test_progress import after, times
+from tests.progress.test_progress import times
 
 
 def test_a_repair_gives_the_welder_to_the_job_that_needs_it_first():

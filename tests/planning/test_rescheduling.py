@@ -11,15 +11,15 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job
 from dbcea.planning import what_if as amend
-from dbcea.planning.rescheduling import Breakdown, Events, replan
+from tests.planning.news import Breakdown, outcome
 from tests.problems import line, order_on_line, random_problem, schedule
 
 OLD = schedule(line([4, 2, 3], [4, 6, 9]), (0, 0, 0, 4), (1, 0, 4, 6), (2, 0, 6, 9))
 
 
 def replanned(old, evaluations=3000, **events):
-    outcome = replan(old, Events(**events))
-    return solve(outcome.problem, evaluations=evaluations, workers=2, stay_near=old), outcome.unfrozen
+    state = outcome(old, **events)
+    return solve(state.problem, evaluations=evaluations, workers=2, stay_near=old), state.unfrozen
 
 
 def times(plan):
@@ -129,9 +129,9 @@ def test_a_job_cancelled_during_a_breakdown_ends_where_it_stopped():
 
 
 def test_an_order_that_is_still_listed_is_open_whatever_the_old_plan_says():
-    outcome = replan(OLD, Events(now_tick=7 * HOUR, job_list=line([4, 2, 3], [4, 6, 9]), done=["B"]))
-    plan = solve(outcome.problem, evaluations=2000, workers=1, stay_near=OLD).pick()
-    assert (outcome.reopened, outcome.unfrozen) == (["A"], [])
+    state = outcome(OLD, now_tick=7 * HOUR, job_list=line([4, 2, 3], [4, 6, 9]), done=["B"])
+    plan = solve(state.problem, evaluations=2000, workers=1, stay_near=OLD).pick()
+    assert state.cautions == ["2 jobs finished by the plan but still listed, and so made again in full: A, B."]
     assert times(plan) == {"B": (4, 6), "C": (6, 9), "A": (9, 13)}
     assert plan.twd == 9
     assert {c.job: c.kinds for c in changes(OLD, plan)} == {"A": ("Moved", "Newly late")}

@@ -6,17 +6,17 @@ import pytest
 
 from dbcea import check
 from dbcea.files.codec import job_facts
-from dbcea.files.stored_orders import order_facts, stored_order
+from dbcea.files.stored_orders import stored_order
 from dbcea.model.calendar import HOUR
-from dbcea.model.orders import WorkOrder, order_in
+from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover, Job, Lock, Machine, Need, Problem, Routing
 from dbcea.model.product import Product
 from dbcea.planning import what_if
 from dbcea.planning.new_orders import order_of
-from dbcea.planning.rescheduling import Breakdown, Events, replan
+from tests.planning.news import Breakdown, after, order_in_plan, outcome
 from tests.planning.plans import from_nothing
 from tests.problems import job_shop, line, random_problem, with_random_routes, with_random_rules
-from tests.progress.test_progress import after, told
+from tests.progress.test_progress import told
 from tests.progress.test_progress_on_routes import OLD, SAW, SHOP, WELD, steps
 
 PAINT = 2
@@ -34,7 +34,7 @@ BACK = from_nothing(route((SAW, 2), (WELD, 3), (SAW, 4), numbers=(1, 2, 3)))
 
 
 def test_frozen_work_on_a_second_visit_is_locked_by_its_step():
-    problem = replan(OLD, Events(now_tick=3 * HOUR, frozen_ticks=3 * HOUR)).problem
+    problem = outcome(OLD, now_tick=3 * HOUR, frozen_ticks=3 * HOUR).problem
     assert {(lock.start_tick // HOUR, lock.step) for lock in problem.locks if lock.job == 0} == {
         (0, 1),
         (2, None),
@@ -43,10 +43,8 @@ def test_frozen_work_on_a_second_visit_is_locked_by_its_step():
 
 
 def test_a_breakdown_unfreezes_what_follows_on_the_route():
-    outcome = replan(
-        OLD, Events(now_tick=3 * HOUR, frozen_ticks=9 * HOUR, breakdowns=[Breakdown(WELD, 3 * HOUR, 4 * HOUR)])
-    )
-    assert (outcome.unfrozen, steps(from_nothing(outcome.problem))) == (["A"], {1: (0, 2), 2: (2, 6), 3: (6, 10)})
+    state = outcome(OLD, now_tick=3 * HOUR, frozen_ticks=9 * HOUR, breakdowns=[Breakdown(WELD, 3 * HOUR, 4 * HOUR)])
+    assert (state.unfrozen, steps(from_nothing(state.problem))) == (["A"], {1: (0, 2), 2: (2, 6), 3: (6, 10)})
 
 
 def test_a_cancelled_job_keeps_its_first_visit_and_loses_its_second():
@@ -111,8 +109,9 @@ def test_a_visit_that_a_new_list_adds_is_not_marked_as_started():
 
 
 def test_a_drafts_orders_come_back_whole_and_so_do_those_stored_as_rows_of_times():
-    order = order_in(route((SAW, 2), (WELD, 3), (SAW, 4), numbers=(10, "20A", 30)), 0)
-    assert stored_order(json.loads(json.dumps(order_facts(order))), SHOP) == order
+    order = order_in_plan(route((SAW, 2), (WELD, 3), (SAW, 4), numbers=(10, "20A", 30)), 0)
+    columns = {name: column.tolist() for name, column in vars(order.routing).items()}
+    assert stored_order(json.loads(json.dumps([job_facts(order.job), columns])), SHOP) == order
     job, problem = Job("Rush", HOUR), line([[1, 1, 1]], [9], stages=3)
     routing = replace(Routing.of([[[{0: 60}, {2: 90}]]]), step=np.array([1, 3], object))
     assert stored_order(json.loads(json.dumps([job_facts(job), [60, 0, 90]])), problem) == WorkOrder(job, routing)

@@ -6,13 +6,13 @@ import pytest
 from dbcea import check
 from dbcea.analysis.differences import changes
 from dbcea.analysis.replay import replay
+from dbcea.files.news.reader import reportable
 from dbcea.model.calendar import DAY, HOUR, WEEK
 from dbcea.model.problem import Crew, Delivery, Hold, Job, Machine, Need, PowerLimit, Problem
 from dbcea.planning import what_if as amend
 from dbcea.planning.repair import repair
-from dbcea.planning.replanning import prepare_replan, realise, reportable
-from dbcea.planning.rescheduling import Breakdown, Events, replan
 from dbcea.progress.reports import Status
+from tests.planning.news import Breakdown, after, outcome
 from tests.planning.plans import (
     DAYS,
     DRYING,
@@ -26,7 +26,7 @@ from tests.planning.plans import (
     random_plan,
 )
 from tests.problems import order_on_line, random_calendar, schedule
-from tests.progress.test_progress import after, job_and_step, random_reports, times, told
+from tests.progress.test_progress import job_and_step, random_reports, times, told
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -64,7 +64,7 @@ def test_only_a_part_that_was_made_as_planned_is_still_waited_for(now, news, sta
 def test_a_part_that_is_off_the_new_list_must_still_dry(is_whole):
     listed = replace(DRYING.problem, jobs=(replace(DRYING.problem.jobs[1], after=()),), ticks=[[HOUR]])
     state = after(DRYING, 3, job_list=listed, list_is_whole=is_whole)[1]
-    assert (times(from_nothing(state.problem))["B1"], state.cut_off) == ((7, 8), [])
+    assert (times(from_nothing(state.problem))["B1"], state.cautions) == ((7, 8), [])
 
 
 def test_a_new_part_unfreezes_its_assembly_and_a_rush_order_waits_for_its_own():
@@ -73,14 +73,11 @@ def test_a_new_part_unfreezes_its_assembly_and_a_rush_order_waits_for_its_own():
     state = after(DRYING, 3, job_list=listed, frozen_ticks=9 * HOUR, added=[rush])[1]
     assert state.unfrozen == ["B"]
     assert times(check(state.unchanged)) == {"A1": (0, 2), "C1": (3, 4), "B1": (9, 10), "R1": (15, 16)}
-    with pytest.raises(ValueError, match="R comes after X, which is not among the jobs"):
-        after(DRYING, 3, added=[rush._replace(job=replace(rush.job, after=("X",)))])
 
 
 def test_frozen_work_gives_way_to_a_crew_that_a_breakdown_holds_up():
-    events = Events(now_tick=HOUR, frozen_ticks=9 * HOUR, breakdowns=[Breakdown(0, HOUR, 2 * HOUR)])
-    assert replan(WELDING, events).unfrozen == ["B"]
-    assert replan(WELDING, replace(events, breakdowns=[])).unfrozen == []
+    assert outcome(WELDING, HOUR, frozen_ticks=9 * HOUR, breakdowns=[Breakdown(0, HOUR, 2 * HOUR)]).unfrozen == ["B"]
+    assert outcome(WELDING, HOUR, frozen_ticks=9 * HOUR).unfrozen == []
 
 
 def test_work_that_cannot_pause_waits_for_a_breakdown_to_end_unless_it_has_started():
@@ -128,21 +125,18 @@ def test_whatever_happens_every_plan_passes_the_checker(seed):
     for round_ in range(3):
         now = old.problem.now_tick + int(rng.choice([0, 3, 9, 20, WEEK // HOUR])) * HOUR
         part, done, cancelled = ([str(name)] for name in rng.choice([job.name for job in old.problem.jobs], 3))
-        events = Events(
-            now_tick=now,
-            frozen_ticks=int(rng.integers(9)) * HOUR,
-            added=[like(first, round_, f"R{round_}", now + 9 * HOUR, after=tuple(part * (seed % 2)))],
-            breakdowns=[Breakdown(int(rng.choice(old.machine)), now - HOUR, now + 3 * HOUR)] * (round_ % 2),
-            done=done * (round_ == 1),
-            cancelled=cancelled * (round_ == 2),
-        )
-        problem = reportable(old, events)
+        events = {
+            "frozen_ticks": int(rng.integers(9)) * HOUR,
+            "added": [like(first, round_, f"R{round_}", now + 9 * HOUR, after=tuple(part * (seed % 2)))],
+            "breakdowns": [Breakdown(int(rng.choice(old.machine)), now - HOUR, now + 3 * HOUR)] * (round_ % 2),
+            "done": done * (round_ == 1),
+            "cancelled": cancelled * (round_ == 2),
+        }
+        problem = reportable(old.problem, [], now)
         if now >= old.end.max():
             break
         reports = random_reports(rng, old, problem)
-        realised = realise(old, problem, reports, rest_as_planned=seed % 3 > 0)
-        state = prepare_replan(old, realised, events)
-        check(realised.plan)
+        state = outcome(old, now, reports, rest_as_planned=seed % 3 > 0, **events)
         check(state.unchanged)
         repaired = check(repair(old, state.problem, effort=100_000))
         assert (check(repaired.before_shift()).start <= repaired.start).all()

@@ -9,14 +9,14 @@ from dbcea.analysis.differences import changes, moved_jobs
 from dbcea.analysis.real_times import real_times
 from dbcea.analysis.recommendation import shortlist
 from dbcea.files.codec import decode_problem, encode_problem
+from dbcea.files.news.reader import reportable
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Changeover, Job, Lock
 from dbcea.model.tariff import Price
 from dbcea.planning.repair import repair
-from dbcea.planning.replanning import prepare_replan, realise, reportable
-from dbcea.planning.rescheduling import Breakdown, Events
 from dbcea.progress.reports import Report, Status, contradictions
+from tests.planning.news import Breakdown, after, outcome
 from tests.problems import line, order_on_line, random_problem, schedule, with_random_locks
 
 MONDAY = datetime(2027, 3, 1, 6)
@@ -40,14 +40,6 @@ def told(job, stage, start=None, end=None, left=None, state=None, machine=None):
         return Report(problem.routing.operation_of.item(mode), state, machine, *ticks, left)
 
     return report
-
-
-def after(old, now, *said, rest_as_planned=True, **events):
-    events = Events(now_tick=round(now * HOUR), **events)
-    problem = reportable(old, events)
-    reports = [each if isinstance(each, Report) else each(problem) for each in said]
-    realised = realise(old, problem, reports, rest_as_planned)
-    return check(realised.plan), prepare_replan(old, realised, events)
 
 
 def job_and_step(problem, report):
@@ -111,7 +103,7 @@ def test_a_changeover_that_the_floor_skipped_is_no_fault_but_the_next_one_is_kep
 def test_a_lock_that_a_delay_makes_impossible_is_named():
     old = replace(OLD, problem=replace(OLD.problem, locks=(Lock(0, 1, 4 * HOUR), Lock(2, 1, 9 * HOUR))))
     assert after(old, 3, told(0, 0, 0, left=0.5))[1].unfrozen == ["A", "C"]
-    assert after(OLD, 3, told(0, 0, 0, left=0.5), frozen_ticks=2 * HOUR)[1].unfrozen == ["B", "A"]
+    assert after(OLD, 3, told(0, 0, 0, left=0.5), frozen_ticks=2 * HOUR)[1].unfrozen == ["A", "B"]
 
 
 def weekly_plan():
@@ -152,7 +144,7 @@ def test_work_under_way_carries_through_the_next_job_lists(is_whole):
 def test_a_new_job_may_have_started_and_a_finished_one_is_not_made_again():
     listed = line([[4, 3], [2, 2], [3, 1], [2, 2]], [7, 9, 10, 20], stages=2)
     _, state = after(OLD, 8, told(0, 1, 4, 7), told(3, 0, 7), rest_as_planned=False, job_list=listed)
-    assert (state.reopened, times(state.unchanged)["D1"], times(state.unchanged)["A2"]) == ([], (7, 9), (4, 7))
+    assert (state.cautions, times(state.unchanged)["D1"], times(state.unchanged)["A2"]) == ([], (7, 9), (4, 7))
 
 
 def test_a_rush_order_is_let_in_by_moving_nobody_and_only_as_needed():
@@ -212,14 +204,13 @@ def test_whatever_is_reported_every_plan_passes_the_checker_and_finished_work_is
         rush = WorkOrder(
             Job(f"R{round_}", now + 9 * HOUR, family="red"), random_problem(seed, num_jobs=10).routing.of_jobs([0])
         )
-        events = Events(now_tick=now, frozen_ticks=int(rng.integers(3)) * HOUR, added=[rush], breakdowns=down)
-        problem = reportable(old, events)
+        events = {"frozen_ticks": int(rng.integers(3)) * HOUR, "added": [rush], "breakdowns": down}
+        problem = reportable(old.problem, [], now)
         reports = random_reports(rng, old, problem)
-        realised = realise(old, problem, reports, rest_as_planned=seed % 3 > 0)
-        state = prepare_replan(old, realised, events)
+        state = outcome(old, now, reports, rest_as_planned=seed % 3 > 0, **events)
         repaired = repair(old, state.problem, effort=100_000)
         searched = solve(state.problem, evaluations=200, workers=1, stay_near=old) if not seed % 2 else None
-        for plan in (check(realised.plan), repaired, *(searched.solutions if searched else ())):
+        for plan in (check(state.unchanged), repaired, *(searched.solutions if searched else ())):
             ahead = {(op.job, op.step) for op in plan.operations if op.end * HOUR > plan.problem.now_tick + 0.5}
             waiting = {(op.job, op.step) for op, begun in zip(plan.operations, plan.begun, strict=True) if not begun}
             for report in reports:

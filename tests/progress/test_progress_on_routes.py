@@ -7,19 +7,18 @@ from dbcea import check
 from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis.real_times import real_times
 from dbcea.files.codec import decode_problem, encode_problem
+from dbcea.files.news.reader import reportable
 from dbcea.model.calendar import DAY, HOUR, WEEK, Calendar
 from dbcea.model.jobs import Timing
-from dbcea.model.orders import order_in
 from dbcea.model.problem import Changeover, Crew, Job, Lock, Machine
 from dbcea.planning import what_if
 from dbcea.planning.following import follow
 from dbcea.planning.new_orders import order_of
-from dbcea.planning.replanning import prepare_replan, realise, reportable
-from dbcea.planning.rescheduling import Breakdown, Events
 from dbcea.progress.reports import Report, Status, contradictions
+from tests.planning.news import Breakdown, after, order_in_plan, outcome
 from tests.planning.plans import MONDAY, WELDER, from_nothing, plant
 from tests.problems import job_shop, random_problem, schedule, with_random_locks, with_random_routes, with_random_rules
-from tests.progress.test_progress import after, job_and_step, random_reports, told
+from tests.progress.test_progress import job_and_step, random_reports, told
 
 SAW, WELD = 0, 1
 # A goes from the saw to welding and back. B goes the other way.
@@ -89,9 +88,10 @@ def test_running_work_that_finds_all_its_machines_taken_is_not_forgotten():
     assert sorted(op.end for op in realised.operations) == [3, 3, 5]
 
 
-def test_a_listed_job_that_ran_out_its_time_before_the_plans_start_is_named_as_made_again():
+def test_a_listed_job_that_ran_out_its_time_before_the_plans_start_is_made_again_by_the_next_list():
     old = from_nothing(job_shop([(0, 2)], [(1, 2)]))
-    assert after(old, 0, told(0, 0, -5), job_list=old.problem)[1].reopened == ["A"]
+    plan = after(old, 0, told(0, 0, -5))[0]
+    assert [job.name for job in after(plan, 0, job_list=old.problem)[0].problem.jobs] == ["B", "A"]
 
 
 def test_work_that_resumes_after_the_weekend_is_marked_as_begun_with_its_step():
@@ -207,23 +207,21 @@ def test_whatever_happens_plans_pass_the_checker_and_no_report_is_forgotten(seed
         if now >= old.end.max():
             break
         job = first.jobs[round_]
-        events = Events(
-            now_tick=now,
-            frozen_ticks=int(rng.integers(9)) * HOUR,
-            added=[order_in(first, round_)._replace(job=replace(job, name=f"R{round_}", after=()))],
-            breakdowns=[Breakdown(int(rng.choice(old.machine)), now - HOUR, now + 3 * HOUR)] * (round_ % 2),
-            cancelled=[old.problem.jobs[0].name] * (round_ == 2),
-            job_list=replace(first, locks=()) if seed % 4 == 1 and round_ == 1 else None,
-            list_is_whole=False,
-        )
-        problem = reportable(old, events)
+        events = {
+            "frozen_ticks": int(rng.integers(9)) * HOUR,
+            "added": [order_in_plan(first, round_)._replace(job=replace(job, name=f"R{round_}", after=()))],
+            "breakdowns": [Breakdown(int(rng.choice(old.machine)), now - HOUR, now + 3 * HOUR)] * (round_ % 2),
+            "cancelled": [old.problem.jobs[0].name] * (round_ == 2),
+            "job_list": replace(first, locks=()) if seed % 4 == 1 and round_ == 1 else None,
+            "list_is_whole": False,
+        }
+        problem = reportable(old.problem, [], now)
         reports = random_reports(rng, old, problem)
-        realised = realise(old, problem, reports, rest_as_planned=seed % 3 > 0)
-        state = prepare_replan(old, realised, events)
+        state = outcome(old, now, reports, rest_as_planned=seed % 3 > 0, **events)
         old = check(follow(check(state.unchanged), state.problem).plan)
-        for plan in (check(realised.plan), old):
+        for plan in (check(state.unchanged), old):
             ahead = {(op.job, op.step) for op in plan.operations if op.end * HOUR > plan.problem.now_tick + 0.5}
             waiting = {(op.job, op.step) for op, begun in zip(plan.operations, plan.begun, strict=True) if not begun}
-            for report in (report for report in reports if job_and_step(problem, report)[0] not in state.reopened):
+            for report in reports:
                 unwanted = ahead if report.status == Status.FINISHED else waiting if report.has_started else ()
                 assert job_and_step(problem, report) not in unwanted

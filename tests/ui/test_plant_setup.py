@@ -7,7 +7,7 @@ import pytest
 from dbcea.analysis.load import loads
 from dbcea.files import plant_setup
 from dbcea.report.overload import overload
-from dbcea.runs import saved, usual_plant
+from dbcea.runs import plants, saved, usual_plant
 from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.data import verdict
 from tests.files import forms
@@ -147,7 +147,7 @@ def test_a_sample_is_not_remembered():
     work.add_files([("sample.xlsx", forms.xlsx({"Jobs": forms.JOBS, "Plant": forms.FACTORIES}))], borrowed=True)
     assert problem_of(work)
     usual_plant.remember(work)
-    assert saved.plant_names() == []
+    assert plants.names() == []
 
 
 def test_an_assumed_start_gives_way_to_that_of_a_later_file(last_week):

@@ -14,6 +14,7 @@ from dbcea.files.tables.context import Context
 from dbcea.files.tables.schema import ALL_ORDERS, CHANGED_ORDERS, GO_ALONG, LIST_HOLDS, STILL_MADE, UNSTARTED_PARTS
 from dbcea.model.calendar import Ticks
 from dbcea.model.problem import NEVER_DUE
+from dbcea.model.routing import Step
 from dbcea.model.schedule import Schedule
 from dbcea.progress import closing
 from dbcea.progress.news import FINISHED, HELD, NamedMode, NewOrder, News, Order, OrderChange, OrderReopened, origin
@@ -51,8 +52,12 @@ def orders_in(listed: OrderList, plan: Schedule, now: int, context: Context, may
     )
     _say(findings, [part for part in parts if part not in statuses], "still made, though their assemblies are closed")
     statuses = {n: s for n, s in statuses.items() if n in listed.closed or ends.get(n, 0) > problem.now_tick}
-    opening = [*listed.products, *(OrderReopened(listed.closed[name]) for name in again), *map(NewOrder, new)]
-    changing = [*changes, *closing.closures(plan, statuses, now, listed.closed)]
+    opening: list[News] = [
+        *listed.products,
+        *(OrderReopened(listed.closed[name]) for name in again),
+        *map(NewOrder, new),
+    ]
+    changing: list[News] = [*changes, *closing.closures(plan, statuses, now, listed.closed)]
     return Orders(opening, changing, len(unlisted), len(unfinished) - len(unlisted), list(parts))
 
 
@@ -113,13 +118,13 @@ class _Changes:
         self.awaited = {job.name for job in plan.problem.jobs if not job.cancelled} | listed.orders.keys()
 
     def of(self, numbers: dict[str, int], reopened: list[str], restarts: bool) -> list[OrderChange]:
-        plan, listed, found, again, over = self.plan, self.listed, [], [], []
+        plan, listed, found, again, over = self.plan, self.listed, [], list[str](), list[str]()
         for name, order in listed.orders.items():
             if name in reopened:
                 found.append(self._change(listed.closed[name].order, order, set()))
             elif name in numbers and name not in listed.closed and listed.statuses[name] != HELD:
                 rows = plan.rows_of(numbers[name])
-                is_over = plan.end[rows[-1]] <= self.now
+                is_over = plan.finish[numbers[name]] <= self.now
                 must_restart = is_over and restarts and not plan.begun[rows].any()
                 (again if must_restart else over if is_over and restarts else []).append(name)
                 started = () if must_restart else rows[(plan.start[rows] < self.now) | plan.begun[rows]]
@@ -130,7 +135,7 @@ class _Changes:
         _say(self.findings, over, "still listed, but finished by the progress reported")
         return [change for change in found if change.order != change.before]
 
-    def _change(self, before: Order, listed: Order, started: set[object], must_restart: bool = False) -> OrderChange:
+    def _change(self, before: Order, listed: Order, started: set[Step], must_restart: bool = False) -> OrderChange:
         """Return the change to the fields that the order's row fills in. A release that has passed is none."""
         name, old = listed.job.name, before.job
         terms = {term: getattr(listed.job, term) for term in self.listed.given[name]}
@@ -148,11 +153,13 @@ class _Changes:
                 f"{self.listed.places[name]}: job {name} has times of its own, which stay as they are."
             )
         modes = (listed.modes, before.modes) if is_other_work else ((), ())
-        after = Order(replace(old, **terms), before.details | listed.details, modes[0])
-        return OrderChange(after, replace(before, modes=modes[1]))
+        after = Order(
+            replace(old, **terms), {**before.details, **listed.details}, modes[0], listed.texts * is_other_work
+        )
+        return OrderChange(after, replace(before, modes=modes[1], texts=before.texts * is_other_work))
 
 
-def _differs(old: tuple[NamedMode, ...], new: tuple[NamedMode, ...], started: set[object], is_tied: bool) -> bool:
+def _differs(old: tuple[NamedMode, ...], new: tuple[NamedMode, ...], started: set[Step], is_tied: bool) -> bool:
     """Return whether the work ahead differs. A job that is tied to a factory may have lost its first steps."""
     factories = {mode.machine[0] for mode in old}
     first = {mode.machine[0]: mode.step for mode in reversed(old)}

@@ -22,6 +22,7 @@ from dbcea.files.tables.recognise.headers import fields_of, titled_kind
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.settings import read_settings
 from dbcea.files.tables.table import Table
+from dbcea.model.operation_texts import OperationText
 from dbcea.model.problem import Job, Problem
 from dbcea.model.product import Product
 from dbcea.progress.closing import Closed
@@ -208,15 +209,19 @@ def _take_work(found: OrderList, reading: Reading, planned: Problem) -> None:
     found.reading = reading
     if (listed := reading.problem) is None:
         return
-    names = Names(found.statuses)
+    names, texts = Names(found.statuses), defaultdict[str, list[OperationText]](list)
+    for row in listed.operation_texts:
+        texts[row.job].append(row)
     for index, job in enumerate(listed.jobs):
-        name = names.find(job.name) or job.name
+        name, job_name = names.find(job.name) or job.name, job.name
         job = replace(job, name=name, after=(*job.after, *reading.planned_parts.get(job.name, ())))
         modes = named_order(planned, job, listed.routing.of_jobs([index])).modes
-        found.orders[name] = replace(_order(planned, job, listed.detail_columns), modes=modes)
+        found.orders[name] = replace(
+            _order(planned, job, listed.detail_columns), modes=modes, texts=tuple(texts[job_name])
+        )
     known = {product.name: product for product in planned.products}
     new = (product for product in listed.products if not _is_alike(product, known.get(product.name)))
-    found.products = [named_product(planned, product) for product in new]
+    found.products = [named_product(planned, product, listed.operation_texts) for product in new]
 
 
 def _is_alike(product: Product, other: Product | None) -> bool:

@@ -66,7 +66,7 @@ def read_news(
             findings.caution(f"{table} is not used: it is no Progress, Downtime, Shifts, Crews or Jobs table.")
     news += orders.opening if orders else []
     if (progress or exports) and not findings.blocked:
-        problem = _with_new_jobs(plan.problem, orders.opening if orders else [], now)
+        problem = reportable(plan.problem, orders.opening if orders else [], now)
         own = [*(sheet for sheet in sheets if sheet.file in exports), *sheets_of(progress, tables)]
         reported = read_progress(own, answers, findings, plan, problem).reported
         went_as_planned = context.option(UNREPORTED, (NOT_STARTED, AS_PLANNED)) == AS_PLANNED
@@ -96,7 +96,7 @@ def read_now(sheets: Sequence[Sheet], answers: Answers, findings: Findings, prob
     return settings.now_tick + later_by(context.plan_start, problem) if "Now" in context.settings_given else None
 
 
-def _with_new_jobs(problem: Problem, news: Sequence[News], now: int) -> Problem:
+def reportable(problem: Problem, news: Sequence[News], now: int) -> Problem:
     """Return the problem that progress is read for: with no locks, at now, and with the new jobs."""
     blank = (None,) * len(problem.detail_columns)
     new = [work_order(problem, each.order) for each in news if isinstance(each, NewOrder)]

@@ -10,7 +10,8 @@ import streamlit as st
 from dbcea.files.findings import counted
 from dbcea.model.schedule import Schedule
 from dbcea.planning.dragging import Edited, Move, Send
-from dbcea.planning.refusals import Refusal, require_same_past
+from dbcea.planning.refusals import Refusal
+from dbcea.planning.rescheduling import has_same_past
 from dbcea.report import edits as words
 from dbcea.runs import store
 from dbcea.runs.edits import ORIGINAL, History
@@ -79,7 +80,8 @@ def _move(pick: Pick, wish: Mapping[str, Any]) -> str:
     kind = Send if "factory" in wish else Move
     move = kind(*(int(wish[field]) for field in kind._fields))
     edited = plan_of(pick).after(move)
-    require_same_past(pick.schedule, edited.schedule, pick.now_tick or 0)
+    if pick.now_tick and not has_same_past(pick.schedule, edited.schedule, pick.now_tick):
+        raise Refusal("That would change what is taken to have started by Now,", pick.now_tick)
     _show(_history(pick).add(_edit_id(pick), move, edited))
     return f"{words.action(pick.schedule, edited.schedule, move)} {words.effect(pick.schedule, edited.schedule)}"
 

@@ -70,7 +70,7 @@ def warn_if_outdated(pick: Pick) -> None:
 
 def described(stamp: Stamp) -> str:
     issued = f"{stamp._replace(news=None)}{f' by {stamp.by}' if stamp.by else ''}"
-    return " · ".join(filter(None, (issued, stamp.note, stamp.news and f"news of {day_and_time(stamp.news)}")))
+    return " · ".join(filter(None, (issued, stamp.note, f"news of {day_and_time(stamp.news)}" if stamp.news else "")))
 
 
 @st.dialog("Issue this plan")

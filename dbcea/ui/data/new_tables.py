@@ -6,7 +6,7 @@ import streamlit as st
 
 from dbcea.files.editing import new_sheet, with_columns
 from dbcea.files.reader import Reading
-from dbcea.files.tables.schema import KINDS, RULE_KINDS
+from dbcea.files.tables.schema import KINDS, OPERATION_TEXTS, RULE_KINDS
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import meanings
 from dbcea.files.tables.vocabulary.headers import VAGUE_RANK
@@ -48,6 +48,8 @@ def offer(work: Workspace) -> None:
 
 def _is_of_use(kind: str, tables: list[Table]) -> bool:
     """Further rules need a plant, and a product's own needs follow once there are crews or waits."""
+    if kind == OPERATION_TEXTS:  # they belong in Times
+        return False
     if kind == "Needs":
         return any(table.kind == "Crews" or "Wait after" in table.columns for table in tables)
     return kind not in RULE_KINDS or any(table.kind == "Factories" and table.knows_rules for table in tables)

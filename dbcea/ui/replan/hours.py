@@ -38,10 +38,10 @@ def extra_hours(draft: Draft, problem: Problem, now: int, old: Period | None) ->
 def absence(draft: Draft, problem: Problem, now: int, old: Period | None) -> Period | None:
     """A crew's size that was reported in a table is corrected as a size."""
     first = 0 if len(problem.factories) > 1 else 1
-    crews = {" / ".join(row[first:2]): (row.factory, row.name) for row in problem.crews}
+    crews = {" / ".join((row.factory, row.name)[first:]): (row.factory, row.name) for row in problem.crews}
     was = old if isinstance(old, CrewChange) else None
     usual = next((label for label, key in crews.items() if was and key == (was.factory, was.crew)), None)
-    size, columns = was and was.size, st.columns([3, 2, 3, 3])
+    size, columns = was.size if was else None, st.columns([3, 2, 3, 3])
     with columns[0]:
         crew = draft.choice("crew", "Crew", list(crews), usual)
     with columns[1]:

@@ -11,7 +11,7 @@ from dbcea.files.findings import counted, some
 from dbcea.files.sheet import tidy
 from dbcea.model.calendar import DAY
 from dbcea.model.problem import Job, Problem
-from dbcea.planning.new_orders import destinations_of, example_of, models_of, order_of
+from dbcea.planning.new_orders import destinations_of, example_of, models_of, order_of, texts_for
 from dbcea.progress import closing
 from dbcea.progress.news import CANCELLED, FINISHED, HELD, NewOrder, News, OrderChange, OrderReopened
 from dbcea.progress.orders import named_order, order_in
@@ -48,7 +48,8 @@ def new_order(draft: Draft, current: Current, now: int) -> list[News]:
     places = destinations_of(problem)
     place = draft.choice("destination", "Destination", list(places), next(iter(places))) if places else None
     job = replace(job, family=family or "", destination=places[place] if place else "")
-    return [NewOrder(named_order(problem, *order_of(problem, job, model, quantity)))]
+    order = named_order(problem, *order_of(problem, job, model, quantity))
+    return [NewOrder(replace(order, texts=texts_for(problem, model, job.name)))]
 
 
 def _quantity(draft: Draft, usual: float, hint: str | None = None) -> float:
@@ -122,4 +123,6 @@ def _changes(draft: Draft, problem: Problem, index: int) -> list[News]:
                 product.for_quantity(amount),
             )
     before = order_in(problem, index, with_work=work is not None)
-    return [OrderChange(replace(named_order(problem, job, work), details=before.details), before)] * (job != old)
+    return [
+        OrderChange(replace(named_order(problem, job, work), details=before.details, texts=before.texts), before)
+    ] * (job != old)
