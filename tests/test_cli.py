@@ -14,7 +14,8 @@ from dbcea import read_problem, solve
 from dbcea.cli import main
 from dbcea.files.export.cleaned import cleaned, plant_only
 from dbcea.files.tables.answers import Answers
-from dbcea.runs import plants, saved
+from dbcea.runs import saved
+from dbcea.runs.plant import plants
 from tests.conftest import ROOT, SAMPLES
 from tests.files import forms
 from tests.permissions import read_only

@@ -18,7 +18,8 @@ from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.model.jobs import Timing
 from dbcea.model.problem import NEVER_DUE, Need
-from dbcea.runs import plants, revisions, saved, store
+from dbcea.runs import saved, store
+from dbcea.runs.plant import plants, revisions
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from tests.files import forms

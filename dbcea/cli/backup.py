@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from dbcea.runs import backups
+from dbcea.runs.recovery import backups
 
 
 def add_backup_options(parser: argparse.ArgumentParser) -> None:

@@ -16,10 +16,11 @@ from dbcea.files.sheet import Sheet
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.model.problem import Problem
-from dbcea.runs import plants, revisions, saved
-from dbcea.runs.current import Current, current
+from dbcea.runs import saved
 from dbcea.runs.database import Salvaged, StoreError
-from dbcea.runs.issuing import with_plants_hours
+from dbcea.runs.plant import plants, revisions
+from dbcea.runs.plant.current import Current, current
+from dbcea.runs.plant.issuing import with_plants_hours
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -25,9 +25,9 @@ from dbcea.progress.news import origin
 from dbcea.report import news as words
 from dbcea.report import today
 from dbcea.report.text import moment
-from dbcea.runs import facts, issuing, plants, recording, revisions
-from dbcea.runs.current import Current
-from dbcea.runs.recording import Signature, local_user
+from dbcea.runs.plant import facts, issuing, plants, recording, revisions
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.recording import Signature, local_user
 
 _FORMATS = (".json", ".xlsx", ".csv", ".html")
 

@@ -22,7 +22,7 @@ from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import NEVER_DUE
 from dbcea.model.schedule import Schedule
 from dbcea.report.text import deadline, moment
-from dbcea.runs.promises import promised
+from dbcea.runs.plant.promises import promised
 
 if TYPE_CHECKING:
     from dbcea.planning.quote import Quote

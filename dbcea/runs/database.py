@@ -12,10 +12,10 @@ from typing import ParamSpec, TypeVar
 
 import platformdirs
 
-from dbcea.runs import copies, store_lock
-from dbcea.runs.salvage import salvage
+from dbcea.runs.recovery import copies, store_lock
+from dbcea.runs.recovery.salvage import salvage
+from dbcea.runs.recovery.soundness import Damaged, is_damage, is_sound
 from dbcea.runs.schema import FORMAT, SCHEMA, stand_ins
-from dbcea.runs.soundness import Damaged, is_damage, is_sound
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")

@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 import streamlit as st
 
-from dbcea.runs import backups, copies
-from dbcea.runs.copies import Copy
 from dbcea.runs.database import again_if_salvaged, store_path
+from dbcea.runs.recovery import backups, copies
+from dbcea.runs.recovery.copies import Copy
 from dbcea.ui.common import clock, notices
 
 _UPLOAD = "A file from this computer"

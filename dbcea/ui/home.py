@@ -8,8 +8,8 @@ from typing import Literal
 import streamlit as st
 
 from dbcea.runs import store
-from dbcea.runs.current import Current
-from dbcea.runs.current import current as current_plan
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.current import current as current_plan
 from dbcea.ui import today
 from dbcea.ui.common import current, frame, samples, starting, workspace
 from dbcea.ui.common.widgets import XLSX

@@ -10,8 +10,9 @@ from dbcea.analysis.measure import ENERGY, Measure, foremost
 from dbcea.files.findings import counted
 from dbcea.files.sheet import tidy
 from dbcea.report.sentences import in_brief
-from dbcea.runs import plants, revisions, store
-from dbcea.runs.revisions import Revision
+from dbcea.runs import store
+from dbcea.runs.plant import plants, revisions
+from dbcea.runs.plant.revisions import Revision
 from dbcea.runs.run import Run
 from dbcea.ui import backups
 from dbcea.ui.common import clock, frame, issuing, workspace

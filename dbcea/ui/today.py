@@ -13,9 +13,9 @@ from dbcea.model.calendar import DAY, HOUR
 from dbcea.report import today
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.today import Action
-from dbcea.runs import revisions
-from dbcea.runs.current import Current
-from dbcea.runs.current import current as current_plan
+from dbcea.runs.plant import revisions
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.current import current as current_plan
 from dbcea.runs.run import Run
 from dbcea.ui import capacity
 from dbcea.ui.choose import job_panel

@@ -19,7 +19,7 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tariff_reader import read_tariff
 from dbcea.model.calendar import HOUR
 from dbcea.planning.what_if import without_factory
-from dbcea.runs import usual_plant
+from dbcea.runs.plant import usual_plant
 from dbcea.runs.workspace import Workspace
 from tests.conftest import SAMPLES
 from tests.files import forms, price_files

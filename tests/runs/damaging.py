@@ -8,8 +8,11 @@ from datetime import datetime
 
 from dbcea.algorithms.due_date import plan_by_due_date
 from dbcea.analysis.choice import Stamp
-from dbcea.runs import journal, revisions, store
+from dbcea.files.news_codec import encode_hours
+from dbcea.progress.hours import own_hours
+from dbcea.runs import journal, store
 from dbcea.runs.database import store_path, transaction
+from dbcea.runs.plant import revisions
 from dbcea.runs.run import Request, State
 
 PAGE = 4096
@@ -18,8 +21,9 @@ PRECIOUS = ("revisions", "facts", "bases", "plants")
 
 def issue(plan, run, plant, number):
     """Return the run of a new revision."""
-    run_id = revisions.issue(plan, run, plant, Stamp(number, datetime(2027, 3, 22))).run
-    execute("INSERT OR REPLACE INTO bases VALUES (?, 0, ?)", run_id, blob(number))
+    with transaction(write=True) as db:
+        run_id = revisions.insert(db, plan, run, plant, Stamp(number, datetime(2027, 3, 22)), None).run
+        db.execute("INSERT INTO bases VALUES (?, 1000000, ?)", (run_id, encode_hours(own_hours(plan.problem))))
     return run_id
 
 

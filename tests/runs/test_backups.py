@@ -10,11 +10,12 @@ from pathlib import Path
 import pytest
 
 from dbcea.cli import main
-from dbcea.runs import backups, copies, journal, store
+from dbcea.runs import journal, store
 from dbcea.runs.database import Salvaged, store_path
+from dbcea.runs.recovery import backups, copies
+from dbcea.runs.recovery.soundness import format_of, is_sound, read_only
 from dbcea.runs.run import Request, State
 from dbcea.runs.schema import FORMAT
-from dbcea.runs.soundness import format_of, is_sound, read_only
 from tests import permissions
 from tests.runs.damaging import add_facts, contents, damage, execute, fill, root_page
 from tests.runs.test_salvage import LASTING
@@ -84,7 +85,7 @@ def test_no_store_is_made_just_to_copy_it(home, tmp_path, capsys):
 
 def test_a_read_only_folder_raises_nothing_and_can_be_backed_up(run, home, tmp_path):
     (home / "store.lock").unlink()
-    code = "from dbcea.runs.backups import *; import sys; keep_a_copy(); back_up(Path(sys.argv[1]))"
+    code = "from dbcea.runs.recovery.backups import *; import sys; keep_a_copy(); back_up(Path(sys.argv[1]))"
     with permissions.read_only(home) as prefix:
         subprocess.run([*prefix, sys.executable, "-c", code, tmp_path / "copy"], check=True)
     assert is_sound(tmp_path / "copy")
@@ -96,7 +97,7 @@ def test_a_full_disk_leaves_earlier_copies_and_backups_as_they_were(backup, home
     before = {path: path.read_bytes() for path in backup.parent.rglob("*") if path.is_file()}
     code = """import resource, sys
 from dbcea.cli import main
-from dbcea.runs.backups import keep_a_copy
+from dbcea.runs.recovery.backups import keep_a_copy
 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 keep_a_copy(always=True)
 sys.exit(10 * main(["backup", sys.argv[1]]) + main(["restore", sys.argv[1]]))"""

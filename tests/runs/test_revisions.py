@@ -10,8 +10,9 @@ from dbcea.analysis.choice import Stamp
 from dbcea.analysis.figures import point_of
 from dbcea.model.checker import ScheduleError
 from dbcea.planning import what_if as amend
-from dbcea.runs import journal, revisions, store
+from dbcea.runs import journal, store
 from dbcea.runs.database import store_path
+from dbcea.runs.plant import issuing, plants, revisions
 from dbcea.runs.run import Request, State
 from tests.runs.test_store import HOSTILE, finished
 
@@ -19,7 +20,7 @@ MONDAY = datetime(2027, 3, 22, 5, 30)
 
 
 def issue(plan, run, number=1, plant="Works", note=""):
-    return revisions.issue(plan, run, plant, Stamp(number, MONDAY, note))
+    return issuing.issue(plan, run, plant, Stamp(number, MONDAY, note))[0]
 
 
 def test_a_plan_that_is_on_no_front_is_issued_and_outlives_its_run(plant_result):
@@ -44,7 +45,7 @@ def test_earlier_revisions_stay_and_each_is_set_against_the_one_before(plant_res
 
 def test_a_revision_remembers_that_it_was_edited_but_a_search_that_goes_on_from_it_does_not(plant_result):
     run = finished(plant_result)
-    revision = revisions.issue(plant_result.pick(), run, "Works", Stamp(1, MONDAY), edited=True)
+    revision = issuing.issue(plant_result.pick(), run, "Works", Stamp(1, MONDAY), edited=True)[0]
     sequel = store.create_sequel(store.get(revision.run), "Improved", Request())
     assert [store.is_edited(one) for one in (run.id, revision.run, sequel)] == [False, True, False]
 
@@ -79,13 +80,12 @@ def test_a_run_finds_its_own_plants_plan(plant_result, plant, example):
         return revisions.in_force_for(store.get(store.create("x", problem, Request(), parent=parent)), problem)
 
     run = finished(plant_result)
-    works = issue(plant_result.pick(), run, plant=revisions.new_plant_name(plant))
+    works = issue(plant_result.pick(), run, plant="Works")
     assert in_force(amend.with_twin(plant, 0)) == works
     assert in_force(example) is None
-    twin = issue(plant_result.pick(), run, plant=revisions.new_plant_name(plant))
-    assert twin.plant == f"{', '.join(plant.factories)} 2"
+    twin = issue(plant_result.pick(), run, plant="Twin")
     assert in_force(plant, store.create("between", plant, Request(), parent=works.run)) == works
-    revisions.delete_plant(twin.plant)
+    plants.delete(twin.plant)
     assert (revisions.in_force(), store.get(twin.run)) == ([works], None)
 
 

@@ -11,10 +11,11 @@ import pytest
 
 from dbcea.cli import main
 from dbcea.files import codec
-from dbcea.runs import backups, copies, journal, salvage, store
+from dbcea.runs import journal, store
 from dbcea.runs.database import Salvaged, StoreError, salvaging, store_path, transaction
+from dbcea.runs.recovery import backups, copies, salvage
+from dbcea.runs.recovery.soundness import is_sound
 from dbcea.runs.run import Request, State
-from dbcea.runs.soundness import is_sound
 from tests.conftest import SAMPLES
 from tests.permissions import read_only
 from tests.runs.damaging import (

@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
-from dbcea.runs import backups, store
+from dbcea.runs import store
+from dbcea.runs.recovery import backups
 from tests.runs.damaging import add_run, damage, fill, root_page
 from tests.ui.browsing import click, download, sees, select, settled, upload
 

@@ -14,8 +14,9 @@ from dbcea.report.gantt.bundle import gantt_html
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.gantt.strips import Strip
 from dbcea.report.text import brief, deadline, moment
-from dbcea.runs import journal, revisions, store
+from dbcea.runs import journal, store
 from dbcea.runs.edits import History
+from dbcea.runs.plant import revisions
 from dbcea.runs.run import Request, State
 from tests.problems import job_shop, line, schedule
 from tests.ui.browsing import bars, chart, click, click_bar, export, gantt, query, saved_run, sees, settled, widest_bar

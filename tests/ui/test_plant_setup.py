@@ -7,7 +7,8 @@ import pytest
 from dbcea.analysis.load import loads
 from dbcea.files import plant_setup
 from dbcea.report.overload import overload
-from dbcea.runs import plants, saved, usual_plant
+from dbcea.runs import saved
+from dbcea.runs.plant import plants, usual_plant
 from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.data import verdict
 from tests.files import forms

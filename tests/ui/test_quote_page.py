@@ -7,7 +7,8 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Lock
 from dbcea.model.product import Product
 from dbcea.model.routing import Routing
-from dbcea.runs import floor, revisions, store
+from dbcea.runs import floor, store
+from dbcea.runs.plant import revisions
 from tests.problems import line, schedule
 from tests.ui.browsing import click, menu, query, saved_run, sees, settled
 

@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
 from dbcea.model.carrying_over import started_at
-from dbcea.runs import floor, revisions
+from dbcea.runs import floor
+from dbcea.runs.plant import revisions
 from tests.files import forms
 from tests.problems import line, schedule
 from tests.ui.browsing import click, download, menu, query, saved_run, sees, select, settled, tab

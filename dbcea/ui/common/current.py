@@ -12,11 +12,12 @@ from dbcea.analysis.figures import Point, at_flat_rates, point_of
 from dbcea.analysis.recommendation import recommended
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
-from dbcea.runs import edits, revisions, store
-from dbcea.runs.current import Current, current, revision_behind
+from dbcea.runs import edits, store
 from dbcea.runs.database import StoreError
 from dbcea.runs.edits import History, StoredEdit
-from dbcea.runs.revisions import Revision
+from dbcea.runs.plant import revisions
+from dbcea.runs.plant.current import Current, current, revision_behind
+from dbcea.runs.plant.revisions import Revision
 from dbcea.runs.run import Run
 from dbcea.ui.common import clock, frame
 

@@ -11,9 +11,10 @@ from dbcea.files.findings import some
 from dbcea.files.sheet import tidy
 from dbcea.report import sentences
 from dbcea.report.text import day_and_time
-from dbcea.runs import issuing, plants, revisions, store, usual_plant
-from dbcea.runs.current import Current, current
-from dbcea.runs.revisions import Revision
+from dbcea.runs import store
+from dbcea.runs.plant import issuing, plants, revisions, usual_plant
+from dbcea.runs.plant.current import Current, current
+from dbcea.runs.plant.revisions import Revision
 from dbcea.ui.common import current as address
 from dbcea.ui.common import frame, sign_in
 from dbcea.ui.common.current import Pick

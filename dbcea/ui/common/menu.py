@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from dbcea.runs import revisions
 from dbcea.runs.database import StoreError, again_if_salvaged
+from dbcea.runs.plant import revisions
 
 _FIRST_PLAN = ("Home", "Data", "Optimise", "Choose", "Runs")
 _EVERY_DAY = {

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dbcea.runs import salvage
 from dbcea.runs.database import store_path
+from dbcea.runs.recovery import salvage
 from dbcea.ui.common.markdown import plain
 
 _KEY = "notices"

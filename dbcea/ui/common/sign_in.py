@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit import config
 
 from dbcea.files.findings import InputError
-from dbcea.runs.recording import Signature, local_user
+from dbcea.runs.plant.recording import Signature, local_user
 from dbcea.ui.common import clock
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.server import is_loopback

@@ -6,8 +6,9 @@ from typing import NoReturn
 
 import streamlit as st
 
-from dbcea.runs import store, usual_plant
-from dbcea.runs.issuing import with_plants_hours
+from dbcea.runs import store
+from dbcea.runs.plant import usual_plant
+from dbcea.runs.plant.issuing import with_plants_hours
 from dbcea.runs.run import Request
 from dbcea.runs.worker import launch
 from dbcea.ui.common import frame

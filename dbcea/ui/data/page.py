@@ -9,7 +9,7 @@ import streamlit as st
 from dbcea.analysis.load import loads
 from dbcea.files.reader import Reading
 from dbcea.report.overload import overload
-from dbcea.runs import usual_plant
+from dbcea.runs.plant import usual_plant
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import clock, current, frame, workspace
 from dbcea.ui.common.markdown import plain

@@ -5,8 +5,8 @@ from __future__ import annotations
 import streamlit as st
 
 from dbcea.files.sheet import tidy
-from dbcea.runs import plants, revisions, usual_plant
 from dbcea.runs.database import StoreError
+from dbcea.runs.plant import plants, revisions, usual_plant
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import frame, samples
 from dbcea.ui.common.markdown import plain

@@ -12,7 +12,8 @@ from dbcea.files.plan_reader import read_plan
 from dbcea.files.reader import Reading
 from dbcea.model.calendar import DAY
 from dbcea.model.problem import NEVER_DUE, Problem
-from dbcea.runs import journal, store, usual_plant
+from dbcea.runs import journal, store
+from dbcea.runs.plant import usual_plant
 from dbcea.runs.run import Request, State
 from dbcea.runs.workspace import PLAN_START, Workspace
 from dbcea.ui.common import frame, starting

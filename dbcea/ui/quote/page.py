@@ -18,8 +18,8 @@ from dbcea.planning.quote import Enquiry, Quote
 from dbcea.planning.warm_up import load_planning
 from dbcea.report import promise
 from dbcea.report.text import deadline
-from dbcea.runs.current import Current
-from dbcea.runs.promises import accept, promised
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.promises import accept, promised
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import clock, current, frame, issuing, sign_in, widgets
 from dbcea.ui.common.markdown import plain

@@ -16,9 +16,9 @@ from dbcea.files.tables import schema
 from dbcea.model.carrying_over import offset
 from dbcea.model.problem import Problem
 from dbcea.progress.news import News, Progress, origin
-from dbcea.runs import facts, revisions, usual_plant
-from dbcea.runs.current import Current, current
 from dbcea.runs.database import StoreError
+from dbcea.runs.plant import facts, revisions, usual_plant
+from dbcea.runs.plant.current import Current, current
 from dbcea.runs.workspace import Workspace
 from dbcea.ui.common import frame, workspace
 from dbcea.ui.common.markdown import plain

@@ -9,9 +9,9 @@ import streamlit as st
 
 from dbcea.model.calendar import WEEK
 from dbcea.progress.news import CrewChange, Downtime, ExtraHours, Fact, News, OrderNews, Period, Progress
-from dbcea.runs import facts, recording
-from dbcea.runs.current import Current
-from dbcea.runs.recording import Entry
+from dbcea.runs.plant import facts, recording
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.recording import Entry
 from dbcea.ui.replan import files, hours, orders, progress
 from dbcea.ui.replan.draft import CORRECTS, KIND, Draft
 

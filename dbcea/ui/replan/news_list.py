@@ -8,8 +8,8 @@ import streamlit as st
 
 from dbcea.progress.news import Fact, Period, Withdrawal, origin, standing
 from dbcea.report import news as words
-from dbcea.runs import facts
-from dbcea.runs.current import Current
+from dbcea.runs.plant import facts
+from dbcea.runs.plant.current import Current
 from dbcea.ui.common.markdown import plain
 
 _FIRST, _PAGE = 4, 20  # rows

@@ -12,8 +12,9 @@ from dbcea.progress import closing
 from dbcea.progress.news import CANCELLED, FINISHED, Downtime, NewOrder, News, name_of, origin
 from dbcea.progress.orders import named_order
 from dbcea.report import news as words
-from dbcea.runs import recording, store
-from dbcea.runs.current import Current
+from dbcea.runs import store
+from dbcea.runs.plant import recording
+from dbcea.runs.plant.current import Current
 from dbcea.ui.common import sign_in, workspace
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.replan import files, forms

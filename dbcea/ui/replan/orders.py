@@ -15,8 +15,8 @@ from dbcea.planning.new_orders import destinations_of, example_of, models_of, or
 from dbcea.progress import closing
 from dbcea.progress.news import CANCELLED, FINISHED, HELD, NewOrder, News, OrderChange, OrderReopened
 from dbcea.progress.orders import named_order, order_in
-from dbcea.runs import facts
-from dbcea.runs.current import Current
+from dbcea.runs.plant import facts
+from dbcea.runs.plant.current import Current
 from dbcea.ui.choose.job_panel import priority_weights
 from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain

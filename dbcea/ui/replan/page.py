@@ -13,9 +13,9 @@ from dbcea.model.schedule import Schedule
 from dbcea.progress.news import Fact, origin
 from dbcea.report import news as words
 from dbcea.report.effects import effect
-from dbcea.runs import recording
-from dbcea.runs.current import Current
-from dbcea.runs.recording import Entry
+from dbcea.runs.plant import recording
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.recording import Entry
 from dbcea.ui.common import clock, current, frame, issuing, sign_in, widgets, workspace
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.replan import forms, news_list, old_drafts, proposals

@@ -11,7 +11,7 @@ from dbcea.files.findings import Findings, counted
 from dbcea.files.news.progress import confirmed
 from dbcea.planning.following import follow_freely
 from dbcea.progress.news import News, Progress
-from dbcea.runs.current import Current
+from dbcea.runs.plant.current import Current
 from dbcea.ui.common import widgets
 from dbcea.ui.data import findings
 from dbcea.ui.replan.draft import Draft

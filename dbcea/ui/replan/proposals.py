@@ -18,9 +18,9 @@ from dbcea.planning.revised_routes import with_steps_of
 from dbcea.report import proposals as words
 from dbcea.report.text import brief, electricity, short_moment
 from dbcea.runs import journal, store
-from dbcea.runs.current import Current
 from dbcea.runs.database import transaction
-from dbcea.runs.promises import promised
+from dbcea.runs.plant.current import Current
+from dbcea.runs.plant.promises import promised
 from dbcea.runs.run import Run, State
 from dbcea.runs.worker import launch
 from dbcea.ui.common import current, frame, starting

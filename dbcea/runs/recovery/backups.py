@@ -8,12 +8,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from dbcea.files.atomic import WriteError, cause
-from dbcea.runs import copies, remains, salvage, store_lock
 from dbcea.runs.database import StoreError, again_if_salvaged, explaining, store_path, transaction
-from dbcea.runs.rebuilding import rebuilt
+from dbcea.runs.recovery import copies, remains, salvage, store_lock
+from dbcea.runs.recovery.rebuilding import rebuilt
+from dbcea.runs.recovery.soundness import Damaged, check_tables, is_damage, is_sound, read_only
 from dbcea.runs.run import ACTIVE
 from dbcea.runs.schema import FORMAT
-from dbcea.runs.soundness import Damaged, check_tables, is_damage, is_sound, read_only
 
 _INTERVAL = timedelta(minutes=15)
 

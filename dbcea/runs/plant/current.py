@@ -22,9 +22,10 @@ from dbcea.model.schedule import Schedule
 from dbcea.planning.current_plan import Issued, current_plan
 from dbcea.progress.hours import OwnHours, own_hours
 from dbcea.progress.news import Fact, origin
-from dbcea.runs import facts, old_progress, revisions, store
+from dbcea.runs import store
 from dbcea.runs.database import StoreError, transaction
-from dbcea.runs.revisions import Overtaken, Revision
+from dbcea.runs.plant import facts, old_progress, revisions
+from dbcea.runs.plant.revisions import Overtaken, Revision
 from dbcea.runs.run import Run
 
 _KEPT_CHECKPOINTS = 20

@@ -14,8 +14,8 @@ from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.prices.succession import without_superseded
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.files.tables.vocabulary import key
-from dbcea.runs import plants, revisions
 from dbcea.runs.database import StoreError, store_path
+from dbcea.runs.plant import plants, revisions
 from dbcea.runs.workspace import Source, Workspace
 
 _TRIED = 20  # of the plants that were saved last

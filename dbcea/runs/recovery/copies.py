@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from dbcea.runs.soundness import Damaged, is_sound
+from dbcea.runs.recovery.soundness import Damaged, is_sound
 
 _NEWEST, _DAYS = 3, 7
 _NAME = re.compile(r"(\d+)-(\d{8}-\d{6})-?([a-z-]*)\.sqlite")

@@ -10,11 +10,12 @@ from dbcea.model.schedule import Schedule
 from dbcea.planning.quote import Quote
 from dbcea.progress.news import NewOrder, origin, standing
 from dbcea.progress.orders import named_order
-from dbcea.runs import facts, store
-from dbcea.runs.current import Current, plan_in
+from dbcea.runs import store
 from dbcea.runs.database import transaction
-from dbcea.runs.issuing import up_to_date
-from dbcea.runs.recording import Entry, Signature, record
+from dbcea.runs.plant import facts
+from dbcea.runs.plant.current import Current, plan_in
+from dbcea.runs.plant.issuing import up_to_date
+from dbcea.runs.plant.recording import Entry, Signature, record
 
 
 def accept(seen: Current, quote: Quote, job: Job, signature: Signature) -> None:

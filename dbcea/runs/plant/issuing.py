@@ -18,8 +18,10 @@ from dbcea.model.schedule import Schedule
 from dbcea.planning.catching_up import CaughtUp, caught_up
 from dbcea.progress.hours import OwnHours, crews_under, machines_under, own_hours
 from dbcea.progress.news import Period, name_of, standing
-from dbcea.runs import backups, facts, plants, revisions, store
-from dbcea.runs.current import (
+from dbcea.runs import store
+from dbcea.runs.database import transaction
+from dbcea.runs.plant import facts, plants, revisions
+from dbcea.runs.plant.current import (
     Current,
     current,
     drop_unused_plans,
@@ -27,8 +29,8 @@ from dbcea.runs.current import (
     require_unchanged,
     revision_behind,
 )
-from dbcea.runs.database import transaction
-from dbcea.runs.revisions import Overtaken, Revision
+from dbcea.runs.plant.revisions import Overtaken, Revision
+from dbcea.runs.recovery import backups
 from dbcea.runs.run import Run
 
 _LOOK_BACK = 4 * WEEK  # for finished work, which a job list may go on showing as open

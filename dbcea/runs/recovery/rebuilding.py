@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from dbcea.runs import remains
-from dbcea.runs.remains import Listing
+from dbcea.runs.recovery import remains
+from dbcea.runs.recovery.remains import Listing
+from dbcea.runs.recovery.soundness import Row, Table, tables
 from dbcea.runs.run import ACTIVE
 from dbcea.runs.schema import DERIVED_TABLES, FORMAT, SCHEMA
-from dbcea.runs.soundness import Row, Table, tables
 
 _PAIRS = (("sheets", "answers"), ("previous", "previous problem"), ("floor", "floor problem"))  # of a run's parts
 _ID_MARGIN = 1_000_000  # fact ids that are skipped if the last one given out cannot be read

@@ -12,8 +12,9 @@ from dbcea.files.export.inputs import input_grids
 from dbcea.files.sheet import Sheet
 from dbcea.files.tables.schema import SOLE_FACTORY
 from dbcea.model.problem import Problem
-from dbcea.runs import revisions, store
+from dbcea.runs import store
 from dbcea.runs.database import salvaging, store_path, transaction
+from dbcea.runs.plant import revisions
 
 UNNAMED = " (last used)"  # ends the name of a plant that was remembered unasked
 NAME_LENGTH = 60

@@ -10,10 +10,10 @@ from datetime import datetime
 from pathlib import Path
 
 from dbcea.files.findings import counted
-from dbcea.runs import copies, remains
-from dbcea.runs.copies import Copy
-from dbcea.runs.rebuilding import Rebuilt, rebuilt
-from dbcea.runs.soundness import Damaged, check_tables, is_sound, read_only
+from dbcea.runs.recovery import copies, remains
+from dbcea.runs.recovery.copies import Copy
+from dbcea.runs.recovery.rebuilding import Rebuilt, rebuilt
+from dbcea.runs.recovery.soundness import Damaged, check_tables, is_sound, read_only
 
 _NOUNS = {
     "revisions": ("issued plan", "issued plans"),

@@ -25,9 +25,10 @@ from dbcea.progress.news import (
     origin,
     standing,
 )
-from dbcea.runs import backups, facts
-from dbcea.runs.current import Current, Draft, current
-from dbcea.runs.revisions import Overtaken
+from dbcea.runs.plant import facts
+from dbcea.runs.plant.current import Current, Draft, current
+from dbcea.runs.plant.revisions import Overtaken
+from dbcea.runs.recovery import backups
 
 
 class Signature(NamedTuple):

@@ -11,9 +11,9 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from dbcea.runs.copies import scratch
+from dbcea.runs.recovery.copies import scratch
+from dbcea.runs.recovery.soundness import Damaged, Row, Table, check_tables, is_damage, is_readable, read_only, tables
 from dbcea.runs.schema import SCHEMA
-from dbcea.runs.soundness import Damaged, Row, Table, check_tables, is_damage, is_readable, read_only, tables
 
 _BLIND_TRIES = 50_000  # row ids past the last known one, where a table's end cannot be read
 _PAGE_COUNT = slice(28, 32)  # in SQLite's header; at zero, the size of the file counts

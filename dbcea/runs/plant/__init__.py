@@ -1,0 +1,1 @@
+"""A plant in the store: its data, its revisions and its facts. Start at `current.py`."""
