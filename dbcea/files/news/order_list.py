@@ -22,6 +22,7 @@ from dbcea.files.tables.recognise.headers import fields_of, titled_kind
 from dbcea.files.tables.recognise.locate import locate
 from dbcea.files.tables.settings import read_settings
 from dbcea.files.tables.table import Table
+from dbcea.files.tables.vocabulary import meanings
 from dbcea.model.operation_texts import OperationText
 from dbcea.model.problem import Job, Problem
 from dbcea.model.product import Product
@@ -200,7 +201,11 @@ def _completed(table: Table, rows: Sequence[tuple[Row, Job | None]]) -> Sheet:
 
 
 def _order(planned: Problem, job: Job, columns: Sequence[str]) -> Order:
-    details = {column: value for column, value in zip(columns, job.details, strict=True) if value is not None}
+    """Return a listed job with its own columns. A Status or the like is among them only if the plan shows it."""
+    cells = ((column, value) for column, value in zip(columns, job.details, strict=True) if value is not None)
+    details = {
+        c: v for c, v in cells if c in planned.detail_columns or meanings(c).keys().isdisjoint(jobs.ALSO_EXPORTED)
+    }
     return replace(named_order(planned, job), details=details)
 
 

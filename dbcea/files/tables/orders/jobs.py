@@ -25,7 +25,7 @@ from dbcea.files.tables.vocabulary.headers import VAGUE_RANK, meanings
 from dbcea.model.problem import NEVER_DUE, Job, Value
 
 NEVER_LATE = "with no due date can never be late"
-_ALSO_EXPORTED = ("Status", "Closed", "Remaining", "Delivered", "Line")  # a Job has no place for them
+ALSO_EXPORTED = ("Status", "Closed", "Remaining", "Delivered", "Line")  # a Job has no place for them
 
 
 class Order(NamedTuple):
@@ -81,7 +81,7 @@ def _orders(context: Context, table: Table, layout: Layout, weights: dict[int, f
     dues = read_ticks(context, table, "Due", day_ends=True, required=False)
     releases = read_ticks(context, table, "Release", day_ends=False, required=False)
     priorities = read_priorities(context, table, weights)
-    can_close = not table.columns.keys().isdisjoint(_ALSO_EXPORTED)
+    can_close = not table.columns.keys().isdisjoint(ALSO_EXPORTED)
     for row, due, release, (priority, weight) in zip(table.rows, dues, releases, priorities, strict=True):
         is_tied = table.cell(row, "Factory") is not None and bool(layout.machines)
         remaining = remaining_in(context, table, row) if can_close else None
@@ -126,7 +126,7 @@ def _describe(context: Context, table: Table, layout: Layout) -> None:
 
 def _own_columns(table: Table, time_columns: Collection[int]) -> dict[str, int]:
     """The columns that travel to the export, by a header that no other has."""
-    shown = [table.columns[field] for field in _ALSO_EXPORTED if field in table.columns]
+    shown = [table.columns[field] for field in ALSO_EXPORTED if field in table.columns]
     shown = [column for column in shown if set(table.filled(column)) != {CANCELLED}]  # a Job does say that
     columns: dict[str, int] = {}
     for column in sorted({*table.other_columns(), *shown} - set(time_columns)):
