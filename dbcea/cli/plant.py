@@ -24,6 +24,7 @@ from dbcea.files.sheet import tidy
 from dbcea.progress.news import origin
 from dbcea.report import news as words
 from dbcea.report import today
+from dbcea.report.effects import contradictions
 from dbcea.report.text import moment
 from dbcea.runs.plant import facts, issuing, plants, recording, revisions
 from dbcea.runs.plant.current import Current
@@ -96,10 +97,13 @@ def _report(options: argparse.Namespace) -> int:
         recorded = recording.record_news(seen, now, news, Signature(options.by, _clock()))
     except ValueError as error:
         raise error if isinstance(error, InputError) else InputError([f"Nothing is recorded. {error}"]) from None
+    after = inputs.current_of(options.plant)
+    for line in contradictions(seen.plan, after.plan, news):
+        findings.caution(line)
     inputs.print_notes(findings)
     lines = words.summary(seen.problem, [fact.news for fact in recorded], origin(seen.problem) + now, most=40)
     print(f"Recorded for {moment(seen.problem, now)}:" if lines else "Nothing in it is new.", *lines, sep="\n  ")
-    _say_how_it_stands(inputs.current_of(options.plant), now)
+    _say_how_it_stands(after, now)
     return 0
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -24,13 +25,13 @@ from dbcea.progress.news import (
     OrderChange,
     OrderClosed,
     OrderNews,
-    OrderReopened,
     Period,
     Progress,
     Withdrawal,
     opposite,
     origin,
     standing,
+    subject,
 )
 from dbcea.progress.orders import changed, order_in
 from dbcea.progress.reports import Report, Status
@@ -53,14 +54,20 @@ def caught_up(plan: Schedule, current: Schedule, before: OwnHours, facts: Sequen
     progress = [fact.at for fact in standing(facts) if isinstance(fact.news, Progress)]
     reported = min(max(progress), origin(current.problem) + current.problem.now_tick) if progress else None
     _refuse_other_calendar(plan.problem, current.problem, reported)
-    follower, review = Follower(plan), _OrderReview(plan, current, facts, reported)
-    found, taken_in = review.taken_in_by(follower)
+    follower, zero, review = Follower(plan), origin(plan.problem), _OrderReview(plan, current, facts)
+    for fact in (fact for fact in standing(facts) if isinstance(fact.news, Progress)):
+        follower.outline.note(fact.news, 0)
+    now = max(plan.problem.now_tick, 0 if reported is None else reported - zero)
+    found, lacked = review.with_open_orders(follower, now)
     periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
-    hours, said = _hours(found.problem, current.problem, own, periods, reported), _past(found, current, facts, reported)
-    now = max(plan.problem.now_tick, 0 if reported is None else reported - origin(plan.problem))
+    hours = _hours(found.problem, current.problem, own, periods, reported)
+    begun = started_work(current, *[now + zero - origin(current.problem)] * 2) if lacked["order"] else ()
+    said = [*(each for each in begun if each.job in lacked["order"]), *_past(found, current, facts, reported)]
     lacks_progress = now > plan.problem.now_tick or not _agrees(found, reports_for(found.problem, said))
     if hours or lacks_progress:
         found = follower.realised(found, hours | {"now_tick": now}, said, rest_as_planned=False)
+    found, lacked["closed order"] = review.without_closed_orders(follower, found)
+    taken_in = [f"{counted(len(names), noun)} ({some(names, 3)})" for noun, names in lacked.items() if names]
     taken_in += ["downtime, absences or extra hours"] * bool(hours) + ["the progress"] * lacks_progress
     return CaughtUp(check(found) if taken_in else plan, own, taken_in)
 
@@ -124,54 +131,47 @@ def _agrees(plan: Schedule, reports: Sequence[Report]) -> bool:
 class _OrderReview:
     """Compares a plan with the news on its orders, and on those of the current plan."""
 
-    def __init__(self, plan: Schedule, current: Schedule, facts: Sequence[Fact], reported: int | None) -> None:
-        self.plan, self.current, self.facts, self.reported = plan, current, standing(facts), reported
+    def __init__(self, plan: Schedule, current: Schedule, facts: Sequence[Fact]) -> None:
+        self.plan, self.current, self.facts = plan, current, standing(facts)
         self.own, self.theirs = ({job.name: n for n, job in enumerate(p.problem.jobs)} for p in (plan, current))
+        self.changes = defaultdict[str, list[OrderChange]](list)
+        self.last: dict[str, tuple[Fact, OrderNews]] = {}  # by job, what last opened or closed it
         live = {fact.id for fact in self.facts}
-        self.by_job: dict[str, list[tuple[Fact, OrderNews]]] = {}
-        for fact in facts:
-            news = fact.news.news if isinstance(fact.news, Withdrawal) else fact.news
-            if isinstance(news, OrderNews) and (fact.id in live or news is not fact.news):
-                pair = fact, news if fact.id in live else opposite(news)
-                self.by_job.setdefault(news.order.job.name, []).append(pair)
+        for fact in (fact for fact in facts if fact.id in live or isinstance(fact.news, Withdrawal)):
+            if isinstance(news := subject(fact.news), OrderNews):
+                news = news if fact.id in live else opposite(news)
+                if isinstance(news, OrderChange):
+                    self.changes[news.order.job.name].append(news)
+                else:
+                    self.last[news.order.job.name] = fact, news
 
-    def taken_in_by(self, follower: Follower) -> tuple[Schedule, list[str]]:
-        """Return the plan with the news on orders and products that it lacks, and that news in words."""
-        plan, problem, zero = self.plan, self.plan.problem, origin(self.plan.problem)
-        now, made = max(zero + problem.now_tick, self.reported or 0), {product.name for product in problem.products}
-        last = {name: pair for name in self.by_job if (pair := self._last_opening_or_closing(name))}
-        closed = {name: news for name, (_, news) in last.items() if isinstance(news, OrderClosed)}
+    def with_open_orders(self, follower: Follower, now: int) -> tuple[Schedule, dict[str, list[str]]]:
+        """Return the plan with the products, orders and changes that it lacks, and the names of each kind."""
+        problem, made = self.plan.problem, {product.name for product in self.plan.problem.products}
         products = [f.news for f in self.facts if isinstance(f.news, NewProduct) and f.news.name not in made]
-        new = [name for name in last if name not in closed and self._is_missing(name, now)]
-        changes = {name: change for name in self.by_job if name in self.own and (change := self._change(name))}
-        plan = follower.after(plan, [*products, *(self._as_new(name, last[name][0]) for name in new)], 0)
-        again = [name for name in last if name in self.own and problem.jobs[self.own[name]].cancelled]
-        again = [name for name in again if isinstance(last[name][1], OrderReopened)]
-        for name in again:
-            plan = follower.after(plan, [last[name][1]], last[name][0].at - zero)
-        plan = follower.after(plan, list(changes.values()), now - zero)
-        for name, news in closed.items():
-            if name in self.own and self._is_the_same_order(last[name][0], news):
-                follower.outline.note(news, last[name][0].at - zero if news.since else 0)
+        opened = {name: pair for name, pair in self.last.items() if not isinstance(pair[1], OrderClosed)}
+        new = {name: self._as_new(name, fact) for name, (fact, _) in opened.items() if self._is_missing(name)}
+        plan = follower.after(self.plan, [*products, *new.values()], 0)
+        again = [name for name in opened if name in self.own and problem.jobs[self.own[name]].cancelled]
+        for fact, news in map(opened.__getitem__, again):
+            plan = follower.after(plan, [news], fact.at - origin(problem))
+        changes = {name: change for name in self.changes if name in self.own and (change := self._change(name))}
+        names = {"new product": [each.name for each in products], "order": [*new, *again], "changed order": [*changes]}
+        return follower.after(plan, list(changes.values()), now), names
+
+    def without_closed_orders(self, follower: Follower, plan: Schedule) -> tuple[Schedule, list[str]]:
+        """Return the plan without what closed orders had not started, and the names of those that it changes."""
+        for name, (fact, news) in self.last.items():
+            if isinstance(news, OrderClosed) and name in self.own and self._is_the_same_order(fact, news):
+                follower.outline.note(news, news.since - origin(plan.problem))
         cut = follower.closed(plan)
-        kinds = {
-            "new product": [product.name for product in products],
-            "order": [*new, *again],
-            "changed order": list(changes),
-            "closed order": [] if cut is plan else _differing(plan, cut, closed),
-        }
-        return cut, [f"{counted(len(names), noun)} ({some(names, 3)})" for noun, names in kinds.items() if names]
+        return cut, [] if cut is plan else _differing(plan, cut, follower.outline.closures)
 
     def _as_new(self, name: str, fact: Fact) -> NewOrder:
-        """Return an order as the current plan has it. If it has not started, it waits until it was recorded."""
+        """Return an order as the current plan has it. It does not start before it was recorded, unless it has."""
         order, rows = order_in(self.current.problem, self.theirs[name]), self.current.job == self.theirs[name]
-        start = origin(self.current.problem) + int(self.current.start[rows].min())
-        return NewOrder(
-            replace(order, job=replace(order.job, release_tick=max(order.job.release_tick, min(start, fact.at))))
-        )
-
-    def _last_opening_or_closing(self, name: str) -> tuple[Fact, OrderNews] | None:
-        return next((pair for pair in reversed(self.by_job[name]) if not isinstance(pair[1], OrderChange)), None)
+        start = min(fact.at, origin(self.current.problem) + int(self.current.start[rows].min()))
+        return NewOrder(replace(order, job=replace(order.job, release_tick=max(order.job.release_tick, start))))
 
     def _is_the_same_order(self, fact: Fact, closed: OrderClosed) -> bool:
         """An order that was entered by mistake, and withdrawn, leaves its id free for another."""
@@ -180,20 +180,17 @@ class _OrderReview:
         was_new = isinstance(fact.news, Withdrawal) and isinstance(fact.news.news, NewOrder)
         return not was_new or (job.product, job.quantity, job.due_tick) == (old.product, old.quantity, old.due_tick)
 
-    def _is_missing(self, name: str, now: int) -> bool:
-        """Return whether the plan lacks an order that is still to be made, or whose work was reported in its week."""
+    def _is_missing(self, name: str) -> bool:
+        """Return whether the plan lacks an order that the current plan has work for in its week, or later."""
         index, problem = self.theirs.get(name), self.plan.problem
-        if name in self.own or index is None:
+        if name in self.own or index is None or self.current.problem.jobs[index].cancelled:
             return False
-        finish = origin(self.current.problem) + self.current.finish.item(index)
-        week = origin(problem) + problem.now_tick // WEEK * WEEK
         last_end = origin(self.current.problem) + int(self.current.end[self.current.job == index].max())
-        is_open = finish > now and last_end > week and not self.current.problem.jobs[index].cancelled
-        return is_open or week < last_end <= (self.reported or 0)
+        return last_end > origin(problem) + problem.now_tick // WEEK * WEEK
 
     def _change(self, name: str) -> OrderChange | None:
         """Return the changes to an order that the plan still has as it was before them."""
-        changes = [news for _, news in self.by_job[name] if isinstance(news, OrderChange)]
+        changes = self.changes[name]
         before = order = order_in(self.plan.problem, self.own[name], any(change.order.modes for change in changes))
         for change in changes:
             order = changed(order, change, cautious=True)

@@ -20,6 +20,7 @@ import numpy as np
 from dbcea.model.calendar import WEEK
 from dbcea.model.checker import check
 from dbcea.model.problem import Problem
+from dbcea.model.routing import Step
 from dbcea.model.schedule import Schedule
 from dbcea.planning import order_book
 from dbcea.planning.following import follow_freely
@@ -28,7 +29,7 @@ from dbcea.planning.rescheduling import at_now, has_same_past
 from dbcea.planning.revised_routes import with_steps_of
 from dbcea.planning.rolling_horizon import without_work_before
 from dbcea.progress.actuals import status_of_plan
-from dbcea.progress.confirming import reports_for
+from dbcea.progress.confirming import reports_for, with_earlier
 from dbcea.progress.hours import OwnHours, crews_under, machines_under, with_past_of
 from dbcea.progress.news import (
     Confirmation,
@@ -49,7 +50,6 @@ from dbcea.progress.news import (
     subject,
 )
 from dbcea.progress.orders import product_for
-from dbcea.progress.reports import Status
 
 KEPT_WEEKS = 4  # of finished work, while no other plan is issued
 
@@ -75,9 +75,12 @@ class Outline:
     closures: dict[str, Closure] = field(default_factory=dict)
     reopened: set[str] = field(default_factory=set)  # these have lost their places in the issued plan
     is_rerouted: bool = False
+    last_words: dict[tuple[str, Step], Confirmation] = field(default_factory=dict)  # by job and step
 
     def note(self, news: News, tick: int) -> None:
-        if isinstance(news, OrderClosed):
+        if isinstance(news, Progress):
+            self.last_words |= {(each.job, each.step): each for each in news.operations}
+        elif isinstance(news, OrderClosed):
             name = news.order.job.name
             self.closures[name] = self.closures.get(name, (tick,))[0], news.status
         elif isinstance(news, OrderReopened | NewOrder) and news.order.job.name in self.closures:
@@ -101,7 +104,7 @@ def current_plan(issued: Issued, facts: Sequence[Fact], checkpoints: Checkpoints
     known: Checkpoints = dict[str, Schedule]() if checkpoints is None else checkpoints
     steps, follower = list(_steps(issued, facts)), Follower(issued.plan)
     for fact in standing(fact for fact in facts if fact.id <= issued.last_fact):
-        if isinstance(fact.news, OrderClosed | OrderReopened):
+        if isinstance(fact.news, OrderClosed | OrderReopened | Progress):
             follower.outline.note(fact.news, fact.at - origin(issued.plan.problem))
     follower.outline.reopened.clear()
     num_done, plan = _last_checkpoint(steps, known)
@@ -182,11 +185,8 @@ def _with_corrected_past(issued: Issued, facts: Sequence[Fact], periods: list[Pe
     plan, problem = issued.plan, issued.plan.problem
     if not _changes_to_the_past(issued, facts):
         return plan
-    reports = (f.news for f in standing(facts) if f.id <= issued.last_fact and isinstance(f.news, Progress))
-    last_words = {each[:3]: each for report in reports for each in report.operations}
-    finished = [each for each in last_words.values() if each.status == Status.FINISHED and each.is_timed]
     machines, crews = (under(problem, issued.own_hours, periods) for under in (machines_under, crews_under))
-    return follower.realised(plan, {"machines": machines, "crews": crews}, finished)
+    return follower.realised(plan, {"machines": machines, "crews": crews}, ())
 
 
 def guide_to_repair(issued: Schedule, current: Schedule) -> Schedule:
@@ -216,7 +216,7 @@ class Follower:
 
     def closed(self, plan: Schedule) -> Schedule:
         """Return the plan in which closed jobs have only what they had started. It may be the very same."""
-        problem = order_book.with_closures(plan, self.outline.closures) if self.outline.closures else plan.problem
+        problem = order_book.with_closures(plan, self.outline.closures, self.outline.last_words)
         return plan if problem is plan.problem else follow_freely(self.guide(problem), problem)
 
     def realised(
@@ -224,7 +224,8 @@ class Follower:
     ) -> Schedule:
         """Return the plan with other hours or another Now, under what is said of its operations."""
         problem = replace(plan.problem, locks=(), **changes)
-        return self.follow(status_of_plan(plan, problem, reports_for(problem, said), rest_as_planned).problem)
+        reports = with_earlier(plan, reports_for(problem, said), self.outline.last_words.values())
+        return self.follow(status_of_plan(plan, problem, reports, rest_as_planned).problem)
 
     def with_hours(self, plan: Schedule, own: OwnHours, periods: Sequence[Period], since: int = 0) -> Schedule:
         """Return the plan under these periods from its Now on. Work that it starts before `since` keeps its start."""

@@ -10,13 +10,24 @@ import numpy as np
 from dbcea.model.calendar import WEEK
 from dbcea.model.orders import WorkOrder
 from dbcea.model.problem import Job, Problem, Routing, Value
-from dbcea.model.routing import Indices, ModeRows
+from dbcea.model.routing import Indices, ModeRows, Step
 from dbcea.model.schedule import Schedule
 from dbcea.planning.freezing import freeze
 from dbcea.planning.rescheduling import at_now
 from dbcea.planning.revised_routes import orders_under_way, with_steps_of
-from dbcea.progress.news import FINISHED, HELD, NewOrder, Order, OrderChange, OrderClosed, OrderReopened, origin
+from dbcea.progress.news import (
+    FINISHED,
+    HELD,
+    Confirmation,
+    NewOrder,
+    Order,
+    OrderChange,
+    OrderClosed,
+    OrderReopened,
+    origin,
+)
 from dbcea.progress.orders import changed, job_for, order_in, work_order
+from dbcea.progress.reports import Status
 
 Closure = tuple[int, str]  # the tick, and FINISHED, CANCELLED or HELD
 
@@ -112,16 +123,22 @@ def _new_work(plan: Schedule, orders: Sequence[Order], now: int) -> tuple[Schedu
     return plan, works | {work.job.name: work for work in orders_under_way(plan, listed, plan.problem.now_tick)}
 
 
-def with_closures(plan: Schedule, closures: Mapping[str, Closure]) -> Problem:
+def with_closures(
+    plan: Schedule, closures: Mapping[str, Closure], said: Mapping[tuple[str, Step], Confirmation]
+) -> Problem:
     """Return the problem in which closed jobs have only what they had started. It is the plan's own if that is so.
 
-    Work that is running is cut off, unless its job is only on hold.
+    Work that is running is cut off, unless its job is only on hold. What the floor has `said` was started stays.
     """
+    if not closures:
+        return plan.problem
     book, problem, begun, is_changed = _OrderBook(plan), plan.problem, plan.begun, False
     for name, (tick, status) in ((name, closure) for name, closure in closures.items() if name in book.jobs):
         old, rows, until = book.jobs[name], book.rows_of(name), max(tick, problem.now_tick)
         job = replace(old, cancelled=status != FINISHED, held=status == HELD)
-        kept = rows[begun[rows] | (plan.start[rows] < tick)]
+        words = (said.get((name, problem.step_of(mode))) for mode in plan.mode[rows].tolist())
+        is_reported = begun[rows] & [bool(each and each.status != Status.WAITING) for each in words]
+        kept = rows[: 1 + np.flatnonzero(is_reported | (plan.start[rows] < tick)).max(initial=-1)]
         is_cut = status != HELD and (plan.end[kept] > until).any()
         if job == old and len(kept) == len(rows) and not is_cut:
             continue

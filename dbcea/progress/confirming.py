@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +48,29 @@ def reports_for(problem: Problem, confirmations: Iterable[Confirmation]) -> list
             own = by_job[each.job] = {op: report for op, report in by_job.get(each.job, {}).items() if op in route}
             own[operation] = Report(operation, each.status, machine, *times, each.is_timed, stage, each.is_unbroken)
     return [report for own in by_job.values() for report in own.values()]
+
+
+def with_earlier(plan: Schedule, reports: list[Report], earlier: Iterable[Confirmation]) -> list[Report]:
+    """Return new reports after those earlier ones whose ends the plan shows, so that no assumed work displaces these.
+
+    A new report overrules them for its operation, for other routes, and if it is not finished, for later steps.
+    """
+    routing, row_of, newer = plan.problem.routing, plan.row_of, defaultdict[int, list[Report]](list)
+    for report in reports:
+        newer[routing.job_of.item(report.operation)].append(report)
+
+    def stands(old: Report) -> bool:
+        route, row = routing.operations(routing.route_of.item(old.operation)), row_of.item(old.operation)
+        overruled = (
+            new.operation == old.operation
+            or new.operation not in route
+            or (new.operation < old.operation and new.status != Status.FINISHED)
+            for new in newer[routing.job_of.item(old.operation)]
+        )
+        return row != NONE and plan.end[row] == old.end and not any(overruled)
+
+    ended = reports_for(plan.problem, (each for each in earlier if each.end is not None))
+    return [*(replace(old, machine=plan.machine.item(row_of[old.operation])) for old in ended if stands(old)), *reports]
 
 
 def _operation(problem: Problem, job: int, stage: int | None, confirmation: Confirmation) -> int:

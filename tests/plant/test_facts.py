@@ -309,3 +309,11 @@ def test_a_store_of_format_3_turns_its_last_report_into_facts(home):
     assert (plants.names(), revisions.latest("F").stamp.note) == (["F"], "First")
     assert plants.data("F") == plants.data("F (last used)") != []
     assert len(facts.newest("F", 9)) == len(lines) == 2
+
+
+def test_a_later_report_on_other_work_moves_no_reported_time_unless_they_overlap_and_then_says_so(works):
+    works.progress(9, ("C", "Cut", 4, 6.5))
+    works.progress(9, ("A", "Cut", 0, 3))
+    assert (works.times()["C Cut"], "overlaps" in works.said) == ((4, 6.5), False)
+    works.progress(9, ("B", "Cut", 3, 5))
+    assert "C at Cut overlaps other reported work: Mon 23 Mar 10:00 is shown as Mon 23 Mar 11:00" in works.said
