@@ -98,7 +98,9 @@ def jobs_to_watch(outlook: Outlook) -> Grid:
         dates = short_moment(problem, times[0]), short_deadline(problem, times[1])
         rows.append([job.name, verdict, *dates, job.product, job.quantity, job.priority, *job.details])
     ends = "Arrives" if problem.delivery.any() else "Finishes"
-    headers = unique(("Job", "Outlook", ends, "Due", "Product", "Quantity", "Priority", *problem.detail_columns))
+    headers = unique(
+        ("Job", "Late or at risk", ends, "Due", "Product", "Quantity", "Priority", *problem.detail_columns)
+    )
     return Grid("Late or at risk", headers, rows).without_empty(*headers[4:])
 
 

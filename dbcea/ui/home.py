@@ -38,7 +38,7 @@ def _welcome() -> None:
         st.header("Fewer late jobs, on less energy", anchor=False)
         st.markdown("From your Excel job list to a plan for every machine, in seconds.")
         _ways_in("primary")
-    right.container(border=True).image(str(_PICTURE), "A day's plan for the sample trailer works", width="stretch")
+    right.container(border=True).image(str(_PICTURE), "The sample plant on a Tuesday morning", width="stretch")
     if runs := store.recent(3):
         st.subheader("Recent plans", anchor=False)
         list_runs(runs, manage=False)

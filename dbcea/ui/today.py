@@ -31,21 +31,28 @@ _TO_REPLAN = {
     Action.REPLAN: ("Re-plan", None),
     Action.NEW_LIST: ("Bring in the new job list", files.KIND),
 }
-_LATE, _MACHINES, _LOAD = "Late or at risk", "Machines", "Load"
+_CHART, _LOAD, _MACHINES = _VIEWS = ("Chart", "Load", "Machines")
 
 
 def render(seen: Current) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         heading = st.container(gap=None, key="headline")
+        view = st.segmented_control("View", _VIEWS, default=_CHART, required=True, label_visibility="collapsed")
         _offer_other_plants(seen)
         outlook = Outlook(seen.plan, _now(seen), seen.issued)
         _offer_lists(seen, outlook)
     heading.markdown(f"#### {plain(today.headline(outlook))}", anchors=False)
     heading.markdown(f":gray[{plain(f'{seen.plant} · {issuing.described(seen.stamp)}')}]")
     _next_step(seen, outlook)
-    _chart(seen, outlook.now_tick)
-    if outlook.open_jobs.any():
-        _tables(outlook)
+    if view == _CHART or not outlook.open_jobs.any():
+        _chart(seen, outlook.now_tick)
+    elif view == _LOAD:
+        capacity.render(seen.plan, max(0, outlook.now_tick))
+    else:
+        _table(today.machines(outlook))
+    if (grid := today.jobs_to_watch(outlook)).rows:
+        _table(grid)
+        st.caption(f"At risk: late in at least {AT_RISK:.0%} of the replays of this plan with times that vary.")
 
 
 def _offer_other_plants(seen: Current) -> None:
@@ -108,20 +115,6 @@ def _chart(seen: Current, now: int) -> None:
     gantt.show(chart_data(seen.plan, now_tick=max(0, now)), subject, beneath=_BENEATH, hear=hear)
     if (job := st.session_state.get(key)) is not None:
         st.container(border=True).markdown(job_panel.why(seen.plan, job))
-
-
-def _tables(outlook: Outlook) -> None:
-    tables = (_LATE, _MACHINES, _LOAD)
-    name = st.segmented_control("Table", tables, default=_LATE, required=True, label_visibility="collapsed")
-    if name == _LOAD:
-        capacity.render(outlook.plan, max(0, outlook.now_tick))
-    elif name == _MACHINES:
-        _table(today.machines(outlook))
-    elif (grid := today.jobs_to_watch(outlook)).rows:
-        _table(grid)
-        st.caption(f"At risk: late in at least {AT_RISK:.0%} of the replays of this plan with times that vary.")
-    else:
-        st.success("No open job is late or at risk.", icon=":material/check:")
 
 
 def _table(grid: Grid) -> None:

@@ -69,6 +69,7 @@ class TwoPlanners(RuleBasedStateMachine):
         issuing.issue(first_plan(with_rules), None, "Works", Stamp(1, MONDAY))
         self.now = self.zero = origin(first_plan(with_rules).problem)
         self.seen, self.held = dict.fromkeys("AB", current("Works")), dict.fromkeys("AB", first_plan(with_rules))
+        self.compared = None
         self.said, self.num_facts, self.num_orders = {}, 0, 0  # what stands, by the fact's id
 
     def teardown(self):
@@ -266,6 +267,9 @@ class TwoPlanners(RuleBasedStateMachine):
     @invariant()
     def today_the_chart_the_lists_the_export_and_the_quote_agree(self):
         seen = current("Works")
+        if self.compared == (seen.revision, seen.last_fact):
+            return
+        self.compared = seen.revision, seen.last_fact
         plan, now, date = seen.plan, self.tick(seen.plan), seen.problem.date
         rows = sorted(
             (op.job, op.step, op.machine, date(round(op.start * HOUR)), date(round(op.end * HOUR)))

@@ -22,10 +22,10 @@ from tests.ui.browsing import (
     sees,
     select,
     settled,
-    tab,
     upload,
     widest_bar,
 )
+from tests.ui.planning import choose, issue, record, set_now
 from tests.waiting import until
 from tests.workbooks import figures_from_operations, operations, records
 
@@ -43,25 +43,22 @@ def test_a_week_with_a_rush_order_and_a_breakdown(server, page, new_page, tmp_pa
     assert {row["Status"] for row in records(book["Jobs"])} == {"on time"}
     old = operations(book)
 
+    issue(page, 1)
     menu(page, "Re-plan")
-    sees(page, "All as planned")
-    settled(page)
-    page.get_by_test_id("stDateTimeInput").first.get_by_role("spinbutton", name="day").click()
-    page.keyboard.type("24")
-    page.get_by_text("which is not issued").click()
-    sees(page, "Nothing else starts before Wed 24 Mar 2027 06:00")
-    tab(page, "Rush order")
-    page.get_by_label("Order id").fill("RUSH")
-    page.get_by_role("spinbutton", name="Quantity").fill("20")
-    tab(page, "Breakdown")
+    set_now(page, NOW)
+    choose(page, "Breakdown")
     select(page, "Machine", "Leeds / Painting / Powder line")
-    click(page, "Add the breakdown")
-    sees(page, "Powder line down from Wed 24 Mar 2027 06:00")
+    sees(page, "Powder line down Wed 24 Mar 06:00 to 10:00")
     settled(page)
     page.reload()
-    sees(page, "Rush order RUSH")  # it was never added
-    sees(page, "Powder line down from Wed 24 Mar 2027 06:00")
-    sees(page, "Nothing else starts before Wed 24 Mar 2027 06:00")
+    sees(page, "Powder line down Wed 24 Mar 06:00 to 10:00")
+    record(page)
+    choose(page, "New order")
+    page.get_by_label("Order id").fill("RUSH")
+    page.get_by_role("spinbutton", name="Quantity").fill("20")
+    page.keyboard.press("Enter")
+    sees(page, "New order RUSH: 20 ×")
+    record(page)
     click(page, "Re-plan")
     sees(page, "Take the repair")
     click(page, "Take this plan")
@@ -146,6 +143,10 @@ def test_the_plants_times_are_the_same_in_every_zone_and_now_is_the_planners(ser
         pictures.append(gantt(page).evaluate("canvas => canvas.toDataURL()"))
     assert pictures[0] == pictures[1]
     page.goto(f"{server.url}/replan?run={run}")
-    said = page.get_by_text("Nothing else starts before").inner_text().replace("\u2060", "")
-    now = datetime.strptime(said.partition("before ")[2].partition(".")[0], "%a %d %b %Y %H:%M")
+    click(page, "Issue this plan")
+    click(page, "Issue as revision 1")
+    sees(page, "What has happened?")
+    settled(page)
+    parts = page.get_by_test_id("stDateTimeInput").get_by_role("spinbutton").all_inner_texts()
+    now = datetime(*map(int, parts))
     assert abs(now.replace(tzinfo=ZoneInfo(zone)) - datetime.now(UTC)) < timedelta(minutes=10)

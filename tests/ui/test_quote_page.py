@@ -4,13 +4,15 @@ from datetime import datetime
 from dbcea import solve
 from dbcea.analysis.choice import Stamp
 from dbcea.model.calendar import HOUR
-from dbcea.model.problem import Lock
 from dbcea.model.product import Product
 from dbcea.model.routing import Routing
-from dbcea.runs import floor, store
-from dbcea.runs.plant import revisions
-from tests.problems import line, schedule
-from tests.ui.browsing import click, menu, query, saved_run, sees, settled
+from dbcea.progress.news import Confirmation, Progress
+from dbcea.progress.reports import Status
+from dbcea.runs import store
+from dbcea.runs.plant import issuing, recording
+from tests.problems import line
+from tests.ui.browsing import click, query, saved_run, sees, settled
+from tests.ui.planning import plant
 
 
 def type_in(page, label, value):
@@ -19,9 +21,14 @@ def type_in(page, label, value):
     page.keyboard.press("Enter")
 
 
-def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it(server, page):
+def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it_in_any_tab(server, page, new_page):
     problem = line([5, 3], [5, 12], products=(Product("<b>*Bolt*", Routing.of([[[{0: 1}]]]), (HOUR,), (0,)),))
     page.goto(f"{server.url}/quote?run={saved_run(solve(problem, evaluations=500, workers=1))}")
+    click(page, "When can we deliver?")
+    sees(page, "Orders are accepted for an issued plan")
+    click(page, "Issue this plan")
+    click(page, "Issue as revision 1")
+    sees(page, "From the current plan of F")
     type_in(page, "Quantity", "5")
     click(page, "When can we deliver?")
     sees(page, "Earliest delivery: hour 13")
@@ -34,10 +41,11 @@ def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it(server, pa
     sees(page, "an id that no other job has")
     page.get_by_label("Order id").fill("C")
     click(page, "Accept for hour 10")
-    sees(page, "order C, due by hour 10")
+    sees(page, "New order C: 5 × <b>*Bolt*, due hour 10")
 
-    menu(page, "Quote")
-    sees(page, "Accepted since, and counted here: C")
+    page = new_page()
+    page.goto(f"{server.url}/quote")
+    sees(page, "with the orders accepted since")
     type_in(page, "Quantity", "1")
     click(page, "When can we deliver?")
     sees(page, "Earliest delivery: hour 14")
@@ -46,11 +54,11 @@ def test_an_order_is_quoted_and_accepted_and_the_next_quote_counts_it(server, pa
 def test_a_quote_allows_for_the_progress_reported(server, page):
     result = solve(line([5, 3], [5, 12]), evaluations=500, workers=1)
     stamp = Stamp(1, datetime(2027, 3, 1), "", "")
-    issued = revisions.issue(result.pick("recommended"), store.get(saved_run(result)), "F", stamp)
-    slower = line([7, 3], [5, 12], now_tick=6 * HOUR, locks=(Lock(0, 0, 0),))
-    floor.save(issued.run, schedule(slower, (0, 0, 0, 7), (1, 0, 7, 10)))
+    issuing.issue(result.pick("recommended"), None, "F", stamp)
+    slower = Confirmation("A", "F", 1, "S1", "M1", Status.RUNNING, start=0, left=0.2)
+    recording.record_news(plant(), 6 * HOUR, [Progress((slower,))], recording.Signature("Ann", stamp.issued))
     page.goto(f"{server.url}/quote")
-    sees(page, "With the progress reported up to hour 6")
+    sees(page, "with news of")
     click(page, "When can we deliver?")
     sees(page, "Earliest delivery: hour 15")
 

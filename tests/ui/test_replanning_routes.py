@@ -6,9 +6,9 @@ from dbcea.analysis.result import Result
 from dbcea.model.calendar import HOUR
 from dbcea.model.problem import Machine
 from tests.problems import job_shop, schedule
-from tests.ui.browsing import click, menu, saved_run, sees, select, settled, tab
+from tests.ui.browsing import menu, saved_run, sees, select
 from tests.ui.cells import cell
-from tests.ui.test_two_weeks import MONDAY, at, issue, repair, set_now
+from tests.ui.planning import MONDAY, at, choose, issue, record, repair, set_now
 
 
 def test_a_job_shop_is_replanned_after_a_slow_second_visit_a_breakdown_and_a_rush_order(server, page):
@@ -21,19 +21,22 @@ def test_a_job_shop_is_replanned_after_a_slow_second_visit_a_breakdown_and_a_rus
 
     menu(page, "Re-plan")
     set_now(page, at(7))
-    settled(page)
+    choose(page, "Progress")
     expect(cell(page, "Progress", 1, 1)).to_have_text("30")
     cell(page, "Progress", 1, 6).click()
     page.keyboard.type("25%")
     page.keyboard.press("Enter")
     sees(page, "Newly late: A (1 h)")
-    tab(page, "Breakdown")
-    select(page, "Machine", "Works / Saw / M1")
+    record(page)
+    choose(page, "Breakdown")
+    select(page, "Machine", "Saw / M1")
+    record(page)
     sees(page, "Newly late: A (5 h)")
-    tab(page, "Rush order")
+    choose(page, "New order")
     page.get_by_label("Order id").fill("RUSH")
-    click(page, "Add the order")
-    sees(page, "Rush order RUSH")
+    page.keyboard.press("Enter")
+    sees(page, "New order RUSH")
+    record(page)
     repair(page)
     repaired = issue(page, 2, "Second")
     times = {(op.job, op.step): (op.start, op.end) for op in repaired.operations}

@@ -1,16 +1,12 @@
 """Today and Compare for a plant with routes of its own."""
 
-import io
-
-import openpyxl
-
 from dbcea import solve
 from dbcea.files.export import views
 from dbcea.files.export.flat import csv_bytes
 from tests.analysis.test_routes import with_a_shared_machine
-from tests.ui.browsing import download, saved_run, sees, upload
-from tests.ui.test_two_weeks import issue
-from tests.workbooks import operations
+from tests.ui.browsing import saved_run, sees, upload
+from tests.ui.planning import dispatch_lists, issue
+from tests.workbooks import floor_lists
 
 
 def test_a_plan_with_a_shared_machine_is_compared_and_issued(server, page):
@@ -25,5 +21,5 @@ def test_a_plan_with_a_shared_machine_is_compared_and_issued(server, page):
     sees(page, "Against your own plan: no late jobs either way, and 1 kWh less energy")
     page.goto(f"{server.url}/choose?run={run}")
     issue(page, 1, "First")
-    rows = operations(openpyxl.load_workbook(io.BytesIO(download(page, "Dispatch lists")[1])))
+    rows = floor_lists(dispatch_lists(page))
     assert [(row["Stage"], row["Step"]) for row in rows] == [("Mill", 10), ("Drill", 30), ("Saw", 20)]

@@ -28,7 +28,8 @@ def render() -> None:
         st.warning(
             "This run was interrupted. These are the best plans up to then; on Optimise you can keep improving them."
         )
-    issuing.warn_if_outdated(pick)
+    with st.container():  # always there, so that the chart keeps its place among the elements
+        issuing.warn_if_outdated(pick)
     with st.container(horizontal=True):
         outlook = _headline(pick)
         with st.container(width="content"):

@@ -26,6 +26,7 @@ _OUTCOME, _OWN = "issue outcome", "revisions issued in this tab"
 
 def offer(pick: Pick, then: str = "Home") -> None:
     """Show a button that issues `pick.schedule`, which need not be on the run's front, and then goes to a page."""
+    _go_on_if_issued(then)
     in_force = address.in_force(pick.run)
     if in_force and pick.stamp and pick.stamp._replace(news=None) == in_force.stamp:
         st.button(f"Issued: revision {in_force.number}", icon=":material/check:", disabled=True)
@@ -33,6 +34,12 @@ def offer(pick: Pick, then: str = "Home") -> None:
         st.session_state.pop(_OUTCOME, None)
         st.session_state[_PLANT] = in_force.plant if in_force else _usual_name(pick)
         _ask(pick, then)
+
+
+def _go_on_if_issued(then: str) -> None:
+    """The whole page may be drawn again after the click, instead of the dialog."""
+    if isinstance(st.session_state.get(_OUTCOME), Revision):
+        frame.go(then, **frame.to_run(st.session_state.pop(_OUTCOME).run))
 
 
 def require(why: str, then: str = "Re-plan") -> None:
@@ -77,10 +84,8 @@ def described(stamp: Stamp) -> str:
 @st.dialog("Issue this plan")
 @frame.guarded
 def _ask(pick: Pick, then: str) -> None:
-    outcome = st.session_state.pop(_OUTCOME, None)
-    if isinstance(outcome, Revision):
-        frame.go(then, **frame.to_run(outcome.run))
-    if outcome:
+    _go_on_if_issued(then)
+    if outcome := st.session_state.pop(_OUTCOME, None):
         st.error(plain(outcome))
     st.markdown(
         f"**{plain(pick.run.name)}**: {plain(sentences.in_brief(foremost(pick.problem), point_of(pick.schedule)))}"

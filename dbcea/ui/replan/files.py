@@ -48,6 +48,8 @@ def uploaded(draft: Draft, seen: Current, now: int) -> list[News]:
         setup.ask_for_new_products(work, read.reading, new_products)
     else:
         findings.settle(work, found)
+        if found.faults:
+            setup.offer_to_retype(work)
         findings.cautions(work, [note for note in found.cautions if note != read.reading.implausible], found.mends)
     mapping.render(work, read.reading)
     findings.report(work, Findings(notes=found.notes, cautions=found.cautions))

@@ -12,7 +12,7 @@ from dbcea.runs.plant import facts
 from dbcea.runs.plant.current import Current
 from dbcea.ui.common.markdown import plain
 
-_FIRST, _PAGE = 4, 20  # rows
+_FIRST, _PAGE = 3, 20  # rows
 
 
 def render(current: Current, now: int, correct: Callable[[Fact], None]) -> None:
@@ -23,7 +23,7 @@ def render(current: Current, now: int, correct: Callable[[Fact], None]) -> None:
         return
     moment = origin(current.problem) + now
     ahead = (f for f in standing(facts.periods(current.plant, moment)) if isinstance(f.news, Period))
-    first = {fact.id: (fact, True) for fact in sorted(ahead, key=lambda f: getattr(f.news, "start", 0))[: _FIRST // 2]}
+    first = {fact.id: (fact, True) for fact in sorted(ahead, key=lambda f: getattr(f.news, "start", 0))[: _FIRST - 1]}
     first |= {fact.id: (fact, stands) for fact, stands in latest}
     table = st.container(gap=None, key="news")
     rows = list(first.values())[:_FIRST]

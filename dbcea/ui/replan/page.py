@@ -21,7 +21,7 @@ from dbcea.ui.common.markdown import plain
 from dbcea.ui.replan import files, forms, news_list, old_drafts, proposals
 from dbcea.ui.replan.draft import Draft
 
-_RECORDED = "news just recorded"
+_RECORDED = "the last fact recorded in this tab"
 
 
 def render() -> None:
@@ -51,12 +51,13 @@ def _show(draft: Draft, seen: Current) -> None:
         _show_form(draft, seen, kind, now, form, right)
     else:
         with right:
-            if st.session_state.pop(_RECORDED, False):
+            if st.session_state.get(_RECORDED) == seen.last_fact > seen.issued_with:
                 st.markdown(":green[:material/check:] Recorded. Every page and list now allows for it.")
             _say_effect(seen.issued, seen.plan, "As things stand")
             proposals.render(draft, seen, now)
-    with listed:
-        news_list.render(seen, now, partial(forms.correct, draft))
+    if kind not in (forms.PROGRESS, files.KIND):
+        with listed:
+            news_list.render(seen, now, partial(forms.correct, draft))
 
 
 def _now(draft: Draft, seen: Current) -> int:
@@ -86,7 +87,9 @@ def _now(draft: Draft, seen: Current) -> int:
 
 def _say_effect(before: Schedule, after: Schedule, lead: str) -> None:
     lines, is_worse = effect(before, after)
-    (st.warning if is_worse else st.success)("  \n".join([f"**{lead}: {plain(lines[0])}**", *map(plain, lines[1:])]))
+    (st.warning if is_worse else st.info if after.delay.any() else st.success)(
+        "  \n".join([f"**{lead}: {plain(lines[0])}**", *map(plain, lines[1:])])
+    )
 
 
 def _show_form(draft: Draft, seen: Current, kind: str, now: int, place: DeltaGenerator, side: DeltaGenerator) -> None:
@@ -132,11 +135,11 @@ def _describe(seen: Current, old: Fact | None) -> None:
 
 def _record(draft: Draft, seen: Current, now: int, entries: Callable[[Current], Sequence[Entry]]) -> None:
     try:
-        recording.record(seen.plant, origin(seen.problem) + now, entries, sign_in.signature())
+        recorded = recording.record(seen.plant, origin(seen.problem) + now, entries, sign_in.signature())
     except ValueError as error:
         st.error(plain(f"Nothing is recorded. {error}"))
         return
     draft.open_form(None)
-    st.session_state[_RECORDED] = True
+    st.session_state[_RECORDED] = recorded[-1].id if recorded else None
     workspace.keep()
     st.rerun()

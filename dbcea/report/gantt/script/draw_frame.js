@@ -95,8 +95,8 @@ export function drawLaneName(pen, scene, lane) {
   }
   const room = size.namesWidth - size.stageWidth - 2 * PAD;
   const isDown = plan.data.machines[lane.index].down.some(([from, to]) => from <= plan.data.now && plan.data.now < to);
-  const look = isDown && plan.data.opensAtNow ? { font: FONT.bold, colour: COLOUR.late } : { colour: COLOUR.muted };
-  write(pen, name, size.stageWidth + PAD, middle, { ...look, room });
+  const colour = isDown && plan.data.opensAtNow ? COLOUR.late : COLOUR.muted;
+  write(pen, name, size.stageWidth + PAD, middle, { colour, room });
 }
 
 /**
