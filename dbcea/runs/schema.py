@@ -48,6 +48,7 @@ _INDEXES_AND_GUARDS = """
 CREATE INDEX IF NOT EXISTS facts_of_plant ON facts (plant, id);
 CREATE INDEX IF NOT EXISTS facts_of_job ON facts (plant, job);
 CREATE INDEX IF NOT EXISTS facts_by_end ON facts (plant, kind, until);
+CREATE INDEX IF NOT EXISTS facts_by_now ON facts (plant, at);
 CREATE INDEX IF NOT EXISTS corrections ON facts (replaces) WHERE replaces > 0;
 CREATE TRIGGER IF NOT EXISTS facts_never_change
     BEFORE UPDATE OF id, kind, job, at, until, recorded, author, replaces, news ON facts

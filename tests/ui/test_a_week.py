@@ -142,6 +142,10 @@ def test_a_week(server, new_page, tmp_path, sample):
     assert bob.get_by_text("Rush 1 on time").or_(bob.get_by_text("Rush 1 (new)")).count() == 2
     click(bob, "Take this plan")
     issue(bob, 3, "Wednesday")
+    menu(ann, "Plan and export")  # her tab is still at the revision before
+    sees(ann, "The floor now works to: Revision 3")
+    menu(ann, "Today")
+    sees(ann, "Revision 3")
     assert "Rush 1" in {row["Job"] for row in all_agree(ann, tmp_path)}
     choose(ann, "Load")
     until(lambda: ann.locator(".st-key-capacity .js-plotly-plot").count())
@@ -162,4 +166,6 @@ def test_a_week(server, new_page, tmp_path, sample):
     last = issue(ann, 4, "Friday")
     assert {"Rush 1", "Quote 1", "NEXT"} <= {job.name for job in last.problem.jobs}
     assert (27 * HOUR, 52 * HOUR) in last.problem.machines[int(first.use.processing.argmax())].calendar.downtime
+    bob.reload()
+    sees(bob, "Revision 4")
     all_agree(bob, tmp_path)

@@ -40,7 +40,7 @@ class Current:
     last_fact: int  # of the plant
     issued_with: int  # the last fact that the revision has taken in
     news_of: datetime | None = None  # when the last fact since then was recorded
-    latest_tick: int = 0  # the latest Now of the plan and of those facts
+    latest_tick: int = 0  # the latest Now of the plan and of the facts
 
     @property
     def plant(self) -> str:
@@ -102,10 +102,7 @@ def _current(revision: Revision) -> Current:
         (issued_with,) = db.execute(base, (revision.run,)).fetchone() or (0,)
         query = "SELECT run FROM current_plans WHERE revision = ? AND last_fact = ?"
         holder = db.execute(query, (revision.run, last)).fetchone() if last > issued_with else (revision.run,)
-        reported, latest = (
-            old_progress.reported_plan(db, revision.run),
-            facts.latest_moment(db, revision.plant, issued_with),
-        )
+        reported, latest = old_progress.reported_plan(db, revision.run), facts.latest_moment(db, revision.plant)
         recorded = db.execute("SELECT recorded FROM facts WHERE id = ? AND id > ?", (last, issued_with)).fetchone()
     if (run := store.get(holder[0] if holder else revision.run)) is None:
         raise store.Gone

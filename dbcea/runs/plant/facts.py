@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections.abc import Collection, Sequence
+from contextlib import closing
 from datetime import datetime
 
 from dbcea.files.news_codec import decode_news, encode_news
@@ -19,6 +20,7 @@ from dbcea.progress.news import (
     OrderNews,
     Period,
     Progress,
+    Withdrawal,
     subject,
 )
 from dbcea.runs.database import transaction
@@ -128,11 +130,12 @@ def newest(
     return [(fact, fact.id not in replaced) for fact in found]
 
 
-def latest_moment(db: sqlite3.Connection, plant: str, after: int) -> int | None:
-    """Return the latest Now of the facts after an id that stand."""
-    query = f"SELECT max(at) FROM facts WHERE plant = ? AND id > ? AND {_STANDS} AND replaces = 0"
-    moment: int | None = db.execute(query, (plant, after)).fetchone()[0]
-    return moment
+def latest_moment(db: sqlite3.Connection, plant: str) -> int | None:
+    """Return the latest Now of the facts that stand. That of a withdrawal may be the very slip that it takes back."""
+    query = f"SELECT at, replaces, news FROM facts WHERE plant = ? AND {_STANDS} ORDER BY at DESC"
+    with closing(db.execute(query, (plant,))) as rows:
+        standing = (at for at, replaces, news in rows if not (replaces and isinstance(decode_news(news), Withdrawal)))
+        return next(standing, None)
 
 
 def statuses_since(db: sqlite3.Connection, plant: str, after: int) -> list[Fact]:

@@ -125,9 +125,10 @@ def pick() -> Pick | None:
     st.query_params["run"], st.query_params["point"] = revision.run, "0"
     seen, edited = current(revision.plant), edits.run_of(st.query_params.get("edit", ""))
     holder = store.get(edited) if revision_run(edited) == revision.run else None
-    if seen and seen.revision == revision and (holder is None or holder.id == seen.run.id):
-        now = seen.now_by(clock.now())
-        return _as_edited(Pick(**vars(seen.choice), run=seen.run, now_tick=now if now < seen.plan.end.max() else None))
+    if seen and seen.revision == revision:
+        now, is_latest = seen.now_by(clock.now()), holder is None or holder.id == seen.run.id
+        own = pick_of(holder) if holder and not is_latest else Pick(**vars(seen.choice), run=seen.run)
+        return _as_edited(replace(own, now_tick=now if now < seen.plan.end.max() else None))
     if (holder := holder or store.get(revision.run)) is None:
         raise store.Gone
     return _as_edited(pick_of(holder))

@@ -16,7 +16,6 @@ _EVERY_DAY = {
     "Quote": "Quote",
     "Choose": "Plan and export",
     "Data": "Data",
-    "Runs": "Runs",
 }
 
 
