@@ -20,6 +20,7 @@ from dbcea.model.jobs import Timing
 from dbcea.model.problem import NEVER_DUE, Need
 from dbcea.runs import saved, store
 from dbcea.runs.plant import plants, revisions
+from dbcea.runs.plant.current import plan_in
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from tests.files import forms
@@ -88,7 +89,7 @@ def test_a_workbook_of_format_3_and_a_store_with_its_issued_plan(home):
     shutil.copy(folder / "store.sqlite", home)
     sheets = open_sheets("plan.xlsx", (folder / "plan.xlsx").read_bytes(), Findings())
     (revision,) = revisions.in_force()
-    for plan in (read_plan(sheets, read_problem(folder / "plan.xlsx"), Answers()), revisions.schedule(revision)):
+    for plan in (read_plan(sheets, read_problem(folder / "plan.xlsx"), Answers()), plan_in(revision.run)):
         assert (plan.tec, plan.twd, plan.cost, len(plan.problem.rules)) == (201, 73, 42.6, 6)
 
 

@@ -31,7 +31,8 @@ _TO_REPLAN = {
     Action.REPLAN: ("Re-plan", None),
     Action.NEW_LIST: ("Bring in the new job list", files.KIND),
 }
-_CHART, _LOAD, _MACHINES = _VIEWS = ("Chart", "Load", "Machines")
+_CHART, _LOAD = "Chart", "Load"
+_VIEWS = (_CHART, _LOAD, "Machines")
 
 
 def render(seen: Current) -> None:

@@ -13,6 +13,7 @@ from dbcea.planning import what_if as amend
 from dbcea.runs import journal, store
 from dbcea.runs.database import store_path
 from dbcea.runs.plant import issuing, plants, revisions
+from dbcea.runs.plant.current import plan_in
 from dbcea.runs.run import Request, State
 from tests.runs.test_store import HOSTILE, finished
 
@@ -31,7 +32,7 @@ def test_a_plan_that_is_on_no_front_is_issued_and_outlives_its_run(plant_result)
     assert store.recent(9) == [run]
     store.delete(run.id)
     assert revisions.in_force() == [revision]
-    assert revisions.schedule(revision).operations == plan.operations
+    assert plan_in(revision.run).operations == plan.operations
     assert store.named_plan(revision.run, store.RULE, plan.problem).tec == plant_result.by_due_date.tec
 
 
@@ -39,7 +40,7 @@ def test_earlier_revisions_stay_and_each_is_set_against_the_one_before(plant_res
     run = finished(plant_result)
     first, second = (issue(plant_result.solutions[number], run, number) for number in (1, 2))
     assert revisions.of_plant("Works") == [second, first]
-    assert revisions.schedule(first).operations == plant_result.solutions[1].operations
+    assert plan_in(first.run).operations == plant_result.solutions[1].operations
     assert store.previous(second.run).operations == plant_result.solutions[1].operations
 
 
@@ -72,7 +73,7 @@ def test_of_those_who_issue_at_once_only_one_succeeds(plant_result):
         list(map(step, threads))
     (winner,) = revisions.of_plant("Works")
     assert sorted([*overtaken, int(winner.stamp.note)]) == [0, 1, 2, 3]
-    assert revisions.schedule(winner).tec == plant_result.solutions[int(winner.stamp.note)].tec
+    assert plan_in(winner.run).tec == plant_result.solutions[int(winner.stamp.note)].tec
 
 
 def test_a_run_finds_its_own_plants_plan(plant_result, plant, example):
@@ -103,5 +104,5 @@ def test_a_store_from_before_is_read_untouched_and_its_plans_can_be_issued(home)
     before, runs = store_path().read_bytes(), store.recent(99)
     assert (revisions.in_force(), store_path().read_bytes()) == ([], before)
     plan = store.schedule(runs[0], 0, store.problem(runs[0].id))
-    assert revisions.schedule(issue(plan, runs[0])).operations == plan.operations
+    assert plan_in(issue(plan, runs[0]).run).operations == plan.operations
     assert store.recent(99) == runs

@@ -17,6 +17,7 @@ from dbcea.report.text import brief, deadline, moment
 from dbcea.runs import journal, store
 from dbcea.runs.edits import History
 from dbcea.runs.plant import revisions
+from dbcea.runs.plant.current import plan_in
 from dbcea.runs.run import Request, State
 from tests.problems import job_shop, line, schedule
 from tests.ui.browsing import bars, chart, click, click_bar, export, gantt, query, saved_run, sees, settled, widest_bar
@@ -115,7 +116,7 @@ def test_moves_by_mouse_and_keys_are_explained_kept_exported_issued_undone_and_o
     click(page, "Issue this plan")
     click(page, "Issue as revision 1")
     revision = until(lambda: revisions.in_force() and query(page, "run") != run and revisions.in_force()[0])
-    assert revisions.schedule(revision).operations == nudged.operations
+    assert plan_in(revision.run).operations == nudged.operations
     page.goto(f"{server.url}/choose?run={revision.run}")
     assert "Edited by hand" in [row["Figure"] for row in records(export(page, tmp_path)[0]["Summary"])]
     page.goto(edited)

@@ -14,6 +14,7 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.carrying_over import started_at
 from dbcea.runs import drafts
 from dbcea.runs.plant import revisions
+from dbcea.runs.plant.current import plan_in
 from tests.files import forms
 from tests.problems import line, schedule
 from tests.ui.browsing import click, download, menu, query, saved_run, sees, select, upload
@@ -217,7 +218,7 @@ def test_nobody_replaces_an_issued_plan_unawares(server, new_page, plant_result)
     sees(one, "**Lean**")
     click(one, "Replace revision 1 all the same")
     sees(one, "Revision 2, issued")
-    stored = [revisions.schedule(revision).tec for revision in revisions.of_plant(revisions.in_force()[0].plant)]
+    stored = [plan_in(revision.run).tec for revision in revisions.of_plant(revisions.in_force()[0].plant)]
     assert stored == [plant_result.solutions[point].tec for point in (1, 0)]
     other.goto(f"{server.url}/compare?run={run}&point=0")
     sees(other, "Against the issued plan")

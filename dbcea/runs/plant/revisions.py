@@ -128,10 +128,3 @@ def in_force_for(run: Run, problem: Problem) -> Revision | None:
 
     likest = max(in_force(), key=likeness, default=None)
     return likest if likest and likeness(likest) > 0.5 else None
-
-
-def schedule(revision: Revision) -> Schedule:
-    run = store.get(revision.run)
-    if run is None:
-        raise store.Gone
-    return store.schedule(run, 0, store.problem(run.id))
