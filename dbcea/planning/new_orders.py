@@ -35,7 +35,8 @@ def order_of(problem: Problem, job: Job, model: int, quantity: float) -> WorkOrd
     """Return an order with a job's terms and a model's work. The quantity multiplies a product's or job's times."""
     if model < len(problem.products):
         product = problem.products[model]
-        job = replace(job, product=product.name, quantity=quantity, needs=product.needs)
+        pieces = int(quantity) if quantity % 1 == 0 else quantity
+        job = replace(job, product=product.name, quantity=pieces, needs=product.needs)
         return WorkOrder(job, product.for_quantity(quantity))
     like = model - len(problem.products)
     routing = planned_routing(problem, like)

@@ -115,14 +115,14 @@ def machines(outlook: Outlook) -> Grid:
 
     rows: list[list[Entry]] = []
     for index, current, following, working, down_until in outlook.at_machines:
-        machine, state = problem.machines[index], down_until and f"Down until {short_moment(problem, down_until)}"
-        rows.append([machine.factory, stages_in_words(machine), machine.name, state, None, None, None, None])
+        machine, back = problem.machines[index], down_until and short_moment(problem, down_until)
+        rows.append([machine.factory, stages_in_words(machine), machine.name, back, None, None, None, None])
         if current is not None:
             name = work(current)
             rows[-1][4:6] = name if working else f"{name} (paused)", short_moment(problem, plan.end.item(current))
         if following is not None:
             rows[-1][6:] = work(following), short_moment(problem, plan.start.item(following))
-    grid = Grid("Machines", ("Factory", "Stage", "Machine", "State", "Running", "Until", "Next", "From"), rows)
+    grid = Grid("Machines", ("Factory", "Stage", "Machine", "Down until", "Running", "Until", "Next", "From"), rows)
     if len(problem.factories) == 1:
         grid = Grid(grid.name, grid.headers[1:], [row[1:] for row in rows])
-    return grid.without_empty("State", "Running", "Until", "Next", "From")
+    return grid.without_empty("Down until", "Running", "Until", "Next", "From")

@@ -20,6 +20,7 @@ from dbcea.report.charts.live import curve_chart, hypervolume_curve
 from dbcea.report.gantt.data import chart_data
 from dbcea.report.text import electricity
 from dbcea.runs import store
+from dbcea.runs.plant.current import with_news
 from dbcea.runs.run import Request, Run, State
 from dbcea.ui.common import current, frame, gantt, starting, widgets, workspace
 from dbcea.ui.common.markdown import plain
@@ -230,7 +231,7 @@ def _review(run: Run) -> None:
             seconds = starting.effort()
             if st.button("Keep improving"):
                 name = starting.sequel_name(run.name, "improved")
-                starting.start(store.create_sequel(run, name, starting.sequel_request(run.request, seconds)))
+                starting.start(store.create_sequel(with_news(run), name, starting.sequel_request(run.request, seconds)))
         _charts(run)
     if any(use.tried for use in run.operators):
         with st.expander("Which local searches paid off"):

@@ -39,7 +39,7 @@ LATE = schedule(shop([8, 4], [8, 8]), (0, 0, 0, 8), (1, 0, 24, 28))
 def test_late_work_counts_when_it_is_needed():
     found = capacity(LATE, 0, DAY)
     assert (needed(LATE), found.rows[0].available[:8].tolist()) == ([[12, 0, 0]], [8, 8, 8, 8, 8, 0, 0, 8])
-    assert shortest(found) == "Shortest: S1, by 4 h on Mon 1 Mar."
+    assert shortest(found) == "S1 lacks the most: 4 h on Mon 1 Mar."
     (cells,) = capacity_figure(found).data
     assert cells.text[0][:6] == ["<b>150%</b>", "0%", "0%", "0%", "0%", ""]
     assert cells.hovertext[0][0] == "<b>S1</b>, Mon 1 Mar<br>12 h needed<br>8 h available<br>4 h short"
@@ -50,7 +50,7 @@ def test_the_shortest_row_is_the_one_that_lacks_most_in_all():
     found = capacity(LATE, 0, DAY)
     steady = found.rows[0]._replace(name="Welding", needed=found.rows[0].available + np.pad([2, 3, 2], (0, 18)))
     assert (
-        shortest(found._replace(rows=[*found.rows, steady])) == "Shortest: Welding, by 7 h in all, most on Tue 2 Mar."
+        shortest(found._replace(rows=[*found.rows, steady])) == "Welding lacks the most: 7 h in all, most on Tue 2 Mar."
     )
 
 

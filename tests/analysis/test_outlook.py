@@ -35,7 +35,8 @@ def test_work_on_a_machine_that_is_down_is_paused():
     machine = replace(PROBLEM.machines[0], calendar=Calendar(downtime=((20 * HOUR, 30 * HOUR),)))
     outlook = Outlook(replace(PLAN, problem=replace(PROBLEM, machines=(machine,))), 25 * HOUR, PLAN)
     assert outlook.at_machines == [AtMachine(0, 3, None, False, 30 * HOUR)]
-    assert today.machines(outlook).rows[0][2:4] == ["Down until Tue 23 Mar 12:00", "D (paused)"]
+    grid = today.machines(outlook)
+    assert (grid.headers[2], *grid.rows[0][2:4]) == ("Down until", "Tue 23 Mar 12:00", "D (paused)")
 
 
 def test_a_report_from_the_floor_overrules_the_plan():

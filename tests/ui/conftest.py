@@ -17,7 +17,7 @@ QUIET = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
-expect.set_options(timeout=int(os.environ.get("DBCEA_PATIENCE", 90_000)))
+expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +48,7 @@ def new_page(browser):
 
     def open_page(zone="America/Chicago"):
         contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}, timezone_id=zone))
-        contexts[-1].set_default_timeout(int(os.environ.get("DBCEA_PATIENCE", 90_000)))
+        contexts[-1].set_default_timeout(90_000)
         contexts[-1].on("request", lambda request: asked.append(request.url))  # routing would turn the cache off
         return contexts[-1].new_page()
 

@@ -150,11 +150,14 @@ def test_a_week(server, new_page, tmp_path, sample):
     choose(ann, "Load")
     until(lambda: ann.locator(".st-key-capacity .js-plotly-plot").count())
 
-    # Thursday: a quote. Friday: next week's orders.
+    # Thursday: a quote, which the plant's data then has too. Friday: next week's orders.
     menu(ann, "Quote")
     click(ann, "When can we deliver?")
     click(ann, "Accept for")
     sees(ann, "New order Quote 1")
+    menu(ann, "Data")
+    sees(ann, f"{len(plant().problem.jobs)} jobs on")
+    menu(ann, "Re-plan")
     set_now(ann, at(104))
     choose(ann, "Upload")
     orders = [["Job", "Product", "Quantity", "Due"], ["NEXT", problem.products[0].name, 2, at(260)]]

@@ -29,7 +29,7 @@ def shortest(found: Capacity) -> str:
     if (short := row.short.clip(0)).any():
         when = f"{'on' if found.period == DAY else 'in'} {_period(found, int(short.argmax()))}"
         spread = " in all, most" if (short > 0).sum() > 1 else ""
-        return f"Shortest: {_name(found, row)}, by {brief(short.sum())} h{spread} {when}."
+        return f"{_name(found, row)} lacks the most: {brief(short.sum())} h{spread} {when}."
     row = max(found.rows, key=lambda row: row.needed.sum() / (row.available.sum() or 1))
     periods = f"these {len(found.starts)} {'days' if found.period == DAY else 'weeks'}"
     if not row.needed.any():

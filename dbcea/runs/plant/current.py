@@ -96,6 +96,12 @@ def current(plant: str) -> Current | None:
     return None
 
 
+def with_news(run: Run) -> Run:
+    """Return the run that holds the current plan if this one holds a plant's latest revision, and else the same run."""
+    seen = current(revision.plant) if (revision := revisions.of_run(run.id)) else None
+    return seen.run if seen and seen.revision == revision else run
+
+
 def _current(revision: Revision) -> Current:
     with transaction() as db:
         last, base = facts.last_id(db, revision.plant), "SELECT last_fact FROM bases WHERE run = ?"

@@ -9,6 +9,7 @@ import streamlit as st
 
 from dbcea.files.atomic import cause
 from dbcea.runs import drafts, store
+from dbcea.runs.plant.current import with_news
 from dbcea.runs.run import Run
 from dbcea.runs.workspace import Source, Workspace
 from dbcea.ui.common.sign_in import visitor
@@ -132,7 +133,7 @@ def for_run(run: Run | None) -> Workspace:
 
 
 def of_run(run: Run) -> Workspace:
-    sheets, answers = store.source(run)
+    sheets, answers = store.source(with_news(run))
     work = Workspace({}, answers, run.name, run.id, run.id)
     for sheet in sheets:
         work.sources.setdefault(sheet.file, Source([], borrowed=True)).sheets.append(sheet)

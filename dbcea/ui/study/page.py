@@ -13,6 +13,7 @@ from dbcea.algorithms.solver import DEFAULT_ALGORITHM, available_cores, rule_ref
 from dbcea.files.findings import counted
 from dbcea.model.problem import Problem
 from dbcea.runs import studies
+from dbcea.runs.plant.current import with_news
 from dbcea.study import readings
 from dbcea.study.design import PAPER_ALGORITHMS, TITLES, Design, label_of, methods_of
 from dbcea.study.folder import Study, StudyError
@@ -43,7 +44,7 @@ def render() -> None:
 
 def _loaded() -> tuple[str, Problem | None]:
     if run := current.run():
-        return run.name, current.problem_of(run.id)
+        return run.name, current.problem_of(with_news(run).id)
     work = workspace.own()
     return (work.title, work.reading.problem) if work.sources else ("", None)
 
