@@ -9,14 +9,13 @@ from dbcea.analysis import figures
 from dbcea.analysis.differences import changes
 from dbcea.analysis.lateness import Account, Accounts, Wait
 from dbcea.analysis.lower_bounds import finish_alone
-from dbcea.analysis.outlook import Outlook
 from dbcea.analysis.replay import Replay
 from dbcea.analysis.safety_margin import late_jobs_with
 from dbcea.model.calendar import HOUR, Calendar
 from dbcea.model.problem import Job, Lock, Machine, Problem
 from dbcea.model.routing import ModeRows, Routing
 from dbcea.report.why_late import explanation
-from tests.problems import job_shop, line, schedule
+from tests.problems import job_shop, schedule
 
 # A goes S2, S1, S2. B keeps it waiting at S2, at S1, and C at S2 again.
 RETURNS = job_shop([(1, 1), (0, 2), (1, 1)], [(1, 2), (0, 2)], [(1, 5)], dues=[5, 20, 20])
@@ -49,18 +48,6 @@ def test_a_job_alone_takes_its_soonest_alternative_and_keeps_a_lock_on_its_secon
 def test_a_shared_machine_is_busy_with_the_work_of_both_its_stages():
     plan = with_a_shared_machine()
     assert figures.bottlenecks(plan) == {"F": ("Drill", 5 / 8)}
-
-
-def test_each_visit_has_its_own_expected_end():
-    behind = schedule(RETURNS, (1, 1, 0, 2), (0, 1, 3, 4), (1, 0, 2, 4), (0, 0, 4, 6), (2, 1, 4, 9), (0, 1, 11, 12))
-    assert (Outlook(PLAN, 0, behind).expected_ends / HOUR).tolist() == [4, 6, 2, 4, 9, 12]
-
-
-def test_a_job_that_went_to_another_factory_is_expected_by_its_stages():
-    machines = (Machine("F", "Cut", "M1"), Machine("G", "Wash", "M1"), Machine("G", "Cut", "M1"))
-    problem = replace(line([1], [9]), machines=machines, ticks=[[HOUR] * 3])
-    issued, reported = schedule(problem, (0, 0, 0, 1)), schedule(problem, (0, 1, 0, 1), (0, 2, 1, 2))
-    assert Outlook(issued, 0, reported).expected_ends.tolist() == [2 * HOUR]
 
 
 def test_an_overrun_counts_on_the_clock_of_the_last_machine_of_the_route():

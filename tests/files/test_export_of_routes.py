@@ -71,7 +71,7 @@ def test_a_shared_machine_has_one_lane_and_one_row_under_all_its_stages():
     lanes = [[cell for cell in row if cell] for row in list(opened(book.close())["Gantt F"].values)[4:]]
     assert lanes == [["Mill, Drill", "Cell", "A (10)", "A (30)"], ["Saw", "M1", "A (20)"]]
     assert [row[1:4] for row in views.energy(SHARED).rows] == [["Mill, Drill", "Cell", 5], ["Saw", "M1", 2]]
-    now = today.machines(Outlook(SHARED, 0)).rows[0]
+    now = today.machines(Outlook(SHARED, 0, SHARED)).rows[0]
     assert now == ["Mill, Drill", "Cell", "A, step 10", "hour 1", "A, step 30", "hour 4"]
 
 

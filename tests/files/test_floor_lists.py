@@ -6,13 +6,13 @@ from datetime import time
 from pathlib import Path
 
 import pytest
-from dbcea.files.progress_reader import read_progress
 
 from dbcea.files.containers.detect import open_sheets
 from dbcea.files.export import floor_lists as module
 from dbcea.files.export.floor_lists import dispatch_bytes
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.files.findings import Findings
+from dbcea.files.news.progress import read_progress
 from dbcea.files.tables.answers import Answers
 from dbcea.model.calendar import DAY, HOUR, Calendar
 from dbcea.model.operation_texts import OperationText

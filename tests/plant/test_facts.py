@@ -148,6 +148,15 @@ def test_a_breakdown_is_shortened_and_withdrawn_and_the_plants_own_downtime_stay
     assert [stands for _, stands in facts.newest("Works", 9)] == [True, False, False]
 
 
+def test_now_follows_the_latest_news_and_its_correction_but_not_news_that_is_withdrawn(works):
+    works.down(2, "Cut", 2, 9)
+    works.down(3, "Cut", 2, 5)
+    assert works.now.now_by(at(0)) == 3 * HOUR
+    works.down(900, "Paint", 900, 901)
+    works.withdraw(900)
+    assert (works.now.now_by(at(0)), works.now.now_by(at(4))) == (3 * HOUR, 4 * HOUR)
+
+
 def test_what_someone_else_has_withdrawn_cannot_be_corrected(works):
     works.down(0, "Cut", 1, 9)
     ((fact, _),) = facts.newest("Works", 1)

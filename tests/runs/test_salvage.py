@@ -14,7 +14,7 @@ from dbcea.files import codec
 from dbcea.runs import journal, store
 from dbcea.runs.database import Salvaged, StoreError, salvaging, store_path, transaction
 from dbcea.runs.recovery import backups, copies, salvage
-from dbcea.runs.recovery.soundness import is_sound
+from dbcea.runs.recovery.soundness import is_sound, tables
 from dbcea.runs.run import Request, State
 from tests.conftest import SAMPLES
 from tests.permissions import read_only
@@ -72,7 +72,7 @@ def test_rows_behind_a_bad_page_are_kept_and_the_lost_ones_counted(run):
 
 
 def test_rows_behind_a_bad_page_are_found_without_an_index(run):
-    for page in [page_with(blob(50)), *map(root_page, ("facts_of_plant", "facts_of_job", "facts_by_end"))]:
+    for page in [page_with(blob(50)), *map(root_page, tables()["facts"].indexes)]:
         damage(page)
     assert "May be lost, as there is no backup: reported facts." in report_of(contents, "facts")
     assert contents("facts")["facts"][-1][0] == 100
@@ -81,7 +81,7 @@ def test_rows_behind_a_bad_page_are_found_without_an_index(run):
 def test_rows_that_a_page_skips_without_an_error_are_filled_in(run):
     backups.keep_a_copy()
     before, start = contents("facts"), (page_with(blob(50)) - 1) * PAGE
-    for page in [*map(root_page, ("facts_of_plant", "facts_of_job", "facts_by_end"))]:
+    for page in [*map(root_page, tables()["facts"].indexes)]:
         damage(page)
     overwrite(start + 10, store_path().read_bytes()[start + 8 : start + 10])  # two pointers to one row
     backups.keep_a_copy(always=True)
@@ -180,7 +180,7 @@ def test_a_problem_that_no_longer_decompresses_comes_from_the_backup_or_takes_it
 
 @pytest.mark.parametrize(
     ("text", "byte"),
-    [(b'{"algorithm"', b"?"), (b'algorithm"', b"x"), (b"Plan \xc2\xb7", b"\xff"), (b"jobs INTEGER", b"x")],
+    [(b'{"algorithm"', b"?"), (b'algorithm"', b"x"), (b"Works \xc2\xb7", b"\xff"), (b"jobs INTEGER", b"x")],
 )
 def test_text_that_no_longer_reads_is_damage_too(run, text, byte):
     backups.keep_a_copy()

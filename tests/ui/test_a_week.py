@@ -1,5 +1,6 @@
 """A week with a sample plant, in two tabs. After each day, Today, the plan's page, the lists and the export agree."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -35,7 +36,7 @@ def all_agree(page, folder):
     late = int((plan.delay > 0).sum())
     rows = {(op.job, op.stage, op.machine, plan.problem.date(round(op.start * HOUR))) for op in plan.operations}
     menu(page, "Plan and export")
-    sees(page, f"This plan has {late_jobs(late)}")
+    sees(page, re.compile(f"(This plan has|by due date:) {late_jobs(late)}"))
     book = export(page, folder)[0]
     assert {(row["Job"], row["Stage"], row["Machine"], row["Start"]) for row in operations(book)} == rows
     assert sum(row["Status"] == "LATE" for row in records(book["Jobs"])) == late
@@ -156,7 +157,7 @@ def test_a_week(server, new_page, tmp_path, sample):
     click(ann, "Accept for")
     sees(ann, "New order Quote 1")
     menu(ann, "Data")
-    sees(ann, f"{len(plant().problem.jobs)} jobs on")
+    sees(ann, re.compile(f"{len(plant().problem.jobs)} jobs (on|with)"))
     menu(ann, "Re-plan")
     set_now(ann, at(104))
     choose(ann, "Upload")

@@ -149,7 +149,7 @@ def test_a_second_visit_is_followed_in_order_and_moved_among_its_own_machines(se
     run = store.create("Routes", plan.problem, Request(seconds=1))
     journal.save_front(run, [plan], (), State.FINISHED)
     page.goto(f"{server.url}/choose?run={run}")
-    chart(page, "front")
+    gantt(page)
     settled(page)
     _, first, second, _ = bars(page)
     click_bar(page, first)

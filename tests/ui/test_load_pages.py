@@ -41,6 +41,6 @@ def show_late_plan():
 
 def test_the_picture_switches_from_days_to_weeks():
     app = AppTest.from_function(show_late_plan, default_timeout=60).run()
-    assert "by 4 h on Mon 1 Mar" in app.markdown[0].value
+    assert "the most\\: 4 h on Mon 1 Mar" in app.markdown[0].value
     app.button_group[0].set_value("Week").run()
     assert "Nothing is short in these 4 weeks" in app.markdown[0].value

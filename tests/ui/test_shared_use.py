@@ -44,7 +44,7 @@ def test_names_stay_text_on_pages_and_in_the_report(server, page, example, tmp_p
             ),
         )
         settled(page)
-        expect(page.locator("img")).to_have_count(0)
+        expect(page.locator('img:not([src*="/media/"])')).to_have_count(0)  # but for the home page's own picture
     page.goto(f"{server.url}/choose?run={run}")
     settled(page)
     click_bar(page, bar := widest_bar(page))

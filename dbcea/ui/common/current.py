@@ -95,6 +95,8 @@ def of_plant() -> Current | None:
         for name in ("point", "edit"):
             st.query_params.pop(name, None)
         st.query_params["run"] = seen.revision.run
+        if found:  # the menu's links still lead to that run
+            st.rerun()
     return seen
 
 
