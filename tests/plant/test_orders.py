@@ -113,6 +113,11 @@ def test_a_row_needs_only_its_job_and_what_has_changed(works):
     assert (works.times()["D Paint"], works.today()["late_jobs"]) == ((11, 16), 1)
 
 
+def test_a_column_of_the_planners_is_the_same_in_capitals(works):
+    works.orders(1, "Job|CUSTOMER", ["D", "Mills"])
+    assert (works.now.problem.detail_columns, works.job("D").details) == (("Customer",), ("Mills",))
+
+
 def test_a_later_release_takes_a_job_out_of_its_place_and_holds_up_no_other(works):
     works.orders(0, "Job|Release", ["B", at(20)])
     assert [works.times()[f"{job} Cut"] for job in "BCD"] == [(20, 22), (4, 6), (6, 8)]

@@ -202,7 +202,9 @@ def _completed(table: Table, rows: Sequence[tuple[Row, Job | None]]) -> Sheet:
 
 def _order(planned: Problem, job: Job, columns: Sequence[str]) -> Order:
     """Return a listed job with its own columns. A Status or the like is among them only if the plan shows it."""
-    cells = ((column, value) for column, value in zip(columns, job.details, strict=True) if value is not None)
+    known = {column.casefold(): column for column in planned.detail_columns}
+    headers = (c if c in planned.detail_columns else known.get(c.casefold(), c) for c in columns)
+    cells = ((column, value) for column, value in zip(headers, job.details, strict=True) if value is not None)
     details = {
         c: v for c, v in cells if c in planned.detail_columns or meanings(c).keys().isdisjoint(jobs.ALSO_EXPORTED)
     }
