@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -18,9 +19,11 @@ from dbcea.files.result_json import read_result
 from dbcea.files.tables.answers import Answers
 from dbcea.model.jobs import Timing
 from dbcea.model.problem import NEVER_DUE, Need
+from dbcea.progress.news import News, Period
 from dbcea.runs import saved, store
-from dbcea.runs.plant import plants, revisions
-from dbcea.runs.plant.current import plan_in
+from dbcea.runs.database import transaction
+from dbcea.runs.plant import facts, plants, revisions
+from dbcea.runs.plant.current import current, plan_in
 from dbcea.study.folder import Study, StudyError
 from dbcea.study.indicators import score
 from tests.files import forms
@@ -134,3 +137,21 @@ def test_a_workbook_of_a_newer_format_is_refused():
     sheets = {"Input - Jobs": forms.JOBS, "Input - Factories": forms.FACTORIES}
     data = forms.xlsx(sheets | {"Input - Settings": [["Setting", "Value"], ["Export format", 6]]})
     assert "format 6, from a newer dbcea" in forms.refusal(forms.read_files({"plan.xlsx": data}))
+
+
+def test_a_store_of_format_4_with_news_of_every_kind_and_its_workbook_of_format_5(home):
+    folder = FORMAT_1.with_name("5")
+    home.mkdir()
+    shutil.copy(folder / "store.sqlite", home)
+    kinds = {type(fact.news) for fact, _ in facts.newest("Works", 99)}
+    assert kinds == {*get_args(News), *Period.__subclasses__()} - {Period}
+    kept = current("Works").plan
+    with transaction(write=True) as db:
+        db.executescript("DELETE FROM current_plans; DELETE FROM checkpoints; BEGIN;")
+    sheets = open_sheets("plan.xlsx", (folder / "plan.xlsx").read_bytes(), Findings())
+    for plan in (kept, current("Works").plan, read_plan(sheets, read_problem(folder / "plan.xlsx"), Answers())):
+        assert (plan.tec, plan.twd, len(plan.operations)) == (107.0, 44.5, 9)
+        assert (plan.problem.machines[1].calendar.extra, plan.problem.operation_texts[0][-1]) == (
+            ((8 * 3600, 10 * 3600),),
+            "Dip it",
+        )

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from dbcea.model.calendar import WEEK, Ticks
 from dbcea.model.carrying_over import matched, offset
 from dbcea.model.identification import modes_in
-from dbcea.model.problem import Problem
+from dbcea.model.problem import Job, Problem
 from dbcea.model.schedule import Schedule
 
 NEW, REMOVED, CANCELLED, MOVED, STRETCHED, SHORTENED = "New", "Removed", "Cancelled", "Moved", "Stretched", "Shortened"
 SHIFTED, NEWLY_LATE, ON_TIME_AGAIN = "Shifted", "Newly late", "No longer late"
-KINDS = (NEW, REMOVED, CANCELLED, MOVED, SHIFTED, STRETCHED, SHORTENED, NEWLY_LATE, ON_TIME_AGAIN)
+HELD = "On hold"
+KINDS = (NEW, REMOVED, CANCELLED, HELD, MOVED, SHIFTED, STRETCHED, SHORTENED, NEWLY_LATE, ON_TIME_AGAIN)
 _FAR = 1 << 60
 
 
@@ -36,11 +37,11 @@ class _JobOutcome(NamedTuple):
     factory: str
     finish: int | None
     late: bool
-    cancelled: bool
+    stopped: str  # CANCELLED, HELD or nothing
     ends: dict[tuple[int, int], int]  # by each operation's start, and its mode in the new problem
 
 
-_ABSENT = _JobOutcome("", None, False, False, {})
+_ABSENT = _JobOutcome("", None, False, "", {})
 
 
 def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[JobChange]:
@@ -55,7 +56,7 @@ def changes(old: Schedule, new: Schedule, shifts_apart: bool = False) -> list[Jo
         was, now = before.get(job, _ABSENT), after.get(job, _ABSENT)
         is_over = now is _ABSENT and max(was.ends.values(), default=0) <= new.problem.now_tick
         kinds = () if is_over else _kinds(was, now)
-        if moved is not None and CANCELLED not in kinds:
+        if moved is not None and not {CANCELLED, HELD}.intersection(kinds):
             rest = tuple(kind for kind in kinds if kind != MOVED)
             kinds = (MOVED, *rest) if job in moved else (SHIFTED, *rest) if MOVED in kinds else rest
         if kinds:
@@ -110,7 +111,7 @@ def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _JobOutcome]:
     )
     finishes = (schedule.finish - later).tolist()
     columns = zip(problem.jobs, schedule.factory, finishes, (schedule.delay > 0).tolist(), strict=True)
-    outcomes = [_JobOutcome(problem.factories[f], finish, late, job.cancelled, {}) for job, f, finish, late in columns]
+    outcomes = [_JobOutcome(problem.factories[f], finish, late, _stopped(job), {}) for job, f, finish, late in columns]
     modes = schedule.mode if problem is frame else modes_in(frame, problem, schedule.mode)
     rows = np.column_stack((schedule.job, schedule.machine, modes, schedule.start - later, schedule.end - later))
     for job, index, mode, start, end in rows.tolist():
@@ -122,12 +123,16 @@ def _outcomes(schedule: Schedule, frame: Problem) -> dict[str, _JobOutcome]:
     return {job.name: outcome for job, outcome in zip(problem.jobs, outcomes, strict=True)}
 
 
+def _stopped(job: Job) -> str:
+    return HELD if job.held else CANCELLED * job.cancelled
+
+
 def _kinds(was: _JobOutcome, now: _JobOutcome) -> tuple[str, ...]:
     """Return how a job has changed. It is moved by another machine or start, and else stretched or shortened."""
     if now is _ABSENT:
         return (REMOVED,)
-    if now.cancelled and not was.cancelled:
-        return (CANCELLED,)
+    if now.stopped not in ("", was.stopped):
+        return (now.stopped,)
     moved = not now.ends.keys() <= was.ends.keys()
     growth = [end - was.ends[operation] for operation, end in now.ends.items() if operation in was.ends]
     holds = {

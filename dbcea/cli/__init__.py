@@ -42,7 +42,7 @@ def _run(options: argparse.Namespace) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("dbcea", description="Plan several factories for low energy and low delay.")
     commands = parser.add_subparsers(
-        required=True, metavar="{app,check,solve,quote,issue,report,today,study,backup,restore}"
+        required=True, metavar="{app,check,solve,quote,issue,report,news,today,study,backup,restore}"
     )
     app.add_options(commands.add_parser("app", help="open the dashboard"))
     check.add_options(commands.add_parser("check", help="say how the input is read, and list every fault in it"))
@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     quote.add_options(commands.add_parser("quote", help="find the earliest delivery of new orders that harms no other"))
     plant.add_issue_options(commands.add_parser("issue", help="make an exported plan the one that a plant works to"))
     plant.add_report_options(commands.add_parser("report", help="record a plant's progress, downtime, hours or orders"))
+    plant.add_news_options(commands.add_parser("news", help="list what is recorded for a plant, or withdraw some"))
     plant.add_today_options(commands.add_parser("today", help="write a plant's current plan, or its dispatch lists"))
     study.add_commands(commands.add_parser("study", help="rerun the paper's study, on its instances or your own"))
     backup.add_backup_options(commands.add_parser("backup", help="write all that is saved to one file"))

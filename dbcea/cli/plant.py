@@ -1,8 +1,9 @@
-"""`dbcea issue`, `dbcea report` and `dbcea today`: a plant in use."""
+"""`dbcea issue`, `dbcea report`, `dbcea news` and `dbcea today`: a plant in use."""
 
 from __future__ import annotations
 
 import argparse
+import sys
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -21,10 +22,11 @@ from dbcea.files.news.reader import read_news
 from dbcea.files.reader import open_paths
 from dbcea.files.result_json import today_bytes
 from dbcea.files.sheet import tidy
-from dbcea.progress.news import origin
+from dbcea.progress.news import Withdrawal, origin
+from dbcea.progress.outdated import sifted
 from dbcea.report import news as words
 from dbcea.report import today
-from dbcea.report.effects import contradictions
+from dbcea.report.effects import cautions
 from dbcea.report.text import moment
 from dbcea.runs.plant import facts, issuing, plants, recording, revisions
 from dbcea.runs.plant.current import Current
@@ -47,6 +49,14 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plant", metavar="NAME", required=True, type=tidy)
     _add_author(parser)
     inputs.add_answers(parser)
+
+
+def add_news_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=_news)
+    parser.add_argument("--plant", metavar="NAME", required=True, type=tidy)
+    parser.add_argument("--last", metavar="N", type=int, default=20, help="how many pieces to list (default: 20)")
+    parser.add_argument("--withdraw", metavar="NUMBER", type=int, help="first withdraw the piece with this number")
+    _add_author(parser)
 
 
 def add_today_options(parser: argparse.ArgumentParser) -> None:
@@ -94,17 +104,43 @@ def _report(options: argparse.Namespace) -> int:
         news = read_news(sheets, answers, findings, seen.plan, now, partial(facts.closed_among, seen.plant)).news
         if findings.blocked:
             raise InputError(findings.messages())
+        news, outdated = sifted(news, facts.later_than(seen.plant, origin(seen.problem) + now))
         recorded = recording.record_news(seen, now, news, Signature(options.by, _clock()))
     except ValueError as error:
         raise error if isinstance(error, InputError) else InputError([f"Nothing is recorded. {error}"]) from None
     after = inputs.current_of(options.plant)
-    for line in contradictions(seen.plan, after.plan, news):
+    for line in cautions(seen.plan, after.plan, news):
         findings.caution(line)
+    for line in words.summary(seen.problem, outdated, origin(seen.problem) + now):
+        findings.caution(f"Left out, since there is news on it for a later Now: {line}")
     inputs.print_notes(findings)
     lines = words.summary(seen.problem, [fact.news for fact in recorded], origin(seen.problem) + now, most=40)
-    print(f"Recorded for {moment(seen.problem, now)}:" if lines else "Nothing in it is new.", *lines, sep="\n  ")
+    nothing = "Nothing is recorded." if outdated else "Nothing in it is new."
+    print(f"Recorded for {moment(seen.problem, now)}:" if lines else nothing, *lines, sep="\n  ")
     _say_how_it_stands(after, now)
     return 0
+
+
+def _news(options: argparse.Namespace) -> int:
+    seen = inputs.current_of(options.plant)
+    if options.withdraw is not None:
+        _withdraw(seen, options.withdraw, Signature(options.by, _clock()))
+    for fact, stands in facts.newest(seen.plant, min(max(0, options.last), sys.maxsize))[::-1]:
+        text = words.in_words(seen.problem, fact.news, fact.at)
+        print(f"{fact.id}. {text} ({words.signed(fact)}){'' if stands else ', since corrected or withdrawn'}")
+    _say_how_it_stands(seen := inputs.current_of(options.plant), seen.now_by(_clock()))
+    return 0
+
+
+def _withdraw(seen: Current, number: int, signature: Signature) -> None:
+    fact = facts.get(seen.plant, number) if 0 < number <= seen.last_fact else None
+    if fact is None or isinstance(fact.news, Withdrawal):
+        raise InputError([f"There is no news with the number {number} that can be withdrawn."])
+    now = origin(seen.problem) + seen.now_by(signature.clock)
+    try:
+        recording.record(seen.plant, now, partial(recording.withdrawal_of, fact=fact), signature)
+    except ValueError as error:
+        raise InputError([f"Nothing is withdrawn. {error}"]) from None
 
 
 def _say_how_it_stands(current: Current, now: int) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from dbcea.files.findings import counted, some
 from dbcea.model.calendar import WEEK
 from dbcea.model.checker import check
 from dbcea.model.problem import Problem
+from dbcea.model.routing import Step
 from dbcea.model.schedule import Schedule
 from dbcea.planning.current_plan import Follower
 from dbcea.progress.confirming import reports_for, started_work
@@ -22,9 +23,11 @@ from dbcea.progress.news import (
     Fact,
     NewOrder,
     NewProduct,
+    Order,
     OrderChange,
     OrderClosed,
     OrderNews,
+    OrderReopened,
     Period,
     Progress,
     Withdrawal,
@@ -33,8 +36,10 @@ from dbcea.progress.news import (
     standing,
     subject,
 )
-from dbcea.progress.orders import changed, order_in
+from dbcea.progress.orders import changed, changed_terms, order_in
 from dbcea.progress.reports import Report, Status
+
+_LEFT_BEHIND = "This plan starts in a week that the plant has left behind. Re-plan from the current plan."
 
 
 class CaughtUp(NamedTuple):
@@ -51,14 +56,16 @@ def caught_up(plan: Schedule, current: Schedule, before: OwnHours, facts: Sequen
     own = own_hours(plan.problem, before, [fact.news for fact in facts if isinstance(fact.news, Period)])
     if not facts:
         return CaughtUp(plan, own, [])
-    progress = [fact.at for fact in standing(facts) if isinstance(fact.news, Progress)]
+    progress = [fact.at for fact in standing(facts) if isinstance(fact.news, Progress | OrderReopened)]
     reported = min(max(progress), origin(current.problem) + current.problem.now_tick) if progress else None
     _refuse_other_calendar(plan.problem, current.problem, reported)
     follower, zero, review = Follower(plan), origin(plan.problem), _OrderReview(plan, current, facts)
     for fact in (fact for fact in standing(facts) if isinstance(fact.news, Progress)):
         follower.outline.note(fact.news, 0)
+    if reported is not None:
+        _refuse_dropped_work(plan, current, {*review.last}, {*follower.outline.last_words})
     now = max(plan.problem.now_tick, 0 if reported is None else reported - zero)
-    found, lacked = review.with_open_orders(follower, now)
+    found, lacked = review.with_open_orders(follower)
     periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
     hours = _hours(found.problem, current.problem, own, periods, reported)
     begun = started_work(current, *[now + zero - origin(current.problem)] * 2) if lacked["order"] else ()
@@ -76,7 +83,16 @@ def _refuse_other_calendar(problem: Problem, current: Problem, reported: int | N
     if bool(problem.plan_start) != bool(current.plan_start):
         raise ValueError("Only one of this plan and the plant's news has dates. Issue it for another plant.")
     if reported is not None and origin(problem) < min(reported, origin(current)):
-        raise ValueError("This plan starts in a week that the plant has left behind. Re-plan from the current plan.")
+        raise ValueError(_LEFT_BEHIND)
+
+
+def _refuse_dropped_work(plan: Schedule, current: Schedule, jobs: Set[str], steps: Set[tuple[str, Step]]) -> None:
+    """Refuse work in past weeks that the current plan no longer has, unless there is news on its job or step."""
+    monday = origin(current.problem) + current.problem.now_tick // WEEK * WEEK - origin(plan.problem)
+    known = {(op.job, op.step) for op in current.operations} | steps
+    past = (op for op, start in zip(plan.operations, plan.start.tolist(), strict=True) if start < monday)
+    if any(op.job not in jobs and (op.job, op.step) not in known for op in past):
+        raise ValueError(_LEFT_BEHIND)
 
 
 def _hours(
@@ -145,7 +161,7 @@ class _OrderReview:
                 else:
                     self.last[news.order.job.name] = fact, news
 
-    def with_open_orders(self, follower: Follower, now: int) -> tuple[Schedule, dict[str, list[str]]]:
+    def with_open_orders(self, follower: Follower) -> tuple[Schedule, dict[str, list[str]]]:
         """Return the plan with the products, orders and changes that it lacks, and the names of each kind."""
         problem, made = self.plan.problem, {product.name for product in self.plan.problem.products}
         products = [f.news for f in self.facts if isinstance(f.news, NewProduct) and f.news.name not in made]
@@ -157,7 +173,7 @@ class _OrderReview:
             plan = follower.after(plan, [news], fact.at - origin(problem))
         changes = {name: change for name in self.changes if name in self.own and (change := self._change(name))}
         names = {"new product": [each.name for each in products], "order": [*new, *again], "changed order": [*changes]}
-        return follower.after(plan, list(changes.values()), now), names
+        return follower.after(plan, list(changes.values()), 0), names
 
     def without_closed_orders(self, follower: Follower, plan: Schedule) -> tuple[Schedule, list[str]]:
         """Return the plan without what closed orders had not started, and the names of those that it changes."""
@@ -194,9 +210,22 @@ class _OrderReview:
         before = order = order_in(self.plan.problem, self.own[name], any(change.order.modes for change in changes))
         for change in changes:
             order = changed(order, change, cautious=True)
+        if name in self.theirs and not self.plan.begun[self.plan.rows_of(self.own[name])].any():
+            order = self._as_it_stands(order, order.modes != before.modes, changes)
         if order.modes == before.modes:
             order, before = replace(order, modes=(), texts=()), replace(before, modes=(), texts=())
         return OrderChange(order, before) if order != before else None
+
+    def _as_it_stands(self, order: Order, has_other_work: bool, changes: Sequence[OrderChange]) -> Order:
+        """Return a changed order with the current plan's work and release, which tell when the changes came."""
+        index = self.theirs[order.job.name]
+        theirs = order_in(self.current.problem, index, has_other_work)
+        if self.current.problem.jobs[index].cancelled:
+            return order
+        if has_other_work or any("release_tick" in changed_terms(change) for change in changes):
+            release = max(order.job.release_tick, theirs.job.release_tick)
+            order = replace(order, job=replace(order.job, release_tick=release))
+        return replace(order, modes=theirs.modes) if has_other_work else order
 
 
 def _differing(old: Schedule, new: Schedule, names: Iterable[str]) -> list[str]:

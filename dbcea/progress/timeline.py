@@ -63,7 +63,8 @@ class ActualTimeline:
         self.timings = {op: t for op, planned in self.planned.items() if (t := problem.timing_of(planned.mode))}
         self.ticks = self.routing.ticks.copy()  # by mode
         for operation in self.timings.keys() & self.reports.keys():
-            self.ticks[self.planned[operation].mode] = self.timings[operation].planned
+            if self.reports[operation].status != Status.FINISHED or self.reports[operation].end is not None:
+                self.ticks[self.planned[operation].mode] = self.timings[operation].planned
         self.recorded: dict[int, Recorded] = {}
         self.skipped: set[int] = set()
         self.last_started: dict[int, int] = {}  # by job: the last operation that is not open

@@ -26,6 +26,7 @@ from dbcea.runs.plant.current import current
 from dbcea.runs.plant.recording import Entry
 from tests.files import forms
 from tests.plant.works import ANN, BOXES, DAY_SHIFT, Works, at, plan_of
+from tests.runs.damaging import damage, root_page
 from tests.workbooks import operations
 
 FORMAT_4 = Path(__file__).parents[1] / "formats" / "4"
@@ -326,3 +327,53 @@ def test_a_later_report_on_other_work_moves_no_reported_time_unless_they_overlap
     assert (works.times()["C Cut"], "overlaps" in works.said) == ((4, 6.5), False)
     works.progress(9, ("B", "Cut", 3, 5))
     assert "C at Cut overlaps other reported work: Mon 23 Mar 10:00 is shown as Mon 23 Mar 11:00" in works.said
+
+
+def test_work_that_other_reported_work_covers_is_named(works):
+    works.progress(5, ("A", "Cut", 0, 2))
+    works.progress(5, ("B", "Cut", 0, 2))
+    assert "at Cut lies within other reported work" in works.said
+
+
+def test_a_tick_ends_work_no_earlier_than_it_was_reported_running(works):
+    works.progress(8, ("A", "Cut", 0, None, "75%"), as_planned=False)
+    works.progress(12, ("A", "Cut", None, None, "x"), as_planned=False)
+    assert works.times()["A Cut"] == (0, 8.5)
+
+
+def test_a_report_that_arrives_late_adds_only_what_later_ones_leave_open(works):
+    works.progress(8, ("A", "Cut", 0, 3))
+    works.orders(8, "Job|Status", ["D", "Cancelled"])
+    works.down(8, "Paint", 20, 21)
+    works.progress(6, ("A", "Cut", 0, None, "50%"), ("B", "Cut", 3, 5.5))
+    assert "Left out, since there is news on it for a later Now" in works.said
+    works.orders(6, "Job|Status", ["D", "open"])
+    works.down(6, "Paint", 20, 29)
+    times = works.times()
+    assert (times["A Cut"], times["B Cut"], works.job("D").cancelled) == ((0, 3), (3, 5.5), True)
+    assert works.now.problem.machines[1].calendar.downtime == ((20 * HOUR, 21 * HOUR),)
+
+
+def test_a_plan_with_work_that_has_dropped_out_as_finished_is_refused(works):
+    works.progress(14, ("A", "Cut", 0, 2))
+    works.orders(960, "Job|Product|Quantity|Due", ["N", "Box", 2, at(990)])
+    works.progress(963, ("N", "Cut", 960, 962))
+    works.issue(works.first, code=2)
+    assert "a week that the plant has left behind" in works.said
+
+
+def test_news_is_listed_and_withdrawn_by_its_number(works):
+    works.down(1, "Cut", 1, 9)
+    works.run("news")
+    assert works.said.startswith("1. Cut / M1 down Mon 23 Mar 07:00 to 15:00 (")
+    works.run("news", "--withdraw", 1)
+    assert (works.now.plan.operations, "2. Withdrawn: Cut" in works.said) == (works.first.operations, True)
+    for number in (1, 2, 10**30):
+        works.run("news", "--withdraw", number, code=2)
+
+
+def test_the_last_news_survives_the_loss_of_its_page(works):
+    works.down(1, "Cut", 1, 9)
+    before = works.times()
+    damage(root_page("facts"))
+    assert works.times() == before

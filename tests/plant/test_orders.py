@@ -2,10 +2,12 @@
 
 import pytest
 
+from dbcea.analysis.differences import changes
 from dbcea.model.calendar import HOUR
 from dbcea.model.operation_texts import texts_of
 from dbcea.report import proposals
 from dbcea.runs.plant import facts
+from tests.files import forms
 from tests.planning.plans import from_nothing
 from tests.plant.test_facts import replanned
 from tests.plant.works import BOXES, Works, at
@@ -176,3 +178,74 @@ def test_the_plan_that_is_put_forward_does_not_leave_the_rush_order_late_and_bot
         False,
     )
     assert not proposals.prefers_search(issued, first, first)
+
+
+@pytest.mark.parametrize("reissued", [False, True])
+def test_delivered_pieces_count_once_however_often_they_are_reported(works, reissued):
+    works.orders(0, "Job|Quantity", ["D", 10])
+    for header, row, left in [
+        ("Job|Delivered", ["D", 1], 9),
+        ("Job|Delivered", ["D", 3], 7),
+        ("Job|Delivered", ["D", 3], 7),
+        ("Job|Quantity", ["D", 12], 9),
+        ("Job|Delivered", ["D", 4], 8),
+    ]:
+        works.run("report", works.file("jobs.csv", forms.delimited([header.split("|"), row])))
+        if reissued:
+            works.run("issue", works.output("today.xlsx"))
+        start, end = works.times()["D Cut"]
+        assert (works.job("D").quantity, end - start) == (left, left)
+    works.orders(0, "Job|Delivered", ["D", 12])
+    assert jobs_of(works) == "ABC"
+
+
+@pytest.mark.parametrize("with_the_hold", [False, True])
+@pytest.mark.parametrize("by_withdrawal", [False, True])
+def test_an_order_comes_back_with_the_changes_that_it_had_on_hold(works, with_the_hold, by_withdrawal):
+    if not with_the_hold:
+        works.orders(1, "Job|Status", ["D", "On hold"])
+        works.reissue()
+    works.orders(1, "Job|Quantity|Due|Status", ["D", 5, at(40), "On hold"])
+    assert jobs_of(works) == "ABC"
+    if by_withdrawal:
+        works.withdraw(1, nth=1)
+    else:
+        works.orders(1, "Job|Status", ["D", "open"])
+    start, end = works.times()["D Cut"]
+    assert (works.job("D").due_tick, end - start) == (40 * HOUR, 5)
+
+
+def test_progress_on_an_order_that_is_closed_blocks_nothing_and_on_one_on_hold_is_named(works):
+    works.orders(1, "Job|Status", ["C", "Finished"], ["D", "On hold"])
+    works.progress(2, ("C", "Cut", 0, 1), ("D", "Paint", 0, 1))
+    assert "Progress on orders on hold is left out: D." in works.said
+
+
+def test_further_pieces_of_a_started_order_are_not_passed_over_in_silence(works):
+    works.orders(1, "Job|Quantity", ["A", 9], ["D", 9])
+    assert ("A has started, and its started" in works.said, "D has started" in works.said) == (True, False)
+
+
+def test_the_changes_call_an_order_on_hold_so(works):
+    works.orders(1, "Job|Status", ["A", "On hold"])
+    assert [(change.job, change.kinds) for change in changes(works.first, works.now.plan)] == [("A", ("On hold",))]
+
+
+@pytest.mark.parametrize(
+    "reports",
+    [
+        [(1, "Job|Quantity", ["C", 5]), (5, "Progress", ["C", "Cut", 4])],
+        [(1, "Job|Quantity", ["D", 4]), (1, "Job|Release", ["D", at(20)]), (1, "Job|Quantity", ["D", 1])],
+        [(1, "Job|Status", ["D", "On hold"]), (15, "Job|Status", ["D", "open"])],
+    ],
+    ids=["more pieces, then running", "a release between two quantities", "held through its planned time"],
+)
+def test_issuing_the_first_plan_again_changes_nothing(works, reports):
+    for hour, header, row in reports:
+        if header == "Progress":
+            works.progress(hour, row)
+        else:
+            works.orders(hour, header, row)
+    before = works.times()
+    works.issue(works.first)
+    assert works.times() == before

@@ -57,7 +57,7 @@ def orders_in(listed: OrderList, plan: Schedule, now: int, context: Context, may
         *(OrderReopened(listed.closed[name]) for name in again),
         *map(NewOrder, new),
     ]
-    changing: list[News] = [*changes, *closing.closures(plan, statuses, now, listed.closed)]
+    changing: list[News] = [*closing.closures(plan, statuses, now, listed.closed), *changes]
     return Orders(opening, changing, len(unlisted), len(unfinished) - len(unlisted), list(parts))
 
 
@@ -120,9 +120,9 @@ class _Changes:
     def of(self, numbers: dict[str, int], reopened: list[str], restarts: bool) -> list[OrderChange]:
         plan, listed, found, again, over = self.plan, self.listed, [], list[str](), list[str]()
         for name, order in listed.orders.items():
-            if name in reopened:
+            if name in reopened or (name in listed.closed and listed.closed[name].status == HELD):
                 found.append(self._change(listed.closed[name].order, order, set()))
-            elif name in numbers and name not in listed.closed and listed.statuses[name] != HELD:
+            elif name in numbers and name not in listed.closed:
                 rows = plan.rows_of(numbers[name])
                 is_over = plan.finish[numbers[name]] <= self.now
                 must_restart = is_over and restarts and not plan.begun[rows].any()

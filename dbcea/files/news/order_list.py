@@ -8,11 +8,13 @@ from dataclasses import dataclass, field, replace
 
 from dbcea.files.findings import Findings, Place, quoted, some
 from dbcea.files.job_list import CURRENT_PLAN, later_by, moved, read_job_list
+from dbcea.files.news.pieces import as_pieces, delivered_column, with_known_pieces
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import Cell, Row, Sheet, as_text
 from dbcea.files.tables.answers import Answers
 from dbcea.files.tables.cells import labels
 from dbcea.files.tables.cells.names import Names
+from dbcea.files.tables.cells.values import rough_number
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.orders import jobs
 from dbcea.files.tables.orders.open_orders import is_closed, status_in
@@ -24,7 +26,7 @@ from dbcea.files.tables.settings import read_settings
 from dbcea.files.tables.table import Table
 from dbcea.files.tables.vocabulary import meanings
 from dbcea.model.operation_texts import OperationText
-from dbcea.model.problem import Job, Problem
+from dbcea.model.problem import Job, Problem, Value
 from dbcea.model.product import Product
 from dbcea.progress.closing import Closed
 from dbcea.progress.news import CANCELLED, FINISHED, HELD, NewProduct, Order
@@ -62,7 +64,7 @@ def as_job_list(tables: Sequence[Table], answers: Answers) -> Answers:
         is_about_jobs = titled_kind(table.sheet) == "Jobs" or not fields & {"Stage", "Machine", "Time"}
         if is_free and "Job" in fields and is_about_jobs and not any(" / " in h for h in table.headers.values()):
             table.kind, answers = "Jobs", answers.with_answer("Table", "Jobs", table.layout)
-    return answers
+    return as_pieces(tables, answers)
 
 
 def read_order_list(
@@ -109,6 +111,8 @@ def _read_terms(
     weights = {job.priority: job.weight for job in reversed(planned.jobs) if job.priority is not None}
     weights |= read_settings(context).weights
     review.describe_tables(context)
+    closed = closed_among({table.job_name(row) for table in lists for row in table.rows})
+    lists = [with_known_pieces(table, planned, closed) for table in lists]
     found = _listed(context, lists, planned, closed_among)
     known = {job.name: job for job in planned.jobs} | {name: each.order.job for name, each in found.closed.items()}
     live = [replace(table, rows=[row for row in table.rows if not is_closed(context, table, row)]) for table in lists]
@@ -120,7 +124,7 @@ def _read_terms(
         name = names.find(job.name) or job.name
         job, old = moved(replace(job, name=name), later_by(context.plan_start, planned)), known.get(name)
         found.orders[name] = _order(planned, job, columns)
-        if found.statuses[name] != HELD and (
+        if (old or found.statuses[name] != HELD) and (
             _needs_times(job, old, found.given[name]) or (old and retimed.find(old.product))
         ):
             timed[table].append((row, old))
@@ -148,8 +152,8 @@ def _read_whole(
 
 def _read(sheets: Sequence[Sheet], context: Context, planned: Problem) -> Reading:
     """Read a job list. What is said of the plan's own tables, of statuses and of blanks does not concern news."""
-    findings = context.findings
-    reading = read_job_list(sheets, context.answers, findings, planned)
+    findings, tables = context.findings, [t for sheet in sheets for t in locate(sheet, context.answers, Findings())]
+    reading = read_job_list(sheets, as_pieces(tables, context.answers), findings, planned)
     for notes in (findings.notes, findings.cautions):
         notes[:] = [note for note in notes if not note.startswith(CURRENT_PLAN) and not any(w in note for w in _MOOT)]
     return reading
@@ -202,12 +206,14 @@ def _completed(table: Table, rows: Sequence[tuple[Row, Job | None]]) -> Sheet:
 
 def _order(planned: Problem, job: Job, columns: Sequence[str]) -> Order:
     """Return a listed job with its own columns. A Status or the like is among them only if the plan shows it."""
-    known = {column.casefold(): column for column in planned.detail_columns}
-    headers = (c if c in planned.detail_columns else known.get(c.casefold(), c) for c in columns)
-    cells = ((column, value) for column, value in zip(headers, job.details, strict=True) if value is not None)
-    details = {
-        c: v for c, v in cells if c in planned.detail_columns or meanings(c).keys().isdisjoint(jobs.ALSO_EXPORTED)
-    }
+    known, details = {column.casefold(): column for column in planned.detail_columns}, dict[str, Value]()
+    for listed, value in zip(columns, job.details, strict=True):
+        column = listed if listed in planned.detail_columns else known.get(listed.casefold(), listed)
+        if (delivered := rough_number(value) if delivered_column([column]) else None) is not None:
+            column = delivered_column([*planned.detail_columns, column])
+        is_kept = column in planned.detail_columns or meanings(column).keys().isdisjoint(jobs.ALSO_EXPORTED)
+        if value is not None and (is_kept or delivered):
+            details[column] = value
     return replace(named_order(planned, job), details=details)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,8 +22,9 @@ from dbcea.files.tables.table import Table
 from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.progress.actuals import ShopStatus, status_of_plan
+from dbcea.progress.closing import Closed
 from dbcea.progress.confirming import confirmations_of
-from dbcea.progress.news import Progress
+from dbcea.progress.news import HELD, Progress
 
 
 class ProgressReading(NamedTuple):
@@ -32,7 +33,12 @@ class ProgressReading(NamedTuple):
 
 
 def read_progress(
-    sheets: Sequence[Sheet], answers: Answers, findings: Findings, plan: Schedule, problem: Problem
+    sheets: Sequence[Sheet],
+    answers: Answers,
+    findings: Findings,
+    plan: Schedule,
+    problem: Problem,
+    closed_among: Callable[[Collection[str]], Closed] = lambda _: {},
 ) -> ProgressReading:
     """Return the reports in the sheets. They are for `problem`: the plan's jobs and any new ones, at their now."""
     exports = export_formats(sheets)
@@ -51,7 +57,12 @@ def read_progress(
     for table in chosen:
         review.name_unused_columns(context, table)
     planned = {job.name: factory for job, factory in zip(plan.problem.jobs, plan.factory.tolist(), strict=True)}
-    return ProgressReading(read_reports(context, chosen, problem, Background(factories=planned)), tables)
+    absent = {table.job_name(row) for table in chosen for row in table.rows} - {job.name for job in problem.jobs}
+    closed = closed_among(absent)
+    if held := sorted(name for name in absent & closed.keys() if closed[name].status == HELD):
+        findings.caution(f"Progress on orders on hold is left out: {some(held)}. Open them, and send it again.")
+    background = Background(factories=planned, closed=list(closed))
+    return ProgressReading(read_reports(context, chosen, problem, background), tables)
 
 
 def confirmed(

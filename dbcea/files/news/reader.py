@@ -68,7 +68,7 @@ def read_news(
     if (progress or exports) and not findings.blocked:
         problem = reportable(plan.problem, orders.opening if orders else [], now)
         own = [*(sheet for sheet in sheets if sheet.file in exports), *sheets_of(progress, tables)]
-        reported = read_progress(own, answers, findings, plan, problem).reported
+        reported = read_progress(own, answers, findings, plan, problem, closed_among).reported
         went_as_planned = context.option(UNREPORTED, (NOT_STARTED, AS_PLANNED)) == AS_PLANNED
         news.append(confirmed(plan, problem, reported, went_as_planned, findings)[0])
     news += orders.changing if orders else []

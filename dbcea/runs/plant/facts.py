@@ -6,7 +6,9 @@ import json
 import sqlite3
 from collections.abc import Collection, Sequence
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
+from functools import reduce
 
 from dbcea.files.news_codec import decode_news, encode_news
 from dbcea.progress.closing import Closed
@@ -23,6 +25,7 @@ from dbcea.progress.news import (
     Withdrawal,
     subject,
 )
+from dbcea.progress.orders import changed
 from dbcea.runs.database import transaction
 
 HOURS, PROGRESS, STATUS, HOLD, CHANGE, PRODUCT = KINDS = ("hours", "progress", "status", "hold", "change", "product")
@@ -78,6 +81,12 @@ def get(plant: str, fact_id: int) -> Fact | None:
         return next(iter(_select(db, plant, f"id = ? AND {_STANDS}", fact_id)), None)
 
 
+def later_than(plant: str, moment: int) -> list[News]:
+    """Return the news that stands and was reported for a later Now."""
+    with transaction() as db:
+        return [fact.news for fact in _select(db, plant, f"at > ? AND {_STANDS}", moment)]
+
+
 def periods(plant: str, since: int) -> list[Fact]:
     """Return the facts on hours that reach up to a moment, with their corrections and withdrawals."""
     with transaction() as db:
@@ -98,8 +107,19 @@ def closed_among(plant: str, jobs: Collection[str]) -> Closed:
     found, asked = dict[str, OrderClosed](), set[str]()
     while names := {*jobs, *(n for own in found.values() for n in (*own.order.job.after, *own.assemblies))} - asked:
         asked |= names
-        found |= {name: f.news for name, f in statuses(plant, names).items() if isinstance(f.news, OrderClosed)}
+        for name, fact in statuses(plant, names).items():
+            found |= {name: as_changed(plant, fact.news, fact.id)} if isinstance(fact.news, OrderClosed) else {}
     return found
+
+
+def as_changed(plant: str, closed: OrderClosed, fact_id: int) -> OrderClosed:
+    """Return a fact's news on a closed order, with the changes that the order has had since, if it is on hold."""
+    if closed.status != HELD:
+        return closed
+    with transaction() as db:
+        later = _select(db, plant, f"job = ? AND id > ? AND {_STANDS} ORDER BY id", closed.order.job.name, fact_id)
+    changes = (fact.news for fact in later if isinstance(fact.news, OrderChange))
+    return replace(closed, order=reduce(changed, changes, closed.order))
 
 
 def on_hold(plant: str) -> list[str]:

@@ -11,9 +11,6 @@ from typing import NamedTuple
 
 from dbcea.progress.closing import with_linked
 from dbcea.progress.news import (
-    CrewChange,
-    Downtime,
-    ExtraHours,
     Fact,
     NewOrder,
     News,
@@ -25,6 +22,7 @@ from dbcea.progress.news import (
     origin,
     standing,
 )
+from dbcea.progress.outdated import slot
 from dbcea.runs.plant import facts
 from dbcea.runs.plant.current import Current, Draft, current
 from dbcea.runs.plant.revisions import Overtaken
@@ -54,23 +52,16 @@ class Entry(NamedTuple):
 def entries_for(before: Current, now: int, news: Sequence[News]) -> list[Entry]:
     """Return the news without what is recorded already. A period with the start of an earlier one corrects it."""
     starts = [each.start for each in news if isinstance(each, Period)]
-    known = {_slot(fact.news): fact for fact in standing(facts.periods(before.plant, min(starts)) if starts else ())}
+    known = {slot(fact.news): fact for fact in standing(facts.periods(before.plant, min(starts)) if starts else ())}
     last = next(iter(facts.newest(before.plant, 1, kinds=[facts.PROGRESS])), None)
     repeated = last[0].news if last and last[1] and last[0].at == origin(before.problem) + now else None
-    entries, unchanged = [], [fact.news for slot, fact in known.items() if slot and fact.news in news]
+    entries, unchanged = [], [fact.news for own, fact in known.items() if own and fact.news in news]
     for each in (
         each for each in news if each not in unchanged and not (isinstance(each, Progress) and each == repeated)
     ):
-        old = known.pop(slot, None) if (slot := _slot(each)) else None
+        old = known.pop(own, None) if (own := slot(each)) else None
         entries.append(Entry(each, old.id if old and old.news not in unchanged else 0))
     return entries
-
-
-def _slot(news: News) -> object:
-    """Return what two reports of one period have in common. Absences have nothing, since two people may be away."""
-    if isinstance(news, Downtime | ExtraHours):
-        return type(news), frozenset(news.machines), news.start
-    return (news.factory, news.crew, news.start) if isinstance(news, CrewChange) and news.size is not None else None
 
 
 def withdrawal_of(before: Current, fact: Fact) -> list[Entry]:
@@ -78,7 +69,7 @@ def withdrawal_of(before: Current, fact: Fact) -> list[Entry]:
     if not isinstance(fact.news, OrderClosed):
         return [Entry(Withdrawal(fact.news), fact.id)]
     own = {
-        f.news.order.job.name: (f, f.news)
+        f.news.order.job.name: (f, facts.as_changed(before.plant, f.news, f.id))
         for f in facts.of_report(before.plant, fact)
         if isinstance(f.news, OrderClosed)
     }
@@ -119,7 +110,7 @@ def record(plant: str, now: int, entries: Callable[[Current], Sequence[Entry]], 
             return []
         with suppress(Overtaken):
             (drafted := draft(before, now - origin(before.problem), own, signature)).save()
-            backups.keep_a_copy()
+            backups.keep_news()
             return drafted.added
     raise ValueError(f'No plan is issued for the plant "{plant}".')
 

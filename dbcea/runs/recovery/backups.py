@@ -16,6 +16,13 @@ from dbcea.runs.run import ACTIVE
 from dbcea.runs.schema import FORMAT
 
 _INTERVAL = timedelta(minutes=15)
+_SMALL = 10 << 20  # bytes of a store that is copied and checked in about a tenth of a second
+
+
+def keep_news() -> None:
+    """Keep a copy after news: of a small store always, and of a large one unless there is a recent copy."""
+    with suppress(OSError):
+        keep_a_copy(always=store_path().stat().st_size < _SMALL)
 
 
 def keep_a_copy(always: bool = False) -> None:

@@ -12,7 +12,7 @@ from dbcea.model.calendar import HOUR
 from dbcea.model.schedule import Schedule
 from dbcea.progress.news import Fact, origin
 from dbcea.report import news as words
-from dbcea.report.effects import contradictions, effect
+from dbcea.report.effects import cautions, effect
 from dbcea.runs.plant import recording
 from dbcea.runs.plant.current import Current
 from dbcea.runs.plant.recording import Entry
@@ -104,7 +104,7 @@ def _show_form(draft: Draft, seen: Current, kind: str, now: int, place: DeltaGen
                 lines = words.summary(seen.problem, [news for news, _ in entries], origin(seen.problem) + now)
                 st.markdown("\n".join(f"- {plain(line)}" for line in lines[:8]) + "\n- …" * (len(lines) > 8))
                 _say_effect(seen.plan, after, "With this")
-                for line in contradictions(seen.plan, after, form.news) if kind in (forms.PROGRESS, files.KIND) else ():
+                for line in cautions(seen.plan, after, form.news):
                     st.markdown(f":orange[:material/error:] {plain(line)}")
         elif draft.files.sources:
             side.caption("Nothing to record so far.")
