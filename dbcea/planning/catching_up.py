@@ -88,7 +88,8 @@ def _refuse_other_calendar(problem: Problem, current: Problem, reported: int | N
 
 def _refuse_dropped_work(plan: Schedule, current: Schedule, jobs: Set[str], steps: Set[tuple[str, Step]]) -> None:
     """Refuse work in past weeks that the current plan no longer has, unless there is news on its job or step."""
-    monday = origin(current.problem) + current.problem.now_tick // WEEK * WEEK - origin(plan.problem)
+    first = min(current.problem.now_tick, int(current.start.min())) // WEEK * WEEK
+    monday = origin(current.problem) + first - origin(plan.problem)
     known = {(op.job, op.step) for op in current.operations} | steps
     past = (op for op, start in zip(plan.operations, plan.start.tolist(), strict=True) if start < monday)
     if any(op.job not in jobs and (op.job, op.step) not in known for op in past):

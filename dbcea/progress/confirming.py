@@ -51,7 +51,7 @@ def reports_for(problem: Problem, confirmations: Iterable[Confirmation]) -> list
 
 
 def with_earlier(plan: Schedule, reports: list[Report], earlier: Iterable[Confirmation]) -> list[Report]:
-    """Return new reports after those earlier ones whose ends the plan shows, so that no assumed work displaces these.
+    """Return new reports after those earlier ones that the plan shows as finished, so that these still hold.
 
     A new report overrules them for its operation, for other routes, and if it is not finished, for later steps.
     """
@@ -67,9 +67,10 @@ def with_earlier(plan: Schedule, reports: list[Report], earlier: Iterable[Confir
             or (new.operation < old.operation and new.status != Status.FINISHED)
             for new in newer[routing.job_of.item(old.operation)]
         )
-        return row != NONE and plan.end[row] == old.end and not any(overruled)
+        is_shown = row != NONE and plan.end[row] <= plan.problem.now_tick and old.end in (None, plan.end[row])
+        return is_shown and not any(overruled)
 
-    ended = reports_for(plan.problem, (each for each in earlier if each.end is not None))
+    ended = reports_for(plan.problem, (each for each in earlier if each.status == Status.FINISHED))
     return [*(replace(old, machine=plan.machine.item(row_of[old.operation])) for old in ended if stands(old)), *reports]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dbcea.engine.core.working_plan import Cause
+from dbcea.model.calendar import Span
 from dbcea.progress.timeline import ActualTimeline, Planned
 
 
@@ -15,8 +16,10 @@ def record_implied_work(timeline: ActualTimeline) -> None:
         if not timeline.is_open(operation):
             continue
         is_next = operation not in timeline.reports and _has_arrived(timeline, operation)
-        if timeline.is_finished(operation) or (is_next and _was_finished(timeline, planned)):
+        if timeline.is_finished(operation):
             _record_finished(timeline, operation, planned.start, keeps_start=False)
+        elif is_next and (span := _as_finished_before(timeline, operation, planned)):
+            timeline.record(planned.mode, *span)
         elif is_next and timeline.is_assumed(planned):
             _record_as_planned(timeline, operation, planned)
     for furthest in timeline.furthest.values():
@@ -30,22 +33,30 @@ def _has_arrived(timeline: ActualTimeline, operation: int) -> bool:
     return is_first or not timeline.is_open(operation - 1) or timeline.is_finished(operation - 1)
 
 
-def _was_finished(timeline: ActualTimeline, planned: Planned) -> bool:
-    by = timeline.expected.finished_by
-    return planned.start < by and timeline.problem.end_of_mode(planned.mode, planned.start) <= by
+def _as_finished_before(timeline: ActualTimeline, operation: int, planned: Planned) -> Span | None:
+    """Return the place of work that an earlier report took to be finished, unless reported work now rules that out."""
+    if planned.start >= (by := timeline.expected.finished_by):
+        return None
+    end = timeline.problem.end_of_mode(planned.mode, planned.start)
+    is_possible = timeline.end_before(operation) < end <= by
+    return _place_of_finished(timeline, operation, planned.start, keeps_start=False) if is_possible else None
 
 
 def _record_finished(timeline: ActualTimeline, operation: int, start: int, keeps_start: bool) -> None:
-    """Put it after the job's step before, and cut it short at its next step, at other work or at now."""
+    if span := _place_of_finished(timeline, operation, start, keeps_start):
+        timeline.record(timeline.usual_mode(operation), *span)
+    else:
+        timeline.skip(operation)
+
+
+def _place_of_finished(timeline: ActualTimeline, operation: int, start: int, keeps_start: bool) -> Span | None:
+    """Return a place after the job's step before, which is cut short at its next step, at other work or at now."""
     mode = timeline.usual_mode(operation)
     work_at, ticks = timeline.calendar(mode).work_at, timeline.ticks.item(mode)
     wanted, limit = work_at(max(0, start)), work_at(timeline.start_after(operation))
     wanted = wanted if keeps_start or wanted < limit else limit - ticks
     begin, taken = timeline.first_gap(mode, max(wanted, work_at(timeline.end_before(operation))))
-    if (end := min(begin + ticks, taken, limit)) > begin:
-        timeline.record(mode, begin, end)
-    else:
-        timeline.skip(operation)
+    return (begin, end) if (end := min(begin + ticks, taken, limit)) > begin else None
 
 
 def _record_as_planned(timeline: ActualTimeline, operation: int, planned: Planned) -> None:

@@ -377,3 +377,10 @@ def test_the_last_news_survives_the_loss_of_its_page(works):
     before = works.times()
     damage(root_page("facts"))
     assert works.times() == before
+
+
+@pytest.mark.parametrize(("ticked", "paint"), [(False, (9, 11)), (True, None)])
+def test_work_that_was_only_assumed_done_is_to_do_again_if_its_step_before_ends_later(works, ticked, paint):
+    works.progress(5, *[("A", "Paint", None, None, "x")] * ticked, ("B", "Cut", 2, 4))
+    works.progress(9, ("B", "Cut", 0, 2), ("A", "Cut", 2, 9), ("B", "Paint", 2, 4), as_planned=False)
+    assert works.times().get("A Paint") == paint
