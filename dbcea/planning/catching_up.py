@@ -64,6 +64,7 @@ def caught_up(plan: Schedule, current: Schedule, before: OwnHours, facts: Sequen
         follower.outline.note(fact.news, 0)
     if reported is not None:
         _refuse_dropped_work(plan, current, {*review.last}, {*follower.outline.last_words})
+    _refuse_forgotten_work(plan, current, {*review.last, *(n for n, own in review.changes.items() if _reroute(own))})
     now = max(plan.problem.now_tick, 0 if reported is None else reported - zero)
     found, lacked = review.with_open_orders(follower)
     periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
@@ -94,6 +95,26 @@ def _refuse_dropped_work(plan: Schedule, current: Schedule, jobs: Set[str], step
     past = (op for op, start in zip(plan.operations, plan.start.tolist(), strict=True) if start < monday)
     if any(op.job not in jobs and (op.job, op.step) not in known for op in past):
         raise ValueError(_LEFT_BEHIND)
+
+
+def _refuse_forgotten_work(plan: Schedule, current: Schedule, jobs: Set[str]) -> None:
+    """Refuse a re-plan that has dropped work with its past weeks, if the news has since put that work later."""
+    problem = plan.problem
+    monday = origin(problem) + problem.now_tick // WEEK * WEEK - origin(current.problem)
+    if monday % WEEK or monday <= current.start.min() or not (problem.now_tick or problem.locks):
+        return
+    kept = {(op.job, op.step) for op in plan.operations}
+    whole = jobs | {job.name for job in problem.jobs if not job.factory}  # a job that has lost a step is tied
+    later = (op for op, end in zip(current.operations, current.end.tolist(), strict=True) if end > monday)
+    if names := list(dict.fromkeys(op.job for op in later if op.job not in whole and (op.job, op.step) not in kept)):
+        raise ValueError(
+            f"This plan takes work on {some(names, 3)} to be finished in an earlier week, and by the news it was not. "
+            "Re-plan from the current plan."
+        )
+
+
+def _reroute(changes: Iterable[OrderChange]) -> bool:
+    return any(change.order.modes for change in changes)
 
 
 def _hours(
@@ -208,7 +229,7 @@ class _OrderReview:
     def _change(self, name: str) -> OrderChange | None:
         """Return the changes to an order that the plan still has as it was before them."""
         changes = self.changes[name]
-        before = order = order_in(self.plan.problem, self.own[name], any(change.order.modes for change in changes))
+        before = order = order_in(self.plan.problem, self.own[name], _reroute(changes))
         for change in changes:
             order = changed(order, change, cautious=True)
         if name in self.theirs and not self.plan.begun[self.plan.rows_of(self.own[name])].any():

@@ -384,3 +384,13 @@ def test_work_that_was_only_assumed_done_is_to_do_again_if_its_step_before_ends_
     works.progress(5, *[("A", "Paint", None, None, "x")] * ticked, ("B", "Cut", 2, 4))
     works.progress(9, ("B", "Cut", 0, 2), ("A", "Cut", 2, 9), ("B", "Paint", 2, 4), as_planned=False)
     assert works.times().get("A Paint") == paint
+
+
+def test_a_mondays_replan_is_refused_once_the_floor_says_that_last_weeks_work_is_not_done(works):
+    works.orders(1, "Job|Product|Quantity|Due|Release", ["N", "Box", 2, at(200), at(170)])
+    early = replanned(works, 169)
+    works.progress(169, ("A", "Cut", 0, 2), as_planned=False)
+    works.issue(early, code=2)
+    assert "to be finished in an earlier week, and by the news it was not" in works.said
+    works.issue(replanned(works, 169))
+    assert works.times()["A Paint"] == (1, 3)

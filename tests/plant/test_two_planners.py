@@ -197,8 +197,8 @@ class TwoPlanners(RuleBasedStateMachine):
             issuing.issue(self.held[planner], None, "Works", Stamp(number, MONDAY))
         except Overtaken:
             assert current("Works").revision.number >= number
-        except ValueError:
-            assert origin(self.held[planner].problem) < origin(current("Works").problem)
+        except ValueError:  # only a plan from another week is refused
+            assert origin(self.held[planner].problem) != origin(current("Works").problem)
 
     @rule()
     def restart_with_nothing_but_revisions_and_facts(self):
