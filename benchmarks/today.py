@@ -1,6 +1,6 @@
 """A year in a plant with 5,000 open operations, and then how long its pages and commands take.
 
-Each working day reports the operations that have ended, a breakdown, the finished orders, and as many new ones.
+Each day reports the operations that have ended, a breakdown, the finished orders, and as many new ones.
 """
 
 from __future__ import annotations
@@ -147,11 +147,11 @@ def live(weeks: int, weeks_between_issues: int) -> None:
     row("withdrawing a breakdown of six days ago (s)", timed(year.withdraw, last_day, breakdowns[-7])[0])
 
 
-def _from_the_menu(page: Page, year_day: Callable[[], object]) -> float:
+def _from_the_menu(page: Page, beforehand: Callable[[], object]) -> float:
     menu(page, "Quote")
     page.get_by_text("When can we deliver?").wait_for()
     settled(page)
-    year_day()
+    beforehand()
     menu(page, "Today")
     return float(page.evaluate("window.painted"))
 
