@@ -261,6 +261,9 @@ class Problem:
 
     def _converted(self, convert: Callable[[Calendar, Ticks], Ticks], machine: Indices, times: Ticks) -> Ticks:
         result = times.copy()
+        if machine.size == 1:  # work that is laid out one operation at a time asks this thousands of times
+            result[...] = convert(self.machines[machine.item()].calendar, times)
+            return result
         for calendar, machines in self.calendars.items():
             if not calendar.always:
                 rows = machines[machine]
