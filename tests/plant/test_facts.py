@@ -13,7 +13,7 @@ import pytest
 from dbcea import read_problem
 from dbcea.analysis.outlook import Outlook
 from dbcea.model.calendar import HOUR
-from dbcea.planning.dragging import Move, moved
+from dbcea.planning.dragging import Edited, Move, moved
 from dbcea.planning.following import follow
 from dbcea.planning.rescheduling import replan
 from dbcea.progress.news import CrewChange, Downtime, ExtraHours, origin
@@ -21,9 +21,11 @@ from dbcea.report import news as words
 from dbcea.report import today
 from dbcea.report.gantt.data import chart_data
 from dbcea.runs.database import store_path, transaction
+from dbcea.runs.edits import ORIGINAL, History
 from dbcea.runs.plant import facts, plants, recording, revisions
 from dbcea.runs.plant.current import current
 from dbcea.runs.plant.recording import Entry
+from dbcea.runs.recovery import backups
 from tests.files import forms
 from tests.plant.works import ANN, BOXES, DAY_SHIFT, Works, at, plan_of
 from tests.runs.damaging import damage, root_page
@@ -377,6 +379,19 @@ def test_the_last_news_survives_the_loss_of_its_page(works):
     before = works.times()
     damage(root_page("facts"))
     assert works.times() == before
+
+
+def test_a_move_made_by_hand_on_the_current_plan_comes_back_with_a_backup(works, tmp_path):
+    works.down(1, "Cut", 1, 9)
+    now, move = works.now, Move(6, 0, 20 * HOUR)
+    history = History(now.run, 0, now.problem)
+    edit = history.add(ORIGINAL, move, Edited(now.plan, frozenset()).after(move))
+    backups.back_up(tmp_path / "copy")
+    works.withdraw(2)
+    backups.restore(tmp_path / "copy")
+    assert (history.get(edit).move, works.now.run.id) == (move, now.run.id)
+    works.down(2, "Cut", 9, 12)
+    assert works.times()["A Cut"] == (0, 13)
 
 
 @pytest.mark.parametrize(("ticked", "paint"), [(False, (9, 11)), (True, None)])

@@ -108,6 +108,7 @@ def _rebuild(new: Path, file: Path, earlier: Path | None) -> None:
     with read_only(file) as db:
         check_tables(db)
         with rebuilt(new, db) as result:
+            result.keep_current_plans(db)
             result.drop_what_cannot_be_opened()
             result.db.execute("UPDATE runs SET heartbeat = 0, stop = 1 WHERE state IN (?, ?, ?, ?)", ACTIVE)
             if earlier:

@@ -30,6 +30,12 @@ class Rebuilt:
             self._insert(table, remains.rows(source, table, self.listed[table.name]))
         self.skip_fact_ids_of(source)
 
+    def keep_current_plans(self, sound: sqlite3.Connection) -> None:
+        """Take over what a sound source had worked out, so that moves made by hand on a current plan stay."""
+        for name in DERIVED_TABLES:
+            self._insert(tables()[name], remains.rows(sound, tables()[name], self.listed[name]))
+        self._derived.clear()
+
     def fill_from(self, backup: sqlite3.Connection) -> None:
         """Add the backup's version of the rows that could not be read."""
         self._derived.update(backup.execute("SELECT run FROM current_plans"))
@@ -79,7 +85,7 @@ class Rebuilt:
             """DELETE FROM runs WHERE NOT EXISTS (SELECT 1 FROM parts WHERE run = id AND parts.name = 'problem')
             OR json_array_length(points) != (SELECT count(*) FROM schedules WHERE run = id)"""
         )
-        for table in _lasting_tables():
+        for table in tables().values():
             if "run" in table.types:
                 self.db.execute(f"DELETE FROM {table.name} WHERE run NOT IN (SELECT id FROM runs)")
         halves = "SELECT min(rowid) FROM parts WHERE name IN (?, ?) GROUP BY run HAVING count(*) = 1"
