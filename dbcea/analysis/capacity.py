@@ -75,7 +75,7 @@ def _needed_begins(plan: Schedule, now_tick: int) -> Ticks:
     problem = plan.problem
     planned = problem.worked(plan.machine, plan.start)
     soonest = problem.worked(plan.machine, np.full(len(planned), max(0, now_tick))) + plan.changeover
-    latest = _latest_begins(plan, plan.begun | (plan.start < now_tick))
+    latest = _latest_begins(plan, plan.started_by(now_tick))
     return np.asarray(np.minimum(planned, np.maximum(latest, soonest)))
 
 

@@ -179,7 +179,7 @@ def _within(spans: Ticks, times: Ticks) -> Mask:
 def holdups_of_late_jobs(schedule: Schedule) -> Counter[Resource]:
     """Return the ticks that the late jobs, and the parts that they waited for, wait for each crew and power supply."""
     accounts, waited = Accounts(schedule), Counter[Resource]()
-    numbers = {job.name: number for number, job in enumerate(schedule.problem.jobs)}
+    numbers = schedule.problem.job_numbers
     seen = set(jobs := np.flatnonzero(schedule.delay).tolist())
     while jobs:
         account = accounts.of(jobs.pop(), most_named=0)

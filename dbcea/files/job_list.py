@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def read_job_list(sheets: Sequence[Sheet], answers: Answers, findings: Findings,
         findings.caution(
             f"Only the jobs and their times are taken; {' and '.join(sorted(unused))} stay as in the plan."
         )
-    later = later_by(listed.plan_start, planned)
+    later = planned.tick_of(listed.plan_start)
     refuse_impossible(listed, reading.tables, planned, findings)
     jobs = tuple(moved(job, later) for job in with_planned_terms(listed, reading.tables, planned))
     return replace(reading, problem=None if findings.blocked else replace(listed, jobs=jobs, locks=()))
@@ -117,11 +116,6 @@ def _without_prices(answers: Answers, tables: list[Table], findings: Findings) -
 
 def _setting(text: str) -> str:
     return key(look_up("settings", text) or text)
-
-
-def later_by(start: datetime | None, planned: Problem) -> int:
-    """Return the ticks by which a list's own start is later than the plan's."""
-    return int((start - planned.plan_start).total_seconds()) if start and planned.plan_start else 0
 
 
 def moved(job: Job, later: int) -> Job:

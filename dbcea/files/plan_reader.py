@@ -84,7 +84,7 @@ class _PlanRowReader:
 
     def __init__(self, context: Context, problem: Problem) -> None:
         self.context, self.problem, self.reads_steps = context, problem, has_own_steps(problem)
-        self.jobs = {job.name: index for index, job in enumerate(problem.jobs)}
+        self.jobs = problem.job_numbers
         self.places: dict[tuple[object, ...], tuple[int, int] | None] = {}
 
     def rows(self, table: Table) -> Iterator[_PlanRow]:

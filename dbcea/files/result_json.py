@@ -98,8 +98,7 @@ def read_result(path: Path, problem: Problem) -> Result:
 
 
 def _schedule(problem: Problem, operations: list[dict[str, str]]) -> Schedule:
-    jobs = {job.name: index for index, job in enumerate(problem.jobs)}
-    machines = {(m.factory, stage, m.name): index for index, m in enumerate(problem.machines) for stage in m.stages}
+    jobs, machines = problem.job_numbers, problem.machine_numbers
     rows = [
         (
             jobs.get(op["job"], -1),

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 HOUR = 3600
 DAY = 24 * HOUR
 WEEK = 7 * DAY
+DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 Ticks = NDArray[np.int64]
 Span = tuple[int, int]

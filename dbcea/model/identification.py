@@ -47,8 +47,7 @@ def modes_in(problem: Problem, old: Problem, old_modes: Indices) -> Indices:
     Jobs and machines are known by their names, and operations by their steps. An operation whose step has been
     renumbered is still known if its route, in both problems, has no other on that machine.
     """
-    jobs = {job.name: index for index, job in enumerate(problem.jobs)}
-    machines = {(m.factory, stage, m.name): index for index, m in enumerate(problem.machines) for stage in m.stages}
+    jobs, machines = problem.job_numbers, problem.machine_numbers
     job = np.array([jobs.get(each.name, NONE) for each in old.jobs])
     machine = np.array([machines.get((m.factory, m.stage, m.name), NONE) for m in old.machines])
     operation, old_machine = old.routing.operation_of[old_modes], old.routing.machine[old_modes]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -147,6 +147,11 @@ class Problem:
     # Jobs
 
     @cached_property
+    def job_numbers(self) -> Mapping[str, int]:
+        """Each job's index, by its name."""
+        return {job.name: index for index, job in enumerate(self.jobs)}
+
+    @cached_property
     def due(self) -> Ticks:
         return np.array([NEVER_DUE if job.cancelled else job.due_tick for job in self.jobs], np.int64)
 
@@ -199,6 +204,11 @@ class Problem:
     def stages(self) -> tuple[Stage, ...]:
         """Every factory's stages, factory by factory."""
         return stages_of(self.machines)
+
+    @cached_property
+    def machine_numbers(self) -> Mapping[tuple[str, str, str], int]:
+        """Each machine's index, by its factory, any of its stages, and its name."""
+        return {(m.factory, stage, m.name): index for index, m in enumerate(self.machines) for stage in m.stages}
 
     def stages_of(self, factory: int) -> list[int]:
         return [index for index, stage in enumerate(self.stages) if stage.factory == factory]
@@ -286,6 +296,10 @@ class Problem:
         """Return the wall-clock date of a tick, if the plan has a start."""
         return self.plan_start + timedelta(seconds=int(tick)) if self.plan_start else None
 
+    def tick_of(self, date: datetime | None) -> int:
+        """Return the tick of a wall-clock date, or 0 if there is none or the plan has no start."""
+        return int((date - self.plan_start).total_seconds()) if date and self.plan_start else 0
+
     # Routes
 
     @cached_property
@@ -346,6 +360,11 @@ class Problem:
         """Return the timing of the mode's operation, if it has one."""
         timings = self.jobs[self.job_of(mode)].timings
         return next((t for t in timings if t.is_for(self.stage_name_of(mode), self.step_of(mode))), None)
+
+    def planned_ticks(self, mode: int) -> int:
+        """Return the mode's time as it was before any progress was reported."""
+        timing = self.timing_of(mode)
+        return timing.planned if timing else self.routing.ticks.item(mode)
 
     def end_of_mode(self, mode: int, start: int) -> int:
         """Return when a mode's work is done if it is worked on from a wall-clock time."""

@@ -240,6 +240,10 @@ class Schedule:
         """Whether each operation has begun in fact."""
         return np.isin(self.mode, self.problem.locked.mode[self.problem.locked.has_begun])
 
+    def started_by(self, tick: int) -> Mask:
+        """Return whether each operation has begun in fact, or is planned to start before a tick."""
+        return self.begun | (self.start < tick)
+
     @property
     def gap(self) -> Ticks:
         """The working ticks on each operation's machine since the operation before it."""

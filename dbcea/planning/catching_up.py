@@ -33,6 +33,7 @@ from dbcea.progress.news import (
     Withdrawal,
     opposite,
     origin,
+    periods_in,
     standing,
     subject,
 )
@@ -53,22 +54,22 @@ def caught_up(plan: Schedule, current: Schedule, before: OwnHours, facts: Sequen
 
     Raises ValueError with a plain message if the plan cannot take them in.
     """
-    own = own_hours(plan.problem, before, [fact.news for fact in facts if isinstance(fact.news, Period)])
+    own = own_hours(plan.problem, before, periods_in(facts))
     if not facts:
         return CaughtUp(plan, own, [])
-    progress = [fact.at for fact in standing(facts) if isinstance(fact.news, Progress | OrderReopened)]
+    live = standing(facts)
+    progress = [fact.at for fact in live if isinstance(fact.news, Progress | OrderReopened)]
     reported = min(max(progress), origin(current.problem) + current.problem.now_tick) if progress else None
     _refuse_other_calendar(plan.problem, current.problem, reported)
     follower, zero, review = Follower(plan), origin(plan.problem), _OrderReview(plan, current, facts)
-    for fact in (fact for fact in standing(facts) if isinstance(fact.news, Progress)):
+    for fact in (fact for fact in live if isinstance(fact.news, Progress)):
         follower.outline.note(fact.news, 0)
     if reported is not None:
         _refuse_dropped_work(plan, current, {*review.last}, {*follower.outline.last_words})
     _refuse_forgotten_work(plan, current, {*review.last, *(n for n, own in review.changes.items() if _reroute(own))})
     now = max(plan.problem.now_tick, 0 if reported is None else reported - zero)
     found, lacked = review.with_open_orders(follower)
-    periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
-    hours = _hours(found.problem, current.problem, own, periods, reported)
+    hours = _hours(found.problem, current.problem, own, periods_in(live), reported)
     begun = started_work(current, *[now + zero - origin(current.problem)] * 2) if lacked["order"] else ()
     said = [*(each for each in begun if each.job in lacked["order"]), *_past(found, current, facts, reported)]
     lacks_progress = now > plan.problem.now_tick or not _agrees(found, reports_for(found.problem, said))
@@ -159,8 +160,7 @@ def _agrees(plan: Schedule, reports: Sequence[Report]) -> bool:
             return False
         if report.left is None:
             return report.end in (None, plan.end[row]) and plan.end[row] <= problem.now_tick
-        timing, calendar = problem.timing_of(plan.mode.item(row)), problem.machines[plan.machine[row]].calendar
-        ticks = timing.planned if timing else problem.routing.ticks.item(plan.mode[row])
+        ticks, calendar = problem.planned_ticks(plan.mode.item(row)), problem.machines[plan.machine[row]].calendar
         return bool(round(report.left * ticks) == calendar.between(problem.now_tick, plan.end.item(row)))
 
     return all(map(holds, reports))
@@ -171,7 +171,7 @@ class _OrderReview:
 
     def __init__(self, plan: Schedule, current: Schedule, facts: Sequence[Fact]) -> None:
         self.plan, self.current, self.facts = plan, current, standing(facts)
-        self.own, self.theirs = ({job.name: n for n, job in enumerate(p.problem.jobs)} for p in (plan, current))
+        self.own, self.theirs = plan.problem.job_numbers, current.problem.job_numbers
         self.changes = defaultdict[str, list[OrderChange]](list)
         self.last: dict[str, tuple[Fact, OrderNews]] = {}  # by job, what last opened or closed it
         live = {fact.id for fact in self.facts}

@@ -46,6 +46,7 @@ from dbcea.progress.news import (
     Withdrawal,
     opposite,
     origin,
+    periods_in,
     standing,
     subject,
 )
@@ -116,8 +117,7 @@ def current_plan(issued: Issued, facts: Sequence[Fact], checkpoints: Checkpoints
     for step in steps[num_done:]:
         plan = follower.with_hours(plan, issued.own_hours, step.periods, since=0 if step.news else step.tick)
         known[step.key] = plan = follower.after(plan, step.news, step.tick)
-    periods = [fact.news for fact in standing(facts) if isinstance(fact.news, Period)]
-    return check(follower.with_hours(plan, issued.own_hours, periods))
+    return check(follower.with_hours(plan, issued.own_hours, periods_in(standing(facts))))
 
 
 def _last_checkpoint(steps: list[_Step], checkpoints: Checkpoints) -> tuple[int, Schedule | None]:

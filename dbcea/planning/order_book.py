@@ -38,7 +38,7 @@ class _OrderBook:
     def __init__(self, plan: Schedule) -> None:
         self.plan, problem = plan, plan.problem
         self.jobs = {job.name: job for job in problem.jobs}
-        self.numbers = {job.name: index for index, job in enumerate(problem.jobs)}
+        self.numbers = problem.job_numbers
         self.details: dict[str, Mapping[str, Value]] = {}  # where they have changed, as has the `work`
         self.work: dict[str, Routing] = {}
         self.texts = list(problem.operation_texts)
@@ -69,7 +69,7 @@ class _OrderBook:
             after = tuple(name for name in job.after if name in awaited)
             return replace(job, details=tuple(map(details.get, columns)), after=after)
 
-        numbers = self.numbers | {name: index for index, name in enumerate(self.work, len(old.jobs))}
+        numbers = {**self.numbers, **{name: index for index, name in enumerate(self.work, len(old.jobs))}}
         routing = Routing.joined([old.routing, *self.work.values()]).of_jobs([numbers[name] for name in self.jobs])
         jobs = tuple(map(completed, self.jobs.values()))
         texts = tuple({row[:-1]: row for row in self.texts if not row.job or row.job in self.jobs}.values())
@@ -88,7 +88,7 @@ def with_new(plan: Schedule, orders: Sequence[NewOrder], now: int) -> Problem:
 
 def with_changes(plan: Schedule, changes: Sequence[OrderChange], now: int) -> Problem:
     """Return the problem after changes to its jobs. What a job has started stays as it is."""
-    numbers, orders = {job.name: index for index, job in enumerate(plan.problem.jobs)}, dict[str, Order]()
+    numbers, orders = plan.problem.job_numbers, dict[str, Order]()
     for change in changes:
         if (index := numbers.get(name := change.order.job.name)) is not None:
             orders[name] = changed(orders.get(name) or order_in(plan.problem, index, with_work=False), change)

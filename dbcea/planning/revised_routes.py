@@ -53,7 +53,7 @@ def with_steps_of(listed: Problem | None, plan: Schedule) -> Schedule:
 
 
 def _shared_jobs(plan: Schedule, listed: Problem) -> Iterator[_SharedJob]:
-    indices, order, factory = {job.name: n for n, job in enumerate(listed.jobs)}, plan.route_order, plan.factory
+    indices, order, factory = listed.job_numbers, plan.route_order, plan.factory
     for rows in np.split(order, np.flatnonzero(np.diff(plan.job[order])) + 1) if len(order) else ():
         job = plan.job.item(rows[0])
         if (index := indices.get(plan.problem.jobs[job].name)) is not None:

@@ -17,7 +17,7 @@ Closed = Mapping[str, OrderClosed]  # the orders that stand as closed, by name
 
 def closures(plan: Schedule, statuses: Mapping[str, str], now: int, closed: Closed) -> list[OrderClosed]:
     """Return the news for those of the jobs that do not have their status yet. Only a hold can become another."""
-    numbers, found = {job.name: index for index, job in enumerate(plan.problem.jobs)}, []
+    numbers, found = plan.problem.job_numbers, []
     for name, status in statuses.items():
         if before := closed.get(name):
             found += [replace(before, status=status, was_held=True)] * (before.status == HELD != status)
@@ -28,7 +28,7 @@ def closures(plan: Schedule, statuses: Mapping[str, str], now: int, closed: Clos
 
 def _closure(plan: Schedule, job: int, status: str, now: int) -> OrderClosed:
     problem, rows = plan.problem, plan.rows_of(job)
-    rows = rows[(plan.start[rows] < now) | plan.begun[rows]]
+    rows = rows[plan.started_by(now)[rows]]
     steps = [problem.step_of(mode) for mode in plan.mode[rows].tolist()]
     running = steps.pop() if steps and plan.end[rows[-1]] > now and status != HELD else None
     return OrderClosed(
@@ -43,7 +43,7 @@ def _closure(plan: Schedule, job: int, status: str, now: int) -> OrderClosed:
 
 
 def _unstarted(plan: Schedule, now: int) -> set[int]:
-    started = np.unique(plan.job[(plan.start < now) | plan.begun]).tolist()
+    started = np.unique(plan.job[plan.started_by(now)]).tolist()
     return set(range(len(plan.problem.jobs))).difference(started)
 
 

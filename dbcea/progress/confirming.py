@@ -11,7 +11,7 @@ import numpy as np
 from dbcea.model.problem import Problem
 from dbcea.model.routing import NONE
 from dbcea.model.schedule import Schedule
-from dbcea.progress.news import Confirmation, machine_numbers, origin
+from dbcea.progress.news import Confirmation, origin
 from dbcea.progress.reports import Report, Status, stages_for
 
 
@@ -34,7 +34,7 @@ def confirmations_of(problem: Problem, reports: Iterable[Report]) -> tuple[Confi
 
 def reports_for(problem: Problem, confirmations: Iterable[Confirmation]) -> list[Report]:
     """Return the reports on those operations that the problem has. Of two on one operation, the later holds."""
-    zero, machines, jobs = origin(problem), machine_numbers(problem), {j.name: n for n, j in enumerate(problem.jobs)}
+    zero, machines, jobs = origin(problem), problem.machine_numbers, problem.job_numbers
     stages = {(problem.factories[stage.factory], stage.name): n for n, stage in enumerate(problem.stages)}
     by_job: dict[str, dict[int, Report]] = {}
     for each in confirmations:
@@ -96,7 +96,7 @@ def started_work(plan: Schedule, started_by: int, now: int) -> list[Confirmation
         job, step, stage = problem.jobs[problem.job_of(mode)].name, problem.step_of(mode), problem.stage_name_of(mode)
         own = Confirmation(job, machine.factory, step, stage, machine.name, Status.FINISHED, zero + start, zero + end)
         if end > now:
-            left = machine.calendar.between(now, end) / (timing.planned if timing else problem.routing.ticks.item(mode))
+            left = machine.calendar.between(now, end) / problem.planned_ticks(mode)
             own = own._replace(status=Status.RUNNING, start=own.start if start < now else None, end=None, left=left)
         found.append(own._replace(is_unbroken=bool(timing and timing.real)))
     return found

@@ -13,7 +13,7 @@ import numpy as np
 from dbcea.model.calendar import Calendar, Span, merged, within, without
 from dbcea.model.problem import Crew, Machine, Problem
 from dbcea.model.resources import crew_sizes
-from dbcea.progress.news import CrewChange, Downtime, ExtraHours, MachineName, Period, machine_numbers, name_of, origin
+from dbcea.progress.news import CrewChange, Downtime, ExtraHours, MachineName, Period, name_of, origin
 
 _EVER = 1 << 60
 
@@ -74,7 +74,7 @@ def _moved(row: Crew, by: int) -> Crew:
 def _spans_by_machine(
     problem: Problem, periods: Sequence[Period], kind: type[Downtime | ExtraHours]
 ) -> dict[int, list[Span]]:
-    numbers, found = machine_numbers(problem), defaultdict[int, list[Span]](list)
+    numbers, found = problem.machine_numbers, defaultdict[int, list[Span]](list)
     for period in (period for period in periods if isinstance(period, Downtime | ExtraHours)):
         for name in period.machines if isinstance(period, kind) else ():
             found[numbers.get(name, -1)] += period.spans
@@ -100,7 +100,7 @@ def with_past_of(old: Problem, problem: Problem, machines: Sequence[Machine], un
 
     A machine stays as the problem has it where that changes nothing from the plan's start on.
     """
-    numbers, by, found = machine_numbers(old), origin(old) - origin(problem), []
+    numbers, by, found = old.machine_numbers, origin(old) - origin(problem), []
     for own, machine in zip(problem.machines, machines, strict=True):
         calendar = machine.calendar
         if (index := numbers.get(name_of(machine))) is not None:
@@ -150,7 +150,7 @@ def _changed_rows(problem: Problem, rows: list[Crew], period: Period, spans: lis
 
 def _needs_crew(problem: Problem, machines: Sequence[MachineName], factory: str, crew: str) -> bool:
     """Return whether work on any of these machines holds some of a crew."""
-    numbers, needs = machine_numbers(problem), {need for job in problem.jobs for need in job.needs}
+    numbers, needs = problem.machine_numbers, {need for job in problem.jobs for need in job.needs}
     own = [problem.machines[numbers[name]] for name in machines if name in numbers and name[0] == factory]
     stages = {stage for machine in own for stage in machine.stages}
     holds = (*(machine.holds for machine in own), *(need.holds or () for need in needs if need.stage in stages))

@@ -18,7 +18,7 @@ from dbcea.model.routing import Step
 from dbcea.progress.reports import Status
 
 MachineName = tuple[str, str, str]  # factory, stage and name
-FINISHED, CANCELLED, HELD = "finished", "cancelled", "on hold"
+OPEN, FINISHED, CANCELLED, HELD = "open", "finished", "cancelled", "on hold"
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -29,11 +29,6 @@ def origin(problem: Problem) -> int:
 
 def name_of(machine: Machine) -> MachineName:
     return machine.factory, machine.stage, machine.name
-
-
-def machine_numbers(problem: Problem) -> dict[MachineName, int]:
-    """Return each machine's index, under its name in each of its stages."""
-    return {(m.factory, stage, m.name): index for index, m in enumerate(problem.machines) for stage in m.stages}
 
 
 # Hours
@@ -190,6 +185,10 @@ def standing(facts: Iterable[Fact]) -> list[Fact]:
     own = list(facts)
     replaced = {fact.replaces for fact in own}
     return [fact for fact in own if fact.id not in replaced and not isinstance(fact.news, Withdrawal)]
+
+
+def periods_in(facts: Iterable[Fact]) -> list[Period]:
+    return [fact.news for fact in facts if isinstance(fact.news, Period)]
 
 
 def subject(news: News) -> News:

@@ -10,10 +10,10 @@ import numpy as np
 
 from dbcea.model.operation_texts import OperationText
 from dbcea.model.orders import WorkOrder
-from dbcea.model.problem import MAX_TICKS, NEVER_DUE, Job, Problem, Routing
+from dbcea.model.problem import MAX_TICKS, NEVER_DUE, Job, Problem, Routing, Value
 from dbcea.model.product import Product
 from dbcea.model.routing import ModeRows
-from dbcea.progress.news import NamedMode, NewProduct, Order, OrderChange, machine_numbers, origin
+from dbcea.progress.news import NamedMode, NewProduct, Order, OrderChange, origin
 
 _TERMS = tuple(f.name for f in fields(Job) if f.name not in ("name", "details", "timings", "cancelled", "held"))
 
@@ -65,7 +65,7 @@ def work_order(problem: Problem, order: Order) -> WorkOrder:
 
 def routing_for(problem: Problem, name: str, modes: Sequence[NamedMode]) -> Routing:
     """Return the routes for which the problem has machines, or raise ValueError if there are none."""
-    numbers = machine_numbers(problem)
+    numbers = problem.machine_numbers
     possible = {(mode.machine[0], mode.position) for mode in modes if mode.machine in numbers}
     barred = {mode.machine[0] for mode in modes if (mode.machine[0], mode.position) not in possible}
     rows = []
@@ -97,10 +97,15 @@ def changed_terms(change: OrderChange) -> dict[str, Any]:
     return {term: getattr(new, term) for term in _TERMS if getattr(old, term) != getattr(new, term)}
 
 
+def changed_details(change: OrderChange) -> dict[str, Value]:
+    """Return the new value in each of the planner's own columns that a change is about."""
+    old, new = change.before.details, change.order.details
+    return {column: value for column, value in new.items() if value != old.get(column)}
+
+
 def changed(order: Order, change: OrderChange, cautious: bool = False) -> Order:
     """Return an order after a change. If `cautious`, only what is still as it was before the change is changed."""
-    before, terms = change.before, changed_terms(change)
-    details = {column: value for column, value in change.order.details.items() if value != before.details.get(column)}
+    before, terms, details = change.before, changed_terms(change), changed_details(change)
     if cautious:
         terms = {term: value for term, value in terms.items() if getattr(order.job, term) == getattr(before.job, term)}
         details = {c: value for c, value in details.items() if order.details.get(c) == before.details.get(c)}

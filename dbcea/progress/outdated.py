@@ -16,7 +16,7 @@ from dbcea.progress.news import (
     OrderNews,
     Progress,
 )
-from dbcea.progress.orders import changed_terms
+from dbcea.progress.orders import changed_details, changed_terms
 from dbcea.progress.reports import Status
 
 
@@ -47,8 +47,7 @@ def sifted(news: Sequence[News], later: Sequence[News]) -> Sifted:
 def _subjects(news: News) -> set[object]:
     """Return what a piece of news on hours or an order settles."""
     if isinstance(news, OrderChange):
-        details = (column for column, value in news.order.details.items() if value != news.before.details.get(column))
-        return {(news.order.job.name, term) for term in (*changed_terms(news), *details)}
+        return {(news.order.job.name, term) for term in (*changed_terms(news), *changed_details(news))}
     if isinstance(news, OrderNews):
         return {news.order.job.name}
     return {slot(news)} - {None}

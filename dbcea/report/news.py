@@ -26,7 +26,7 @@ from dbcea.progress.news import (
     name_of,
     origin,
 )
-from dbcea.progress.orders import changed_terms
+from dbcea.progress.orders import changed_details, changed_terms
 from dbcea.progress.reports import Status
 from dbcea.report.text import amount, day_and_time, short_deadline, short_moment
 
@@ -138,6 +138,5 @@ def _changes(problem: Problem, change: OrderChange) -> list[str]:
         words.append(f"{term} {as_text(terms[term]) or 'none'}")
     words += [f"weight {amount(terms['weight'])}"] if "weight" in terms and "priority" not in terms else []
     words += [f"after {some(terms['after']) or 'no other job'}"] if "after" in terms else []
-    details = change.order.details.items()
-    words += [f"{column} {as_text(value)}" for column, value in details if value != change.before.details.get(column)]
+    words += [f"{column} {as_text(value)}" for column, value in changed_details(change).items()]
     return words + ["other times or steps"] * bool(change.order.modes and not terms.keys() & {"product", "quantity"})

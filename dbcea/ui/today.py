@@ -94,8 +94,8 @@ def _next_step(seen: Current, outlook: Outlook) -> None:
     draft, waiting = Draft(seen.plant), _waiting(seen, outlook.now_tick)
     action, text = today.advice(outlook, waiting.name if waiting else "")
     with st.container(horizontal=True, vertical_alignment="center", key="next"):
-        down = f":red[:material/build: **{plain(some(today.down(outlook), 2))}.**] " * bool(today.down(outlook))
-        st.markdown(down + plain(text), width="stretch")
+        down = today.down(outlook)
+        st.markdown(f":red[:material/build: **{plain(some(down, 2))}.**] " * bool(down) + plain(text), width="stretch")
         if waiting and st.button("Open it", type="primary"):
             is_here = proposals.on_offer(draft, seen, outlook.now_tick) == waiting
             frame.go("Re-plan" if is_here else "Choose", **frame.to_run(seen.revision.run if is_here else waiting.id))

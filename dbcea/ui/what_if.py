@@ -11,7 +11,7 @@ import streamlit as st
 
 from dbcea.analysis.lateness import holdups_of_late_jobs
 from dbcea.files.tariff_reader import read_tariff
-from dbcea.model.calendar import HOUR, WEEK
+from dbcea.model.calendar import DAY_NAMES, HOUR, WEEK
 from dbcea.model.problem import Problem
 from dbcea.model.resources import Resource
 from dbcea.planning import what_if as amend
@@ -23,8 +23,6 @@ from dbcea.ui.common import frame, starting, workspace
 from dbcea.ui.common.current import Pick
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.data import findings, sources
-
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def render(pick: Pick) -> None:
@@ -108,7 +106,7 @@ def _shift(pick: Pick, factories: list[str]) -> None:
     where, when, opens, closes = st.columns([3, 5, 2, 2])
     factory = where.selectbox("One more shift each week in", factories)
     days = sorted(
-        when.pills("Beginning on", range(7), selection_mode="multi", default=5, format_func=_DAYS.__getitem__)
+        when.pills("Beginning on", range(7), selection_mode="multi", default=5, format_func=DAY_NAMES.__getitem__)
     )
     times = opens.time_input("From", time(6)), closes.time_input("To", time(14))
     begin, end = (clock.hour * HOUR + clock.minute * 60 for clock in times)
@@ -119,7 +117,7 @@ def _shift(pick: Pick, factories: list[str]) -> None:
             raise ValueError(f"{factory} works those hours already." if days else "Choose the shift's days.")
         return changed
 
-    what = f"{' '.join(_DAYS[day] for day in days)} {times[0]:%H:%M}–{times[1]:%H:%M} in {factory}"
+    what = f"{' '.join(DAY_NAMES[day] for day in days)} {times[0]:%H:%M}–{times[1]:%H:%M} in {factory}"
     _try(pick, "Try this shift", what, with_the_shift)
 
 

@@ -9,14 +9,13 @@ from dbcea.files.export.grid import Entry, Grid
 from dbcea.files.tables.prices.overlaps import disjoint
 from dbcea.files.tables.table import Tariff
 from dbcea.files.tables.vocabulary.rates import PRICE, RateUnit, currency_code, rate_unit
-from dbcea.model.calendar import DAY, HOUR
-
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+from dbcea.model.calendar import DAY, DAY_NAMES, HOUR
 
 
 def day_names(numbers: Sequence[int]) -> str:
     is_run = len(numbers) > 2 and max(numbers) - min(numbers) == len(numbers) - 1
-    return f"{_DAYS[min(numbers)]}-{_DAYS[max(numbers)]}" if is_run else ", ".join(_DAYS[n] for n in sorted(numbers))
+    names = [DAY_NAMES[number] for number in sorted(numbers)]
+    return f"{names[0]}-{names[-1]}" if is_run else ", ".join(names)
 
 
 def price_grid(tariff: Tariff) -> Grid:

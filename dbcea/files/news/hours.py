@@ -65,9 +65,11 @@ def _reason(table: Table, row: Row) -> str:
 
 def _next_shifts(problem: Problem, days: Sequence[int], begin: int, end: int, now: int) -> Iterator[Span]:
     """Yield, as moments, each weekday's first shift that is not over by now."""
+    if not problem.plan_start:
+        return
     length, zero = (end - begin) % DAY or DAY, origin(problem)
-    for day in days if problem.plan_start else ():
-        first = day * DAY + begin - (into_week(problem.plan_start) if problem.plan_start else 0)
+    for day in days:
+        first = day * DAY + begin - into_week(problem.plan_start)
         start = first + ((now - first - length) // WEEK + 1) * WEEK
         yield zero + start, zero + start + length
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dbcea.files.findings import Findings, counted, quoted, some
-from dbcea.files.news.order_list import OPEN, OrderList
+from dbcea.files.news.order_list import OrderList
 from dbcea.files.tables.cells.names import Names
 from dbcea.files.tables.context import Context
 from dbcea.files.tables.schema import ALL_ORDERS, CHANGED_ORDERS, GO_ALONG, LIST_HOLDS, STILL_MADE, UNSTARTED_PARTS
@@ -17,7 +18,18 @@ from dbcea.model.problem import NEVER_DUE
 from dbcea.model.routing import Step
 from dbcea.model.schedule import Schedule
 from dbcea.progress import closing
-from dbcea.progress.news import FINISHED, HELD, NamedMode, NewOrder, News, Order, OrderChange, OrderReopened, origin
+from dbcea.progress.news import (
+    FINISHED,
+    HELD,
+    OPEN,
+    NamedMode,
+    NewOrder,
+    News,
+    Order,
+    OrderChange,
+    OrderReopened,
+    origin,
+)
 from dbcea.progress.orders import order_in
 
 
@@ -32,7 +44,7 @@ class Orders(NamedTuple):
 def orders_in(listed: OrderList, plan: Schedule, now: int, context: Context, may_restart: bool) -> Orders:
     """Return the news. With `may_restart`, a list of all open orders is believed over what the plan assumes."""
     problem, findings = plan.problem, context.findings
-    numbers = {job.name: index for index, job in enumerate(problem.jobs)}
+    numbers = problem.job_numbers
     is_whole = context.option(LIST_HOLDS, (CHANGED_ORDERS, ALL_ORDERS)) == ALL_ORDERS
     ends = {job.name: end for job, end in zip(problem.jobs, _last_ends(plan), strict=True) if not job.cancelled}
     unfinished = {name for name, end in ends.items() if end > now}
@@ -73,7 +85,9 @@ def _say(findings: Findings, names: list[str], remark: str) -> None:
         findings.caution(f"{counted(len(names), 'job')} {remark}: {some(names)}.")
 
 
-def _refuse_strangers(listed: OrderList, statuses: dict[str, str], known: dict[str, int], findings: Findings) -> None:
+def _refuse_strangers(
+    listed: OrderList, statuses: dict[str, str], known: Mapping[str, int], findings: Findings
+) -> None:
     """Name the closed orders that the plant does not know. If it knows none of the list, an id is mistyped."""
     strangers = [name for name in statuses if name not in known and name not in listed.closed]
     for name in strangers if len(strangers) == len(listed.statuses) else ():
@@ -117,8 +131,9 @@ class _Changes:
         self.moment = origin(plan.problem) + now
         self.awaited = {job.name for job in plan.problem.jobs if not job.cancelled} | listed.orders.keys()
 
-    def of(self, numbers: dict[str, int], reopened: list[str], restarts: bool) -> list[OrderChange]:
+    def of(self, numbers: Mapping[str, int], reopened: list[str], restarts: bool) -> list[OrderChange]:
         plan, listed, found, again, over = self.plan, self.listed, [], list[str](), list[str]()
+        has_started = plan.started_by(self.now)
         for name, order in listed.orders.items():
             if name in reopened or (name in listed.closed and listed.closed[name].status == HELD):
                 found.append(self._change(listed.closed[name].order, order, set()))
@@ -127,7 +142,7 @@ class _Changes:
                 is_over = plan.finish[numbers[name]] <= self.now
                 must_restart = is_over and restarts and not plan.begun[rows].any()
                 (again if must_restart else over if is_over and restarts else []).append(name)
-                started = () if must_restart else rows[(plan.start[rows] < self.now) | plan.begun[rows]]
+                started = () if must_restart else rows[has_started[rows]]
                 steps = {plan.problem.step_of(mode) for mode in plan.mode[np.asarray(started, int)].tolist()}
                 before = order_in(plan.problem, numbers[name], with_work=bool(order.modes))
                 found.append(self._change(before, order, steps, must_restart))

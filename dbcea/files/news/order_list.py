@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from dbcea.files.findings import Findings, Place, quoted, some
-from dbcea.files.job_list import CURRENT_PLAN, later_by, moved, read_job_list
+from dbcea.files.job_list import CURRENT_PLAN, moved, read_job_list
 from dbcea.files.news.pieces import as_pieces, delivered_column, with_known_pieces
 from dbcea.files.reader import Reading
 from dbcea.files.sheet import Cell, Row, Sheet, as_text
@@ -29,10 +29,9 @@ from dbcea.model.operation_texts import OperationText
 from dbcea.model.problem import Job, Problem, Value
 from dbcea.model.product import Product
 from dbcea.progress.closing import Closed
-from dbcea.progress.news import CANCELLED, FINISHED, HELD, NewProduct, Order
+from dbcea.progress.news import CANCELLED, FINISHED, HELD, OPEN, NewProduct, Order
 from dbcea.progress.orders import named_order, named_product
 
-OPEN = "open"
 _STATUSES = {labels.CANCELLED: CANCELLED, labels.CLOSED: FINISHED, labels.HELD: HELD, labels.OPEN: OPEN}
 _TERMS = {  # the field of a Job that each column gives
     **{name: name.lower() for name in ("Priority", "Weight", "Family", "Factory", "Product", "After", "Destination")},
@@ -111,9 +110,9 @@ def _read_terms(
     weights = {job.priority: job.weight for job in reversed(planned.jobs) if job.priority is not None}
     weights |= read_settings(context).weights
     review.describe_tables(context)
-    closed = closed_among({table.job_name(row) for table in lists for row in table.rows})
+    closed = closed_among(_job_names(lists))
     lists = [with_known_pieces(table, planned, closed) for table in lists]
-    found = _listed(context, lists, planned, closed_among)
+    found = _listed(context, lists, planned, closed)
     known = {job.name: job for job in planned.jobs} | {name: each.order.job for name, each in found.closed.items()}
     live = [replace(table, rows=[row for row in table.rows if not is_closed(context, table, row)]) for table in lists]
     orders, columns = jobs.read_jobs(context, live, layout, weights, {})
@@ -122,7 +121,7 @@ def _read_terms(
     names, timed = Names(known), defaultdict[Table, list[tuple[Row, Job | None]]](list)
     for job, table, row, *_ in orders:
         name = names.find(job.name) or job.name
-        job, old = moved(replace(job, name=name), later_by(context.plan_start, planned)), known.get(name)
+        job, old = moved(replace(job, name=name), planned.tick_of(context.plan_start)), known.get(name)
         found.orders[name] = _order(planned, job, columns)
         if (old or found.statuses[name] != HELD) and (
             _needs_times(job, old, found.given[name]) or (old and retimed.find(old.product))
@@ -145,7 +144,7 @@ def _read_whole(
     """Return what a list says that comes with times, by which all its open orders are read anew."""
     completed = {id(table.sheet): _completed(table, []) for table in context.tables if "Due" not in table.columns}
     reading = _read([completed.get(id(sheet), sheet) for sheet in sheets], context, planned)
-    found = _listed(context, reading.job_lists, planned, closed_among)
+    found = _listed(context, reading.job_lists, planned, closed_among(_job_names(reading.job_lists)))
     _take_work(found, reading, planned)
     return found
 
@@ -159,11 +158,13 @@ def _read(sheets: Sequence[Sheet], context: Context, planned: Problem) -> Readin
     return reading
 
 
-def _listed(
-    context: Context, lists: Sequence[Table], planned: Problem, closed_among: Callable[[Collection[str]], Closed]
-) -> OrderList:
+def _job_names(lists: Sequence[Table]) -> set[str]:
+    return {table.job_name(row) for table in lists for row in table.rows}
+
+
+def _listed(context: Context, lists: Sequence[Table], planned: Problem, closed: Closed) -> OrderList:
     """Return each row's status and the fields that it fills in."""
-    found = OrderList(closed_among({table.job_name(row) for table in lists for row in table.rows}))
+    found = OrderList(closed)
     names, strange = Names([*(job.name for job in planned.jobs), *found.closed]), set()
     rows = [(table, row) for table in lists for row in table.rows]
     for table, row in rows:

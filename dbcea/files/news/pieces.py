@@ -38,7 +38,7 @@ def delivered_column(headers: Iterable[str]) -> str:
 
 def with_known_pieces(table: Table, planned: Problem, closed: Closed) -> Table:
     """Return the table in which a row that gives either Quantity or Delivered has the other as the plant knows it."""
-    known_column, numbers = delivered_column(planned.detail_columns), {j.name: n for n, j in enumerate(planned.jobs)}
+    known_column, numbers = delivered_column(planned.detail_columns), planned.job_numbers
     if _DELIVERED not in table.columns and not (known_column and "Quantity" in table.columns):
         return table
     columns, headers, names = dict(table.columns), dict(table.headers), Names([*numbers, *closed])

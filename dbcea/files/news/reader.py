@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from dbcea.files.exported import export_formats
 from dbcea.files.findings import MISSING, Findings, Place, some
-from dbcea.files.job_list import later_by
 from dbcea.files.news.hours import HOURS_KINDS, read_hours
 from dbcea.files.news.order_changes import Orders, orders_in
 from dbcea.files.news.order_list import as_job_list, read_order_list, sheets_of
@@ -88,12 +87,13 @@ def _with_settings(answers: Answers, tables: Sequence[Table]) -> Answers:
 
 def read_now(sheets: Sequence[Sheet], answers: Answers, findings: Findings, problem: Problem) -> int | None:
     """Return the tick of the setting Now, if it is given."""
-    own = (sheet for sheet in sheets if sheet.file not in export_formats(sheets))
+    exports = export_formats(sheets)
+    own = (sheet for sheet in sheets if sheet.file not in exports)
     tables = [table for sheet in own for table in locate(sheet, answers, Findings()) if table.kind == "Settings"]
     context = Context(findings, answers, tables, problem.plan_start, problem.time_unit)
     selection.settle(context, tables)
     settings = read_settings(context)
-    return settings.now_tick + later_by(context.plan_start, problem) if "Now" in context.settings_given else None
+    return settings.now_tick + problem.tick_of(context.plan_start) if "Now" in context.settings_given else None
 
 
 def reportable(problem: Problem, news: Sequence[News], now: int) -> Problem:

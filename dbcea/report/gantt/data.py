@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,6 +16,7 @@ from dbcea.model.calendar import Calendar, Ticks, merged
 from dbcea.model.problem import NEVER_DUE, Problem
 from dbcea.model.schedule import Schedule
 from dbcea.planning.dragging import Edited
+from dbcea.progress.news import origin
 from dbcea.report.gantt.strips import Strips, strip_data
 from dbcea.report.text import brief
 
@@ -35,7 +35,7 @@ def chart_data(plan: Schedule | Steps, strips: Strips = lambda _: (), now_tick: 
     final, problem = schedules[-1], schedules[-1].problem
     calendars = list(problem.calendars)
     return {
-        "origin": (problem.plan_start - datetime(1970, 1, 1)).total_seconds() if problem.plan_start else None,
+        "origin": origin(problem) if problem.plan_start else None,
         "now": problem.now_tick if now_tick is None else now_tick,
         "opensAtNow": now_tick is not None,
         "calendars": [_calendar(calendar) for calendar in calendars],

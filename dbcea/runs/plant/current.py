@@ -76,8 +76,7 @@ class Current:
 
     def now_by(self, clock: datetime) -> int:
         """Return the tick on a clock, but none before the latest news."""
-        start = self.problem.plan_start
-        return max(self.latest_tick, int((clock - start).total_seconds()) if start else 0)
+        return max(self.latest_tick, self.problem.tick_of(clock))
 
 
 @lru_cache(maxsize=6)

@@ -17,7 +17,7 @@ from dbcea.model.problem import Problem
 from dbcea.model.schedule import Schedule
 from dbcea.planning.catching_up import CaughtUp, caught_up
 from dbcea.progress.hours import OwnHours, crews_under, machines_under, own_hours
-from dbcea.progress.news import Period, name_of, standing
+from dbcea.progress.news import Period, name_of, periods_in, standing
 from dbcea.runs import store
 from dbcea.runs.database import transaction
 from dbcea.runs.plant import facts, plants, revisions
@@ -109,6 +109,5 @@ def with_plants_hours(problem: Problem, plant: str) -> Problem:
     if now is None or problem.locks or bool(problem.plan_start) != bool(now.problem.plan_start):
         return problem
     known = facts.periods(plant, history_begins(problem))
-    own = own_hours(problem, now.own_hours, [fact.news for fact in known if isinstance(fact.news, Period)])
-    periods = [fact.news for fact in standing(known) if isinstance(fact.news, Period)]
-    return _under(problem, own, periods) if known else problem
+    own = own_hours(problem, now.own_hours, periods_in(known))
+    return _under(problem, own, periods_in(standing(known))) if known else problem

@@ -89,7 +89,11 @@ def _saved_plants(work: Workspace) -> None:
         return
     with st.form("save plant", border=False):
         name = tidy(
-            st.text_input("Save the loaded plant as", max_chars=60, help="A plant of the same name gets this data.")
+            st.text_input(
+                "Save the loaded plant as",
+                max_chars=plants.NAME_LENGTH,
+                help="A plant of the same name gets this data.",
+            )
         )
         if st.form_submit_button("Save the plant") and name:
             usual_plant.save(work, name)

@@ -57,8 +57,7 @@ def _basis() -> _Basis | None:
         return _Basis(plan, max(seen.now_by(clock.now()), plan.problem.now_tick), seen, (seen.run.id,))
     if pick := current.pick():
         st.markdown(f":gray[From {plain(pick.title)}, which is not issued]")
-        start = pick.problem.plan_start
-        now = max(pick.problem.now_tick, int((clock.now() - start).total_seconds()) if start else 0)
+        now = max(pick.problem.now_tick, pick.problem.tick_of(clock.now()))
         return _Basis(pick.schedule, now, None, (pick.run.id, pick.index, pick.edit and pick.edit.id))
     return None
 

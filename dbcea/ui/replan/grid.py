@@ -156,8 +156,7 @@ class ProgressGrid:
         return texts
 
     def _share_done(self, op: _GridRow, problem: Problem) -> float:
-        timing, machine = problem.timing_of(op.mode), problem.machines[problem.routing.machine[op.mode]]
-        planned = timing.planned if timing else problem.routing.ticks.item(op.mode)
+        planned, machine = problem.planned_ticks(op.mode), problem.machines[problem.routing.machine[op.mode]]
         return min(0.99, max(0.0, 1 - machine.calendar.between(self.now, op.end) / planned))
 
     def _text(self, tick: int) -> str:

@@ -13,7 +13,7 @@ from dbcea.model.calendar import DAY
 from dbcea.model.problem import Job, Problem
 from dbcea.planning.new_orders import destinations_of, example_of, models_of, order_of, texts_for
 from dbcea.progress import closing
-from dbcea.progress.news import CANCELLED, FINISHED, HELD, NewOrder, News, OrderChange, OrderReopened
+from dbcea.progress.news import CANCELLED, FINISHED, HELD, OPEN, NewOrder, News, OrderChange, OrderReopened
 from dbcea.progress.orders import named_order, order_in
 from dbcea.runs.plant import facts
 from dbcea.runs.plant.current import Current
@@ -22,8 +22,7 @@ from dbcea.ui.common import widgets
 from dbcea.ui.common.markdown import plain
 from dbcea.ui.replan.draft import FORM, Draft
 
-_OPEN = "open"
-_STATUSES = (_OPEN, HELD, CANCELLED, FINISHED)
+_STATUSES = (OPEN, HELD, CANCELLED, FINISHED)
 
 
 def new_order(draft: Draft, current: Current, now: int) -> list[News]:
@@ -79,9 +78,9 @@ def changed_order(draft: Draft, current: Current, now: int) -> list[News]:
     if name is None:
         return []
     closed = facts.closed_among(current.plant, [name])
-    was = closed[name].status if name in closed else _OPEN
+    was = closed[name].status if name in closed else OPEN
     with right:
-        options = _STATUSES if was in (_OPEN, HELD) else (_OPEN, was)
+        options = _STATUSES if was in (OPEN, HELD) else (OPEN, was)
         status = draft.field(
             FORM + "status",
             was,
@@ -89,9 +88,9 @@ def changed_order(draft: Draft, current: Current, now: int) -> list[News]:
                 "It is", options, options.index(first if first in options else was), key=key, horizontal=True
             ),
         )
-    if status == _OPEN and was != _OPEN:
+    if status == OPEN and was != OPEN:
         return [OrderReopened(closed[each]) for each in closing.with_linked([name], closed)]
-    if status != _OPEN:
+    if status != OPEN:
         return _closing(draft, current, {name: status}, now, closed)
     return _changes(draft, problem, names.index(name))
 

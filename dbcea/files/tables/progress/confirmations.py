@@ -72,7 +72,7 @@ def read_reports(context: Context, tables: list[Table], problem: Problem, backgr
 class _ProgressReader:
     def __init__(self, context: Context, problem: Problem, background: Background) -> None:
         self.context, self.findings, self.problem, self.background = context, context.findings, problem, background
-        self.layout, self.index = Layout(list(problem.machines)), {j.name: i for i, j in enumerate(problem.jobs)}
+        self.layout, self.index = Layout(list(problem.machines)), problem.job_numbers
         self.names, self.closed = Names(self.index), Names(background.closed)
         self.finder = OperationFinder(problem, context.findings)
         self.lines: dict[int, list[_Line]] = defaultdict(list)

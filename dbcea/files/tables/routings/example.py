@@ -11,7 +11,7 @@ from dbcea.model.problem import Problem
 
 def worked_example(problem: Problem, times: GivenTimes) -> str:
     """Return a text such as "Job A-1, 100 × Frame, on Saw: 30 min + 100 × 3 min = 5 h 30", with a setup if any."""
-    index = {job.name: number for number, job in enumerate(problem.jobs)}
+    index = problem.job_numbers
     orders = [order for order in times.orders if order.job.name in index][:50] or times.orders
     order = next((order for order in orders if _has_setup(times, order)), orders[0])
     possible = problem.possible[index.get(order.job.name, 0)]
