@@ -9,8 +9,7 @@ from dbcea.report import proposals
 from dbcea.runs.plant import facts
 from tests.files import forms
 from tests.planning.plans import from_nothing
-from tests.plant.test_facts import replanned
-from tests.plant.works import BOXES, Works, at
+from tests.plant.works import BOXES, Works, at, replanned
 from tests.problems import line, schedule
 
 # T is put together from P and Q, and U from Q alone.
@@ -20,11 +19,6 @@ ASSEMBLIES = [
     ["T", "Box", 1, at(9), "P, Q"],
     ["U", "Box", 1, at(20), "Q"],
 ]
-
-
-@pytest.fixture
-def works(tmp_path):
-    return Works(tmp_path)
 
 
 def jobs_of(works):

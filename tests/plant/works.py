@@ -14,6 +14,8 @@ from dbcea.analysis.figures import point_of
 from dbcea.cli import main
 from dbcea.files.export.workbook import workbook_bytes
 from dbcea.model.calendar import HOUR
+from dbcea.planning.following import follow
+from dbcea.planning.rescheduling import replan
 from dbcea.progress.news import origin
 from dbcea.runs.plant import facts, recording
 from dbcea.runs.plant.current import current
@@ -113,3 +115,14 @@ class Works:
 
     def reissue(self):
         self.issue(self.now.plan)
+
+
+def record(works, hour, kind, begin, end, **more):
+    zero = origin(works.first.problem)
+    news = kind(start=zero + begin * HOUR, end=zero + end * HOUR, **more)
+    return recording.record_news(works.now, hour * HOUR, [news], ANN)
+
+
+def replanned(works, hour):
+    now = works.now
+    return follow(now.plan, replan(now.issued, now.plan, hour * HOUR).problem).plan
