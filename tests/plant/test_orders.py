@@ -6,10 +6,10 @@ from dbcea.analysis.differences import changes
 from dbcea.model.calendar import HOUR
 from dbcea.model.operation_texts import texts_of
 from dbcea.report import proposals
-from dbcea.runs.plant import facts
+from dbcea.runs.plant import facts, recording
 from tests.files import forms
 from tests.planning.plans import from_nothing
-from tests.plant.works import BOXES, Works, at, replanned
+from tests.plant.works import ANN, BOXES, Works, at, replanned
 from tests.problems import line, schedule
 
 # T is put together from P and Q, and U from Q alone.
@@ -243,3 +243,11 @@ def test_issuing_the_first_plan_again_changes_nothing(works, reports):
     before = works.times()
     works.issue(works.first)
     assert works.times() == before
+
+
+def test_a_cancellation_that_someone_else_has_withdrawn_is_refused_though_others_of_its_report_stand(works):
+    works.orders(1, "Job|Status", ["C", "cancelled"], ["D", "cancelled"])
+    seen = facts.newest("Works", 1)[0][0]
+    works.withdraw(2)
+    with pytest.raises(ValueError, match="Someone has just corrected or withdrawn"):
+        recording.record("Works", seen.at, lambda now: recording.withdrawal_of(now, seen), ANN)

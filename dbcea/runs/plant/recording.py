@@ -69,14 +69,12 @@ def withdrawal_of(before: Current, fact: Fact) -> list[Entry]:
     if not isinstance(fact.news, OrderClosed):
         return [Entry(Withdrawal(fact.news), fact.id)]
     own = {
-        f.news.order.job.name: (f, facts.as_changed(before.plant, f.news, f.id))
-        for f in facts.of_report(before.plant, fact)
+        f.news.order.job.name: (f.id, facts.as_changed(before.plant, f.news, f.id))
+        for f in (fact, *facts.of_report(before.plant, fact))
         if isinstance(f.news, OrderClosed)
     }
-    names = with_linked([fact.news.order.job.name], {name: news for name, (_, news) in own.items()}) if own else []
-    return [Entry(Withdrawal(own[name][1]), own[name][0].id) for name in names] or [
-        Entry(Withdrawal(fact.news), fact.id)
-    ]
+    names = with_linked([fact.news.order.job.name], {name: news for name, (_, news) in own.items()})
+    return [Entry(Withdrawal(own[name][1]), own[name][0]) for name in names]
 
 
 def draft(before: Current, now: int, entries: Sequence[Entry], signature: Signature) -> Draft:
